@@ -1,0 +1,43 @@
+import picomatch from "picomatch";
+
+/** A picomatch glob over names, in which a slash or a leading dot is a character like any other. */
+export interface NameGlob {
+  matches(name: string): boolean;
+  /** Pieces of text that every matching name contains. */
+  readonly fragments: readonly string[];
+}
+
+/** picomatch's wildcards stop at a slash, so it gets this noncharacter in place of one. */
+const SLASH = "\uffff";
+const OPTIONS: picomatch.PicomatchOptions = {
+  dot: true,
+  nonegate: true,
+  posix: true,
+  windows: false,
+  fastpaths: false,
+  keepQuotes: true,
+};
+/** picomatch throws beyond 64 KiB. No name comes near either length. */
+const LONGEST_GLOB = 8192;
+
+/** Undefined if `pattern` has no glob syntax, and so can only match literally. */
+export function compileGlob(pattern: string): NameGlob | undefined {
+  if (!/[*?[{(\\]/.test(pattern) || pattern.length > LONGEST_GLOB) return undefined;
+  const glob = escapePlainParentheses(pattern)
+    .replace(/(?<=^|\/)\*\*\//g, "{*/,}")
+    .replaceAll("/", SLASH);
+  const regex = picomatch.makeRe(glob, OPTIONS);
+  return { matches: (name) => regex.test(name.replaceAll("/", SLASH)), fragments: requiredFragments(pattern) };
+}
+
+/** picomatch reads `(1)` as a group. With no alternatives and no extglob it is part of a name: `util (1)*`. */
+function escapePlainParentheses(pattern: string): string {
+  return /\||[?*+@!]\(/.test(pattern) ? pattern : pattern.replace(/(?<!\\)[()]/g, "\\$&");
+}
+
+/** Errs on the side of fewer: whatever lies between the first and the last bracket or escape is passed over. */
+function requiredFragments(pattern: string): string[] {
+  const outside = pattern.replace(/[[{(\\](?:.*(?:[\]})]|\\.)|.*)/s, "*");
+  const hasOuterChoice = outside.includes("|") || /[\]})].*\|.*[[{(]|^[^(]*\|/s.test(pattern);
+  return hasOuterChoice ? [] : outside.split(/[*?+@!/]/);
+}
