@@ -1,0 +1,56 @@
+import { expect, test } from "vitest";
+import { HOST_ELF } from "../support/elf/target.js";
+import { appleTarget } from "../support/macho/target.js";
+import { scratchDir } from "../support/scratch.js";
+import { archiveIndex, definedGlobals, memberNames, undefinedSymbols } from "../support/symbols.js";
+import { ON_MAC, runTool, tool } from "../support/tools.js";
+
+test("a missing tool is named", () => {
+  expect(() => tool("no-such-linker")).toThrow("The tests need no-such-linker");
+});
+
+test("a library has the members asked for, even under one name", async () => {
+  const dir = await scratchDir();
+  const library = await dir.library("libtwins.a", [
+    ["twin.o", "int outside(void); static int inner; int b(void) { return outside() + inner; }"],
+    ["twin.o", { file: await dir.object("other.o", "int a = 1;") }],
+  ]);
+  expect(await memberNames(library)).toEqual(["twin.o", "twin.o"]);
+  expect(await definedGlobals(library)).toEqual(["_a", "_b"]);
+  expect(await undefinedSymbols(library)).toEqual(["_outside"]);
+  expect(await archiveIndex(library)).toContainEqual({ name: "_b", member: "twin.o" });
+});
+
+test.each([
+  ["arm64-apple-ios15", "ios"],
+  ["x86_64-apple-ios15-simulator", "iossimulator"],
+  ["arm64-apple-ios15-macabi", "macCatalyst"],
+])("a program for %s links", async (triple, platform) => {
+  const dir = await scratchDir(appleTarget(triple));
+  const program = await dir.link([], `#include <stdio.h>\nint main(void) { puts("hello"); }`);
+  expect(await runTool("llvm-objdump", ["--macho", "--private-headers", program.path])).toContain(
+    `platform ${platform}\n`,
+  );
+});
+
+test("arm64e compiles", async () => {
+  const dir = await scratchDir(appleTarget("arm64e-apple-ios15"));
+  const object = await dir.object("a.o", "#include <stdio.h>\nint (*say)(const char *) = puts;");
+  expect(await runTool("llvm-objdump", ["--macho", "--private-header", object])).toMatch(/ARM64 +E /);
+});
+
+test("a linker warning fails the link", async () => {
+  const dir = await scratchDir();
+  const newer = await dir.for(appleTarget("x86_64-apple-macos14")).object("newer.o", "int newer;");
+  await expect(dir.link([newer], "int main(void) {}")).rejects.toThrow("newer");
+});
+
+test("an ELF library builds", async () => {
+  const dir = await scratchDir(HOST_ELF);
+  expect(await definedGlobals(await dir.library("libanswer.a", "int answer = 42;"))).toEqual(["answer"]);
+});
+
+test.runIf(!ON_MAC)("an ELF program runs", async () => {
+  const dir = await scratchDir(HOST_ELF);
+  expect(await (await dir.link([], `#include <stdio.h>\nint main(void) { puts("hello"); }`)).run()).toBe("hello\n");
+});

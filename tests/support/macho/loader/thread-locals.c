@@ -1,0 +1,40 @@
+// Each thread gets a copy of the thread-local sections when it first touches a variable.
+#include "loader.h"
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  void *thunk;
+  uintptr_t key, offset;
+} Descriptor;
+
+enum { BLOCK_ALIGNMENT = 1 << 14 };
+
+static Range template;
+static __thread uint8_t *block;
+
+void prepare_thread_locals(void) {
+  for (unsigned i = 0; i < image.section_count; i++) {
+    uint8_t type = image.sections[i]->flags;
+    if (type != S_THREAD_LOCAL_REGULAR && type != S_THREAD_LOCAL_ZEROFILL) continue;
+    Range range = section_range(image.sections[i]);
+    template = (Range){template.start ?: range.start, range.end};
+  }
+}
+
+// Called by _tlv_bootstrap, which saves the registers.
+void *thread_local_address(const Descriptor *descriptor) {
+  size_t size = template.end - template.start;
+  if (descriptor->offset > size) fail("a thread-local variable lies outside the thread-local sections");
+  if (!block) {
+    if (posix_memalign((void **)&block, BLOCK_ALIGNMENT, size)) fail("out of memory");
+    memcpy(block, template.start, size);
+  }
+  return block + descriptor->offset;
+}
+
+int __cxa_thread_atexit_impl(void (*destructor)(void *), void *object, void *dso);
+
+DARWIN_FUNCTION(void, _tlv_atexit, void (*destructor)(void *), void *object) {
+  __cxa_thread_atexit_impl(destructor, object, &image);
+}
