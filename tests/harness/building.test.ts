@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { HOST_ELF } from "../support/elf/target.js";
+import { sectionSizes } from "../support/macho/sections.js";
 import { appleTarget } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { archiveIndex, definedGlobals, memberNames, undefinedSymbols } from "../support/symbols.js";
@@ -43,6 +44,14 @@ test("a linker warning fails the link", async () => {
   const dir = await scratchDir();
   const newer = await dir.for(appleTarget("x86_64-apple-macos14")).object("newer.o", "int newer;");
   await expect(dir.link([newer], "int main(void) {}")).rejects.toThrow("newer");
+});
+
+test("section sizes show what dead stripping removes", async () => {
+  const dir = await scratchDir();
+  const main = "char used[1000] = {1}, unused[3000] = {1}; int main(void) { return used[0]; }";
+  const dataSize = async (flags) => (await sectionSizes((await dir.link([], main, { flags })).path))["__DATA,__data"];
+  expect(await dataSize([])).toBeGreaterThanOrEqual(4000);
+  expect(await dataSize(["-dead_strip"])).toBeLessThan(1100);
 });
 
 test("an ELF library builds", async () => {

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
 import { homedir } from "node:os";
@@ -16,6 +17,13 @@ const entries = new Map<string, Promise<string>>();
 export function cachedFolder(name: string, fill: (folder: string) => Promise<void>): Promise<string> {
   if (!entries.has(name)) entries.set(name, fillOnce(join(CACHE, name), fill));
   return entries.get(name)!;
+}
+
+/** A short name for all that goes into an entry. */
+export function fingerprint(ingredients: readonly (string | Uint8Array)[]): string {
+  const hash = createHash("sha256");
+  for (const ingredient of ingredients) hash.update(ingredient).update("\0");
+  return hash.digest("hex").slice(0, 16);
 }
 
 async function fillOnce(folder: string, fill: (folder: string) => Promise<void>): Promise<string> {

@@ -1,6 +1,7 @@
 import { mkdir, readdir, realpath, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { cachedFolder } from "./cache.js";
+import { attempt } from "./command.js";
 import type { CommandLine } from "./target.js";
 import { LLVM_VERSION, runTool, tool } from "./tools.js";
 
@@ -51,15 +52,21 @@ async function unpackDebianPackages(arch: string, packages: readonly string[], f
   const state = join(folder, "apt");
   await mkdir(join(state, "lists/partial"), { recursive: true });
   await writeFile(join(state, "status"), "");
-  const settings = [
-    `APT::Architecture=${arch}`,
-    `APT::Architectures=${arch}`,
-    `Dir::State=${state}`,
-    `Dir::State::status=${state}/status`,
-    `Dir::Cache=${state}`,
-  ].flatMap((setting) => ["-o", setting]);
-  await runTool("apt-get", [...settings, "update"]);
-  await runTool("apt-get", [...settings, "download", ...packages], { cwd: state });
+  const config = join(state, "apt.conf");
+  await writeFile(
+    config,
+    `#clear APT::Architectures;
+    #clear APT::Update;
+    APT::Architecture "${arch}";
+    Dir::State "${state}";
+    Dir::State::status "${state}/status";
+    Dir::Cache "${state}";\n`,
+  );
+  // Some of the system's sources may lack the architecture. That matters only if the download then fails.
+  const update = await attempt(tool("apt-get"), ["-c", config, "update"]);
+  await runTool("apt-get", ["-c", config, "download", ...packages], { cwd: state }).catch((error) => {
+    throw new Error(`apt's sources must offer ${packages.join(", ")} for ${arch}.\n${update.stderr}${error.message}`);
+  });
   for (const file of await readdir(state)) {
     if (file.endsWith(".deb")) await runTool("dpkg-deb", ["--extract", join(state, file), folder]);
   }

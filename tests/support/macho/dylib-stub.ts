@@ -16,3 +16,8 @@ exports:
 ...
 `;
 }
+
+/** A library whose symbols link and load, but stop the program when called; see UNAVAILABLE in the loader. */
+export function unavailableLibraryStub(names: Iterable<string>): string {
+  return dylibStub("/unavailable", names);
+}

@@ -1,9 +1,8 @@
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { cachedFolder } from "../cache.js";
+import { cachedFolder, fingerprint } from "../cache.js";
 import { libcFolder, libcxxLibraries, type LinuxArch } from "../linux-system.js";
 import { symbols } from "../symbols.js";
 import { runTool, tool } from "../tools.js";
@@ -25,9 +24,8 @@ export interface Loader {
 
 export async function loader(arch: LinuxArch): Promise<Loader> {
   const runtime = await libcxxLibraries(arch);
-  const hash = createHash("sha256").update(runtime.join());
-  for (const file of RECIPE) hash.update(readFileSync(file));
-  const folder = await cachedFolder(`loader-${arch}-${hash.digest("hex").slice(0, 16)}`, async (draft) => {
+  const key = fingerprint([...runtime, ...RECIPE.map((file) => readFileSync(file))]);
+  const folder = await cachedFolder(`loader-${arch}-${key}`, async (draft) => {
     const { path, systemStub } = loaderIn(draft);
     await buildLoader(arch, runtime, path);
     await writeFile(systemStub, dylibStub("/usr/lib/libSystem.B.dylib", await bindableNames(arch, runtime, path)));

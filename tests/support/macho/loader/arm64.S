@@ -45,6 +45,15 @@ FUNCTION darwin__tlv_bootstrap
   mov x0, x16
   ret
 
+FUNCTION darwin_objc_msgSend
+  CALL_PRESERVING method_for_message
+  br x16
+
+FUNCTION darwin_objc_msgSendSuper2
+  CALL_PRESERVING method_for_super
+  ldr x0, [x0]
+  br x16
+
 // Linux grows the stack without being probed.
 FUNCTION darwin___chkstk_darwin
   ret

@@ -50,3 +50,7 @@ typedef struct { float sine, cosine; } SinCosF;
 
 DARWIN_FUNCTION(SinCos, __sincos_stret, double x) { return (SinCos){sin(x), cos(x)}; }
 DARWIN_FUNCTION(SinCosF, __sincosf_stret, float x) { return (SinCosF){sinf(x), cosf(x)}; }
+
+// Only code built with Apple's headers uses this name, and it expects Apple's struct stat.
+int fstat_inode64(void) DARWIN("fstat$INODE64");
+int fstat_inode64(void) { fail("fstat was called, and needs a real Mac"); }

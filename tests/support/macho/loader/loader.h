@@ -84,5 +84,14 @@ void prepare_thread_locals(void);
 // unwind.c
 void register_unwind_info(void);
 
+// frame-rules.c
+#ifdef __aarch64__
+enum { UNWIND_MODE_DWARF = 3, RETURN_ADDRESS_REGISTER = 30 };
+#else
+enum { UNWIND_MODE_DWARF = 4, RETURN_ADDRESS_REGISTER = 16 };
+#endif
+void write_frame_rules(uint8_t **out, uint32_t encoding, const uint8_t *function);
+
 // objc-runtime.c
-void load_objc(void);
+void register_objc_metadata(void);
+void call_objc_load_methods(void);

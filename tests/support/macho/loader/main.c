@@ -45,7 +45,10 @@ int main(int argc, char **argv) {
   map_image(argv[1]);
   apply_fixups();
   prepare_thread_locals();
+  register_objc_metadata();
   protect_segments();
+  register_unwind_info();
+  call_objc_load_methods();
   run_initializers(argc - 1, argv + 1);
   register_terminators();
   return call(image.entry, argc - 1, argv + 1);

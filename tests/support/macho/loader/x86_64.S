@@ -34,6 +34,15 @@ FUNCTION darwin__tlv_bootstrap
   CALL_PRESERVING thread_local_address, %rax
   ret
 
+FUNCTION darwin_objc_msgSend
+  CALL_PRESERVING method_for_message, %r11
+  jmp *%r11
+
+FUNCTION darwin_objc_msgSendSuper2
+  CALL_PRESERVING method_for_super, %r11
+  mov (%rdi), %rdi
+  jmp *%r11
+
 // Linux grows the stack without being probed.
 FUNCTION darwin____chkstk_darwin
   ret
