@@ -1,0 +1,55 @@
+#!/bin/sh
+# Installs the missing parts of the test toolchain, with apt on Debian and Homebrew on a Mac.
+set -eu
+
+# Programs for the other architecture are cross-compiled and run under qemu-user.
+case "$(uname -m)" in
+  aarch64) cross_packages="gcc-x86-64-linux-gnu libc6-dev-amd64-cross" ;;
+  *) cross_packages="gcc-aarch64-linux-gnu libc6-dev-arm64-cross" ;;
+esac
+
+# The LLVM release is also named in tests/support/tools.ts.
+apt_packages="
+  clang-19
+  lld-19
+  llvm-19
+  libc++-19-dev
+  libc++abi-19-dev
+  qemu-user
+  $cross_packages
+"
+brew_packages="
+  llvm@19
+  lld@19
+"
+
+apt_has() { [ "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -cx installed)" -gt 0 ]; }
+brew_has() { brew list --versions "$1" >/dev/null; }
+
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+apt_install() {
+  as_root apt-get update
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install --yes --no-install-recommends "$@"
+}
+brew_install() { brew install "$@"; }
+
+if command -v apt-get >/dev/null; then
+  manager=apt packages=$apt_packages
+elif [ "$(uname -s)" = Darwin ] && command -v brew >/dev/null; then
+  manager=brew packages=$brew_packages
+else
+  echo "The test toolchain comes from apt on Debian or Homebrew on a Mac, and this machine has neither." >&2
+  exit 1
+fi
+
+set --
+for package in $packages; do
+  "${manager}_has" "$package" || set -- "$@" "$package"
+done
+if [ $# -gt 0 ]; then
+  echo "Installing $*"
+  "${manager}_install" "$@"
+fi
