@@ -13,6 +13,8 @@ const PERL_CLASSES = {
   s: { ascii: "\\t-\\r ", unicode: "\\p{White_Space}" },
   w: { ascii: "\\w", unicode: "\\p{Alphabetic}\\p{M}\\p{Nd}\\p{Pc}\\p{Join_Control}" },
 } as const;
+/** V8 also tries the middle of a surrogate pair, where every negative look-around holds. */
+const BETWEEN_CHARACTERS = "(?<=^|[^])";
 
 /** Reads what follows a backslash. */
 export function readEscape(scanner: Scanner): Escape {
@@ -98,7 +100,7 @@ function readAssertion(scanner: Scanner, letter: string): string {
     case "b":
       return `(?:${start}|${end})`;
     case "B":
-      return `(?!${start}|${end})`;
+      return `${BETWEEN_CHARACTERS}(?!${start}|${end})`;
     case "<":
     case "{start}":
       return start;
@@ -106,9 +108,9 @@ function readAssertion(scanner: Scanner, letter: string): string {
     case "{end}":
       return end;
     case "{start-half}":
-      return `(?<!${word})`;
+      return `${BETWEEN_CHARACTERS}(?<!${word})`;
     case "{end-half}":
-      return `(?!${word})`;
+      return `${BETWEEN_CHARACTERS}(?!${word})`;
     default:
       throw scanner.error("\\b{…} names no kind of word boundary", "Use start, end, start-half or end-half.");
   }

@@ -93,7 +93,7 @@ function readSingle(scanner: Scanner): Term {
       return single(sourceOf(readBracketClass(scanner)));
     case ".":
       scanner.requireUnicode('"."');
-      return single(flags.dotAll ? ANY_CHARACTER : withinLine(flags));
+      return single(flags.dotAll ? ANY_CHARACTER : flags.crlf ? "[^\\r\\n]" : "[^\\n]");
     case "^":
     case "$":
       return assertion(flags.multiLine ? lineEdge(character, flags) : character);
@@ -121,13 +121,9 @@ function literal(codePoint: number, flags: Flags): Term {
   return single(others === "" ? source : `[${source}${others}]`);
 }
 
-function withinLine({ crlf }: Flags): string {
-  return crlf ? "[^\\r\\n]" : "[^\\n]";
-}
-
-function lineEdge(anchor: "^" | "$", flags: Flags): string {
-  const notInsideCrlf = flags.crlf ? "(?!(?<=\\r)\\n)" : "";
-  return `(?${anchor === "^" ? "<" : ""}!${withinLine(flags)})${notInsideCrlf}`;
+function lineEdge(anchor: "^" | "$", { crlf }: Flags): string {
+  const opener = anchor === "^" ? "(?<=^" : "(?=$";
+  return crlf ? `${opener}|[\\r\\n])(?!(?<=\\r)\\n)` : `${opener}|\\n)`;
 }
 
 function single(source: string): Term {
