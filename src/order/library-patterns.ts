@@ -7,56 +7,72 @@ export interface NamedLibrary {
   readonly fileName: string;
 }
 
-/** Matches the `LIB` of `LIB@OBJ`: a file name or glob, after an optional directory or glob. */
-export class LibraryFinder<L extends NamedLibrary> {
-  private readonly byFileName: NameIndex<L>;
-  private byDirectory: Record<"given" | "givenTail" | "resolvedTail", NameIndex<L>> | undefined;
+/** Libraries by some name of theirs. Many patterns share a file name or a directory, so each is looked up once. */
+class LibraryIndex<L> {
+  private index: NameIndex<L> | undefined;
   private readonly found = new Map<string, ReadonlySet<L>>();
 
-  constructor(private readonly libraries: readonly L[]) {
-    this.byFileName = new NameIndex(libraries, ({ fileName }) => [fileName]);
+  constructor(
+    private readonly libraries: readonly L[],
+    private readonly namesOf: (library: L) => readonly string[],
+  ) {}
+
+  find(pattern: string): ReadonlySet<L> {
+    this.index ??= new NameIndex(this.libraries, this.namesOf);
+    const libraries = this.found.get(pattern) ?? new Set(this.index.find(pattern));
+    this.found.set(pattern, libraries);
+    return libraries;
+  }
+}
+
+/** Matches the `LIB` of `LIB@OBJ`: a file name or glob, after an optional directory or glob. */
+export class LibraryFinder<L extends NamedLibrary> {
+  private readonly byFileName: LibraryIndex<L>;
+  private readonly byDirectory: LibraryIndex<L>;
+  private readonly byTail: LibraryIndex<L>;
+  private readonly byResolvedTail: LibraryIndex<L>;
+
+  constructor(libraries: readonly L[]) {
+    this.byFileName = new LibraryIndex(libraries, ({ fileName }) => [fileName]);
+    this.byDirectory = new LibraryIndex(libraries, ({ path }) => [directoryOf(path)]);
+    this.byTail = new LibraryIndex(libraries, ({ path }) => tailsOf(directoryOf(path)));
+    this.byResolvedTail = new LibraryIndex(libraries, ({ path }) => tailsOf(directoryOf(resolve(path))));
   }
 
   /** A directory that fits none of the libraries is ignored, so that a pattern outlives a move of the build. */
   find(pattern: string): ReadonlySet<L> {
     const inDirectory = this.findInDirectory(pattern);
     // Ignoring the "!debug" of "!debug/libcore.a" would select the very thing that its author meant to leave out.
-    return inDirectory.size > 0 || /^![^(]/.test(pattern) ? inDirectory : this.named(splitPath(pattern).fileName);
+    return inDirectory.size > 0 || /^![^(]/.test(pattern)
+      ? inDirectory
+      : this.byFileName.find(splitPath(pattern).fileName);
   }
 
   /** Only the libraries that fit the pattern's directory too, if it has one. */
   findInDirectory(pattern: string): ReadonlySet<L> {
     const { directory, fileName } = splitPath(pattern);
-    if (directory === undefined || this.byFileName.named(pattern).length > 0) return this.named(pattern);
-    const named = this.named(fileName);
-    if (named.size === 0) return named;
-    for (const inDirectory of this.readingsOf(directory)) {
-      const both = inDirectory.filter((library) => named.has(library));
-      if (both.length > 0) return new Set(both);
+    const named = this.byFileName.find(fileName);
+    if (directory === undefined || directory === "**" || named.size === 0) return named;
+    // "vendor/**/libz.a" also means vendor/libz.a.
+    for (const inDirectory of this.readingsOf(directory.replace(/\/\*\*$/, "{,/*}"))) {
+      const both = intersection(named, inDirectory);
+      if (both.size > 0) return both;
     }
     return new Set();
   }
 
-  private named(fileName: string): ReadonlySet<L> {
-    const libraries = this.found.get(fileName) ?? new Set(this.byFileName.find(fileName));
-    this.found.set(fileName, libraries);
-    return libraries;
+  /** The libraries in `directory`, by its closest reading first. The working directory comes into it last. */
+  private *readingsOf(directory: string): Generator<ReadonlySet<L>> {
+    // A path spelled as on the command line names that input, not a longer path that ends alike.
+    if (!directory.includes("*")) yield this.byDirectory.find(directory);
+    yield this.byTail.find(directory);
+    yield this.byResolvedTail.find(directoryOf(resolve(directory, "file")));
+    yield this.byResolvedTail.find(directory);
   }
+}
 
-  /** The libraries in `directory`, by its closest reading first. The working directory has the last say. */
-  private *readingsOf(directory: string): Generator<readonly L[]> {
-    this.byDirectory ??= {
-      given: new NameIndex(this.libraries, ({ path }) => [directoryOf(path)]),
-      givenTail: new NameIndex(this.libraries, ({ path }) => tailsOf(directoryOf(path))),
-      resolvedTail: new NameIndex(this.libraries, ({ path }) => tailsOf(directoryOf(resolve(path)))),
-    };
-    const { given, givenTail, resolvedTail } = this.byDirectory;
-    const exact = given.named(directory);
-    if (exact.length > 0) yield exact;
-    yield givenTail.find(directory);
-    yield resolvedTail.find(directoryOf(resolve(directory, "file")));
-    yield resolvedTail.find(directory);
-  }
+function intersection<L>(a: ReadonlySet<L>, b: ReadonlySet<L>): ReadonlySet<L> {
+  return a.size > b.size ? intersection(b, a) : new Set([...a].filter((library) => b.has(library)));
 }
 
 /** A backslash parts directories, unless it escapes a bracket. */

@@ -114,10 +114,11 @@ export class MemberFinder<T extends NamedMember> {
     const named = this.membersNamed(pattern, libraries);
     const glob = named.length === 0 && libraries.size > 0 ? compileGlob(pattern) : undefined;
     if (glob === undefined) return named;
-    if (holdFewerThan(libraries, this.byName.candidates(glob).length)) {
+    const names = this.byName.candidates(glob);
+    if (holdFewerThan(libraries, names.length)) {
       return membersOf(libraries).filter(({ member }) => glob.matches(member.name));
     }
-    return this.byName.matching(glob).filter(({ library }) => libraries.has(library));
+    return names.filter((name) => glob.matches(name)).flatMap((name) => this.membersNamed(name, libraries));
   }
 }
 

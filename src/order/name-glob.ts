@@ -15,16 +15,18 @@ const OPTIONS: picomatch.PicomatchOptions = {
   posix: true,
   windows: false,
   fastpaths: false,
-  keepQuotes: true,
 };
 /** picomatch throws beyond 64 KiB. No name comes near either length. */
 const LONGEST_GLOB = 8192;
+const ESCAPE_OR_CLASS = /\\.|\[[!^]?[^[\]\\!^][^[\]\\]*\]/gs;
+const INNERMOST_GROUP = /\{[^[\]{}()]*\}|\([^[\]{}()]*\)/;
 
 /** Undefined if `pattern` has no glob syntax, and so can only match literally. */
 export function compileGlob(pattern: string): NameGlob | undefined {
   if (!/[*?[{(\\]/.test(pattern) || pattern.length > LONGEST_GLOB) return undefined;
   const glob = escapePlainParentheses(pattern)
     .replace(/(?<=^|\/)\*\*\//g, "{*/,}")
+    .replace(/(?<!\\)"/g, '\\"')
     .replaceAll("/", SLASH);
   const regex = picomatch.makeRe(glob, OPTIONS);
   return { matches: (name) => regex.test(name.replaceAll("/", SLASH)), fragments: requiredFragments(pattern) };
@@ -35,9 +37,9 @@ function escapePlainParentheses(pattern: string): string {
   return /\||[?*+@!]\(/.test(pattern) ? pattern : pattern.replace(/(?<!\\)[()]/g, "\\$&");
 }
 
-/** Errs on the side of fewer: whatever lies between the first and the last bracket or escape is passed over. */
+/** The text outside all escapes, classes and groups. None, if a bracket is unpaired or the whole is a choice. */
 function requiredFragments(pattern: string): string[] {
-  const outside = pattern.replace(/[[{(\\](?:.*(?:[\]})]|\\.)|.*)/s, "*");
-  const hasOuterChoice = outside.includes("|") || /[\]})].*\|.*[[{(]|^[^(]*\|/s.test(pattern);
-  return hasOuterChoice ? [] : outside.split(/[*?+@!/]/);
+  let outside = pattern.replace(ESCAPE_OR_CLASS, "*");
+  while (INNERMOST_GROUP.test(outside)) outside = outside.replace(INNERMOST_GROUP, "*");
+  return /[[\]{}()|\\]/.test(outside) ? [] : outside.split(/[*?+@!/]/);
 }

@@ -32,15 +32,15 @@ export class NameIndex<V> {
 
   /** The names that `glob` may match. */
   candidates(glob: NameGlob): readonly string[] {
-    return this.sharingGrams(glob.fragments).at(0) ?? this.names;
+    return this.gramsByRarity(glob.fragments).at(0)?.names ?? this.names;
   }
 
-  /** For each trigram of `texts`, the names that contain it. The shortest list comes first. */
-  sharingGrams(texts: readonly string[]): (readonly string[])[] {
+  /** Each trigram of `texts` with the names that contain it, the rarest first. */
+  gramsByRarity(texts: readonly string[]): { gram: string; names: readonly string[] }[] {
     return texts
       .flatMap(gramsOf)
-      .map((gram) => (this.namesByGram ??= indexGrams(this.names)).get(gram) ?? [])
-      .sort((a, b) => a.length - b.length);
+      .map((gram) => ({ gram, names: (this.namesByGram ??= indexGrams(this.names)).get(gram) ?? [] }))
+      .sort((a, b) => a.names.length - b.names.length);
   }
 }
 

@@ -3,8 +3,8 @@ import type { NameIndex } from "./name-index.js";
 
 /** How many names all thorough searches may compare between them: about a second's work. */
 const THOROUGH_COMPARISONS = 1_000_000;
-/** How many names a search compares after that. */
-const QUICK_COMPARISONS = 64;
+/** After that, a search sifts this many names by their trigrams, and compares this many of them. */
+const QUICK_SEARCH = { sifted: 2048, compared: 32 } as const;
 const LONGEST_COMPARED_TEXT = 256;
 
 /** Suggests `LIB@OBJ` names for patterns that match nothing, at a bounded cost however many there are. */
@@ -28,15 +28,19 @@ export class NearestName {
 
   private candidates(text: string): readonly string[] {
     const { names } = this.index;
-    if (this.comparisonsLeft > 0 || names.length <= QUICK_COMPARISONS) {
-      this.comparisonsLeft -= names.length;
-      return names;
+    if (this.comparisonsLeft <= 0 && names.length > QUICK_SEARCH.compared) return this.sharingRarestGrams(text);
+    this.comparisonsLeft -= names.length;
+    return names;
+  }
+
+  private sharingRarestGrams(text: string): readonly string[] {
+    const grams = this.index.gramsByRarity([text]).filter(({ names }) => names.length > 0);
+    let likeliest = (grams.at(0) ?? this.index).names.slice(0, QUICK_SEARCH.sifted);
+    for (const { gram } of grams) {
+      if (likeliest.length <= QUICK_SEARCH.compared) break;
+      const sharing = likeliest.filter((name) => name.includes(gram));
+      if (sharing.length > 0) likeliest = sharing;
     }
-    // The names that share the text's rarest trigrams are the likeliest to be near it.
-    const likeliest: string[] = [];
-    for (const list of [...this.index.sharingGrams([text]), names]) {
-      likeliest.push(...list.slice(0, QUICK_COMPARISONS - likeliest.length));
-    }
-    return likeliest;
+    return likeliest.slice(0, QUICK_SEARCH.compared);
   }
 }
