@@ -48,6 +48,15 @@ describe.each(MACOS_TARGETS)("a program for $triple", (target) => {
     expect(await (await dir.link([], main, { flags })).run()).toBe("one two main atexit last");
   });
 
+  test("runs terminators from __mod_term_func", async () => {
+    const dir = await scratchDir(target);
+    const main = `#include <stdio.h>
+      static void last(void) { printf("last"); }
+      __attribute__((used, section("__DATA,__mod_term_func,mod_term_funcs"))) static void (*pointer)(void) = last;
+      int main(void) { printf("main "); }`;
+    expect(await (await dir.link([], main)).run()).toBe("main last");
+  });
+
   test("gives each thread its own thread-local variables, and keeps registers while it does", async () => {
     const dir = await scratchDir(target);
     const main = `#include <pthread.h>

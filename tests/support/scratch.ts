@@ -107,15 +107,10 @@ function listMembers(library: string, members: Source | Members): (readonly [str
   return [[`${parse(library).name.replace(/^lib/, "")}.o`, members as Source]];
 }
 
-/** A folder that is removed when the running test ends. */
-export async function scratchDir(target: Target = MACOS_X86_64): Promise<ScratchDir> {
-  return makeScratchDir(target, onTestFinished);
-}
-
-/** A folder for a whole suite: pass a function that arranges for `remove` to be called, as in `afterAll`. */
-export async function makeScratchDir(
-  target: Target,
-  removeLater: (remove: () => Promise<void>) => void,
+/** A folder that is removed when the running test ends. For one that serves a whole suite, pass `afterAll`. */
+export async function scratchDir(
+  target: Target = MACOS_X86_64,
+  removeLater: (remove: () => Promise<void>) => void = onTestFinished,
 ): Promise<ScratchDir> {
   const root = await realpath(await mkdtemp(join(tmpdir(), "arweld-test-")));
   removeLater(() => rm(root, { recursive: true, force: true }));
