@@ -1,0 +1,87 @@
+// Apple's linkers reject, or silently mislink, much that ld64.lld accepts. This checks a merged library against what
+// they demand. It has its own reader, so that a mistake in arweld's cannot excuse the same mistake in arweld's writer.
+//
+// The rules are those for a merged object: a compiler's output can break some, such as "contribution-label".
+
+import { readFile } from "node:fs/promises";
+import { basename } from "node:path";
+import { checkObject } from "./check-object.js";
+import { readInputs, type InputFile } from "./read/inputs.js";
+import { architectureOf, readCpu, readObject } from "./read/object.js";
+import { mixesDeviceAndSimulator, platformsOf } from "./read/platforms.js";
+import { isUniversal } from "./read/universal.js";
+import { checkArchive } from "./rules/archive.js";
+import { checkUniversal } from "./rules/universal.js";
+import { readOrReport, reportInto, type Report, type Violation } from "./violation.js";
+
+export type { Violation };
+
+export interface ObjectOptions {
+  /** The libraries and objects that were merged, for the rules that compare the output with them. */
+  inputs?: readonly string[];
+}
+
+export interface LibraryOptions extends ObjectOptions {
+  /** The members were copied unchanged, so only the archive's rules apply. */
+  repacked?: boolean;
+}
+
+/** Raw and wrapped. */
+const BITCODE_MAGICS = ["4243c0de", "dec0170b"];
+
+/** Checks an archive, or a universal file of archives. */
+export async function validateMachOLibrary(path: string, options: LibraryOptions = {}): Promise<Violation[]> {
+  const { repacked = false } = options;
+  const inputs = await readInputs(options.inputs ?? []);
+  const violations: Violation[] = [];
+  const report = reportInto(violations, basename(path));
+  const mayCarry = (bytes: Buffer) => repacked && (isBitcode(bytes) || inputs.some((input) => isCopy(bytes, input)));
+
+  const objects = checkContainers(await readFile(path), mayCarry, report);
+  if (repacked) return violations;
+  checkPlatformsAgree(objects, report);
+  for (const object of objects) {
+    await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`));
+  }
+  return violations;
+}
+
+export async function validateMachOObject(path: string, options: ObjectOptions = {}): Promise<Violation[]> {
+  const violations: Violation[] = [];
+  const object = { name: basename(path), bytes: await readFile(path) };
+  await checkObject(object, await readInputs(options.inputs ?? []), reportInto(violations, object.name));
+  return violations;
+}
+
+function checkContainers(file: Buffer, mayCarry: (bytes: Buffer) => boolean, report: Report): InputFile[] {
+  if (!isUniversal(file)) return checkArchive(file, mayCarry, report);
+  return checkUniversal(file, report).flatMap((slice) => {
+    const architecture = architectureOf(slice);
+    const reportHere: Report = (rule, message) => report(rule, `${message} (${architecture})`);
+    return checkArchive(slice.bytes, mayCarry, reportHere).map(({ name, bytes }) => {
+      if (architectureOf(readCpu(bytes)) !== architecture) {
+        reportHere("slice-architecture", `${name} is not of its slice's architecture`);
+      }
+      return { name: `${name} (${architecture})`, bytes };
+    });
+  });
+}
+
+function checkPlatformsAgree(objects: InputFile[], report: Report): void {
+  if (objects.length < 2) return;
+  const platforms = objects.flatMap(
+    ({ bytes }) => readOrReport("object-unreadable", report, () => platformsOf(readObject(bytes))) ?? [],
+  );
+  if (mixesDeviceAndSimulator(platforms)) {
+    report("device-and-simulator", `it holds objects for ${[...new Set(platforms)].join(" and ")}`);
+  }
+}
+
+function isBitcode(bytes: Buffer): boolean {
+  return BITCODE_MAGICS.includes(bytes.toString("hex", 0, 4));
+}
+
+/** An archive may pad a member to a multiple of 8. */
+function isCopy(member: Buffer, { bytes }: InputFile): boolean {
+  return member.length - bytes.length < 8 && bytes.equals(member.subarray(0, bytes.length));
+}

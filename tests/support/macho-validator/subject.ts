@@ -1,0 +1,42 @@
+import type { InputFile } from "./read/inputs.js";
+import { Labels } from "./read/labels.js";
+import { architectureOf, isMachO, readCpu, readObject, type MachOObject } from "./read/object.js";
+import { readRelocations, type Relocation } from "./read/relocations.js";
+import type { Section } from "./read/sections.js";
+
+export interface LabelledObject extends MachOObject {
+  name: string;
+  labels: Labels;
+}
+
+/** The object under validation, with what several rules need worked out once. */
+export interface Subject extends LabelledObject {
+  relocations: Map<Section, Relocation[]>;
+  /** The input objects of the same architecture, whether or not they were selected. */
+  inputs: LabelledObject[];
+}
+
+export function readSubject(file: InputFile, inputs: InputFile[]): Subject {
+  const object = readLabelled(file);
+  return {
+    ...object,
+    relocations: new Map(object.sections.map((section) => [section, readRelocations(object, section)])),
+    inputs: inputs
+      .filter(({ bytes }) => isMachO(bytes) && architectureOf(readCpu(bytes)) === architectureOf(object))
+      .map(readInput),
+  };
+}
+
+function readLabelled({ name, bytes }: InputFile): LabelledObject {
+  const object = readObject(bytes);
+  return { ...object, name, labels: new Labels(object) };
+}
+
+function readInput(input: InputFile): LabelledObject {
+  try {
+    return readLabelled(input);
+  } catch (cause) {
+    // Not a RangeError, which would be taken for a fault of the output.
+    throw new Error(`The validator cannot read the input ${input.name}`, { cause });
+  }
+}
