@@ -42,10 +42,10 @@ export class LibraryFinder<L extends NamedLibrary> {
   /** A directory that fits none of the libraries is ignored, so that a pattern outlives a move of the build. */
   find(pattern: string): ReadonlySet<L> {
     const inDirectory = this.findInDirectory(pattern);
-    // Ignoring the "!debug" of "!debug/libcore.a" would select the very thing that its author meant to leave out.
-    return inDirectory.size > 0 || /^![^(]/.test(pattern)
-      ? inDirectory
-      : this.byFileName.find(splitPath(pattern).fileName);
+    const { fileName } = splitPath(pattern);
+    // Without its directory, "vendor/*.a" would select every library, and "!debug/libcore.a" the one it means to spare.
+    const needsDirectory = /[*?]/.test(fileName) || /^![^(]/.test(pattern);
+    return inDirectory.size > 0 || needsDirectory ? inDirectory : this.byFileName.find(fileName);
   }
 
   /** Only the libraries that fit the pattern's directory too, if it has one. */

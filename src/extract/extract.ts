@@ -1,0 +1,47 @@
+import { ArweldError } from "../errors.js";
+import { nameListOf } from "../formats/ar/name-list.js";
+import { batchesOf } from "../workers/batches.js";
+import type { WorkerPool } from "../workers/pool.js";
+import { GlobalSymbols, globalsFromIndex } from "./global-symbols.js";
+import type { IndexedMember, LoadedMember, MemberEntry } from "./member.js";
+import type { ReadRequest } from "./read-members.js";
+
+/** The most that one typed array can hold on Node 20. */
+const MAX_MEMBER_SIZE = 2 ** 32 - 8;
+
+/** Reads members into shared memory, with their global symbols. */
+export async function loadMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<LoadedMember[]> {
+  const results = (await pool.map("loadMembers", prepareRequests(entries, pool))).flat();
+  return results.map(({ summary, bytes, globals }, i) => ({
+    ...entries[i],
+    summary,
+    bytes,
+    globals: summary.opaque
+      ? globalsFromIndex(nameListOf(entries[i].indexedNames() ?? []))
+      : new GlobalSymbols(globals),
+  }));
+}
+
+/** Learns what each member defines, and leaves its bytes on disk. */
+export async function indexMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<IndexedMember[]> {
+  const results = (await pool.map("indexMembers", prepareRequests(entries, pool))).flat();
+  return results.map(({ summary, definedNames }, i) => ({
+    ...entries[i],
+    summary,
+    definedNames: summary.opaque ? nameListOf(entries[i].indexedNames() ?? []) : definedNames,
+  }));
+}
+
+function prepareRequests(entries: readonly MemberEntry[], pool: WorkerPool): ReadRequest[][] {
+  const oversized = entries.find(({ range }) => range.size > MAX_MEMBER_SIZE);
+  if (oversized !== undefined) {
+    throw new ArweldError("limit-exceeded", {
+      place: oversized.place,
+      reason: "the member is 4 GiB or larger",
+      remedy: "Build it as several objects, or leave it out with --exclude.",
+    });
+  }
+  pool.prepareFor(entries.reduce((size, { range }) => size + range.size, 0));
+  const requests = entries.map(({ range, place }) => ({ range, place }));
+  return batchesOf(requests, ({ range }) => range.size);
+}

@@ -1,0 +1,143 @@
+import type { NameList } from "../formats/ar/name-list.js";
+import { copyBytes } from "../formats/bytes.js";
+import { hashName } from "../name-table.js";
+
+export const Binding = { Undefined: 0, Common: 1, Weak: 2, Strong: 3 } as const;
+export type Binding = (typeof Binding)[keyof typeof Binding];
+
+export const SymbolFlag = {
+  /** A reference that the program can do without, and one that it cannot. */
+  WeakReference: 1 << 0,
+  StrongReference: 1 << 1,
+  /** `N_PEXT`, `STV_HIDDEN` or `STV_INTERNAL`. */
+  HiddenVisibility: 1 << 2,
+  /** A final link need not export it. */
+  AutoHide: 1 << 3,
+  ThreadLocal: 1 << 4,
+  Code: 1 << 5,
+  /** Unwind information names it as a personality routine. */
+  Personality: 1 << 6,
+  NoDeadStrip: 1 << 7,
+  /** It stands for the name of the record that follows it. */
+  Alias: 1 << 8,
+  Absolute: 1 << 9,
+} as const;
+
+/** For a record that no entry of the object's symbol table corresponds to. */
+export const NO_TABLE_INDEX = -1;
+
+const FIELD = { nameStart: 0, nameLength: 1, hash: 2, binding: 3, flags: 4, tableIndex: 5, commonSize: 6 } as const;
+const RECORD_SIZE = 7;
+
+/** The plain data behind `GlobalSymbols`, which can cross to another thread. */
+export interface GlobalSymbolData {
+  readonly records: Int32Array;
+  /** The member's string table. */
+  readonly strings: Uint8Array;
+}
+
+/** The names that one member defines or needs, in a form that is the same for every object format. */
+export class GlobalSymbols implements GlobalSymbolData {
+  readonly records: Int32Array;
+  readonly strings: Uint8Array;
+  readonly count: number;
+
+  constructor({ records, strings }: GlobalSymbolData) {
+    this.records = records;
+    this.strings = strings;
+    this.count = records.length / RECORD_SIZE;
+  }
+
+  nameStart(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.nameStart];
+  }
+
+  nameLength(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.nameLength];
+  }
+
+  hash(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.hash];
+  }
+
+  binding(i: number): Binding {
+    return this.records[i * RECORD_SIZE + FIELD.binding] as Binding;
+  }
+
+  flags(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.flags];
+  }
+
+  /** Its index in the object's own symbol table. */
+  tableIndex(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.tableIndex];
+  }
+
+  commonSize(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.commonSize] >>> 0;
+  }
+
+  /** What an archive's index lists for this member. */
+  definedNames(): NameList {
+    let size = 0;
+    let count = 0;
+    for (let i = 0; i < this.count; i++) if (this.binding(i) !== Binding.Undefined) size += this.nameLength(i) + 1;
+    const bytes = new Uint8Array(size);
+    for (let i = 0, at = 0; i < this.count; i++) {
+      if (this.binding(i) === Binding.Undefined) continue;
+      copyBytes(this.strings, this.nameStart(i), this.nameLength(i), bytes, at);
+      at += this.nameLength(i) + 1;
+      count++;
+    }
+    return { bytes, count };
+  }
+}
+
+/** Collects the records of many members in one array. */
+export class GlobalSymbolsBuilder {
+  private records = new Int32Array(1024 * RECORD_SIZE);
+  /** In array elements. */
+  length = 0;
+
+  /** A NUL must follow `nameStart` in `strings`. */
+  add(
+    strings: Uint8Array,
+    nameStart: number,
+    binding: Binding,
+    flags: number,
+    tableIndex: number,
+    commonSize = 0,
+  ): void {
+    if (this.length === this.records.length) this.grow();
+    let end = nameStart;
+    while (strings[end] !== 0) end++;
+    const { records, length: at } = this;
+    records[at + FIELD.nameStart] = nameStart;
+    records[at + FIELD.nameLength] = end - nameStart;
+    records[at + FIELD.hash] = hashName(strings, nameStart, end - nameStart);
+    records[at + FIELD.binding] = binding;
+    records[at + FIELD.flags] = flags;
+    records[at + FIELD.tableIndex] = tableIndex;
+    records[at + FIELD.commonSize] = Math.min(commonSize, 0xffffffff);
+    this.length += RECORD_SIZE;
+  }
+
+  view(start: number): Int32Array {
+    return this.records.subarray(start, this.length);
+  }
+
+  private grow(): void {
+    const larger = new Int32Array(2 * this.records.length);
+    larger.set(this.records);
+    this.records = larger;
+  }
+}
+
+/** The symbols of a member that we know only from its archive's index, which does not say how they are defined. */
+export function globalsFromIndex({ bytes, count }: NameList): GlobalSymbols {
+  const builder = new GlobalSymbolsBuilder();
+  for (let i = 0, start = 0; i < count; i++, start = bytes.indexOf(0, start) + 1) {
+    builder.add(bytes, start, Binding.Weak, 0, NO_TABLE_INDEX);
+  }
+  return new GlobalSymbols({ records: builder.view(0).slice(), strings: bytes });
+}

@@ -1,0 +1,92 @@
+import type { FileRange } from "../file-range.js";
+import type { ArchiveFlavor } from "../formats/ar/header.js";
+import type { NameList } from "../formats/ar/name-list.js";
+import type { Cpu } from "../formats/macho/cpu.js";
+import type { GlobalSymbols } from "./global-symbols.js";
+
+/** An input, as far as its headers tell. */
+export interface Library {
+  readonly path: string;
+  readonly name: string;
+  /** The slices that its universal header lists, wanted or not. */
+  readonly universalArchitectures: readonly string[];
+  readonly entries: readonly MemberEntry[];
+}
+
+/** A member that has been found but not yet read. */
+export interface MemberEntry {
+  readonly libraryPath: string;
+  readonly library: string;
+  readonly name: string;
+  /** Its place in its library, from 0. */
+  readonly ordinal: number;
+  /** 2 for the second member of this name in its library. */
+  readonly occurrence: number;
+  /** `LIB@OBJ`, for messages. */
+  readonly place: string;
+  readonly range: FileRange;
+  /** The kind of archive that held it. */
+  readonly flavor?: ArchiveFlavor;
+  /** The slice of a universal file that held it. */
+  readonly sliceCpu?: Cpu;
+  /** What its archive's index lists for it; undefined where there is no index. */
+  readonly indexedNames: () => Uint8Array[] | undefined;
+}
+
+export type ObjectFormat = "macho" | "elf";
+
+/** What selection needs to know of a member, whatever its format. */
+export interface MemberSummary {
+  /** Undefined for a member that is no native object. */
+  readonly format?: ObjectFormat;
+  readonly architecture?: string;
+  readonly cpu?: Cpu;
+  /** The platforms it is built for. Empty if it names none, and so fits any. */
+  readonly platforms: readonly string[];
+  /** What it is, if that is nothing we can read symbols from: "LLVM bitcode". */
+  readonly opaque?: string;
+  /** It is code, though we cannot read it, so it may define symbols. */
+  readonly opaqueCode?: boolean;
+  readonly hasInitializers: boolean;
+  /** The language runtime finds something in it without a symbol: a category, `+load`, a Swift conformance. */
+  readonly registersWithRuntime: boolean;
+}
+
+export interface Member extends MemberEntry {
+  readonly summary: MemberSummary;
+}
+
+/** A member in shared memory, for a prelink. */
+export interface LoadedMember extends Member {
+  readonly bytes: Uint8Array;
+  readonly globals: GlobalSymbols;
+}
+
+/** A member that stays on disk, for a repack. */
+export interface IndexedMember extends Member {
+  readonly definedNames: NameList;
+}
+
+export interface Target {
+  readonly format?: ObjectFormat;
+  readonly architecture?: string;
+  readonly cpu?: Cpu;
+  readonly platforms: readonly string[];
+  readonly flavor: ArchiveFlavor;
+}
+
+/** The members for one architecture, in command-line order. */
+export interface Slice<T extends Member> {
+  readonly target: Target;
+  readonly members: readonly T[];
+}
+
+export interface Summarized {
+  readonly summary: MemberSummary;
+  /** The string table that its symbols' names lie in. */
+  readonly strings: Uint8Array;
+}
+
+export function opaqueSummary(opaque: string, opaqueCode: boolean): MemberSummary {
+  return { opaque, opaqueCode, platforms: [], hasInitializers: false, registersWithRuntime: false };
+}

@@ -1,0 +1,94 @@
+import { malformed } from "../errors.js";
+import * as C from "../formats/macho/constants.js";
+import { architectureName } from "../formats/macho/cpu.js";
+import { findPersonalities } from "../formats/macho/personalities.js";
+import { platformName } from "../formats/macho/platform.js";
+import { MachOObject, type Section } from "../formats/macho/read.js";
+import { definesNoSymbols, holdsCode } from "../formats/macho/section.js";
+import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
+import type { Summarized } from "./member.js";
+
+const INITIALIZER_TYPES = new Set([C.S_MOD_INIT_FUNC_POINTERS, C.S_MOD_TERM_FUNC_POINTERS, C.S_INIT_FUNC_OFFSETS]);
+
+/** Categories, classes and categories with `+load`, and Swift's conformances and dynamic replacements. */
+const RUNTIME_LISTS = new Set([
+  "__objc_catlist",
+  "__objc_catlist2",
+  "__objc_nlclslist",
+  "__objc_nlcatlist",
+  "__swift5_proto",
+  "__swift5_replace",
+]);
+
+export function summarizeMachO(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
+  const object = new MachOObject(bytes, place);
+  const filled = object.sections.filter((section) => section.size > 0);
+  addGlobals(object, globals);
+  return {
+    strings: object.symbols.strings,
+    summary: {
+      format: "macho",
+      architecture: architectureName(object.cpu),
+      cpu: object.cpu,
+      platforms: object.platforms.map(({ platform }) => platformName(platform)),
+      hasInitializers: filled.some((section) => INITIALIZER_TYPES.has(section.flags & C.SECTION_TYPE)),
+      registersWithRuntime: filled.some((section) => RUNTIME_LISTS.has(section.name)),
+    },
+  };
+}
+
+function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
+  const { symbols } = object;
+  const { strings } = symbols;
+  const personalities = findPersonalities(object);
+  const flagsBySection = object.sections.map(sectionFlags);
+
+  for (let i = 0; i < symbols.count; i++) {
+    const type = symbols.type(i);
+    if (type & C.N_STAB) continue;
+    const kind = type & C.N_TYPE;
+    const external = (type & C.N_EXT) !== 0;
+    if (!external && (kind === C.N_SECT || kind === C.N_ABS)) continue;
+
+    const name = symbols.nameOffset(i);
+    const desc = symbols.desc(i);
+    const use = personalities.has(i) ? SymbolFlag.Personality : 0;
+    const flags = use | (type & C.N_PEXT ? SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide : 0);
+    if (kind === C.N_SECT) {
+      const inherited = flagsBySection[object.sectionIndexOf(i)];
+      const binding = desc & C.N_WEAK_DEF ? Binding.Weak : Binding.Strong;
+      if (inherited !== undefined) globals.add(strings, name, binding, flags | inherited | descFlags(desc), i);
+    } else if (kind === C.N_UNDF && symbols.value(i) === 0) {
+      const need = desc & C.N_WEAK_REF ? SymbolFlag.WeakReference : SymbolFlag.StrongReference;
+      globals.add(strings, name, Binding.Undefined, use | need, i);
+    } else if (kind === C.N_UNDF) {
+      globals.add(strings, name, Binding.Common, flags | descFlags(desc), i, symbols.value(i));
+    } else if (kind === C.N_ABS) {
+      globals.add(strings, name, Binding.Strong, flags | SymbolFlag.Absolute, i);
+    } else if (kind === C.N_INDR) {
+      // A local alias is just another way to refer to its target.
+      if (external) globals.add(strings, name, Binding.Strong, flags | SymbolFlag.Alias, i);
+      const target = symbols.aliasedNameOffset(i);
+      globals.add(strings, target, Binding.Undefined, SymbolFlag.StrongReference, external ? NO_TABLE_INDEX : i);
+    } else {
+      throw malformed(
+        object.place,
+        `"${symbols.name(i)}" has the type 0x${kind.toString(16)}, which no object may use`,
+      );
+    }
+  }
+}
+
+/** What a definition inherits from its section, or undefined if the section's symbols do not count. */
+function sectionFlags(section: Section): number | undefined {
+  if (definesNoSymbols(section)) return undefined;
+  if ((section.flags & C.SECTION_TYPE) === C.S_THREAD_LOCAL_VARIABLES) return SymbolFlag.ThreadLocal;
+  return holdsCode(section.flags) ? SymbolFlag.Code : 0;
+}
+
+function descFlags(desc: number): number {
+  const autoHide = C.N_WEAK_DEF | C.N_WEAK_REF;
+  return (
+    ((desc & autoHide) === autoHide ? SymbolFlag.AutoHide : 0) | (desc & C.N_NO_DEAD_STRIP ? SymbolFlag.NoDeadStrip : 0)
+  );
+}

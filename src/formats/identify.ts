@@ -1,0 +1,32 @@
+import { startsWith } from "./bytes.js";
+
+export type FileKind = "archive" | "thin-archive" | "fat" | "macho" | "elf" | "bitcode" | "other";
+
+/** How many leading bytes `identify` looks at. */
+export const MAGIC_SIZE = 8;
+
+const MAGICS: readonly (readonly [string, FileKind])[] = [
+  ["!<arch>\n", "archive"],
+  ["!<thin>\n", "thin-archive"],
+  // A Java class file has the same first word; its version, where the slice count would be, is far higher.
+  ["\xca\xfe\xba\xbe\0\0\0", "fat"],
+  ["\xca\xfe\xba\xbf\0\0\0", "fat"],
+  ["\xcf\xfa\xed\xfe", "macho"],
+  ["\xce\xfa\xed\xfe", "macho"],
+  ["\x7fELF", "elf"],
+  ["BC\xc0\xde", "bitcode"],
+  ["\xde\xc0\x17\x0b", "bitcode"],
+];
+const FIRST_JAVA_VERSION = 45;
+
+export function identify(head: Uint8Array): FileKind {
+  const kind = MAGICS.find(([magic]) => startsWith(head, magic))?.[1] ?? "other";
+  return kind === "fat" && head[7] >= FIRST_JAVA_VERSION ? "other" : kind;
+}
+
+/** A file, or a part of one, that is read on demand. */
+export interface ByteSource {
+  readonly size: number;
+  /** Returns fewer bytes only at the end of the source. */
+  read(offset: number, length: number): Uint8Array;
+}

@@ -1,0 +1,83 @@
+import { dataViewOf } from "../bytes.js";
+
+export const RELOCATION_SIZE = 8;
+/** `r_symbolnum` has 24 bits. */
+export const MAX_RELOCATION_SYMBOLS = 2 ** 24;
+const SYMBOLNUM_MASK = MAX_RELOCATION_SYMBOLS - 1;
+const PCREL = 1 << 24;
+const EXTERN = 1 << 27;
+
+/** A plain pointer; type 0 on every architecture. */
+export const RELOC_UNSIGNED = 0;
+
+/** `relocation_info` records, read where they lie. */
+export class RelocationTable {
+  readonly count: number;
+  private readonly view: DataView;
+
+  constructor(records: Uint8Array) {
+    this.view = dataViewOf(records);
+    this.count = records.length / RELOCATION_SIZE;
+  }
+
+  /** The offset in its section of the field to patch. A scattered entry reads as 2^31 or more. */
+  address(i: number): number {
+    return this.view.getUint32(i * RELOCATION_SIZE, true);
+  }
+
+  /** The entry's second word; the functions below take it apart. */
+  info(i: number): number {
+    return this.view.getInt32(i * RELOCATION_SIZE + 4, true);
+  }
+}
+
+/** A symbol index if the entry is extern, else a section number. */
+export function symbolnumOf(info: number): number {
+  return info & SYMBOLNUM_MASK;
+}
+
+export function isPcrel(info: number): boolean {
+  return (info & PCREL) !== 0;
+}
+
+/** The field's size in bytes. */
+export function widthOf(info: number): number {
+  return 1 << ((info >> 25) & 3);
+}
+
+export function isExtern(info: number): boolean {
+  return (info & EXTERN) !== 0;
+}
+
+export function typeOf(info: number): number {
+  return info >>> 28;
+}
+
+/** An entry that is not pc-relative and names nothing yet. */
+export function relocationInfo(type: number, width: number): number {
+  return (type << 28) | (Math.log2(width) << 25);
+}
+
+export function againstSymbol(info: number, symbol: number): number {
+  return (info & ~SYMBOLNUM_MASK) | EXTERN | symbol;
+}
+
+export function againstSection(info: number, sectionNumber: number): number {
+  return (info & ~(SYMBOLNUM_MASK | EXTERN)) | sectionNumber;
+}
+
+/** Appends entries to a relocation table whose size is planned. */
+export class RelocationWriter {
+  private readonly view: DataView;
+  private at = 0;
+
+  constructor(records: Uint8Array) {
+    this.view = dataViewOf(records);
+  }
+
+  add(address: number, info: number): void {
+    this.view.setUint32(this.at, address, true);
+    this.view.setInt32(this.at + 4, info, true);
+    this.at += RELOCATION_SIZE;
+  }
+}

@@ -1,0 +1,110 @@
+import { malformed } from "../../errors.js";
+import { bufferOf, dataViewOf, readWord, writeWord } from "../bytes.js";
+
+const NLIST = { n_strx: 0, n_type: 4, n_sect: 5, n_desc: 6, n_value: 8 } as const;
+
+export function nlistSize(pointerSize: number): number {
+  return NLIST.n_value + pointerSize;
+}
+
+/** `nlist` or `nlist_64` records, read where they lie. */
+export class SymbolTable {
+  readonly count: number;
+  private readonly view: DataView;
+  private readonly stride: number;
+  /** Names start below this offset, so a NUL follows each of them. */
+  private readonly stringsEnd: number;
+
+  constructor(
+    records: Uint8Array,
+    readonly strings: Uint8Array,
+    private readonly pointerSize: number,
+    private readonly place: string,
+  ) {
+    this.view = dataViewOf(records);
+    this.stride = nlistSize(pointerSize);
+    this.count = records.length / this.stride;
+    this.stringsEnd = strings.lastIndexOf(0) + 1;
+  }
+
+  type(i: number): number {
+    return this.view.getUint8(i * this.stride + NLIST.n_type);
+  }
+
+  /** Counts from 1. */
+  sectionNumber(i: number): number {
+    return this.view.getUint8(i * this.stride + NLIST.n_sect);
+  }
+
+  desc(i: number): number {
+    return this.view.getUint16(i * this.stride + NLIST.n_desc, true);
+  }
+
+  value(i: number): number {
+    return readWord(this.view, i * this.stride + NLIST.n_value, this.pointerSize, true);
+  }
+
+  /** An absolute symbol may use all 64 bits. */
+  exactValue(i: number): bigint {
+    const at = i * this.stride + NLIST.n_value;
+    return this.pointerSize === 8 ? this.view.getBigUint64(at, true) : BigInt(this.view.getUint32(at, true));
+  }
+
+  nameOffset(i: number): number {
+    return this.checkedString(this.view.getUint32(i * this.stride + NLIST.n_strx, true), i);
+  }
+
+  /** Where the name that an `N_INDR` symbol stands for starts. */
+  aliasedNameOffset(i: number): number {
+    return this.checkedString(this.value(i), i);
+  }
+
+  nameLength(i: number): number {
+    const start = this.nameOffset(i);
+    let end = start;
+    while (this.strings[end] !== 0) end++;
+    return end - start;
+  }
+
+  /** For messages. */
+  name(i: number): string {
+    const start = this.nameOffset(i);
+    return bufferOf(this.strings).toString("utf8", start, start + this.nameLength(i));
+  }
+
+  private checkedString(offset: number, i: number): number {
+    if (offset >= this.stringsEnd) throw malformed(this.place, `the name of symbol ${i} lies outside the string table`);
+    return offset;
+  }
+}
+
+/** The log2 of a common symbol's alignment lives in `n_desc`; 0 leaves it to the linker. */
+export function commonAlignmentLog2(desc: number): number {
+  return (desc >> 8) & 0xf;
+}
+
+export function commonDesc(alignmentLog2: number): number {
+  return alignmentLog2 << 8;
+}
+
+/** Fills in a symbol table whose size is planned. */
+export class SymbolWriter {
+  private readonly view: DataView;
+
+  constructor(
+    records: Uint8Array,
+    private readonly pointerSize: number,
+  ) {
+    this.view = dataViewOf(records);
+  }
+
+  set(i: number, nameOffset: number, type: number, section: number, desc: number, value: number | bigint): void {
+    const at = i * nlistSize(this.pointerSize);
+    this.view.setUint32(at + NLIST.n_strx, nameOffset, true);
+    this.view.setUint8(at + NLIST.n_type, type);
+    this.view.setUint8(at + NLIST.n_sect, section);
+    this.view.setUint16(at + NLIST.n_desc, desc, true);
+    if (typeof value === "bigint" && this.pointerSize === 8) this.view.setBigUint64(at + NLIST.n_value, value, true);
+    else writeWord(this.view, at + NLIST.n_value, this.pointerSize, Number(value), true);
+  }
+}

@@ -1,0 +1,115 @@
+// Data-in-code entries and linker optimization hints: two tables that point into code by address.
+import { malformed } from "../../errors.js";
+import { alignUp } from "../../formats/align.js";
+import { dataViewOf } from "../../formats/bytes.js";
+import { appendUleb128, Cursor } from "../../formats/cursor.js";
+import { DATA_IN_CODE_ENTRY_SIZE } from "../../formats/macho/constants.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import type { InputSymbols } from "./input-symbols.js";
+import type { Placement } from "./layout.js";
+import { DROPPED, type OffsetMap } from "./offset-map.js";
+import { DATA_IN_CODE, HINT, type ObjectPlan } from "./plan.js";
+import type { SectionRule } from "./section-rules.js";
+
+/** The kinds from LOH_ARM64_ADRP_ADRP to LOH_ARM64_ADRP_LDR_GOT, whose arguments are all addresses. */
+const LAST_KNOWN_HINT = 8;
+
+function sectionAt(object: MachOObject, rules: readonly SectionRule[], address: number): number {
+  return object.sections.findIndex(
+    (section, i) => address >= section.address && address < section.address + section.size && rules[i].role === "atoms",
+  );
+}
+
+/** `DATA_IN_CODE` records. */
+export function planDataInCode(
+  object: MachOObject,
+  rules: readonly SectionRule[],
+  maps: readonly OffsetMap[],
+): number[] {
+  const view = dataViewOf(object.dataInCode);
+  const records: number[] = [];
+  for (let at = 0; at + DATA_IN_CODE_ENTRY_SIZE <= view.byteLength; at += DATA_IN_CODE_ENTRY_SIZE) {
+    // In an object this "offset" is an address.
+    const address = view.getUint32(at, true);
+    const length = view.getUint16(at + 4, true);
+    if (length === 0) continue;
+    const section = sectionAt(object, rules, address);
+    if (section < 0)
+      throw malformed(object.place, `the data-in-code entry at 0x${address.toString(16)} lies in no code`);
+    const offset = maps[section].map(address - object.sections[section].address);
+    if (offset !== DROPPED) records.push(section, offset, length, view.getUint16(at + 6, true));
+  }
+  return records;
+}
+
+/** `HINT` records. Leaving a hint out is always safe, so any that is in doubt is left out. */
+export function planHints(
+  object: MachOObject,
+  rules: readonly SectionRule[],
+  symbols: InputSymbols,
+  maps: readonly OffsetMap[],
+): number[] {
+  const cursor = new Cursor(object.optimizationHints, object.place, "the table of optimization hints");
+  const records: number[] = [];
+  const addresses: number[] = [];
+  while (!cursor.atEnd) {
+    const kind = cursor.uleb128();
+    if (kind === 0) break;
+    let [low, high] = [Infinity, -Infinity];
+    addresses.length = 0;
+    for (let left = cursor.uleb128(); left > 0; left--) {
+      const address = cursor.uleb128();
+      addresses.push(address);
+      low = Math.min(low, address);
+      high = Math.max(high, address);
+    }
+    const section = sectionAt(object, rules, low);
+    if (kind > LAST_KNOWN_HINT || section < 0) continue;
+
+    const { address: base, size } = object.sections[section];
+    const nextSymbol = symbols.bySection[section].at(symbols.firstFrom(section, low - base + 1));
+    const atomEnd = nextSymbol === undefined ? size : symbols.offsets[nextSymbol];
+    const offset = maps[section].map(low - base);
+    if (offset === DROPPED || high - base >= atomEnd) continue;
+    records.push(section, kind, addresses.length);
+    for (const address of addresses) records.push(offset + address - low);
+  }
+  return records;
+}
+
+type Placements = readonly (readonly Placement[])[];
+
+export function encodeDataInCode(plans: readonly ObjectPlan[], placements: Placements): Uint8Array {
+  const entries: { address: number; length: number; kind: number }[] = [];
+  plans.forEach(({ dataInCode: records }, position) => {
+    for (let at = 0; at < records.length; at += DATA_IN_CODE.STRIDE) {
+      const address =
+        placements[position][records[at + DATA_IN_CODE.section]].address + records[at + DATA_IN_CODE.offset];
+      entries.push({ address, length: records[at + DATA_IN_CODE.length], kind: records[at + DATA_IN_CODE.kind] });
+    }
+  });
+  const bytes = new Uint8Array(entries.length * DATA_IN_CODE_ENTRY_SIZE);
+  const view = dataViewOf(bytes);
+  entries.sort((a, b) => a.address - b.address);
+  entries.forEach(({ address, length, kind }, i) => {
+    view.setUint32(i * DATA_IN_CODE_ENTRY_SIZE, address, true);
+    view.setUint16(i * DATA_IN_CODE_ENTRY_SIZE + 4, length, true);
+    view.setUint16(i * DATA_IN_CODE_ENTRY_SIZE + 6, kind, true);
+  });
+  return bytes;
+}
+
+export function encodeHints(plans: readonly ObjectPlan[], placements: Placements, pointerSize: number): Uint8Array {
+  const stream: number[] = [];
+  plans.forEach(({ hints }, position) => {
+    for (let at = 0; at < hints.length; at += HINT.HEADER + hints[at + HINT.count]) {
+      const { address } = placements[position][hints[at + HINT.section]];
+      appendUleb128(stream, hints[at + HINT.kind]);
+      appendUleb128(stream, hints[at + HINT.count]);
+      for (let i = 0; i < hints[at + HINT.count]; i++) appendUleb128(stream, address + hints[at + HINT.HEADER + i]);
+    }
+  });
+  const bytes = new Uint8Array(alignUp(stream.length, pointerSize));
+  bytes.set(stream);
+  return bytes;
+}

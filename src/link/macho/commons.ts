@@ -1,0 +1,100 @@
+import { type Diagnostic, warning } from "../../diagnostics.js";
+import { Binding } from "../../extract/global-symbols.js";
+import { alignUp } from "../../formats/align.js";
+import { NO_BYTES } from "../../formats/bytes.js";
+import { N_STAB, N_TYPE, N_UNDF, S_ZEROFILL } from "../../formats/macho/constants.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import { commonAlignmentLog2 } from "../../formats/macho/symbol-table.js";
+import { type Resolution, Scope } from "../../resolve/resolution.js";
+import type { InputSymbols } from "./input-symbols.js";
+import { type CommonSymbol, type Fragment, type ObjectPlan, SYMBOL, syntheticFragment } from "./plan.js";
+
+/** ld64 aligns a common that names no alignment to its size, up to this. */
+const MAX_DEFAULT_ALIGNMENT_LOG2 = 15;
+
+export function readCommons({ symbols }: MachOObject, { nameIds }: InputSymbols): CommonSymbol[] {
+  const commons: CommonSymbol[] = [];
+  for (let i = 0; i < symbols.count; i++) {
+    if ((symbols.type(i) & (N_STAB | N_TYPE)) !== N_UNDF || symbols.value(i) === 0) continue;
+    commons.push({ nameId: nameIds[i], size: symbols.value(i), alignmentLog2: commonAlignmentLog2(symbols.desc(i)) });
+  }
+  return commons;
+}
+
+export interface MergedCommons {
+  /** By name: the commons that stay global, for the app's linker to allocate. */
+  readonly global: ReadonlyMap<number, CommonSymbol>;
+  /** The storage of the hidden ones, since a common cannot be local. */
+  readonly fragments: Fragment[];
+  readonly diagnostics: Diagnostic[];
+}
+
+export function mergeCommons(plans: readonly ObjectPlan[], resolution: Resolution): MergedCommons {
+  const { binding, scope } = resolution.columns;
+  const merged = new Map<number, CommonSymbol>();
+  const diagnostics: Diagnostic[] = [];
+  for (const { commons, place } of plans) {
+    for (const common of commons) {
+      if (binding[common.nameId] === Binding.Common)
+        merged.set(common.nameId, larger(merged.get(common.nameId), common));
+      else diagnostics.push(...checkDefinitionSize(common, place, plans, resolution));
+    }
+  }
+  const hidden = [...merged.values()].filter(({ nameId }) => scope[nameId] === Scope.Hidden);
+  for (const { nameId } of hidden) merged.delete(nameId);
+  return { global: merged, fragments: hidden.length === 0 ? [] : [allocate(hidden)], diagnostics };
+}
+
+function alignmentLog2Of({ alignmentLog2, size }: CommonSymbol): number {
+  return alignmentLog2 || Math.min(Math.ceil(Math.log2(size)), MAX_DEFAULT_ALIGNMENT_LOG2);
+}
+
+function larger(a: CommonSymbol | undefined, b: CommonSymbol): CommonSymbol {
+  if (a === undefined) return b;
+  const alignmentLog2 = a.alignmentLog2 + b.alignmentLog2 === 0 ? 0 : Math.max(alignmentLog2Of(a), alignmentLog2Of(b));
+  return { nameId: b.nameId, size: Math.max(a.size, b.size), alignmentLog2 };
+}
+
+function allocate(commons: readonly CommonSymbol[]): Fragment {
+  const symbols: number[] = [];
+  let size = 0;
+  let alignment = 1;
+  for (const common of commons) {
+    const offset = alignUp(size, 2 ** alignmentLog2Of(common));
+    symbols.push(common.nameId, 0, 0, 0, 0, offset, 0);
+    size = offset + common.size;
+    alignment = Math.max(alignment, 2 ** alignmentLog2Of(common));
+  }
+  const section = { segment: "__DATA", name: "__common", flags: S_ZEROFILL, size, alignment };
+  return syntheticFragment("the hidden common symbols", section, NO_BYTES, symbols);
+}
+
+/** Mach-O records no sizes: a definition ends where the next symbol starts. */
+function checkDefinitionSize(
+  common: CommonSymbol,
+  place: string,
+  plans: readonly ObjectPlan[],
+  { columns, names }: Resolution,
+): Diagnostic[] {
+  const { symbols, contributions, place: definer } = plans[columns.definer[common.nameId]];
+  let own = 0;
+  while (own < symbols.length && symbols[own + SYMBOL.nameId] !== common.nameId) own += SYMBOL.STRIDE;
+  const contribution = contributions.find(({ section }) => section === symbols[own + SYMBOL.section]);
+  if (contribution === undefined) return [];
+
+  // An object's own symbols are planned by section and offset.
+  const start = symbols[own + SYMBOL.offset];
+  let next = own;
+  while (symbols[next + SYMBOL.section] === contribution.section && symbols[next + SYMBOL.offset] === start)
+    next += SYMBOL.STRIDE;
+  const follows = symbols[next + SYMBOL.section] === contribution.section && symbols[next + SYMBOL.offset] > start;
+  const size = (follows ? symbols[next + SYMBOL.offset] : contribution.size) - start;
+  if (size >= common.size) return [];
+  return [
+    warning("common-larger-than-definition", {
+      place,
+      reason: `"${names.text(common.nameId)}" has ${common.size} bytes here, but its definition in ${definer} has ${size}`,
+      remedy: "Give the variable the same type in both.",
+    }),
+  ];
+}

@@ -1,0 +1,96 @@
+import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
+import * as C from "../../formats/macho/constants.js";
+import { commonDesc } from "../../formats/macho/symbol-table.js";
+import { hashName } from "../../name-table.js";
+import { type Resolution, Scope, staysGlobal } from "../../resolve/resolution.js";
+import { type CommonSymbol, Pending } from "./plan.js";
+
+/** Where a symbol is, in `nlist` terms. `desc` may hold `Pending` bits. */
+export interface Definition {
+  readonly sectionNumber: number;
+  readonly value: number | bigint;
+  readonly desc: number;
+}
+
+/** A symbol that is external in the output. */
+export interface GlobalEntry extends Definition {
+  readonly nameId: number;
+  readonly name: Uint8Array;
+  readonly type: number;
+  /** For `N_INDR`: the name that it stands for, whose string offset becomes the value. */
+  readonly aliased?: number;
+}
+
+export interface GlobalsInput {
+  readonly resolution: Resolution;
+  readonly aliases: ReadonlyMap<number, number>;
+  readonly commons: ReadonlyMap<number, CommonSymbol>;
+  /** Undefined for a name that no section and no absolute symbol defines. */
+  readonly definitionOf: (nameId: number) => Definition | undefined;
+}
+
+const REFERENCED = SymbolFlag.StrongReference | SymbolFlag.WeakReference;
+
+/** The defined externals and the undefined or common symbols, each sorted by name. */
+export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; undefined: GlobalEntry[] } {
+  const { names, columns } = input.resolution;
+  const entries: GlobalEntry[] = [];
+  let privateSuffix: Uint8Array | undefined;
+  for (let id = 0; id < names.count; id++) {
+    if (columns.scope[id] === Scope.Imported) {
+      const desc = columns.flags[id] & SymbolFlag.StrongReference ? 0 : C.N_WEAK_REF;
+      entries.push({ nameId: id, name: names.bytes(id), type: C.N_UNDF | C.N_EXT, sectionNumber: 0, value: 0, desc });
+    } else if (staysGlobal(columns.scope[id])) {
+      entries.push(exported(id, input));
+    } else if (columns.flags[id] & SymbolFlag.Absolute) {
+      // ld64 finds an absolute symbol by name only, so a used one stays external, under a name that nothing else has.
+      const definition = input.definitionOf(id);
+      if (!definition || !(definition.desc & Pending.RelocationTarget || columns.flags[id] & REFERENCED)) continue;
+      const name = Buffer.concat([names.bytes(id), (privateSuffix ??= suffixForLibrary(input.resolution))]);
+      entries.push({ ...definition, nameId: id, name, type: C.N_ABS | C.N_EXT | C.N_PEXT });
+    }
+  }
+  entries.sort((a, b) => Buffer.compare(a.name, b.name));
+  const isUndefined = ({ type }: GlobalEntry): boolean => (type & C.N_TYPE) === C.N_UNDF;
+  return { defined: entries.filter((entry) => !isUndefined(entry)), undefined: entries.filter(isUndefined) };
+}
+
+function exported(id: number, { resolution, aliases, commons, definitionOf }: GlobalsInput): GlobalEntry {
+  const { names, columns } = resolution;
+  const flags = columns.flags[id];
+  // A personality that is not API only has to meet its other copies in the same image.
+  const isPrivate =
+    flags & SymbolFlag.HiddenVisibility || (columns.scope[id] === Scope.Shared && flags & SymbolFlag.Personality);
+  const external = C.N_EXT | (isPrivate ? C.N_PEXT : 0);
+  const root = flags & SymbolFlag.NoDeadStrip ? C.N_NO_DEAD_STRIP : 0;
+  const named = { nameId: id, name: names.bytes(id) };
+
+  const common = commons.get(id);
+  if (common !== undefined) {
+    return {
+      ...named,
+      type: C.N_UNDF | external,
+      sectionNumber: 0,
+      value: common.size,
+      desc: commonDesc(common.alignmentLog2) | root,
+    };
+  }
+  const aliased = aliases.get(id);
+  const definition = definitionOf(aliased ?? id);
+  if (definition === undefined)
+    return { ...named, type: C.N_INDR | external, sectionNumber: 0, value: 0, desc: 0, aliased };
+  if (definition.sectionNumber === 0) return { ...named, ...definition, type: C.N_ABS | external };
+
+  const autoHide = flags & SymbolFlag.AutoHide && !isPrivate ? C.N_WEAK_REF : 0;
+  const weak = columns.binding[id] === Binding.Weak ? C.N_WEAK_DEF | autoHide : 0;
+  return { ...named, ...definition, type: C.N_SECT | external, desc: definition.desc | weak | root };
+}
+
+/** Two libraries in one app cannot keep the same names, so those tell them apart. */
+function suffixForLibrary({ names, columns }: Resolution): Uint8Array {
+  let digest = 0;
+  for (let id = 0; id < names.count; id++) {
+    if (columns.scope[id] === Scope.Kept) digest ^= hashName(names.bytes(id), 0, names.length(id));
+  }
+  return Buffer.from(`.${digest >>> 0}`);
+}

@@ -1,0 +1,105 @@
+import { malformed } from "../../errors.js";
+import { Binding, GlobalSymbols, NO_TABLE_INDEX } from "../../extract/global-symbols.js";
+import * as C from "../../formats/macho/constants.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import { fullName } from "../../formats/macho/section.js";
+import type { NameColumns } from "../../resolve/resolution.js";
+import { NO_NAME, NO_SECTION, type ObjectInput } from "./plan.js";
+import { isCopied, type SectionRule } from "./section-rules.js";
+
+const CAPITAL_L = 0x4c;
+
+/** One object's symbols: how each fared in resolution, and where in its section each lies. */
+export class InputSymbols {
+  /** By symbol: the number of the global name that it defines or refers to, or `NO_NAME`. */
+  readonly nameIds: Int32Array;
+  /** By symbol: 1 if it is the definition that was chosen for its name. */
+  readonly wins: Uint8Array;
+  /** By symbol: its section if that is copied to the output, else `NO_SECTION`; and its offset there. */
+  readonly sections: Int32Array;
+  readonly offsets: Int32Array;
+  /** By section: its symbols, by offset. */
+  readonly bySection: number[][];
+
+  constructor(
+    private readonly object: MachOObject,
+    rules: readonly SectionRule[],
+    input: ObjectInput,
+    columns: NameColumns,
+  ) {
+    const { count } = object.symbols;
+    this.nameIds = new Int32Array(count).fill(NO_NAME);
+    this.wins = new Uint8Array(count);
+    this.sections = new Int32Array(count).fill(NO_SECTION);
+    this.offsets = new Int32Array(count);
+    this.bySection = object.sections.map(() => []);
+    this.readResolution(input, columns);
+    this.locate(rules);
+  }
+
+  isLoser(symbol: number): boolean {
+    return this.nameIds[symbol] !== NO_NAME && this.wins[symbol] === 0;
+  }
+
+  isAltEntry(symbol: number): boolean {
+    return (this.object.symbols.desc(symbol) & C.N_ALT_ENTRY) !== 0;
+  }
+
+  /** ld64 ignores a label that begins with "L"; lld does not. */
+  isVisibleToLd64(symbol: number): boolean {
+    return this.object.symbols.strings[this.object.symbols.nameOffset(symbol)] !== CAPITAL_L;
+  }
+
+  /** Whether every linker cuts a flagged object here. */
+  startsAtom(symbol: number): boolean {
+    return this.isVisibleToLd64(symbol) && !this.isAltEntry(symbol);
+  }
+
+  /** The place in `bySection[section]` of the first symbol at or after `offset`. */
+  firstFrom(section: number, offset: number): number {
+    const symbols = this.bySection[section];
+    let low = 0;
+    let high = symbols.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.offsets[symbols[middle]] < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private readResolution(input: ObjectInput, { definer, definition }: NameColumns): void {
+    const globals = new GlobalSymbols(input.globals);
+    for (let i = 0; i < globals.count; i++) {
+      const symbol = globals.tableIndex(i);
+      if (symbol === NO_TABLE_INDEX) continue;
+      const id = input.nameIds[i];
+      this.nameIds[symbol] = id;
+      if (globals.binding(i) !== Binding.Undefined && definer[id] === input.position && definition[id] === i) {
+        this.wins[symbol] = 1;
+      }
+    }
+  }
+
+  private locate(rules: readonly SectionRule[]): void {
+    const { object, offsets } = this;
+    const { symbols } = object;
+    for (let i = 0; i < symbols.count; i++) {
+      if ((symbols.type(i) & (C.N_STAB | C.N_TYPE)) !== C.N_SECT) continue;
+      const index = object.sectionIndexOf(i);
+      const section = object.sections[index];
+      if (!isCopied(rules[index])) {
+        if (this.wins[i]) throw malformed(object.place, `"${symbols.name(i)}" is defined in ${fullName(section)}`);
+        continue;
+      }
+      const offset = symbols.value(i) - section.address;
+      if (offset < 0 || offset > section.size) {
+        throw malformed(object.place, `"${symbols.name(i)}" lies outside its section, ${fullName(section)}`);
+      }
+      this.sections[i] = index;
+      offsets[i] = offset;
+      this.bySection[index].push(i);
+    }
+    for (const list of this.bySection) list.sort((a, b) => offsets[a] - offsets[b]);
+  }
+}

@@ -1,0 +1,102 @@
+import { CPU_TYPE_ARM64_32 } from "../../formats/macho/cpu.js";
+import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
+import type { Resolution } from "../../resolve/resolution.js";
+import { batchesOf } from "../../workers/batches.js";
+import type { WorkerPool } from "../../workers/pool.js";
+import { sharedBytes } from "../../workers/shared-memory.js";
+import type { LinkedObject, Linker, LinkJob } from "../link.js";
+import { encodeDataInCode, encodeHints } from "./code-annotations.js";
+import { mergeCommons } from "./commons.js";
+import { decideSubsections, noteDroppedDebugInfo, requireThreadLocalsAgree } from "./findings.js";
+import { mergeImageInfo } from "./image-info.js";
+import { type Layout, layOut } from "./layout.js";
+import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
+import { assembleObject } from "./object-file.js";
+import type { Fragment, ObjectPlan } from "./plan.js";
+import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
+
+export const machOLinker: Linker = {
+  rules: { namePrefix: "_", weakBeatsCommon: true, weakReferencesPull: true },
+  link: linkMachO,
+};
+
+async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+  const { resolution } = job;
+  const { cpu } = job.target;
+  if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
+  const pointerSize = cpu.type === CPU_TYPE_ARM64_32 ? 4 : 8;
+
+  const plans = await planObjects(resolution, pool);
+  requireThreadLocalsAgree(plans, resolution);
+  const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
+  const commons = mergeCommons(plans, resolution);
+  const fragments = [...plans, ...commons.fragments, ...mergeImageInfo(plans)];
+  const layout = layOut(fragments);
+  const symbols = buildSymbolTable({
+    resolution,
+    fragments,
+    layout,
+    commons: commons.global,
+    pointerSize,
+    subsections,
+  });
+  const written = await writeFragments(fragments, layout, symbols, pool);
+
+  const facts = {
+    cpu,
+    pointerSize,
+    subsectionsViaSymbols: subsections,
+    platforms: mergePlatforms(plans),
+    linkerOptions: mergeLinkerOptions(plans, job.libraryNames),
+    symbolCounts: symbols.counts,
+  };
+  const contents = assembleObject(facts, layout.sections, {
+    ...written,
+    dataInCode: encodeDataInCode(plans, layout.placements),
+    hints: encodeHints(plans, layout.placements, pointerSize),
+    symbols: symbols.records,
+    strings: symbols.strings,
+  });
+  return {
+    contents,
+    symbols: symbols.defined,
+    diagnostics: [...diagnostics, ...commons.diagnostics, ...noteDroppedDebugInfo(plans)],
+  };
+}
+
+async function planObjects({ objects, columns }: Resolution, pool: WorkerPool): Promise<ObjectPlan[]> {
+  const inputs = objects.map(({ member: { place, bytes, globals }, nameIds }, position) => ({
+    place,
+    position,
+    bytes,
+    globals,
+    nameIds,
+  }));
+  const requests = batchesOf(inputs, ({ bytes }) => bytes.length).map((batch) => ({ objects: batch, columns }));
+  return (await pool.map("planMachO", requests)).flat();
+}
+
+async function writeFragments(
+  fragments: readonly Fragment[],
+  layout: Layout,
+  { indexByName, indexByPlan }: OutputSymbols,
+  pool: WorkerPool,
+): Promise<{ contents: Uint8Array; relocations: Uint8Array }> {
+  const output = {
+    contents: sharedBytes(layout.contentsSize),
+    relocations: sharedBytes(layout.relocationCount * RELOCATION_SIZE),
+  };
+  const placed = fragments.map(({ contributions }, i) => ({
+    contributions,
+    placements: layout.placements[i],
+    symbolIndexes: indexByPlan[i],
+  }));
+  const batches = batchesOf(placed, ({ contributions }) =>
+    contributions.reduce((size, { source }) => size + source.length, 0),
+  );
+  await pool.map(
+    "writeMachO",
+    batches.map((objects) => ({ objects, indexByName, ...output })),
+  );
+  return output;
+}

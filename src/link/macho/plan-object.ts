@@ -1,0 +1,141 @@
+// The task that decides everything about one object that does not depend on where the others go.
+import { unsupported } from "../../errors.js";
+import { Binding } from "../../extract/global-symbols.js";
+import * as C from "../../formats/macho/constants.js";
+import { architectureName } from "../../formats/macho/cpu.js";
+import { MachOObject } from "../../formats/macho/read.js";
+import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
+import { type NameColumns, staysGlobal } from "../../resolve/resolution.js";
+import { SharedArena } from "../../workers/shared-memory.js";
+import { planDataInCode, planHints } from "./code-annotations.js";
+import { readCommons } from "./commons.js";
+import { dropLosers } from "./drop-losers.js";
+import { readImageInfo } from "./image-info.js";
+import { InputSymbols } from "./input-symbols.js";
+import type { OffsetMap } from "./offset-map.js";
+import type { SectionContents } from "./patches.js";
+import { type Contribution, NO_NAME, type ObjectInput, type ObjectPlan } from "./plan.js";
+import { RelocationPlanner } from "./plan-relocations.js";
+import { UnwindPlanner } from "./plan-unwind.js";
+import { PlannedSymbols } from "./planned-symbols.js";
+import { findReferences } from "./references.js";
+import { isCopied, ruleFor, type SectionRule, smallestUnit } from "./section-rules.js";
+import { readUnwindRecords, type UnwindRecords } from "./unwind-records.js";
+
+/** What clang gives them; ld64 takes a compact unwind section without `S_ATTR_DEBUG` for data. */
+const COMPACT_UNWIND_FLAGS = C.S_REGULAR | C.S_ATTR_DEBUG;
+const EH_FRAME_FLAGS = 0x6800000b;
+
+export interface PlanRequest {
+  readonly objects: readonly ObjectInput[];
+  readonly columns: NameColumns;
+}
+
+export function planObjects({ objects, columns }: PlanRequest): ObjectPlan[] {
+  const arena = new SharedArena();
+  return objects.map((input) => planObject(input, columns, arena));
+}
+
+function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena): ObjectPlan {
+  const object = new MachOObject(input.bytes, input.place);
+  requireUnderstood(object);
+  const rules = object.sections.map((section) => ruleFor(object, section));
+  const symbols = new InputSymbols(object, rules, input, columns);
+  const references = findReferences(object, rules);
+  const unwind = readUnwindRecords(object, rules);
+  const survivors = dropLosers(object, rules, symbols, references, unwind);
+  const { maps } = survivors;
+  const planned = new PlannedSymbols(object, rules, symbols, references, survivors);
+
+  // These can add labels, which can make a contribution longer, so they come before any size is settled.
+  const relocations = new RelocationPlanner(object, symbols, planned, maps, columns);
+  const unwindPlanner = new UnwindPlanner(object, planned, maps, arena);
+  const contents = rules.map((rule, section) => {
+    if (rule.role === "compact-unwind") return unwindPlanner.planCompact(section, unwind.compact);
+    if (rule.role === "eh-frame") return unwindPlanner.planFrames(section, unwind.fdes);
+    return isCopied(rule)
+      ? { bytes: object.sections[section].contents, patches: relocations.plan(section) }
+      : undefined;
+  });
+  const contributions = contents.flatMap((content, section) => {
+    if (content === undefined) return [];
+    const contribution = contributionOf(object, section, rules[section], content, maps[section], planned, arena);
+    return contribution.size > 0 || planned.occupied[section] ? [contribution] : [];
+  });
+
+  return {
+    place: object.place,
+    contributions,
+    symbols: arena.int32s(planned.records),
+    strings: object.symbols.strings,
+    absoluteValues: planned.absoluteValues,
+    dataInCode: arena.int32s(planDataInCode(object, rules, maps)),
+    hints: arena.int32s(planHints(object, rules, symbols, maps)),
+    commons: readCommons(object, symbols),
+    platforms: object.platforms,
+    linkerOptions: object.linkerOptions,
+    imageInfo: readImageInfo(object),
+    hasDebugInfo: hasDebugInfo(object),
+    weakInChain: findWeakInChain(symbols, planned, columns),
+    unwindInChain: hasUnwindInChain(unwind, rules),
+    threadLocalMismatch: relocations.threadLocalMismatch,
+  };
+}
+
+function requireUnderstood({ place, cpu, unknownCommands, sections }: MachOObject): void {
+  if (relocationKinds(cpu).length === 0) throw unsupported(place, `${architectureName(cpu)} objects`);
+  if (unknownCommands.length > 0) throw unsupported(place, `load command 0x${unknownCommands[0].toString(16)}`);
+  if (sections.length > C.MAX_SECT) throw unsupported(place, `an object with ${sections.length} sections`);
+}
+
+function contributionOf(
+  object: MachOObject,
+  section: number,
+  rule: SectionRule,
+  { bytes, patches }: SectionContents,
+  map: OffsetMap,
+  planned: PlannedSymbols,
+  arena: SharedArena,
+): Contribution {
+  const input = object.sections[section];
+  const copied = isCopied(rule);
+  // Without bytes of its own, a label at the end would name the next object's first atom.
+  const padded = rule.role === "atoms" && !rule.custom && planned.endLabelled[section];
+  return {
+    section,
+    segment: input.segment,
+    name: input.name,
+    flags: copied ? input.flags : rule.role === "eh-frame" ? EH_FRAME_FLAGS : COMPACT_UNWIND_FLAGS,
+    size: copied ? map.size + (padded ? smallestUnit(object, input) : 0) : bytes.length,
+    alignment: rule.alignment,
+    // Zero padding would read as the end of __eh_frame.
+    packed: rule.role === "eh-frame",
+    labelled: rule.role === "atoms",
+    source: bytes,
+    runs: arena.int32s(bytes.length === 0 ? [] : copied ? map.runs : [0, 0, bytes.length]),
+    relocations: arena.int32s(patches.relocations),
+    fixups: arena.int32s(patches.fixups),
+  };
+}
+
+function hasDebugInfo({ sections, symbols }: MachOObject): boolean {
+  if (sections.some(({ segment, size }) => segment === "__DWARF" && size > 0)) return true;
+  for (let i = 0; i < symbols.count; i++) if (symbols.type(i) & C.N_STAB) return true;
+  return false;
+}
+
+/** If such a definition lost in the app's link, ld64 would drop the whole chain with it. */
+function findWeakInChain(symbols: InputSymbols, planned: PlannedSymbols, { scope, binding }: NameColumns): number {
+  const chained = symbols.bySection.filter((_, section) => planned.hasChain[section]).flat();
+  const names = chained.filter((symbol) => symbols.wins[symbol]).map((symbol) => symbols.nameIds[symbol]);
+  return names.find((id) => staysGlobal(scope[id]) && binding[id] === Binding.Weak) ?? NO_NAME;
+}
+
+function hasUnwindInChain({ compact, fdes }: UnwindRecords, rules: readonly SectionRule[]): boolean {
+  const firstStarts = new Map<number, number>();
+  return [...compact, ...fdes].some(({ function: { section, offset } }) => {
+    if (!rules[section].chained) return false;
+    if (!firstStarts.has(section)) firstStarts.set(section, offset);
+    return firstStarts.get(section) !== offset;
+  });
+}

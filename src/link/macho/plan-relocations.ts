@@ -1,0 +1,109 @@
+import { unsupported } from "../../errors.js";
+import { SymbolFlag } from "../../extract/global-symbols.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import {
+  againstSymbol,
+  isExtern,
+  isPcrel,
+  RELOC_UNSIGNED,
+  symbolnumOf,
+  typeOf,
+  widthOf,
+} from "../../formats/macho/relocations.js";
+import { type NameColumns, NO_DEFINER } from "../../resolve/resolution.js";
+import type { InputSymbols } from "./input-symbols.js";
+import { DROPPED, type OffsetMap } from "./offset-map.js";
+import { Patches } from "./patches.js";
+import { NO_NAME, VERBATIM } from "./plan.js";
+import type { PlannedSymbols } from "./planned-symbols.js";
+import { RelocationCursor } from "./relocation-cursor.js";
+
+/** An extern pc-relative field holds its addend as if the instruction ended with the field. */
+const PCREL_FIELD_SIZE = 4;
+
+/** Carries the relocations of code and data over. They are never resolved here, so atoms can still move. */
+export class RelocationPlanner {
+  threadLocalMismatch = NO_NAME;
+
+  constructor(
+    private readonly object: MachOObject,
+    private readonly symbols: InputSymbols,
+    private readonly planned: PlannedSymbols,
+    private readonly maps: readonly OffsetMap[],
+    private readonly columns: NameColumns,
+  ) {}
+
+  plan(section: number): Patches {
+    const patches = new Patches();
+    const map = this.maps[section];
+    for (const cursor = new RelocationCursor(this.object, this.object.sections[section]); cursor.next();) {
+      const offset = map.map(cursor.offset);
+      if (offset === DROPPED) continue;
+      if (cursor.subtracts) this.planSubtractor(cursor, section, offset, patches);
+      else if (cursor.prefixKind !== undefined) patches.relocate(offset, cursor.prefix, VERBATIM);
+
+      if (isExtern(cursor.info)) {
+        const target = this.planned.target(symbolnumOf(cursor.info));
+        if (target < 0) this.checkThreadLocal(cursor, ~target);
+        patches.relocate(offset, cursor.info, target);
+      } else {
+        this.planSectionBased(cursor, section, offset, patches);
+      }
+    }
+    return patches;
+  }
+
+  private planSubtractor(cursor: RelocationCursor, section: number, offset: number, patches: Patches): void {
+    const { prefix } = cursor;
+    if (isExtern(prefix)) return patches.relocate(offset, prefix, this.planned.anchor(symbolnumOf(prefix), section));
+
+    // Linkers refuse a SUBTRACTOR that names a section, so it is restated from a label at that section's start.
+    // That is sound if the subtracted label moves with the start: nothing cuts between them, or no symbol precedes it.
+    const subtracted = symbolnumOf(prefix) - 1;
+    const first = this.symbols.bySection[subtracted].find((symbol) => this.symbols.startsAtom(symbol));
+    if (this.object.subsectionsViaSymbols && first !== undefined && this.symbols.offsets[first] === 0) {
+      throw unsupported(this.object.place, `${cursor.describe()}, which subtracts an address in an unknown atom`);
+    }
+    patches.relocate(offset, againstSymbol(prefix, 0), this.planned.labelAt(subtracted, 0));
+    patches.fix(offset, widthOf(prefix), this.object.sections[subtracted].address);
+  }
+
+  private planSectionBased(cursor: RelocationCursor, section: number, offset: number, patches: Patches): void {
+    const { info } = cursor;
+    const target = symbolnumOf(info) - 1;
+    const { address, size } = this.object.sections[target];
+    const targetOffset = cursor.targetOffset();
+    const oldSite = this.object.sections[section].address + cursor.offset;
+
+    if (targetOffset >= 0 && targetOffset < size) {
+      const targetMove = this.maps[target].map(targetOffset) - (address + targetOffset);
+      patches.relocate(offset, info, target);
+      if (isPcrel(info)) patches.fix(offset, widthOf(info), targetMove - (offset - oldSite), target, section);
+      else patches.fix(offset, widthOf(info), targetMove, target);
+      return;
+    }
+    // An address outside its section, such as `table - 128` or an array's end, would now lie in a neighbour's atom
+    // and follow that atom in the final link. A symbol and an addend say what is meant.
+    const anchor = targetOffset < 0 ? 0 : this.lastAtomStart(target);
+    patches.relocate(offset, againstSymbol(info, 0), this.planned.labelAt(target, anchor));
+    patches.fix(offset, widthOf(info), (isPcrel(info) ? oldSite + PCREL_FIELD_SIZE : 0) - (address + anchor));
+  }
+
+  private lastAtomStart(section: number): number {
+    const { symbols } = this;
+    if (!this.object.subsectionsViaSymbols) return 0;
+    const { size } = this.object.sections[section];
+    const last = symbols.bySection[section].findLast(
+      (symbol) => symbols.offsets[symbol] < size && symbols.startsAtom(symbol),
+    );
+    return last === undefined ? 0 : symbols.offsets[last];
+  }
+
+  /** Code must reach a thread-local through its descriptor, and nothing else that way. A plain pointer may name either. */
+  private checkThreadLocal({ info, kind }: RelocationCursor, id: number): void {
+    const flags = this.columns.flags[id];
+    if ((kind.role === "tlv") === ((flags & SymbolFlag.ThreadLocal) !== 0)) return;
+    if (typeOf(info) === RELOC_UNSIGNED || this.columns.definer[id] === NO_DEFINER || flags & SymbolFlag.Alias) return;
+    if (this.threadLocalMismatch === NO_NAME) this.threadLocalMismatch = id;
+  }
+}

@@ -1,0 +1,140 @@
+// What planning decides for one object. It is plain data in shared memory, so any thread can write it out.
+// A "section" here is always an index into the input object's section list.
+import type { GlobalSymbolData } from "../../extract/global-symbols.js";
+import type { PlatformVersion } from "../../formats/macho/platform.js";
+
+export interface ObjectInput {
+  readonly place: string;
+  readonly position: number;
+  readonly bytes: Uint8Array;
+  readonly globals: GlobalSymbolData;
+  readonly nameIds: Int32Array;
+}
+
+export const NO_SECTION = -1;
+export const NO_NAME = -1;
+export const NO_SYMBOL = -1;
+
+/** Bytes that move as one: where they are in the source, and in the contribution. */
+export const RUN = { source: 0, offset: 1, size: 2, STRIDE: 3 } as const;
+
+/** `target` is a `SymbolTarget` if `info` is extern, else a section or `VERBATIM`. */
+export const RELOCATION = { offset: 0, info: 1, target: 2, STRIDE: 3 } as const;
+
+/** The entry names nothing: its symbolnum is an addend. */
+export const VERBATIM = -1;
+
+/** The index of one of this object's planned symbols or, if negative, the complement (`~`) of a name's number. */
+export type SymbolTarget = number;
+
+/** A field that gains a constant and the new address of one contribution, and loses that of another. */
+export const FIXUP = { offset: 0, width: 1, constant: 2, plus: 3, minus: 4, STRIDE: 5 } as const;
+
+/**
+ * A winning global has a `nameId`. Any other symbol has a name in the object's string table or, if `nameStart` is
+ * negative, `LABEL_NAMES[~nameStart]`. An absolute symbol has no section, and `offset` indexes `absoluteValues`.
+ */
+export const SYMBOL = {
+  nameId: 0,
+  nameStart: 1,
+  nameLength: 2,
+  hash: 3,
+  section: 4,
+  offset: 5,
+  desc: 6,
+  STRIDE: 7,
+} as const;
+
+/** Bits above those of `n_desc`, for what only the whole link can settle. */
+export const Pending = {
+  /** Becomes `N_ALT_ENTRY` if the output has `MH_SUBSECTIONS_VIA_SYMBOLS`. */
+  Chained: 1 << 16,
+  /** A duplicate that stays only because its bytes must: never a dead-strip root. */
+  Loser: 1 << 17,
+  /** An absolute symbol that a relocation names. */
+  RelocationTarget: 1 << 18,
+} as const;
+
+/** They begin with "l", so they start an atom in every linker and stay out of the final image. */
+export const LABEL_NAMES = ["l_head", "l_entry", "l_fde"] as const;
+export const Label = { Head: 0, Entry: 1, Fde: 2 } as const;
+
+export const DATA_IN_CODE = { section: 0, offset: 1, length: 2, kind: 3, STRIDE: 4 } as const;
+
+/** Each hint is these fields, then `count` offsets. */
+export const HINT = { section: 0, kind: 1, count: 2, HEADER: 3 } as const;
+
+export interface Contribution {
+  readonly section: number;
+  readonly segment: string;
+  readonly name: string;
+  readonly flags: number;
+  readonly size: number;
+  readonly alignment: number;
+  /** It must follow its predecessor with no gap, whatever the alignment. */
+  readonly packed: boolean;
+  /** Its symbols cover all of it, so they can stand in for a section attribute. */
+  readonly labelled: boolean;
+  readonly source: Uint8Array;
+  readonly runs: Int32Array;
+  /** By descending offset. */
+  readonly relocations: Int32Array;
+  readonly fixups: Int32Array;
+}
+
+export interface CommonSymbol {
+  readonly nameId: number;
+  readonly size: number;
+  readonly alignmentLog2: number;
+}
+
+export interface ImageInfo {
+  readonly segment: string;
+  readonly sectionFlags: number;
+  readonly flags: number;
+  readonly hasCategories: boolean;
+}
+
+/** The part of a plan that puts bytes and symbols in the output. */
+export interface Fragment {
+  readonly place: string;
+  readonly contributions: readonly Contribution[];
+  readonly symbols: Int32Array;
+  readonly strings: Uint8Array;
+  readonly absoluteValues: readonly bigint[];
+}
+
+export interface ObjectPlan extends Fragment {
+  readonly dataInCode: Int32Array;
+  readonly hints: Int32Array;
+  readonly commons: readonly CommonSymbol[];
+  readonly platforms: readonly PlatformVersion[];
+  readonly linkerOptions: readonly (readonly string[])[];
+  readonly imageInfo?: ImageInfo;
+  readonly hasDebugInfo: boolean;
+  /** A name that stays global and weak in code that must not be cut, or `NO_NAME`. */
+  readonly weakInChain: number;
+  /** More than one function with unwind information lies in code that must not be cut. */
+  readonly unwindInChain: boolean;
+  /** A name that this object uses as thread-local when it is not, or the reverse, or `NO_NAME`. */
+  readonly threadLocalMismatch: number;
+}
+
+/** A fragment of one section that the link makes up itself. */
+export function syntheticFragment(
+  place: string,
+  section: Pick<Contribution, "segment" | "name" | "flags" | "size" | "alignment">,
+  source: Uint8Array,
+  symbols: readonly number[],
+): Fragment {
+  const runs = Int32Array.from(source.length === 0 ? [] : [0, 0, source.length]);
+  const none = new Int32Array();
+  const contribution = { ...section, section: 0, packed: false, labelled: symbols.length > 0, source, runs };
+  return {
+    place,
+    contributions: [{ ...contribution, relocations: none, fixups: none }],
+    symbols: Int32Array.from(symbols),
+    strings: new Uint8Array(),
+    absoluteValues: [],
+  };
+}

@@ -1,0 +1,173 @@
+import { unsupported } from "../../errors.js";
+import { startsWith } from "../../formats/bytes.js";
+import * as C from "../../formats/macho/constants.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import { hashName } from "../../name-table.js";
+import type { Survivors } from "./drop-losers.js";
+import type { InputSymbols } from "./input-symbols.js";
+import { DROPPED } from "./offset-map.js";
+import { Label, NO_NAME, NO_SECTION, NO_SYMBOL, Pending, SYMBOL, type SymbolTarget } from "./plan.js";
+import type { References } from "./references.js";
+import type { SectionRule } from "./section-rules.js";
+
+const WEAK_BITS = C.N_WEAK_DEF | C.N_WEAK_REF;
+const ROOT_BITS = C.N_NO_DEAD_STRIP | C.REFERENCED_DYNAMICALLY;
+
+/** The symbols that one object puts in the output: its own that survive, and the labels that must be added. */
+export class PlannedSymbols {
+  /** `SYMBOL` records. */
+  readonly records: number[] = [];
+  readonly absoluteValues: bigint[] = [];
+  /** By section: whether any symbol lies in it, at its end, or behind the head of its chain. */
+  readonly occupied: boolean[];
+  readonly endLabelled: boolean[];
+  readonly hasChain: boolean[];
+  /** By input symbol: its planned index, or `NO_SYMBOL`. */
+  private readonly planned: Int32Array;
+  /** By section, then by input offset. */
+  private readonly labels: Map<number, number>[];
+
+  constructor(
+    private readonly object: MachOObject,
+    private readonly rules: readonly SectionRule[],
+    private readonly symbols: InputSymbols,
+    private readonly references: References,
+    private readonly survivors: Survivors,
+  ) {
+    this.planned = new Int32Array(object.symbols.count).fill(NO_SYMBOL);
+    this.occupied = rules.map(() => false);
+    this.endLabelled = rules.map(() => false);
+    this.hasChain = rules.map(() => false);
+    this.labels = rules.map(() => new Map<number, number>());
+    rules.forEach((_, section) => this.planSection(section));
+    this.planAbsolutes();
+  }
+
+  /** Where a relocation that names this symbol leads: a global name goes to the definition that won. */
+  target(symbol: number): SymbolTarget {
+    const id = this.symbols.nameIds[symbol] === NO_NAME ? this.survivors.aliasOf[symbol] : this.symbols.nameIds[symbol];
+    if (id !== NO_NAME) return ~id;
+    if (this.planned[symbol] !== NO_SYMBOL) return this.planned[symbol];
+    const name = this.object.symbols.name(symbol);
+    throw unsupported(this.object.place, `a reference to "${name}", which lies in a section that is not copied`);
+  }
+
+  /** For the subtracted half of a pair in `section`. There it stands for the field's own place, even in a loser. */
+  anchor(symbol: number, section: number): SymbolTarget {
+    const own = this.symbols.sections[symbol] === section && this.planned[symbol] !== NO_SYMBOL;
+    return own ? this.planned[symbol] : this.target(symbol);
+  }
+
+  /** A symbol at an input offset that survives, in this object's own copy. One is added if there is none. */
+  labelAt(section: number, offset: number): number {
+    const list = this.symbols.bySection[section];
+    let found = this.labels[section].get(offset) ?? NO_SYMBOL;
+    for (
+      let i = this.symbols.firstFrom(section, offset);
+      i < list.length && this.symbols.offsets[list[i]] === offset;
+      i++
+    ) {
+      if (this.planned[list[i]] !== NO_SYMBOL && this.symbols.isVisibleToLd64(list[i])) found = this.planned[list[i]];
+    }
+    if (found !== NO_SYMBOL) return found;
+
+    const mapped = this.survivors.maps[section].map(offset);
+    const uncut = mapped > 0 && this.rules[section].role === "atoms";
+    found = this.addLabel(mapped === 0 ? Label.Head : Label.Entry, section, mapped, uncut ? Pending.Chained : 0);
+    this.labels[section].set(offset, found);
+    return found;
+  }
+
+  /** `offset` is in the contribution. */
+  addLabel(label: number, section: number, offset: number, desc = 0): number {
+    return this.add(NO_NAME, ~label, 0, 0, section, offset, desc);
+  }
+
+  private planSection(section: number): void {
+    const { symbols } = this;
+    const rule = this.rules[section];
+    const map = this.survivors.maps[section];
+    let hasHead = false;
+    for (const [i, symbol] of symbols.bySection[section].entries()) {
+      const offset = map.map(symbols.offsets[symbol]);
+      if (offset === DROPPED || this.isNeedless(section, i)) continue;
+      let desc = this.object.symbols.desc(symbol) & ~WEAK_BITS;
+      if (symbols.isLoser(symbol)) desc = (desc & ~ROOT_BITS) | Pending.Loser;
+      // An alt entry here would tie this object's code to its predecessor's, and ld64 refuses one at a section's start.
+      if (offset === 0) desc &= ~C.N_ALT_ENTRY;
+      else if (rule.chained) desc |= Pending.Chained;
+      hasHead ||= offset === 0 && symbols.isVisibleToLd64(symbol);
+      this.addInputSymbol(symbol, section, offset, desc);
+    }
+    // Bytes before the first symbol would join the previous object's last atom, and be stripped with it.
+    if (rule.role === "atoms" && map.size > 0 && !hasHead) {
+      const label = this.addLabel(Label.Head, section, 0);
+      if (map.map(0) === 0) this.labels[section].set(0, label);
+    }
+  }
+
+  /** An unused label at the section's end would name the next object's first atom; an `ltmp` beside a real name adds nothing. */
+  private isNeedless(section: number, place: number): boolean {
+    const { symbols, object } = this;
+    const list = symbols.bySection[section];
+    const symbol = list[place];
+    if (symbols.wins[symbol] || this.references.named[symbol]) return false;
+    const offset = symbols.offsets[symbol];
+    if (offset === object.sections[section].size) return true;
+    const isTemporary = (other: number): boolean =>
+      startsWith(object.symbols.strings, "ltmp", object.symbols.nameOffset(other));
+    if (!isTemporary(symbol)) return false;
+    for (let i = symbols.firstFrom(section, offset); i < list.length && symbols.offsets[list[i]] === offset; i++) {
+      if (symbols.startsAtom(list[i]) && !isTemporary(list[i])) return true;
+    }
+    return false;
+  }
+
+  private planAbsolutes(): void {
+    const { symbols } = this.object;
+    for (let symbol = 0; symbol < symbols.count; symbol++) {
+      if ((symbols.type(symbol) & (C.N_STAB | C.N_TYPE)) !== C.N_ABS || this.symbols.isLoser(symbol)) continue;
+      const desc = (symbols.desc(symbol) & ROOT_BITS) | (this.references.named[symbol] ? Pending.RelocationTarget : 0);
+      this.addInputSymbol(symbol, NO_SECTION, this.absoluteValues.push(symbols.exactValue(symbol)) - 1, desc);
+    }
+  }
+
+  private addInputSymbol(symbol: number, section: number, offset: number, desc: number): void {
+    if (this.symbols.wins[symbol]) {
+      this.planned[symbol] = this.add(this.symbols.nameIds[symbol], 0, 0, 0, section, offset, desc);
+      return;
+    }
+    const table = this.object.symbols;
+    const [start, length] = [table.nameOffset(symbol), table.nameLength(symbol)];
+    this.planned[symbol] = this.add(
+      NO_NAME,
+      start,
+      length,
+      hashName(table.strings, start, length),
+      section,
+      offset,
+      desc,
+    );
+  }
+
+  private add(
+    nameId: number,
+    start: number,
+    length: number,
+    hash: number,
+    section: number,
+    offset: number,
+    desc: number,
+  ): number {
+    let root = 0;
+    if (section !== NO_SECTION) {
+      const rule = this.rules[section];
+      this.occupied[section] = true;
+      this.endLabelled[section] ||= offset === this.survivors.maps[section].size;
+      this.hasChain[section] ||= rule.chained === true && offset > 0;
+      // ld64 strips nothing from an unflagged object, and a program may find a custom section by its name alone.
+      if (rule.chained && rule.custom && offset === 0) root = C.N_NO_DEAD_STRIP;
+    }
+    return this.records.push(nameId, start, length, hash, section, offset, desc | root) / SYMBOL.STRIDE - 1;
+  }
+}

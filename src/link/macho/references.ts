@@ -1,0 +1,45 @@
+import { malformed, unsupported } from "../../errors.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import { isExtern, symbolnumOf, widthOf } from "../../formats/macho/relocations.js";
+import { fullName } from "../../formats/macho/section.js";
+import { RelocationCursor } from "./relocation-cursor.js";
+import { isCopied, type SectionRule } from "./section-rules.js";
+
+/** What an object's code and data refer to. Unwind information does not count: it follows its function. */
+export interface References {
+  /** By symbol: 1 if a relocation names it. */
+  readonly named: Uint8Array;
+  /** By section, ascending: the offsets that are reached by address. */
+  readonly addressed: readonly number[][];
+}
+
+export function findReferences(object: MachOObject, rules: readonly SectionRule[]): References {
+  const named = new Uint8Array(object.symbols.count);
+  const addressed = object.sections.map((): number[] => []);
+
+  object.sections.forEach((section, index) => {
+    if (!isCopied(rules[index])) return;
+    const cursor = new RelocationCursor(object, section);
+    const record = (info: number, offset: number): void => {
+      const target = symbolnumOf(info) - 1;
+      if (!isCopied(rules[target])) {
+        throw unsupported(object.place, `${cursor.describe()}, which refers to ${fullName(object.sections[target])}`);
+      }
+      addressed[target].push(Math.max(0, Math.min(offset, object.sections[target].size)));
+    };
+    let slotsEnd = section.size;
+    while (cursor.next()) {
+      if (isExtern(cursor.info)) named[symbolnumOf(cursor.info)] = 1;
+      else record(cursor.info, cursor.targetOffset());
+      if (cursor.subtracts && isExtern(cursor.prefix)) named[symbolnumOf(cursor.prefix)] = 1;
+      else if (cursor.subtracts) record(cursor.prefix, 0);
+      const fillsSlot = cursor.offset === slotsEnd - object.pointerSize && widthOf(cursor.info) === object.pointerSize;
+      slotsEnd = fillsSlot ? cursor.offset : NaN;
+    }
+    if (rules[index].everySlotRelocated && slotsEnd !== 0) {
+      throw malformed(object.place, `section ${fullName(section)} does not have one relocation for each pointer`);
+    }
+  });
+  for (const offsets of addressed) offsets.sort((a, b) => a - b);
+  return { named, addressed };
+}

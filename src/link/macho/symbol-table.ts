@@ -1,0 +1,197 @@
+import { SymbolFlag } from "../../extract/global-symbols.js";
+import { type NameList, nameListOf } from "../../formats/ar/name-list.js";
+import * as C from "../../formats/macho/constants.js";
+import { MAX_RELOCATION_SYMBOLS } from "../../formats/macho/relocations.js";
+import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
+import type { ObjectDescription } from "../../formats/macho/write-commands.js";
+import { hashName } from "../../name-table.js";
+import type { Resolution } from "../../resolve/resolution.js";
+import { sharedInt32s } from "../../workers/shared-memory.js";
+import { resolveAliases } from "./aliases.js";
+import { type Definition, type GlobalEntry, listGlobals } from "./global-entries.js";
+import type { Layout } from "./layout.js";
+import { tooLarge } from "./limits.js";
+import { type CommonSymbol, type Fragment, NO_NAME, NO_SECTION, NO_SYMBOL, Pending, SYMBOL } from "./plan.js";
+import { StringTable } from "./string-table.js";
+
+export interface SymbolTableInput {
+  readonly resolution: Resolution;
+  readonly fragments: readonly Fragment[];
+  readonly layout: Layout;
+  readonly commons: ReadonlyMap<number, CommonSymbol>;
+  readonly pointerSize: number;
+  readonly subsections: boolean;
+}
+
+export interface OutputSymbols {
+  readonly records: Uint8Array;
+  readonly strings: Uint8Array;
+  readonly counts: ObjectDescription["symbolCounts"];
+  /** A symbol's index in the output: by name, and by fragment and planned symbol. */
+  readonly indexByName: Int32Array;
+  readonly indexByPlan: readonly Int32Array[];
+  /** What the archive's index lists. */
+  readonly defined: NameList;
+}
+
+const N_DESC_BITS = 0xffff;
+
+/** Locals in the order of their objects, then the defined externals, then the undefined, as `LC_DYSYMTAB` needs them. */
+export function buildSymbolTable(input: SymbolTableInput): OutputSymbols {
+  return new SymbolTableBuilder(input).build();
+}
+
+class SymbolTableBuilder {
+  private readonly indexByName: Int32Array;
+  private readonly indexByPlan: Int32Array[];
+  /** By name: the fragment that defines it, and where in that fragment's records. */
+  private readonly definingFragment: Int32Array;
+  private readonly definingRecord: Int32Array;
+  private readonly plannedCount: number;
+
+  constructor(private readonly input: SymbolTableInput) {
+    const { count } = input.resolution.names;
+    this.indexByName = sharedInt32s(count).fill(NO_SYMBOL);
+    this.definingFragment = new Int32Array(count).fill(NO_SYMBOL);
+    this.definingRecord = new Int32Array(count);
+    this.plannedCount = input.fragments.reduce((sum, { symbols }) => sum + symbols.length / SYMBOL.STRIDE, 0);
+    const indexes = sharedInt32s(this.plannedCount);
+    let used = 0;
+    this.indexByPlan = input.fragments.map(({ symbols }) =>
+      indexes.subarray(used, (used += symbols.length / SYMBOL.STRIDE)),
+    );
+  }
+
+  build(): OutputSymbols {
+    const { resolution, commons, pointerSize } = this.input;
+    this.findDefinitions();
+    const aliases = resolveAliases(resolution);
+    const lists = listGlobals({ resolution, aliases, commons, definitionOf: (id) => this.definitionOf(id) });
+    const globals = [...lists.defined, ...lists.undefined];
+    const localCount = this.assignIndexes(globals, aliases);
+    if (localCount + globals.length > MAX_RELOCATION_SYMBOLS) throw tooLarge("there are more than 2^24 symbols");
+
+    const { strings, nameOffsets } = this.assignNames(globals, localCount);
+    const records = new Uint8Array((localCount + globals.length) * nlistSize(pointerSize));
+    const writer = new SymbolWriter(records, pointerSize);
+    this.forEachLocal(localCount, (index, fragment, at) => {
+      const { sectionNumber, value, desc } = this.definitionAt(fragment, at);
+      writer.set(
+        index,
+        nameOffsets[index],
+        sectionNumber === 0 ? C.N_ABS : C.N_SECT,
+        sectionNumber,
+        desc & N_DESC_BITS,
+        value,
+      );
+    });
+    globals.forEach(({ type, sectionNumber, desc, value, aliased }, i) => {
+      const stored = aliased === undefined ? value : nameOffsets[this.indexByName[aliased]];
+      writer.set(localCount + i, nameOffsets[localCount + i], type, sectionNumber, desc & N_DESC_BITS, stored);
+    });
+
+    return {
+      records,
+      strings: strings.finish(pointerSize),
+      counts: { local: localCount, external: lists.defined.length, undefined: lists.undefined.length },
+      indexByName: this.indexByName,
+      indexByPlan: this.indexByPlan,
+      // A common is listed too, or nothing could load the object through it.
+      defined: nameListOf(
+        [...lists.defined, ...lists.undefined.filter(({ value }) => value !== 0)].map(({ name }) => name),
+      ),
+    };
+  }
+
+  private findDefinitions(): void {
+    this.input.fragments.forEach(({ symbols }, fragment) => {
+      for (let at = 0; at < symbols.length; at += SYMBOL.STRIDE) {
+        const id = symbols[at + SYMBOL.nameId];
+        if (id === NO_NAME) continue;
+        this.definingFragment[id] = fragment;
+        this.definingRecord[id] = at;
+      }
+    });
+  }
+
+  /** Returns the number of locals. */
+  private assignIndexes(globals: readonly GlobalEntry[], aliases: ReadonlyMap<number, number>): number {
+    const { indexByName } = this;
+    const localCount =
+      this.plannedCount - globals.filter(({ nameId }) => this.definingFragment[nameId] !== NO_SYMBOL).length;
+    globals.forEach(({ nameId }, i) => (indexByName[nameId] = localCount + i));
+    let next = 0;
+    this.input.fragments.forEach(({ symbols }, fragment) => {
+      const indexes = this.indexByPlan[fragment];
+      for (let i = 0; i < indexes.length; i++) {
+        const id = symbols[i * SYMBOL.STRIDE + SYMBOL.nameId];
+        if (id === NO_NAME) indexes[i] = next++;
+        else indexes[i] = indexByName[id] === NO_SYMBOL ? (indexByName[id] = next++) : indexByName[id];
+      }
+    });
+    // Linkers ignore a local N_INDR, so a hidden alias vanishes and its references go to its target.
+    for (const [alias, target] of aliases)
+      if (indexByName[alias] === NO_SYMBOL) indexByName[alias] = indexByName[target];
+    return localCount;
+  }
+
+  /** Externals keep their names, then the hidden symbols that were external; other locals give way to both. */
+  private assignNames(
+    globals: readonly GlobalEntry[],
+    localCount: number,
+  ): { strings: StringTable; nameOffsets: Uint32Array } {
+    const { fragments, resolution } = this.input;
+    const strings = new StringTable(localCount + globals.length);
+    const declared = new Int32Array(localCount + globals.length);
+    const wasExternal = new Uint8Array(localCount + globals.length).fill(1, localCount);
+    globals.forEach(({ name }, i) => {
+      declared[localCount + i] = strings.declare(name, 0, name.length, hashName(name, 0, name.length));
+    });
+    this.forEachLocal(localCount, (index, fragment, at) => {
+      const { symbols, strings: source } = fragments[fragment];
+      const id = symbols[at + SYMBOL.nameId];
+      const start = symbols[at + SYMBOL.nameStart];
+      wasExternal[index] = id === NO_NAME ? 0 : 1;
+      if (id !== NO_NAME) declared[index] = strings.declareGlobal(resolution.names, id);
+      else if (start < 0) declared[index] = strings.declareLabel(~start);
+      else declared[index] = strings.declare(source, start, symbols[at + SYMBOL.nameLength], symbols[at + SYMBOL.hash]);
+    });
+
+    const nameOffsets = new Uint32Array(declared.length);
+    for (const turn of [1, 0]) {
+      for (let i = 0; i < declared.length; i++) if (wasExternal[i] === turn) nameOffsets[i] = strings.add(declared[i]);
+    }
+    return { strings, nameOffsets };
+  }
+
+  private forEachLocal(localCount: number, visit: (index: number, fragment: number, at: number) => void): void {
+    this.indexByPlan.forEach((indexes, fragment) => {
+      for (let i = 0; i < indexes.length; i++)
+        if (indexes[i] < localCount) visit(indexes[i], fragment, i * SYMBOL.STRIDE);
+    });
+  }
+
+  private definitionOf(id: number): Definition | undefined {
+    const fragment = this.definingFragment[id];
+    return fragment === NO_SYMBOL ? undefined : this.definitionAt(fragment, this.definingRecord[id]);
+  }
+
+  private definitionAt(fragment: number, at: number): Definition {
+    const { fragments, layout, subsections, resolution } = this.input;
+    const { symbols, absoluteValues } = fragments[fragment];
+    const section = symbols[at + SYMBOL.section];
+    const offset = symbols[at + SYMBOL.offset];
+    const id = symbols[at + SYMBOL.nameId];
+    let desc = symbols[at + SYMBOL.desc];
+    if (section === NO_SECTION) return { sectionNumber: 0, value: absoluteValues[offset], desc };
+
+    const { sectionNumber, address, retained, nextAddress } = layout.placements[fragment][section];
+    const value = address + offset;
+    // An alt entry where the next contribution starts would tie that one to this.
+    if (value === nextAddress) desc &= ~C.N_ALT_ENTRY;
+    else if (desc & Pending.Chained && subsections) desc |= C.N_ALT_ENTRY;
+    if (retained && !(desc & Pending.Loser)) desc |= C.N_NO_DEAD_STRIP;
+    if (id !== NO_NAME && resolution.columns.flags[id] & SymbolFlag.NoDeadStrip) desc |= C.N_NO_DEAD_STRIP;
+    return { sectionNumber, value, desc };
+  }
+}

@@ -1,0 +1,84 @@
+import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { throwIfAborted } from "../abort.js";
+import { ArweldError } from "../errors.js";
+import { writeFailure } from "../file-errors.js";
+import { MAX_TRANSFER, RangeReader } from "../file-range.js";
+import type { Piece } from "./pieces.js";
+
+const BUFFER_SIZE = 2 ** 20;
+
+/** Writes beside the destination and renames, so a failure leaves the old file, and an input can be the output. */
+export async function writeAtomically(path: string, pieces: readonly Piece[], signal?: AbortSignal): Promise<void> {
+  const destination = await resolveDestination(path);
+  const temporary = join(dirname(destination), `.arweld-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  let created = false;
+  try {
+    const file = await open(temporary, "wx");
+    created = true;
+    try {
+      await writePieces(file, pieces, signal);
+    } finally {
+      await file.close();
+    }
+    throwIfAborted(signal);
+    await rename(temporary, destination);
+  } catch (error) {
+    if (created) await rm(temporary, { force: true });
+    throw writeFailure(error, path);
+  }
+}
+
+/** Follows a symbolic link, since a rename would replace the link itself. */
+async function resolveDestination(path: string): Promise<string> {
+  const existing = await stat(path).catch(() => undefined);
+  if (existing === undefined) return path;
+  if (existing.isFile()) return realpath(path);
+  throw new ArweldError("unwritable-output", {
+    place: path,
+    reason: `the output is ${existing.isDirectory() ? "a folder" : "not a regular file"}`,
+    remedy: "Name the library to write, such as -o libsdk.a.",
+  });
+}
+
+/** Gathers small pieces, and those on disk, in one buffer, so that there are few writes and little memory. */
+async function writePieces(file: FileHandle, pieces: readonly Piece[], signal?: AbortSignal): Promise<void> {
+  const buffer = new Uint8Array(BUFFER_SIZE);
+  const reader = new RangeReader();
+  let filled = 0;
+  const write = async (bytes: Uint8Array): Promise<void> => {
+    for (let done = 0; done < bytes.length;) {
+      throwIfAborted(signal);
+      done += (await file.write(bytes, done, Math.min(bytes.length - done, MAX_TRANSFER))).bytesWritten;
+    }
+  };
+  const flush = async (): Promise<void> => {
+    await write(buffer.subarray(0, filled));
+    filled = 0;
+  };
+
+  try {
+    for (const piece of pieces) {
+      if (piece instanceof Uint8Array) {
+        if (filled + piece.length > buffer.length) await flush();
+        if (piece.length > buffer.length) {
+          await write(piece);
+        } else {
+          buffer.set(piece, filled);
+          filled += piece.length;
+        }
+        continue;
+      }
+      for (let done = 0; done < piece.size;) {
+        if (filled === buffer.length) await flush();
+        const room = buffer.subarray(filled, filled + piece.size - done);
+        reader.read(piece.file, piece.offset + done, room);
+        filled += room.length;
+        done += room.length;
+      }
+    }
+    await flush();
+  } finally {
+    reader.close();
+  }
+}

@@ -1,0 +1,55 @@
+import type { LoadedMember } from "../extract/member.js";
+import type { NameTable } from "../name-table.js";
+
+/** What a name is in the output. */
+export const Scope = {
+  /** No merged member mentions it. */
+  Absent: 0,
+  /** Referred to, and left for the final link to supply. */
+  Imported: 1,
+  Hidden: 2,
+  Kept: 3,
+  /** Not kept, but the language runtime needs one definition per process. */
+  Shared: 4,
+} as const;
+export type Scope = (typeof Scope)[keyof typeof Scope];
+
+export const NO_DEFINER = -1;
+
+/** One column a property, indexed by a name's number, in memory that workers share. */
+export interface NameColumns {
+  readonly scope: Uint8Array;
+  /** The winning definition's `Binding`. A definition that the runtime shares counts as weak. */
+  readonly binding: Uint8Array;
+  /** The winner's `SymbolFlag`s, with what the other copies and the references add or take away. */
+  readonly flags: Int32Array;
+  /** The winner's index in `Resolution.objects`, and its index among that member's globals. */
+  readonly definer: Int32Array;
+  readonly definition: Int32Array;
+}
+
+export interface ResolvedObject {
+  readonly member: LoadedMember;
+  /** The number of the name of each of the member's globals. */
+  readonly nameIds: Int32Array;
+}
+
+/** All that a link needs to know about symbols. */
+export interface Resolution {
+  /** The members to merge, by position. */
+  readonly objects: readonly ResolvedObject[];
+  readonly names: NameTable;
+  readonly columns: NameColumns;
+}
+
+export function staysGlobal(scope: number): boolean {
+  return scope === Scope.Kept || scope === Scope.Shared;
+}
+
+/** Where the linkers of the object formats differ. */
+export interface LinkerRules {
+  /** What the compiler puts before a C name. */
+  readonly namePrefix: string;
+  readonly weakBeatsCommon: boolean;
+  readonly weakReferencesPull: boolean;
+}

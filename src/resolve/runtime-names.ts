@@ -1,0 +1,30 @@
+// Names here are as C sees them, without Mach-O's leading underscore.
+
+const UNWINDER = /_Unwind_/;
+/** Most personalities are found from the unwind information that names them; these count even where nothing does. */
+const PERSONALITY = /(?:__(?:gxx|gcc|objc|gnu_objc)_personality_\w+|rust_eh_personality)$/;
+/** Type info and its name string, for a type in `std` or `__cxxabiv1`, a built-in type, or a pointer to one. */
+const STANDARD_TYPE_INFO = /_ZT[IS][PKV]*(?:N?S[tabsiod]|N10__cxxabiv1|(?:[a-z]|D[a-z]|DF\d+_)$)/;
+/** The profiling runtime reads these from whichever instrumented object defines them. */
+const PROFILE_SETTINGS = /__llvm_profile_(?:filename|raw_version)$/;
+
+const RUNTIME_NAME = new RegExp(
+  `^(?:${[UNWINDER, PERSONALITY, STANDARD_TYPE_INFO, PROFILE_SETTINGS].map(({ source }) => source).join("|")})`,
+);
+
+/** Whether the language runtime needs one definition of this name per process. */
+export function isRuntimeName(name: string): boolean {
+  return RUNTIME_NAME.test(name);
+}
+
+/**
+ * The variable that a C++ guard (`_ZGV`), thread-local wrapper (`_ZTW`) or thread-local initializer (`_ZTH`) serves.
+ * Sharing one of them with the app but not the other would initialize the variable twice, or never.
+ */
+export function variableServedBy(name: string): string | undefined {
+  if (!/^_Z(?:GV|TW|TH)/.test(name)) return undefined;
+  const mangled = name.slice("_ZGV".length);
+  // A variable in the global namespace keeps its plain name.
+  const plain = /^(\d+)(.*)$/.exec(mangled);
+  return plain !== null && plain[2].length === Number(plain[1]) ? plain[2] : `_Z${mangled}`;
+}

@@ -1,0 +1,140 @@
+import { listNames } from "../diagnostics.js";
+import { ArweldError } from "../errors.js";
+import { Binding, SymbolFlag } from "../extract/global-symbols.js";
+import type { NameTable } from "../name-table.js";
+import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
+import type { NameVerdicts } from "./hiding.js";
+import { type LinkerRules, type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "./resolution.js";
+
+/** Set on a name if any definition or reference has it. */
+const FROM_ANY =
+  SymbolFlag.WeakReference | SymbolFlag.StrongReference | SymbolFlag.Personality | SymbolFlag.NoDeadStrip;
+/** Set on a name only if every definition as strong as the winner has it. */
+const FROM_EVERY = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;
+
+export interface WinnerOptions {
+  readonly rules: LinkerRules;
+  readonly allowMultipleDefinition: boolean;
+  readonly localizeHidden: boolean;
+}
+
+/** Picks one definition for each name. `visitOrder` lists the objects' positions in command-line order, for ties. */
+export function chooseWinners(
+  objects: readonly ResolvedObject[],
+  visitOrder: readonly number[],
+  names: NameTable,
+  verdicts: NameVerdicts,
+  options: WinnerOptions,
+): NameColumns {
+  const contest = new Contest(objects, names, verdicts, options);
+  for (const position of visitOrder) contest.enter(position);
+  return contest.finish();
+}
+
+class Contest {
+  private readonly columns: NameColumns;
+  /** By `Binding`: the higher wins. */
+  private readonly strength: readonly number[];
+  /** Each duplicated name, with the position of its second definer. */
+  private readonly duplicates = new Map<number, number>();
+
+  constructor(
+    private readonly objects: readonly ResolvedObject[],
+    private readonly names: NameTable,
+    private readonly verdicts: NameVerdicts,
+    private readonly options: WinnerOptions,
+  ) {
+    this.strength = options.rules.weakBeatsCommon ? [0, 1, 2, 3] : [0, 2, 1, 3];
+    this.columns = {
+      scope: sharedBytes(names.count),
+      binding: sharedBytes(names.count),
+      flags: sharedInt32s(names.count),
+      definer: sharedInt32s(names.count).fill(NO_DEFINER),
+      definition: sharedInt32s(names.count),
+    };
+  }
+
+  enter(position: number): void {
+    const { member, nameIds } = this.objects[position];
+    const { globals } = member;
+    const { scope, flags } = this.columns;
+    for (let i = 0; i < globals.count; i++) {
+      const id = nameIds[i];
+      const binding = globals.binding(i);
+      scope[id] = Scope.Imported;
+      flags[id] |= globals.flags(i) & FROM_ANY;
+      if (binding === Binding.Undefined) continue;
+      const shared = binding === Binding.Strong && this.verdicts.runtimeShared[id] === 1;
+      this.define(id, position, i, shared ? Binding.Weak : binding);
+    }
+  }
+
+  finish(): NameColumns {
+    if (this.duplicates.size > 0) throw this.duplicateError();
+    const { scope, flags, definer } = this.columns;
+    const { kept, runtimeShared } = this.verdicts;
+    for (let id = 0; id < this.names.count; id++) {
+      if (definer[id] === NO_DEFINER) continue;
+      if (kept[id] && !(this.options.localizeHidden && flags[id] & SymbolFlag.HiddenVisibility)) scope[id] = Scope.Kept;
+      else scope[id] = runtimeShared[id] ? Scope.Shared : Scope.Hidden;
+    }
+    return this.columns;
+  }
+
+  private define(id: number, position: number, i: number, binding: Binding): void {
+    const { columns } = this;
+    const { globals } = this.objects[position].member;
+    const flags = globals.flags(i);
+    if (columns.definer[id] !== NO_DEFINER && (flags ^ columns.flags[id]) & SymbolFlag.ThreadLocal) {
+      throw this.threadLocalError(id, position);
+    }
+
+    const lead = this.strength[binding] - this.strength[columns.binding[id]];
+    if (lead > 0) {
+      columns.binding[id] = binding;
+      columns.flags[id] = (columns.flags[id] & FROM_ANY) | flags;
+    } else if (lead === 0 && binding !== Binding.Strong) {
+      columns.flags[id] &= flags | ~FROM_EVERY;
+    } else if (lead === 0 && !this.options.allowMultipleDefinition && !this.duplicates.has(id)) {
+      this.duplicates.set(id, position);
+    }
+    if (lead > 0 || (lead === 0 && binding === Binding.Common && globals.commonSize(i) > this.commonSize(id))) {
+      columns.definer[id] = position;
+      columns.definition[id] = i;
+    }
+  }
+
+  private commonSize(id: number): number {
+    return this.objects[this.columns.definer[id]].member.globals.commonSize(this.columns.definition[id]);
+  }
+
+  private winnerPlace(id: number): string {
+    return this.objects[this.columns.definer[id]].member.place;
+  }
+
+  private duplicateError(): ArweldError {
+    const [[id, position], ...rest] = this.duplicates;
+    const others = rest.map(([other]) => this.names.text(other));
+    return new ArweldError("duplicate-symbol", {
+      place: this.objects[position].member.place,
+      reason:
+        `"${this.names.text(id)}" is already defined in ${this.winnerPlace(id)}, and neither definition is weak` +
+        (others.length > 0 ? ` (also defined twice: ${listNames(others)})` : ""),
+      remedy: "Leave one out with --exclude, or let the first win with --allow-multiple-definition.",
+    });
+  }
+
+  private threadLocalError(id: number, position: number): ArweldError {
+    const places = [this.winnerPlace(id), this.objects[position].member.place];
+    if (!(this.columns.flags[id] & SymbolFlag.ThreadLocal)) places.reverse();
+    return threadLocalMismatch(this.names.text(id), places[0], places[1]);
+  }
+}
+
+export function threadLocalMismatch(name: string, threadLocalIn: string, ordinaryIn: string): ArweldError {
+  return new ArweldError("incompatible-inputs", {
+    place: ordinaryIn,
+    reason: `"${name}" is an ordinary symbol here, but thread-local in ${threadLocalIn}`,
+    remedy: "Declare it the same way in both, and rebuild.",
+  });
+}

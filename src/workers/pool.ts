@@ -1,0 +1,121 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { throwIfAborted } from "../abort.js";
+import { ArweldError } from "../errors.js";
+import { allInOrder } from "./in-order.js";
+import type { Reply, Request } from "./protocol.js";
+import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
+
+/** A worker takes tens of milliseconds to start and to warm up; with less input than this it would not repay them. */
+const BYTES_PER_WORKER = 12 * 2 ** 20;
+/** A worker has its next task at hand while this thread is too busy to send one. */
+const TASKS_IN_FLIGHT = 2;
+
+interface Job {
+  readonly request: Request;
+  readonly resolve: (output: unknown) => void;
+  readonly reject: (error: unknown) => void;
+}
+
+interface Thread {
+  readonly worker: Worker;
+  readonly running: Map<number, Job>;
+  ready: boolean;
+}
+
+/** Runs tasks on up to `jobs` threads. The calling thread is one of them, so nothing waits for a worker to start. */
+export class WorkerPool {
+  private readonly threads: Thread[] = [];
+  private readonly queue: Job[] = [];
+  private nextId = 0;
+  private workingHere = false;
+  private failure: ArweldError | undefined;
+
+  constructor(
+    private readonly jobs: number,
+    private readonly signal: AbortSignal | undefined,
+  ) {}
+
+  /** Starts as many workers as this much input repays. */
+  prepareFor(inputBytes: number): void {
+    const wanted = Math.min(this.jobs - 1, Math.floor(inputBytes / BYTES_PER_WORKER));
+    while (this.threads.length < wanted) this.threads.push(this.startThread());
+  }
+
+  /** Runs the task once for each input. */
+  map<Name extends TaskName>(name: Name, inputs: readonly TaskInput<Name>[]): Promise<TaskOutput<Name>[]> {
+    const outputs = inputs.map(
+      (input) =>
+        new Promise<unknown>((resolve, reject) => {
+          this.queue.push({ request: { id: this.nextId++, name, input }, resolve, reject });
+        }) as Promise<TaskOutput<Name>>,
+    );
+    void this.workHere();
+    return allInOrder(outputs);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+  }
+
+  private async workHere(): Promise<void> {
+    if (this.workingHere) return;
+    this.workingHere = true;
+    for (let job = this.queue.shift(); job !== undefined; job = this.queue.shift()) {
+      this.feedWorkers();
+      try {
+        throwIfAborted(this.signal);
+        if (this.failure !== undefined) throw this.failure;
+        job.resolve(await runTask(job.request.name, job.request.input));
+      } catch (error) {
+        job.reject(error);
+      }
+      // Lets replies and the abort signal in.
+      await nextTurn();
+    }
+    this.workingHere = false;
+  }
+
+  private feedWorkers(): void {
+    if (this.signal?.aborted || this.failure !== undefined) return;
+    for (const { worker, running, ready } of this.threads) {
+      while (ready && running.size < TASKS_IN_FLIGHT) {
+        const job = this.queue.shift();
+        if (job === undefined) return;
+        running.set(job.request.id, job);
+        worker.postMessage(job.request);
+      }
+    }
+  }
+
+  private startThread(): Thread {
+    // The caller's Node flags, such as --input-type or a loader, are not meant for our file.
+    const worker = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [] });
+    const thread: Thread = { worker, running: new Map(), ready: false };
+    worker.on("message", (reply: Reply) => this.receive(thread, reply));
+    worker.on("error", (error) => this.lose(thread, error.message));
+    worker.on("exit", (status) => this.lose(thread, `it exited with status ${status}`));
+    return thread;
+  }
+
+  private receive(thread: Thread, reply: Reply): void {
+    if (reply.kind === "ready") {
+      thread.ready = true;
+    } else {
+      const job = thread.running.get(reply.id);
+      thread.running.delete(reply.id);
+      if (reply.kind === "done") job?.resolve(reply.output);
+      else job?.reject(reply.kind === "refused" ? new ArweldError(reply.code, reply.message) : reply.error);
+    }
+    this.feedWorkers();
+  }
+
+  private lose(thread: Thread, why: string): void {
+    this.failure ??= new ArweldError("worker-failed", {
+      reason: `a worker thread stopped: ${why}`,
+      remedy: "If memory is short, try again with --jobs 1.",
+    });
+    for (const job of thread.running.values()) job.reject(this.failure);
+    thread.running.clear();
+  }
+}

@@ -1,0 +1,15 @@
+import type { ErrorCode, Message } from "../errors.js";
+import type { TaskName } from "./tasks.js";
+
+export interface Request {
+  readonly id: number;
+  readonly name: TaskName;
+  readonly input: unknown;
+}
+
+export type Reply =
+  | { readonly kind: "ready" }
+  | { readonly kind: "done"; readonly id: number; readonly output: unknown }
+  // Cloning drops an error's class and fields, so a refusal travels as its parts.
+  | { readonly kind: "refused"; readonly id: number; readonly code: ErrorCode; readonly message: Message }
+  | { readonly kind: "crashed"; readonly id: number; readonly error: unknown };

@@ -1,0 +1,39 @@
+// Arrays that cross to a worker without being copied. All start zeroed.
+
+export function sharedBytes(length: number): Uint8Array {
+  return new Uint8Array(new SharedArrayBuffer(length));
+}
+
+export function sharedInt32s(length: number): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(length * Int32Array.BYTES_PER_ELEMENT));
+}
+
+const SLAB_SIZE = 2 ** 18;
+
+/** Many small arrays in few buffers, since each buffer costs a message more than its bytes do. */
+export class SharedArena {
+  private slab = new SharedArrayBuffer(0);
+  private used = 0;
+
+  int32s(values: ArrayLike<number>): Int32Array {
+    const offset = this.reserve(values.length * Int32Array.BYTES_PER_ELEMENT);
+    const array = new Int32Array(this.slab, offset, values.length);
+    array.set(values);
+    return array;
+  }
+
+  bytes(length: number): Uint8Array {
+    const offset = this.reserve(length);
+    return new Uint8Array(this.slab, offset, length);
+  }
+
+  private reserve(size: number): number {
+    if (this.used + size > this.slab.byteLength) {
+      this.slab = new SharedArrayBuffer(Math.max(size, SLAB_SIZE));
+      this.used = 0;
+    }
+    const offset = this.used;
+    this.used += Math.ceil(size / 8) * 8;
+    return offset;
+  }
+}
