@@ -2,11 +2,15 @@
 # Installs the missing parts of the test toolchain, with apt on Debian and Homebrew on a Mac.
 set -eu
 
-# Programs for the other architecture are cross-compiled and run under qemu-user.
+# Programs for other processors are cross-compiled and run under qemu-user. Each g++ brings its gcc, binutils and glibc.
 case "$(uname -m)" in
-  aarch64) cross_packages="gcc-x86-64-linux-gnu libc6-dev-amd64-cross" ;;
-  *) cross_packages="gcc-aarch64-linux-gnu libc6-dev-arm64-cross" ;;
+  aarch64) cross_packages="g++-x86-64-linux-gnu" ;;
+  *) cross_packages="g++-aarch64-linux-gnu" ;;
 esac
+cross_packages="$cross_packages g++-i686-linux-gnu g++-arm-linux-gnueabihf g++-riscv64-linux-gnu g++-s390x-linux-gnu"
+
+# Any rustc will do, such as rustup's.
+if command -v rustc >/dev/null; then rust_package=; else rust_package=rustc; fi
 
 # The LLVM release is also named in tests/support/tools.ts.
 apt_packages="
@@ -15,8 +19,15 @@ apt_packages="
   llvm-19
   libc++-19-dev
   libc++abi-19-dev
+  g++
+  binutils
+  mold
   qemu-user
   $cross_packages
+  $rust_package
+  libssl-dev
+  zlib1g-dev
+  llvm-19-dev
 "
 brew_packages="
   llvm@19

@@ -1,0 +1,32 @@
+import { basename } from "node:path";
+import type { Program } from "../program.js";
+import { runTool } from "../tools.js";
+import { symbolTable } from "./tables.js";
+
+/**
+ * Where addr2line places the start of each function, as "file.c:12" without its folder; "??:0" or the like if nowhere.
+ * A name that the program defines more than once gives each of its places, sorted.
+ */
+export async function sourceLines(
+  { path, target }: Pick<Program, "path" | "target">,
+  functions: readonly string[],
+  reader: "gnu" | "llvm" = "gnu",
+): Promise<Record<string, string[]>> {
+  const addr2line = reader === "gnu" ? `${target.triple}-addr2line` : "llvm-addr2line";
+  const defined = (await symbolTable(path)).filter(({ section }) => section !== "UND");
+  const places: Record<string, string[]> = {};
+  for (const name of functions) {
+    // Bit 0 marks a Thumb function.
+    const addresses = defined
+      .filter((symbol) => symbol.name === name)
+      .map(({ value }) => (target.arch === "arm" ? value - (value % 2) : value));
+    if (addresses.length === 0) throw new Error(`${path} does not define ${name}.`);
+    const listing = await runTool(addr2line, [
+      "-e",
+      path,
+      ...[...new Set(addresses)].map((at) => `0x${at.toString(16)}`),
+    ]);
+    places[name] = [...listing.matchAll(/^(.*?:[\d?]+)/gm)].map(([, place]) => basename(place)).sort();
+  }
+  return places;
+}
