@@ -1,5 +1,6 @@
-import { merge, type MergeOptions, type MergeReport } from "arweld";
+import { merge, type MergeOptions } from "arweld";
 import { expect } from "vitest";
+import type { Merged } from "../macho/merged.js";
 import type { ScratchDir } from "../scratch.js";
 import { validateElfLibrary } from "./validator/index.js";
 
@@ -11,7 +12,7 @@ export async function merged(
   dir: ScratchDir,
   inputs: readonly string[],
   options: Partial<Omit<MergeOptions, "inputs">> = {},
-): Promise<{ output: string; report: MergeReport }> {
+): Promise<Merged> {
   const report = await merge({ ...options, inputs, output: dir.path(options.output ?? "libmerged.a") });
   expect(await validateElfLibrary(report.output, { repacked: report.mode === "repack" })).toEqual([]);
   return { output: report.output, report };

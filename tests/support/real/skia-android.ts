@@ -18,7 +18,7 @@ export type AndroidAbi = keyof typeof ANDROID_TRIPLES;
 export const ANDROID_ABIS = Object.keys(ANDROID_TRIPLES) as AndroidAbi[];
 
 export interface SkiaLinkOptions extends LinkOptions {
-  /** The symbols that pull members in. Without any, every member is loaded. */
+  /** The symbols that pull members in. Without any, all are loaded, which fails for the originals: they repeat some. */
   roots?: readonly string[];
 }
 

@@ -7,8 +7,11 @@ import { relocationSections } from "../read/relocations.js";
 
 const TABLES = ["--wide", "--file-header", "--sections", "--section-groups", "--syms", "--notes", "--arch-specific"];
 
-/** GNU readelf reads the symbol table again for each relocation section. This many bytes take it about a second. */
-const GNU_REREADING_LIMIT = 2e9;
+/**
+ * GNU readelf reads the symbol table again for each relocation section, and LLVM's is slow to print relocations.
+ * Beyond this many bytes of rereading, relocations are left to the validator's own rules.
+ */
+const REREADING_LIMIT = 2e9;
 
 /** GNU's and LLVM's readelf must both get through the file without a complaint. */
 export async function checkReaders(path: string, objects: ElfObject[], report: Report): Promise<void> {
@@ -16,13 +19,11 @@ export async function checkReaders(path: string, objects: ElfObject[], report: R
     (sum, object) => sum + relocationSections(object).length * (object.ofType(SHT.SYMTAB)[0]?.size ?? 0),
     0,
   );
-  const readers = {
-    readelf: rereading > GNU_REREADING_LIMIT ? [] : ["--relocs"],
-    "llvm-readelf": ["--relocs", "--addrsig", "--cg-profile"],
-  };
+  const tables = rereading > REREADING_LIMIT ? TABLES : [...TABLES, "--relocs"];
+  const readers = { readelf: [], "llvm-readelf": ["--addrsig", "--cg-profile"] };
   await Promise.all(
     Object.entries(readers).map(async ([name, flags]) => {
-      const command = [tool(name), ...TABLES, ...flags, path];
+      const command = [tool(name), ...tables, ...flags, path];
       const { status, stderr } = await attempt("sh", ["-c", 'exec "$@" >/dev/null', "sh", ...command]);
       if (status !== 0 || stderr !== "") report(name, `it ended with ${status}: ${stderr.slice(0, 1000)}`);
     }),
