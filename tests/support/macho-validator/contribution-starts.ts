@@ -5,6 +5,8 @@ import type { LabelledObject, Subject } from "./subject.js";
 /** The suffix that makes a repeated local name unique. */
 const RENAME_SUFFIX = /\.\d+$/;
 
+const EXCEPTION_TABLES = "__TEXT,__gcc_except_tab";
+
 const UNKNOWN = -1;
 
 /** For one section name: each symbol's distance from the start of its contribution. */
@@ -40,14 +42,16 @@ function measureInputs(inputs: LabelledObject[]): Map<string, Distances> {
   const contested = namesDefinedTwice(inputs);
   const bySectionName = new Map<string, Distances>();
   for (const input of inputs) {
+    // Only an object that can be cut at its symbols loses the bytes of a duplicate weak definition.
+    const mayLose = (symbol: MachOSymbol) =>
+      input.subsectionsViaSymbols && isWeakExternal(symbol) && contested.has(symbol.name);
     for (const section of input.sections.filter(isOrdinary)) {
       const distances = bySectionName.get(section.name) ?? new Map<string, number>();
       bySectionName.set(section.name, distances);
       const symbols = input.labels.in(section);
-      // Only an object that can be cut at its symbols loses the bytes of a duplicate weak definition.
-      const firstLoser = input.subsectionsViaSymbols
-        ? symbols.find((symbol) => isWeakExternal(symbol) && contested.has(symbol.name))
-        : undefined;
+      // A loser's exception table goes with it, and that may be any of them.
+      const firstLoser =
+        section.name === EXCEPTION_TABLES && input.symbols.some(mayLose) ? symbols[0] : symbols.find(mayLose);
       for (const symbol of symbols) {
         const distance = keepsItsPlace(symbol, section, firstLoser) ? symbol.value - section.address : UNKNOWN;
         distances.set(symbol.name, (distances.get(symbol.name) ?? distance) === distance ? distance : UNKNOWN);
