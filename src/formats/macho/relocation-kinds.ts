@@ -11,7 +11,7 @@ export interface RelocationKind {
   readonly pcBias?: number;
   /** The entry modifies the next one, which patches the same field and has one of these types. */
   readonly next?: readonly number[];
-  readonly role?: "subtractor" | "addend" | "got" | "tlv";
+  readonly role?: "subtractor" | "addend" | "branch" | "got" | "tlv";
 }
 
 /** Indexed by `r_type`. */
@@ -21,7 +21,7 @@ export type RelocationKinds = readonly RelocationKind[];
 const X86_64: RelocationKinds = [
   { name: "X86_64_RELOC_UNSIGNED",   absoluteWidths: [4, 8], sectionBased: true },
   { name: "X86_64_RELOC_SIGNED",     pcrelWidths: [4], sectionBased: true, pcBias: 4 },
-  { name: "X86_64_RELOC_BRANCH",     pcrelWidths: [4], sectionBased: true, pcBias: 4 },
+  { name: "X86_64_RELOC_BRANCH",     pcrelWidths: [4], sectionBased: true, pcBias: 4, role: "branch" },
   { name: "X86_64_RELOC_GOT_LOAD",   pcrelWidths: [4], role: "got" },
   { name: "X86_64_RELOC_GOT",        pcrelWidths: [4], role: "got" },
   // Linkers want this one extern, but clang names a section when no symbol precedes the label.
@@ -36,7 +36,7 @@ const X86_64: RelocationKinds = [
 const ARM64: RelocationKinds = [
   { name: "ARM64_RELOC_UNSIGNED",              absoluteWidths: [4, 8], sectionBased: true },
   { name: "ARM64_RELOC_SUBTRACTOR",            absoluteWidths: [4, 8], role: "subtractor", next: [0] },
-  { name: "ARM64_RELOC_BRANCH26",              pcrelWidths: [4] },
+  { name: "ARM64_RELOC_BRANCH26",              pcrelWidths: [4], role: "branch" },
   { name: "ARM64_RELOC_PAGE21",                pcrelWidths: [4] },
   { name: "ARM64_RELOC_PAGEOFF12",             absoluteWidths: [4] },
   { name: "ARM64_RELOC_GOT_LOAD_PAGE21",       pcrelWidths: [4], role: "got" },

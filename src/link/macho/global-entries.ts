@@ -1,9 +1,9 @@
 import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import * as C from "../../formats/macho/constants.js";
 import { commonDesc } from "../../formats/macho/symbol-table.js";
-import { hashName } from "../../name-table.js";
 import { type Resolution, Scope, staysGlobal } from "../../resolve/resolution.js";
 import { type CommonSymbol, Pending } from "./plan.js";
+import type { PrivateNames } from "./private-names.js";
 
 /** Where a symbol is, in `nlist` terms. `desc` may hold `Pending` bits. */
 export interface Definition {
@@ -25,6 +25,7 @@ export interface GlobalsInput {
   readonly resolution: Resolution;
   readonly aliases: ReadonlyMap<number, number>;
   readonly commons: ReadonlyMap<number, CommonSymbol>;
+  readonly privateNames: PrivateNames;
   /** Undefined for a name that no section and no absolute symbol defines. */
   readonly definitionOf: (nameId: number) => Definition | undefined;
 }
@@ -35,7 +36,6 @@ const REFERENCED = SymbolFlag.StrongReference | SymbolFlag.WeakReference;
 export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; undefined: GlobalEntry[] } {
   const { names, columns } = input.resolution;
   const entries: GlobalEntry[] = [];
-  let privateSuffix: Uint8Array | undefined;
   for (let id = 0; id < names.count; id++) {
     if (columns.scope[id] === Scope.Imported) {
       const desc = columns.flags[id] & SymbolFlag.StrongReference ? 0 : C.N_WEAK_REF;
@@ -46,8 +46,7 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
       // ld64 finds an absolute symbol by name only, so a used one stays external, under a name that nothing else has.
       const definition = input.definitionOf(id);
       if (!definition || !(definition.desc & Pending.RelocationTarget || columns.flags[id] & REFERENCED)) continue;
-      const name = Buffer.concat([names.bytes(id), (privateSuffix ??= suffixForLibrary(input.resolution))]);
-      entries.push({ ...definition, nameId: id, name, type: C.N_ABS | C.N_EXT | C.N_PEXT });
+      entries.push({ ...definition, nameId: id, name: input.privateNames.of(id), type: C.N_ABS | C.N_EXT | C.N_PEXT });
     }
   }
   entries.sort((a, b) => Buffer.compare(a.name, b.name));
@@ -84,13 +83,4 @@ function exported(id: number, { resolution, aliases, commons, definitionOf }: Gl
   const autoHide = flags & SymbolFlag.AutoHide && !isPrivate ? C.N_WEAK_REF : 0;
   const weak = columns.binding[id] === Binding.Weak ? C.N_WEAK_DEF | autoHide : 0;
   return { ...named, ...definition, type: C.N_SECT | external, desc: definition.desc | weak | root };
-}
-
-/** Two libraries in one app cannot keep the same names, so those tell them apart. */
-function suffixForLibrary({ names, columns }: Resolution): Uint8Array {
-  let digest = 0;
-  for (let id = 0; id < names.count; id++) {
-    if (columns.scope[id] === Scope.Kept) digest ^= hashName(names.bytes(id), 0, names.length(id));
-  }
-  return Buffer.from(`.${digest >>> 0}`);
 }

@@ -3,7 +3,7 @@ import { Binding, GlobalSymbols, NO_TABLE_INDEX } from "../../extract/global-sym
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { fullName } from "../../formats/macho/section.js";
-import type { NameColumns } from "../../resolve/resolution.js";
+import { type NameColumns, staysGlobal } from "../../resolve/resolution.js";
 import { NO_NAME, NO_SECTION, type ObjectInput } from "./plan.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
@@ -25,7 +25,7 @@ export class InputSymbols {
     private readonly object: MachOObject,
     rules: readonly SectionRule[],
     input: ObjectInput,
-    columns: NameColumns,
+    private readonly columns: NameColumns,
   ) {
     const { count } = object.symbols;
     this.nameIds = new Int32Array(count).fill(NO_NAME);
@@ -33,12 +33,18 @@ export class InputSymbols {
     this.sections = new Int32Array(count).fill(NO_SECTION);
     this.offsets = new Int32Array(count);
     this.bySection = object.sections.map(() => []);
-    this.readResolution(input, columns);
+    this.readResolution(input);
     this.locate(rules);
   }
 
   isLoser(symbol: number): boolean {
     return this.nameIds[symbol] !== NO_NAME && this.wins[symbol] === 0;
+  }
+
+  /** Whether it can still lose in the app's link. If it did, ld64 would drop any chain that holds it. */
+  staysWeak(symbol: number): boolean {
+    const id = this.nameIds[symbol];
+    return this.wins[symbol] === 1 && staysGlobal(this.columns.scope[id]) && this.columns.binding[id] === Binding.Weak;
   }
 
   isAltEntry(symbol: number): boolean {
@@ -68,7 +74,8 @@ export class InputSymbols {
     return low;
   }
 
-  private readResolution(input: ObjectInput, { definer, definition }: NameColumns): void {
+  private readResolution(input: ObjectInput): void {
+    const { definer, definition } = this.columns;
     const globals = new GlobalSymbols(input.globals);
     for (let i = 0; i < globals.count; i++) {
       const symbol = globals.tableIndex(i);

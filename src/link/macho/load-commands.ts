@@ -29,6 +29,8 @@ export function mergeLinkerOptions(
 ): (readonly string[])[] {
   const merged = new Set(libraryNames.map((name) => Buffer.from(name).toString("latin1")));
   const asksForMerged = (option: readonly string[]): boolean => {
+    // A static framework's binary is named after the framework.
+    if (/^-(?:needed_|weak_)?framework$/.test(option[0])) return merged.has(option[1]);
     const library = /^-(?:needed-|weak-|hidden-)?l(.+)$/.exec(option.join(""))?.[1];
     return library !== undefined && merged.has(`lib${library}.a`);
   };

@@ -1,11 +1,10 @@
 // The task that decides everything about one object that does not depend on where the others go.
 import { unsupported } from "../../errors.js";
-import { Binding } from "../../extract/global-symbols.js";
 import * as C from "../../formats/macho/constants.js";
 import { architectureName } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
-import { type NameColumns, staysGlobal } from "../../resolve/resolution.js";
+import type { NameColumns } from "../../resolve/resolution.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
@@ -48,7 +47,7 @@ function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena
   const planned = new PlannedSymbols(object, rules, symbols, references, survivors);
 
   // These can add labels, which can make a contribution longer, so they come before any size is settled.
-  const relocations = new RelocationPlanner(object, symbols, planned, maps, columns);
+  const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns);
   const unwindPlanner = new UnwindPlanner(object, planned, maps, arena);
   const contents = rules.map((rule, section) => {
     if (rule.role === "compact-unwind") return unwindPlanner.planCompact(section, unwind.compact);
@@ -76,7 +75,7 @@ function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena
     linkerOptions: object.linkerOptions,
     imageInfo: readImageInfo(object),
     hasDebugInfo: hasDebugInfo(object),
-    weakInChain: findWeakInChain(symbols, planned, columns),
+    weakInChain: findWeakInChain(symbols, planned),
     unwindInChain: hasUnwindInChain(unwind, rules),
     threadLocalMismatch: relocations.threadLocalMismatch,
   };
@@ -103,7 +102,7 @@ function contributionOf(
   const padded = rule.role === "atoms" && !rule.custom && planned.endLabelled[section];
   return {
     section,
-    segment: input.segment,
+    segment: rule.segment ?? input.segment,
     name: input.name,
     flags: copied ? input.flags : rule.role === "eh-frame" ? EH_FRAME_FLAGS : COMPACT_UNWIND_FLAGS,
     size: copied ? map.size + (padded ? smallestUnit(object, input) : 0) : bytes.length,
@@ -124,11 +123,10 @@ function hasDebugInfo({ sections, symbols }: MachOObject): boolean {
   return false;
 }
 
-/** If such a definition lost in the app's link, ld64 would drop the whole chain with it. */
-function findWeakInChain(symbols: InputSymbols, planned: PlannedSymbols, { scope, binding }: NameColumns): number {
+function findWeakInChain(symbols: InputSymbols, planned: PlannedSymbols): number {
   const chained = symbols.bySection.filter((_, section) => planned.hasChain[section]).flat();
-  const names = chained.filter((symbol) => symbols.wins[symbol]).map((symbol) => symbols.nameIds[symbol]);
-  return names.find((id) => staysGlobal(scope[id]) && binding[id] === Binding.Weak) ?? NO_NAME;
+  const weak = chained.find((symbol) => symbols.staysWeak(symbol));
+  return weak === undefined ? NO_NAME : symbols.nameIds[weak];
 }
 
 function hasUnwindInChain({ compact, fdes }: UnwindRecords, rules: readonly SectionRule[]): boolean {

@@ -17,6 +17,7 @@ import { Patches } from "./patches.js";
 import { NO_NAME, VERBATIM } from "./plan.js";
 import type { PlannedSymbols } from "./planned-symbols.js";
 import { RelocationCursor } from "./relocation-cursor.js";
+import { C_STRING, type SectionRule } from "./section-rules.js";
 
 /** An extern pc-relative field holds its addend as if the instruction ended with the field. */
 const PCREL_FIELD_SIZE = 4;
@@ -27,6 +28,7 @@ export class RelocationPlanner {
 
   constructor(
     private readonly object: MachOObject,
+    private readonly rules: readonly SectionRule[],
     private readonly symbols: InputSymbols,
     private readonly planned: PlannedSymbols,
     private readonly maps: readonly OffsetMap[],
@@ -75,7 +77,7 @@ export class RelocationPlanner {
     const targetOffset = cursor.targetOffset();
     const oldSite = this.object.sections[section].address + cursor.offset;
 
-    if (targetOffset >= 0 && targetOffset < size) {
+    if (targetOffset >= 0 && targetOffset < size && cursor.kind.role !== "branch") {
       const targetMove = this.maps[target].map(targetOffset) - (address + targetOffset);
       patches.relocate(offset, info, target);
       if (isPcrel(info)) patches.fix(offset, widthOf(info), targetMove - (offset - oldSite), target, section);
@@ -83,20 +85,22 @@ export class RelocationPlanner {
       return;
     }
     // An address outside its section, such as `table - 128` or an array's end, would now lie in a neighbour's atom
-    // and follow that atom in the final link. A symbol and an addend say what is meant.
-    const anchor = targetOffset < 0 ? 0 : this.lastAtomStart(target);
+    // and follow that atom in the final link. A symbol and an addend say what is meant. lld takes a branch in no other form.
+    const anchor = this.atomStart(target, Math.max(0, Math.min(targetOffset, size - 1)));
     patches.relocate(offset, againstSymbol(info, 0), this.planned.labelAt(target, anchor));
     patches.fix(offset, widthOf(info), (isPcrel(info) ? oldSite + PCREL_FIELD_SIZE : 0) - (address + anchor));
   }
 
-  private lastAtomStart(section: number): number {
+  /** Where the atom, literal or record that holds `offset` starts. */
+  private atomStart(section: number, offset: number): number {
     const { symbols } = this;
-    if (!this.object.subsectionsViaSymbols) return 0;
-    const { size } = this.object.sections[section];
-    const last = symbols.bySection[section].findLast(
-      (symbol) => symbols.offsets[symbol] < size && symbols.startsAtom(symbol),
-    );
-    return last === undefined ? 0 : symbols.offsets[last];
+    const { recordSize } = this.rules[section];
+    if (recordSize === C_STRING) return this.object.sections[section].contents.subarray(0, offset).lastIndexOf(0) + 1;
+    if (recordSize !== undefined) return offset - (offset % recordSize);
+    const list = symbols.bySection[section];
+    let i = symbols.firstFrom(section, offset + 1) - 1;
+    while (i >= 0 && !symbols.startsAtom(list[i])) i--;
+    return i < 0 ? 0 : symbols.offsets[list[i]];
   }
 
   /** Code must reach a thread-local through its descriptor, and nothing else that way. A plain pointer may name either. */

@@ -95,7 +95,7 @@ export class PlannedSymbols {
       if (symbols.isLoser(symbol)) desc = (desc & ~ROOT_BITS) | Pending.Loser;
       // An alt entry here would tie this object's code to its predecessor's, and ld64 refuses one at a section's start.
       if (offset === 0) desc &= ~C.N_ALT_ENTRY;
-      else if (rule.chained) desc |= Pending.Chained;
+      else if (rule.chained || (offset === map.size && this.canChainEnd(section))) desc |= Pending.Chained;
       hasHead ||= offset === 0 && symbols.isVisibleToLd64(symbol);
       this.addInputSymbol(symbol, section, offset, desc);
     }
@@ -104,6 +104,12 @@ export class PlannedSymbols {
       const label = this.addLabel(Label.Head, section, 0);
       if (map.map(0) === 0) this.labels[section].set(0, label);
     }
+  }
+
+  /** As an atom of its own, a label that marks the end of some data could be aligned away from it. */
+  private canChainEnd(section: number): boolean {
+    const { symbols } = this;
+    return this.rules[section].role === "atoms" && !symbols.bySection[section].some((s) => symbols.staysWeak(s));
   }
 
   /** An unused label at the section's end would name the next object's first atom; an `ltmp` beside a real name adds nothing. */

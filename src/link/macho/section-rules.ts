@@ -13,6 +13,10 @@ export interface SectionRule {
    */
   readonly role: "atoms" | "literals" | "table" | "compact-unwind" | "eh-frame" | "image-info" | "dropped";
   readonly alignment: number;
+  /** Of one literal or one record of a table. `C_STRING` if each ends at a NUL. */
+  readonly recordSize?: number;
+  /** Where it goes, if not to the segment that it names. */
+  readonly segment?: string;
   /** Its atoms must stay together, because the object lacks `MH_SUBSECTIONS_VIA_SYMBOLS`. */
   readonly chained?: boolean;
   /** Duplicate weak definitions can be cut out of it. */
@@ -22,6 +26,8 @@ export interface SectionRule {
   /** Each pointer in it must have one relocation. */
   readonly everySlotRelocated?: boolean;
 }
+
+export const C_STRING = 1;
 
 const STANDARD_SEGMENTS = new Set(["__TEXT", "__DATA", "__DATA_CONST"]);
 const STANDARD_NAMES = new Set(
@@ -34,7 +40,7 @@ const OBJC_POINTER_LIST =
   /^__objc_(?:classlist|nlclslist|catlist2?|nlcatlist|classrefs|superrefs|selrefs|proto(?:list|refs))$/;
 
 const LITERAL_SIZES = new Map([
-  [C.S_CSTRING_LITERALS, 1],
+  [C.S_CSTRING_LITERALS, C_STRING],
   [C.S_4BYTE_LITERALS, 4],
   [C.S_8BYTE_LITERALS, 8],
   [C.S_16BYTE_LITERALS, 16],
@@ -80,7 +86,11 @@ export function ruleFor(object: MachOObject, section: Section): SectionRule {
   if (literalSize !== undefined) return literalRule(object, section, literalSize);
   switch (type) {
     case C.S_MOD_INIT_FUNC_POINTERS:
-    case C.S_MOD_TERM_FUNC_POINTERS:
+    case C.S_MOD_TERM_FUNC_POINTERS: {
+      // Final linkers join the two segments' lists. Two sections here would run one after the other, not by position.
+      const segment = section.segment === "__DATA_CONST" ? "__DATA" : undefined;
+      return { ...tableRule(object, section, 1), everySlotRelocated: true, segment };
+    }
     case C.S_THREAD_LOCAL_INIT_FUNCTION_POINTERS:
     case C.S_LITERAL_POINTERS:
       return { ...tableRule(object, section, 1), everySlotRelocated: true };
@@ -125,14 +135,15 @@ function atomsRule(object: MachOObject, section: Section): SectionRule {
 function literalRule({ place }: MachOObject, section: Section, literalSize: number): SectionRule {
   const what = `section ${fullName(section)}`;
   if (section.relocations.count > 0) throw unsupported(place, `${what}, whose literals have relocations`);
-  const whole = literalSize === 1 ? (section.contents.at(-1) ?? 0) === 0 : section.size % literalSize === 0;
+  const whole = literalSize === C_STRING ? (section.contents.at(-1) ?? 0) === 0 : section.size % literalSize === 0;
   if (!whole) throw malformed(place, `${what} ends in the middle of a literal`);
-  return { role: "literals", alignment: Math.max(section.alignment, literalSize) };
+  return { role: "literals", alignment: Math.max(section.alignment, literalSize), recordSize: literalSize };
 }
 
 function tableRule({ place, pointerSize }: MachOObject, section: Section, pointersPerRecord: number): SectionRule {
-  if (section.size % (pointersPerRecord * pointerSize) !== 0) {
+  const recordSize = pointersPerRecord * pointerSize;
+  if (section.size % recordSize !== 0) {
     throw malformed(place, `section ${fullName(section)} ends in the middle of a record`);
   }
-  return { role: "table", alignment: pointerSize };
+  return { role: "table", alignment: pointerSize, recordSize };
 }

@@ -31,9 +31,12 @@ export class StringTable {
     return this.names.intern(source, start, length, hash);
   }
 
-  declareLabel(label: number): number {
-    const name = LABEL_BYTES[label];
+  declareName(name: Uint8Array): number {
     return this.declare(name, 0, name.length, hashName(name, 0, name.length));
+  }
+
+  declareLabel(label: number): number {
+    return this.declareName(LABEL_BYTES[label]);
   }
 
   declareGlobal(globals: NameTable, id: number): number {

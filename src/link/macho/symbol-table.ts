@@ -4,7 +4,6 @@ import * as C from "../../formats/macho/constants.js";
 import { MAX_RELOCATION_SYMBOLS } from "../../formats/macho/relocations.js";
 import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
 import type { ObjectDescription } from "../../formats/macho/write-commands.js";
-import { hashName } from "../../name-table.js";
 import type { Resolution } from "../../resolve/resolution.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import { resolveAliases } from "./aliases.js";
@@ -12,6 +11,7 @@ import { type Definition, type GlobalEntry, listGlobals } from "./global-entries
 import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
 import { type CommonSymbol, type Fragment, NO_NAME, NO_SECTION, NO_SYMBOL, Pending, SYMBOL } from "./plan.js";
+import { isObjcClass, PrivateNames } from "./private-names.js";
 import { StringTable } from "./string-table.js";
 
 export interface SymbolTableInput {
@@ -48,9 +48,11 @@ class SymbolTableBuilder {
   private readonly definingFragment: Int32Array;
   private readonly definingRecord: Int32Array;
   private readonly plannedCount: number;
+  private readonly privateNames: PrivateNames;
 
   constructor(private readonly input: SymbolTableInput) {
     const { count } = input.resolution.names;
+    this.privateNames = new PrivateNames(input.resolution);
     this.indexByName = sharedInt32s(count).fill(NO_SYMBOL);
     this.definingFragment = new Int32Array(count).fill(NO_SYMBOL);
     this.definingRecord = new Int32Array(count);
@@ -66,7 +68,8 @@ class SymbolTableBuilder {
     const { resolution, commons, pointerSize } = this.input;
     this.findDefinitions();
     const aliases = resolveAliases(resolution);
-    const lists = listGlobals({ resolution, aliases, commons, definitionOf: (id) => this.definitionOf(id) });
+    const definitionOf = (id: number): Definition | undefined => this.definitionOf(id);
+    const lists = listGlobals({ resolution, aliases, commons, privateNames: this.privateNames, definitionOf });
     const globals = [...lists.defined, ...lists.undefined];
     const localCount = this.assignIndexes(globals, aliases);
     if (localCount + globals.length > MAX_RELOCATION_SYMBOLS) throw tooLarge("there are more than 2^24 symbols");
@@ -144,15 +147,17 @@ class SymbolTableBuilder {
     const strings = new StringTable(localCount + globals.length);
     const declared = new Int32Array(localCount + globals.length);
     const wasExternal = new Uint8Array(localCount + globals.length).fill(1, localCount);
-    globals.forEach(({ name }, i) => {
-      declared[localCount + i] = strings.declare(name, 0, name.length, hashName(name, 0, name.length));
-    });
+    globals.forEach(({ name }, i) => (declared[localCount + i] = strings.declareName(name)));
+    const declareHidden = (id: number): number =>
+      isObjcClass(resolution.names.bytes(id))
+        ? strings.declareName(this.privateNames.of(id))
+        : strings.declareGlobal(resolution.names, id);
     this.forEachLocal(localCount, (index, fragment, at) => {
       const { symbols, strings: source } = fragments[fragment];
       const id = symbols[at + SYMBOL.nameId];
       const start = symbols[at + SYMBOL.nameStart];
       wasExternal[index] = id === NO_NAME ? 0 : 1;
-      if (id !== NO_NAME) declared[index] = strings.declareGlobal(resolution.names, id);
+      if (id !== NO_NAME) declared[index] = declareHidden(id);
       else if (start < 0) declared[index] = strings.declareLabel(~start);
       else declared[index] = strings.declare(source, start, symbols[at + SYMBOL.nameLength], symbols[at + SYMBOL.hash]);
     });
