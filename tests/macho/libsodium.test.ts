@@ -17,3 +17,13 @@ describe.each(MACOS_TARGETS)("libsodium for $triple", (target) => {
     }
   });
 });
+
+test.each([
+  ["ios-arm64_arm64e", ["arm64", "arm64e"]],
+  ["watchos-arm64_arm64_32_arm64e_armv7k", ["arm64", "arm64_32"]],
+])("libsodium's %s slices merge and validate", async (identifier, architectures) => {
+  const { output } = await merged(await scratchDir(), [await sodiumLibrary(identifier)], { keep, architectures });
+  for (const arch of architectures) {
+    expect(await definedGlobals(output, [`--arch=${arch}`])).toEqual(SODIUM_FUNCTIONS.map((name) => `_${name}`));
+  }
+});
