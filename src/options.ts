@@ -44,14 +44,45 @@ export interface Settings
   readonly hiding: HidingPolicy;
 }
 
-const LIST_OPTIONS = ["inputs", "keep", "remove", "forceLoad", "exclude", "architectures"] as const;
+interface OptionType {
+  readonly description: string;
+  readonly fits: (value: unknown) => boolean;
+}
+
+const FLAG: OptionType = { description: "true or false", fits: (value) => typeof value === "boolean" };
+const TEXT: OptionType = {
+  description: "a string",
+  fits: (value) => typeof value === "string" && !value.includes("\0"),
+};
+const LIST: OptionType = {
+  description: "an array of strings",
+  fits: (value) => Array.isArray(value) && value.every(TEXT.fits),
+};
+
+const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
+  inputs: LIST,
+  output: TEXT,
+  keep: LIST,
+  remove: LIST,
+  orderFile: TEXT,
+  prelink: FLAG,
+  localizeHidden: FLAG,
+  allowMultipleDefinition: FLAG,
+  subsections: FLAG,
+  forceLoad: LIST,
+  allLoad: FLAG,
+  exclude: LIST,
+  architectures: LIST,
+  jobs: { description: "a whole number from 1 up", fits: (value) => Number.isInteger(value) && Number(value) > 0 },
+  fatalWarnings: FLAG,
+  signal: { description: "an AbortSignal", fits: (value) => value instanceof AbortSignal },
+};
+
 const UNSUPPORTED_OUTPUT = /\.(?:dylib|so(?:\.\d+)*|xcframework)[\\/]?$/;
 
 export function settle(options: MergeOptions): Settings {
   requireTypes(options);
   const { inputs, output, orderFile, signal, jobs = availableParallelism() } = options;
-  if (!Number.isInteger(jobs) || jobs < 1)
-    throw usage("--jobs", `${jobs} is not a number of threads`, "Give 1 or more.");
   if (UNSUPPORTED_OUTPUT.test(output))
     throw usage(output, "arweld writes only static libraries", "Name the output *.a.");
 
@@ -82,17 +113,22 @@ export function settle(options: MergeOptions): Settings {
   };
 }
 
-/** For callers in JavaScript: a string in place of a list would be read a character at a time. */
+/** For callers in JavaScript: a misspelled `keep` would hide nothing, and a string for a list be read by the letter. */
 function requireTypes(options: MergeOptions): void {
-  for (const name of LIST_OPTIONS) {
-    const list: unknown = options[name] ?? [];
-    if (!Array.isArray(list) || list.some((item) => typeof item !== "string")) {
-      throw usage(name, "this option is a list of strings", "Pass an array.");
+  if (typeof options !== "object" || options === null) {
+    throw usage(undefined, "there are no options", "Pass an object with inputs and output.");
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(OPTION_TYPES, name)) {
+      throw usage(name, "there is no such option", `The options are ${Object.keys(OPTION_TYPES).join(", ")}.`);
     }
+    const { description, fits } = OPTION_TYPES[name as keyof MergeOptions];
+    if (value !== undefined && !fits(value)) throw usage(name, "the value is not valid", `Pass ${description}.`);
   }
   if (!options.inputs?.length) throw usage(undefined, "there are no inputs", "Name the libraries to merge.");
-  if (typeof options.output !== "string" || options.output === "") {
-    throw usage(undefined, "there is no output", "Name the library to write with -o.");
+  if (!options.output) throw usage(undefined, "there is no output", "Name the library to write with -o.");
+  if (options.inputs.includes("") || options.orderFile === "") {
+    throw usage(undefined, "the path of an input or of the order file is empty", "Check the variable that holds it.");
   }
 }
 

@@ -1,48 +1,57 @@
 import { readFileSync } from "node:fs";
-import { constants } from "node:os";
-import yargs from "yargs";
+import yargs, { type Argv } from "yargs";
 import { ArweldError } from "../index.js";
-import { addMergeCommand } from "./merge-command.js";
-import { separateShortValues } from "./short-options.js";
+import { detachValues } from "./attached-values.js";
+import { addMergeCommand, MERGE_OPTIONS } from "./merge-command.js";
 import { printMessage } from "./terminal.js";
 
-const ExitStatus = { Done: 0, Failed: 1, Usage: 2, Signal: 128 } as const;
+const ExitStatus = { Done: 0, Failed: 1, Usage: 2 } as const;
+
+/** yargs's messages, as clauses like our own. */
+const WORDING = {
+  "Unknown argument: %s": { one: 'there is no option "%s"', other: "there are no such options: %s" },
+  "Argument unexpected for: %s": 'the option "%s" takes no value',
+  "Arguments %s and %s are mutually exclusive": "--%s and --%s cannot be combined",
+};
 
 /** Runs one command line and returns its exit status. */
 export async function main(args: readonly string[]): Promise<number> {
   // Stopping through the signal lets the job remove its temporary file.
   const interruption = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM"] as const)
-    process.once(name, () => interruption.abort(constants.signals[name]));
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.once(name, () => interruption.abort(name));
   try {
-    await addMergeCommand(baseParser(args), interruption.signal).parseAsync();
+    await addMergeCommand(baseParser(), interruption.signal).parseAsync(detachValues(args, MERGE_OPTIONS));
     return ExitStatus.Done;
   } catch (error) {
     if (!(error instanceof ArweldError)) throw error;
     printMessage("error", error);
-    if (error.code === "aborted") return ExitStatus.Signal + Number(interruption.signal.reason);
+    // A shell stops its script only if the command died of the signal. Our handler is gone by now.
+    if (error.code === "aborted") process.kill(process.pid, String(interruption.signal.reason));
     return error.code === "usage" || error.code === "invalid-pattern" ? ExitStatus.Usage : ExitStatus.Failed;
   }
 }
 
-function baseParser(args: readonly string[]): ReturnType<typeof yargs> {
+function baseParser(): Argv {
   const { version } = JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as {
     version: string;
   };
-  return yargs(separateShortValues(args))
+  return yargs()
     .scriptName("arweld")
     .locale("en")
+    .updateStrings(WORDING as unknown as Record<string, string>)
     .parserConfiguration({
-      "greedy-arrays": false,
-      "parse-positional-numbers": false,
-      "dot-notation": false,
+      "boolean-negation": false,
       "camel-case-expansion": false,
+      "dot-notation": false,
+      "nargs-eats-options": true,
+      "parse-positional-numbers": false,
       "populate--": true,
     })
-    .strict()
+    .strictOptions()
     .version("version", "Show the version", `arweld ${version}`)
+    .help("help", "Show this help")
     .alias({ version: "V", help: "h" })
-    .wrap(Math.min(process.stdout.columns ?? 100, 120))
+    .wrap(Math.min(process.stdout.columns || 120, 120))
     .exitProcess(false)
     .fail((reason: string | null, error: Error) => {
       // yargs passes a reason for a wrong command line, and none for an error of the job.

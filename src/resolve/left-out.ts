@@ -25,7 +25,7 @@ export function describeLeftOut(leftOut: readonly LoadedMember[]): Diagnostic[] 
   if (initializers.length > 0) {
     notes.push(
       note("initializers-left-out", {
-        reason: `nothing needs these members, so they are left out with their static initializers: ${listNames(initializers)}`,
+        reason: `nothing needs these members, so they are left out with their static initializers: ${initializers.join(", ")}`,
         remedy: "To keep one, name it with --force-load or in the order file.",
       }),
     );
