@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync } from "node:fs";
 import { ArweldError } from "../errors.js";
 import { readFailure } from "../file-errors.js";
 import { type FileRange, readInto, stampOf } from "../file-range.js";
@@ -29,7 +29,8 @@ export class FileWindow implements ByteSource {
 export function withInputFile<T>(path: string, place: string, what: string, use: (window: FileWindow) => T): T {
   let descriptor: number | undefined;
   try {
-    descriptor = openSync(path, "r");
+    // Opening a named pipe would otherwise wait for a writer, deaf to Ctrl-C.
+    descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     const stats = fstatSync(descriptor);
     if (!stats.isFile()) {
       throw new ArweldError("not-a-library", {

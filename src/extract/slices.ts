@@ -16,12 +16,12 @@ export function groupIntoSlices<T extends Member>(
   if (architectures.length > 1) requireUniversalFormat(members, architectures);
   requireEverySlice(libraries, offered, architectures);
   if (members.length === 0) throw nothingToMerge(libraries);
-  if (architectures.length === 0) return [{ target: targetOf(members), members }];
+  if (found.length === 0) return [{ target: targetOf(members), members }];
 
+  const homes = homeArchitectures(members, new Set(found).size > 1);
   const slices = architectures.map((architecture) => {
-    // A member of no known architecture, such as bitcode, goes wherever its neighbours go.
-    const own = members.filter((member) => (architectureOf(member) ?? architecture) === architecture);
-    if (own.length === 0) throw nothingToMerge(libraries, architecture);
+    const own = members.filter((_, i) => (homes[i] ?? architecture) === architecture);
+    if (!homes.includes(architecture)) throw nothingToMerge(libraries, architecture);
     return { target: targetOf(own), members: own };
   });
   requireOnePlatform(slices);
@@ -30,6 +30,28 @@ export function groupIntoSlices<T extends Member>(
 
 function architectureOf({ summary, sliceCpu }: Member): string | undefined {
   return summary.architecture ?? (sliceCpu && architectureName(sliceCpu));
+}
+
+/**
+ * The slice that each member belongs to, or undefined for every slice. A member that does not state its architecture,
+ * such as bitcode, has that of the rest of its file.
+ */
+function homeArchitectures(members: readonly Member[], several: boolean): (string | undefined)[] {
+  const byFile = new Map(members.map(({ libraryPath }) => [libraryPath, new Set<string>()]));
+  for (const member of members) {
+    const architecture = architectureOf(member);
+    if (architecture !== undefined) byFile.get(member.libraryPath)?.add(architecture);
+  }
+  return members.map((member) => {
+    const neighbours = [...(byFile.get(member.libraryPath) ?? [])];
+    const home = architectureOf(member) ?? (neighbours.length === 1 ? neighbours[0] : undefined);
+    if (home !== undefined || !several || !member.summary.opaqueCode) return home;
+    throw new ArweldError("incompatible-inputs", {
+      place: member.place,
+      reason: `it is ${member.summary.opaque}, and nothing says which of the inputs' architectures it is for`,
+      remedy: "Put its library in a universal file with lipo, or merge each architecture's own libraries separately.",
+    });
+  });
 }
 
 /** Inputs of one file name count as one library, so `arm64/libfoo.a x86_64/libfoo.a` supply both slices. */

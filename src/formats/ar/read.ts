@@ -66,7 +66,8 @@ export function readArchive(source: ByteSource, thin: boolean, place: string): A
       nameTable = bufferOf(source.read(offset, size));
     } else {
       const named = header.bsdName ? { name } : gnuName(name, nameTable, place);
-      entries.push({ ...named, headerOffset: at, offset, size, kind: header.kind });
+      // Unpacking a Darwin archive with GNU ar and packing the files again leaves the old index as a member.
+      if (!INDEX_NAMES.has(named.name)) entries.push({ ...named, headerOffset: at, offset, size, kind: header.kind });
     }
     at = stored ? offset + size + ((offset + size) % 2) : offset;
   }
