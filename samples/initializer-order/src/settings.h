@@ -1,0 +1,6 @@
+struct Settings {
+  Settings();
+  int timeout_seconds;
+};
+
+extern Settings settings;

@@ -1,0 +1,35 @@
+// What the demo shows of a library, read with arweld's own readers because a fresh machine has no nm.
+import { scanLibraries } from "../dist/extract/scan.js";
+import { readRange } from "../dist/file-range.js";
+import { N_EXT, N_TYPE, N_UNDF, S_MOD_INIT_FUNC_POINTERS, SECTION_TYPE } from "../dist/formats/macho/constants.js";
+import { MachOObject } from "../dist/formats/macho/read.js";
+import { symbolnumOf } from "../dist/formats/macho/relocations.js";
+
+/** Each arm64 object of a library: the globals it defines and needs, and its static initializers in running order. */
+export function readLibrary(path) {
+  const [{ entries }] = scanLibraries([path], ["arm64"]);
+  return entries.map(({ range, place }) => {
+    const object = new MachOObject(readRange(range), place);
+    return { place, ...globalsOf(object), initializers: initializersOf(object) };
+  });
+}
+
+function globalsOf({ symbols }) {
+  const globals = { defines: [], needs: [] };
+  for (let i = 0; i < symbols.count; i++) {
+    const type = symbols.type(i);
+    if (type & N_EXT) globals[(type & N_TYPE) === N_UNDF ? "needs" : "defines"].push(symbols.name(i));
+  }
+  return globals;
+}
+
+/** The section is a list of pointers, and on arm64 each pointer's relocation names its function. */
+function initializersOf({ sections, symbols }) {
+  return sections
+    .filter(({ flags }) => (flags & SECTION_TYPE) === S_MOD_INIT_FUNC_POINTERS)
+    .flatMap(({ relocations }) =>
+      Array.from({ length: relocations.count }, (_, i) => i)
+        .sort((a, b) => relocations.address(a) - relocations.address(b))
+        .map((i) => symbols.name(symbolnumOf(relocations.info(i)))),
+    );
+}
