@@ -11,20 +11,33 @@ export type DiagnosticCode =
   | "common-larger-than-definition"
   | "debug-info-dropped"
   | "dead-stripping-lost"
-  | "unwind-behind-alt-entry";
+  | "unwind-behind-alt-entry"
+  | "legacy-initializers"
+  | "protection-lost";
 
 export interface Diagnostic extends Message {
-  /** A warning points at a likely mistake and fails the job under `fatalWarnings`; a note never does. */
-  readonly severity: "warning" | "note";
+  /**
+   * A warning points at a likely mistake and fails the job under `fatalWarnings`; a note never does.
+   * A detail is printed only under `-v`.
+   */
+  readonly severity: "warning" | "note" | "detail";
   readonly code: DiagnosticCode;
+  /** Where `reason` ends in a list that would bury a build's log: the same with the list cut short. */
+  readonly briefReason?: string;
 }
 
-export function warning(code: DiagnosticCode, message: Message): Diagnostic {
+type Wording = Omit<Diagnostic, "severity" | "code">;
+
+export function warning(code: DiagnosticCode, message: Wording): Diagnostic {
   return { severity: "warning", code, ...message };
 }
 
-export function note(code: DiagnosticCode, message: Message): Diagnostic {
+export function note(code: DiagnosticCode, message: Wording): Diagnostic {
   return { severity: "note", code, ...message };
+}
+
+export function detail(code: DiagnosticCode, message: Wording): Diagnostic {
+  return { severity: "detail", code, ...message };
 }
 
 const LISTED_NAMES = 20;
@@ -33,4 +46,12 @@ const LISTED_NAMES = 20;
 export function listNames(names: readonly string[]): string {
   const shown = names.slice(0, LISTED_NAMES).join(", ");
   return names.length > LISTED_NAMES ? `${shown} and ${names.length - LISTED_NAMES} more` : shown;
+}
+
+/** A reason that ends in a list of members. */
+export function listing(opening: string, names: readonly string[]): Pick<Diagnostic, "reason" | "briefReason"> {
+  const reason = `${opening}: ${names.join(", ")}`;
+  return names.length > LISTED_NAMES
+    ? { reason, briefReason: `${opening}: ${listNames(names)} (-v lists all)` }
+    : { reason };
 }

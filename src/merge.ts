@@ -47,13 +47,16 @@ export async function merge(options: MergeOptions): Promise<MergeReport> {
   const entries = found.filter((entry) => !excluded.matched.has(entry));
 
   const pool = new WorkerPool(settings.jobs, settings.signal);
-  const slices = await mergeSlices(entries, { settings, libraries, order, pool }).finally(() => pool.close());
-
-  const diagnostics = [...excluded.diagnostics, ...combineDiagnostics(slices.map((slice) => slice.diagnostics))];
-  if (settings.fatalWarnings) requireNoWarnings(diagnostics);
-  await writeAtomically(settings.output, packLibrary(slices), settings.signal);
-  const mode = settings.prelink ? "prelink" : "repack";
-  return { output: settings.output, mode, slices: slices.map(({ report }) => report), diagnostics };
+  try {
+    const slices = await mergeSlices(entries, { settings, libraries, order, pool });
+    const diagnostics = [...excluded.diagnostics, ...combineDiagnostics(slices.map((slice) => slice.diagnostics))];
+    if (settings.fatalWarnings) requireNoWarnings(diagnostics);
+    await writeAtomically(settings.output, packLibrary(slices), settings.signal);
+    const mode = settings.prelink ? "prelink" : "repack";
+    return { output: settings.output, mode, slices: slices.map(({ report }) => report), diagnostics };
+  } finally {
+    await pool.close();
+  }
 }
 
 async function mergeSlices(entries: readonly MemberEntry[], job: Job): Promise<MergedSlice[]> {

@@ -21,13 +21,30 @@ export const SymbolFlag = {
   /** It stands for the name of the record that follows it. */
   Alias: 1 << 8,
   Absolute: 1 << 9,
+  ProtectedVisibility: 1 << 10,
+  /** Its name identifies a group of sections, of which a link keeps the first. If it is no more than that, it is `Undefined`. */
+  GroupKey: 1 << 11,
+  /** Another name for the last record before it that lacks this flag. No symbol table or index lists it. */
+  VersionAlias: 1 << 12,
 } as const;
+
+export const REFERENCE_FLAGS = SymbolFlag.StrongReference | SymbolFlag.WeakReference;
+export const NO_GROUP = -1;
 
 /** For a record that no entry of the object's symbol table corresponds to. */
 export const NO_TABLE_INDEX = -1;
 
-const FIELD = { nameStart: 0, nameLength: 1, hash: 2, binding: 3, flags: 4, tableIndex: 5, commonSize: 6 } as const;
-const RECORD_SIZE = 7;
+const FIELD = {
+  nameStart: 0,
+  nameLength: 1,
+  hash: 2,
+  binding: 3,
+  flags: 4,
+  tableIndex: 5,
+  commonSize: 6,
+  group: 7,
+} as const;
+const RECORD_SIZE = 8;
 
 /** The plain data behind `GlobalSymbols`, which can cross to another thread. */
 export interface GlobalSymbolData {
@@ -77,19 +94,28 @@ export class GlobalSymbols implements GlobalSymbolData {
     return this.records[i * RECORD_SIZE + FIELD.commonSize] >>> 0;
   }
 
+  /** The record whose name identifies the group that holds this definition, or `NO_GROUP`. */
+  group(i: number): number {
+    return this.records[i * RECORD_SIZE + FIELD.group];
+  }
+
   /** What an archive's index lists for this member. */
   definedNames(): NameList {
     let size = 0;
     let count = 0;
-    for (let i = 0; i < this.count; i++) if (this.binding(i) !== Binding.Undefined) size += this.nameLength(i) + 1;
+    for (let i = 0; i < this.count; i++) if (this.isListed(i)) size += this.nameLength(i) + 1;
     const bytes = new Uint8Array(size);
     for (let i = 0, at = 0; i < this.count; i++) {
-      if (this.binding(i) === Binding.Undefined) continue;
+      if (!this.isListed(i)) continue;
       copyBytes(this.strings, this.nameStart(i), this.nameLength(i), bytes, at);
       at += this.nameLength(i) + 1;
       count++;
     }
     return { bytes, count };
+  }
+
+  private isListed(i: number): boolean {
+    return this.binding(i) !== Binding.Undefined && !(this.flags(i) & SymbolFlag.VersionAlias);
   }
 }
 
@@ -119,7 +145,27 @@ export class GlobalSymbolsBuilder {
     records[at + FIELD.flags] = flags;
     records[at + FIELD.tableIndex] = tableIndex;
     records[at + FIELD.commonSize] = Math.min(commonSize, 0xffffffff);
+    records[at + FIELD.group] = NO_GROUP;
     this.length += RECORD_SIZE;
+  }
+
+  get count(): number {
+    return this.length / RECORD_SIZE;
+  }
+
+  addFlags(record: number, flags: number): void {
+    this.records[record * RECORD_SIZE + FIELD.flags] |= flags;
+  }
+
+  /** Puts a definition and its version aliases in a group. `key` counts from the member's own first record. */
+  setGroup(record: number, key: number): void {
+    let at = record * RECORD_SIZE;
+    do this.records[at + FIELD.group] = key;
+    while ((at += RECORD_SIZE) < this.length && this.records[at + FIELD.flags] & SymbolFlag.VersionAlias);
+  }
+
+  moveName(record: number, nameStart: number): void {
+    this.records[record * RECORD_SIZE + FIELD.nameStart] = nameStart;
   }
 
   view(start: number): Int32Array {

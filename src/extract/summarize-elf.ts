@@ -1,38 +1,162 @@
-import { NO_BYTES, startsWith } from "../formats/bytes.js";
+import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
+import { holdsBitcode } from "../formats/elf/bitcode-sections.js";
 import * as C from "../formats/elf/constants.js";
 import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
-import { Binding, type GlobalSymbolsBuilder } from "./global-symbols.js";
+import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
 import { opaqueSummary, type Summarized } from "./member.js";
 
-export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
-  const { symbols, target } = new ElfObject(bytes, place);
-  const identity = { format: "elf", architecture: machineName(target) } as const;
-  if (isSlimLto(symbols))
-    return { summary: { ...opaqueSummary("GCC LTO bytecode", true), ...identity }, strings: NO_BYTES };
+const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
+const RUNTIME_LIST_NAMES = ["swift5_protocol_conformances\0", "swift5_replace\0"];
 
-  for (let i = 1; i < symbols.count; i++) {
-    if (symbols.binding(i) !== C.STB_LOCAL)
-      globals.add(symbols.strings, symbols.nameOffset(i), bindingOf(symbols, i), 0, i);
+export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
+  const object = new ElfObject(bytes, place);
+  const identity = { format: "elf", architecture: machineName(object.target) } as const;
+  if (isSlimLto(object.symbols)) {
+    return { summary: { ...opaqueSummary("GCC LTO bytecode", true), ...identity }, strings: NO_BYTES };
   }
-  return {
-    summary: { ...identity, platforms: [], hasInitializers: false, registersWithRuntime: false },
-    strings: symbols.strings,
-  };
+  const { signatures, ...traits } = surveySections(object);
+  const strings = new ElfGlobals(object, globals, signatures).collect();
+  return { summary: { ...identity, platforms: [], ...traits }, strings };
 }
 
 /** GCC's LTO objects hold no code, and no symbol but this marker. */
 function isSlimLto(symbols: SymbolTable): boolean {
   for (let i = 1; i < symbols.count; i++) {
-    if (symbols.shndx(i) !== C.SHN_COMMON) continue;
-    if (startsWith(symbols.strings, "__gnu_lto_slim\0", symbols.nameOffset(i))) return true;
+    if (symbols.home(i) !== -C.SHN_COMMON) continue;
+    if (startsWith(symbols.strings.bytes, "__gnu_lto_slim\0", symbols.nameOffset(i))) return true;
   }
   return false;
 }
 
-function bindingOf(symbols: SymbolTable, i: number): Binding {
-  if (symbols.shndx(i) === C.SHN_UNDEF) return Binding.Undefined;
-  if (symbols.shndx(i) === C.SHN_COMMON) return Binding.Common;
+/** `signatures` holds, for each member of a COMDAT group and for the group itself, the symbol that names the group. */
+function surveySections(object: ElfObject): {
+  signatures: Int32Array;
+  hasInitializers: boolean;
+  registersWithRuntime: boolean;
+} {
+  const survey = {
+    signatures: new Int32Array(object.sectionCount),
+    hasInitializers: false,
+    registersWithRuntime: false,
+  };
+  for (let section = 1; section < object.sectionCount; section++) {
+    const type = object.type(section);
+    if (type === C.SHT_GROUP) {
+      if (!object.isComdat(section)) continue;
+      const signature = (survey.signatures[section] = object.groupSignature(section));
+      for (let i = object.groupSize(section) - 1; i >= 0; i--)
+        survey.signatures[object.groupMember(section, i)] = signature;
+    } else if (type >= C.SHT_INIT_ARRAY && type <= C.SHT_PREINIT_ARRAY) {
+      survey.hasInitializers ||= object.size(section) > 0;
+    } else if (type === C.SHT_PROGBITS && !object.nameStartsWith(section, ".text") && object.size(section) > 0) {
+      survey.hasInitializers ||= INITIALIZER_NAMES.some((name) => object.nameStartsWith(section, name));
+      survey.registersWithRuntime ||= RUNTIME_LIST_NAMES.some((name) => object.nameStartsWith(section, name));
+    }
+  }
+  return survey;
+}
+
+class ElfGlobals {
+  private readonly symbols: SymbolTable;
+  /** The string table, and after it any names that it lacks. */
+  private readonly extraNames: Uint8Array[] = [];
+  private stringsSize: number;
+  /** By symbol: its record's number among the member's, plus 1. */
+  private readonly records: Int32Array;
+  private readonly firstRecord: number;
+
+  constructor(
+    private readonly object: ElfObject,
+    private readonly globals: GlobalSymbolsBuilder,
+    private readonly signatures: Int32Array,
+  ) {
+    this.symbols = object.symbols;
+    this.stringsSize = this.symbols.strings.bytes.length;
+    this.records = new Int32Array(this.symbols.count);
+    this.firstRecord = globals.count;
+  }
+
+  /** Returns the strings that the records' names lie in. */
+  collect(): Uint8Array {
+    const { symbols } = this;
+    const strings = symbols.strings.bytes;
+    const hasDefaultVersions = bufferOf(strings).includes("@@");
+    for (let i = 1; i < symbols.count; i++) {
+      if (symbols.binding(i) === C.STB_LOCAL) continue;
+      const home = symbols.home(i);
+      const notAllocated = home > 0 && !(this.object.sectionFlags(home) & C.SHF_ALLOC);
+      if (notAllocated && holdsBitcode(this.object, home)) continue;
+      this.records[i] = this.globals.count - this.firstRecord + 1;
+      const binding = bindingOf(symbols, i, home);
+      const size = binding === Binding.Common ? symbols.size(i) : 0;
+      this.globals.add(strings, symbols.nameOffset(i), binding, flagsOf(symbols, i, binding), i, size);
+      if (hasDefaultVersions && binding !== Binding.Undefined) this.addVersionAliases(i, binding);
+    }
+    this.addGroups();
+    return this.extraNames.length === 0 ? strings : Buffer.concat([strings, ...this.extraNames]);
+  }
+
+  /** `foo@@V2`, the default version, also answers to `foo` and to `foo@V2`. */
+  private addVersionAliases(symbol: number, binding: Binding): void {
+    const [base, version] = this.symbols.name(symbol).split("@@");
+    if (version === undefined) return;
+    const flags = flagsOf(this.symbols, symbol, binding) | SymbolFlag.VersionAlias;
+    for (const name of [base, `${base}@${version}`]) this.addNamed(name, binding, flags, NO_TABLE_INDEX);
+  }
+
+  private addGroups(): void {
+    const { object, symbols, globals, records, signatures, firstRecord } = this;
+    for (let section = 1; section < object.sectionCount; section++) {
+      const signature = signatures[section];
+      if (signature === 0 || object.type(section) !== C.SHT_GROUP) continue;
+      if (records[signature] === 0) this.addLocalSignature(signature);
+      globals.addFlags(firstRecord + records[signature] - 1, SymbolFlag.GroupKey);
+    }
+    for (let i = 1; i < symbols.count; i++) {
+      const home = records[i] === 0 || symbols.binding(i) === C.STB_LOCAL ? 0 : symbols.home(i);
+      if (home > 0 && signatures[home] !== 0)
+        globals.setGroup(firstRecord + records[i] - 1, records[signatures[home]] - 1);
+    }
+  }
+
+  private addLocalSignature(symbol: number): void {
+    const { symbols } = this;
+    this.records[symbol] = this.globals.count - this.firstRecord + 1;
+    const home = symbols.home(symbol);
+    // A section symbol has no name of its own.
+    if (symbols.type(symbol) === C.STT_SECTION && home > 0)
+      this.addNamed(this.object.name(home), Binding.Undefined, 0, symbol);
+    else this.globals.add(symbols.strings.bytes, symbols.nameOffset(symbol), Binding.Undefined, 0, symbol);
+  }
+
+  private addNamed(name: string, binding: Binding, flags: number, tableIndex: number): void {
+    const bytes = Buffer.from(`${name}\0`);
+    this.globals.add(bytes, 0, binding, flags, tableIndex);
+    this.globals.moveName(this.globals.count - 1, this.stringsSize);
+    this.extraNames.push(bytes);
+    this.stringsSize += bytes.length;
+  }
+}
+
+function bindingOf(symbols: SymbolTable, i: number, home: number): Binding {
+  if (home === C.SHN_UNDEF) return Binding.Undefined;
+  if (home === -C.SHN_COMMON) return Binding.Common;
   return symbols.binding(i) === C.STB_GLOBAL ? Binding.Strong : Binding.Weak;
+}
+
+function flagsOf(symbols: SymbolTable, i: number, binding: Binding): number {
+  const type = symbols.type(i);
+  const visibility = symbols.visibility(i);
+  let flags = 0;
+  if (visibility !== C.STV_DEFAULT) {
+    flags |= visibility === C.STV_PROTECTED ? SymbolFlag.ProtectedVisibility : SymbolFlag.HiddenVisibility;
+  }
+  if (binding === Binding.Undefined) {
+    return flags | (symbols.binding(i) === C.STB_WEAK ? SymbolFlag.WeakReference : SymbolFlag.StrongReference);
+  }
+  if (type === C.STT_TLS) flags |= SymbolFlag.ThreadLocal;
+  if (type === C.STT_FUNC || type === C.STT_GNU_IFUNC) flags |= SymbolFlag.Code;
+  return flags;
 }

@@ -4,7 +4,7 @@ import type { NameList } from "../formats/ar/name-list.js";
 import { planDarwinArchive } from "../formats/ar/write-darwin.js";
 import { planGnuArchive } from "../formats/ar/write-gnu.js";
 import { planFatFile } from "../formats/fat.js";
-import { type Piece, sizeOf } from "./pieces.js";
+import { type Piece, sizeOf } from "../pieces.js";
 
 export interface OutputMember {
   readonly name: string;

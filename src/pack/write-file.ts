@@ -4,7 +4,7 @@ import { throwIfAborted } from "../abort.js";
 import { ArweldError } from "../errors.js";
 import { writeFailure } from "../file-errors.js";
 import { MAX_TRANSFER, RangeReader } from "../file-range.js";
-import type { Piece } from "./pieces.js";
+import type { Piece } from "../pieces.js";
 
 const BUFFER_SIZE = 2 ** 20;
 
@@ -17,7 +17,7 @@ export async function writeAtomically(path: string, pieces: readonly Piece[], si
     const file = await open(temporary, "wx");
     created = true;
     try {
-      await writePieces(file, pieces, signal);
+      await writePieces(file, path, pieces, signal);
     } finally {
       await file.close();
     }
@@ -42,15 +42,23 @@ async function resolveDestination(path: string): Promise<string> {
 }
 
 /** Gathers small pieces, and those on disk, in one buffer, so that there are few writes and little memory. */
-async function writePieces(file: FileHandle, pieces: readonly Piece[], signal?: AbortSignal): Promise<void> {
+async function writePieces(
+  file: FileHandle,
+  path: string,
+  pieces: readonly Piece[],
+  signal?: AbortSignal,
+): Promise<void> {
   const buffer = new Uint8Array(BUFFER_SIZE);
   const reader = new RangeReader();
   let filled = 0;
+  let position = 0;
   const write = async (bytes: Uint8Array): Promise<void> => {
     for (let done = 0; done < bytes.length;) {
       throwIfAborted(signal);
-      done += (await file.write(bytes, done, Math.min(bytes.length - done, MAX_TRANSFER))).bytesWritten;
+      done += (await file.write(bytes, done, Math.min(bytes.length - done, MAX_TRANSFER), position + done))
+        .bytesWritten;
     }
+    position += bytes.length;
   };
   const flush = async (): Promise<void> => {
     await write(buffer.subarray(0, filled));
@@ -67,6 +75,12 @@ async function writePieces(file: FileHandle, pieces: readonly Piece[], signal?: 
           buffer.set(piece, filled);
           filled += piece.length;
         }
+        continue;
+      }
+      if ("writeTo" in piece) {
+        await flush();
+        await piece.writeTo({ descriptor: file.fd, start: position, path });
+        position += piece.size;
         continue;
       }
       for (let done = 0; done < piece.size;) {

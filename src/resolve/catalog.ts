@@ -1,4 +1,4 @@
-import { Binding, SymbolFlag } from "../extract/global-symbols.js";
+import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import type { LoadedMember } from "../extract/member.js";
 import { NameTable } from "../name-table.js";
 import { sharedInt32s } from "../workers/shared-memory.js";
@@ -37,7 +37,7 @@ export function buildCatalog(members: readonly LoadedMember[]): Catalog {
       nameIds[i] = id;
       if (flags & SymbolFlag.Personality) seen[id] |= Seen.Personality;
       if (binding === Binding.Undefined) {
-        seen[id] |= Seen.Referenced;
+        if (flags & REFERENCE_FLAGS) seen[id] |= Seen.Referenced;
         continue;
       }
       if (!(flags & SymbolFlag.HiddenVisibility)) seen[id] |= Seen.Visible;

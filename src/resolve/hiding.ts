@@ -2,7 +2,7 @@ import { type Diagnostic, warning } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
 import { type Catalog, Seen } from "./catalog.js";
 import { type LinkerRules, NO_DEFINER } from "./resolution.js";
-import { isRuntimeName, variableServedBy } from "./runtime-names.js";
+import { isRuntimeName, principalOf } from "./runtime-names.js";
 
 export interface SymbolPattern {
   /** As the user gave it: `-k '^sdk_'`. */
@@ -38,15 +38,15 @@ export function judgeNames(
 ): NameVerdicts & { diagnostics: Diagnostic[] } {
   const { names, seen } = catalog;
   const defined = definedNames(catalog, namePrefix);
-  const servants = servantsByVariable(defined, namePrefix);
-  const subjects = defined.concat(servants);
+  const companions = companionsByPrincipal(defined, namePrefix);
+  const subjects = defined.concat(companions);
   const matched = new Uint8Array(names.count);
   const unmatched = policy.patterns.filter(
     ({ regex }) =>
       !markMatches(regex, subjects, "raw", matched) &&
       (namePrefix === "" || !markMatches(regex, subjects, "plain", matched)),
   );
-  matchTogether(servants, defined, matched);
+  matchTogether(companions, defined, matched);
 
   const kept = new Uint8Array(names.count);
   const runtimeShared = new Uint8Array(names.count);
@@ -74,14 +74,14 @@ function definedNames({ names, firstDefiner }: Catalog, prefix: string): Defined
   return defined;
 }
 
-/** Guards and thread-local wrappers, under the names of the variables they serve, which need not be global themselves. */
-function servantsByVariable(defined: readonly DefinedName[], prefix: string): DefinedName[] {
-  const servants: DefinedName[] = [];
+/** Guards, thread-local wrappers and versions, under the names they go with, which need not be global themselves. */
+function companionsByPrincipal(defined: readonly DefinedName[], prefix: string): DefinedName[] {
+  const companions: DefinedName[] = [];
   for (const { id, plain } of defined) {
-    const variable = variableServedBy(plain);
-    if (variable !== undefined) servants.push({ id, raw: prefix + variable, plain: variable });
+    const principal = principalOf(plain);
+    if (principal !== undefined) companions.push({ id, raw: prefix + principal, plain: principal });
   }
-  return servants;
+  return companions;
 }
 
 /** Returns whether the pattern matched anything. */
@@ -100,11 +100,11 @@ function markMatches(
   return found;
 }
 
-/** A match on one servant extends to its variable and to that variable's other servants. */
-function matchTogether(servants: readonly DefinedName[], defined: readonly DefinedName[], matched: Uint8Array): void {
-  const variables = new Set(servants.filter(({ id }) => matched[id]).map(({ raw }) => raw));
-  if (variables.size === 0) return;
-  for (const { id, raw } of defined.concat(servants)) if (variables.has(raw)) matched[id] = 1;
+/** A match on one companion extends to its principal and to that one's other companions. */
+function matchTogether(companions: readonly DefinedName[], defined: readonly DefinedName[], matched: Uint8Array): void {
+  const principals = new Set(companions.filter(({ id }) => matched[id]).map(({ raw }) => raw));
+  if (principals.size === 0) return;
+  for (const { id, raw } of defined.concat(companions)) if (principals.has(raw)) matched[id] = 1;
 }
 
 function unmatchedPattern({ label }: SymbolPattern): Diagnostic {

@@ -1,4 +1,4 @@
-import { type Diagnostic, listNames, note } from "../diagnostics.js";
+import { type Diagnostic, listing, note } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
 import type { LoadedMember } from "../extract/member.js";
 
@@ -25,7 +25,7 @@ export function describeLeftOut(leftOut: readonly LoadedMember[]): Diagnostic[] 
   if (initializers.length > 0) {
     notes.push(
       note("initializers-left-out", {
-        reason: `nothing needs these members, so they are left out with their static initializers: ${initializers.join(", ")}`,
+        ...listing("nothing needs these members, so they are left out with their static initializers", initializers),
         remedy: "To keep one, name it with --force-load or in the order file.",
       }),
     );
@@ -33,7 +33,7 @@ export function describeLeftOut(leftOut: readonly LoadedMember[]): Diagnostic[] 
   if (opaque.length > 0) {
     notes.push(
       note("members-not-linkable", {
-        reason: `these members cannot be linked, and are left out since no symbol leads to them: ${listNames(opaque)}`,
+        ...listing("these members cannot be linked, and are left out since no symbol leads to them", opaque),
         remedy: "If one must be in, build it as a native object; --exclude silences this note.",
       }),
     );

@@ -26,6 +26,8 @@ export interface NameColumns {
   /** The winner's index in `Resolution.objects`, and its index among that member's globals. */
   readonly definer: Int32Array;
   readonly definition: Int32Array;
+  /** For a name that identifies groups: the object whose group is the one that stays. */
+  readonly groupOwner: Int32Array;
 }
 
 export interface ResolvedObject {
@@ -52,4 +54,6 @@ export interface LinkerRules {
   readonly namePrefix: string;
   readonly weakBeatsCommon: boolean;
   readonly weakReferencesPull: boolean;
+  /** One hidden mention hides a name's visibility. Otherwise that takes every definition. */
+  readonly strictestVisibilityWins: boolean;
 }

@@ -1,4 +1,4 @@
-import { Binding, SymbolFlag } from "../extract/global-symbols.js";
+import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { NameVerdicts } from "./hiding.js";
 import { MinHeap } from "./min-heap.js";
@@ -16,7 +16,7 @@ export function selectMembers(
 ): Uint8Array {
   const search = new Search(catalog, rules);
   catalog.candidates.forEach((candidate, rank) => {
-    if (forced(rank) || registersItself(candidate, catalog)) search.load(rank);
+    if (forced(rank) || registersItself(candidate, rank, catalog)) search.load(rank);
   });
   for (let id = 0; id < catalog.names.count; id++) {
     if (!verdicts.kept[id]) continue;
@@ -29,15 +29,16 @@ export function selectMembers(
 }
 
 /** Such a member does its work without being referred to, so no reference will ever bring it in. */
-function registersItself({ member, nameIds }: ResolvedObject, { seen }: Catalog): boolean {
+function registersItself({ member, nameIds }: ResolvedObject, rank: number, { seen, firstDefiner }: Catalog): boolean {
   const { summary, globals } = member;
   if (summary.registersWithRuntime) return true;
   if (!summary.hasInitializers) return false;
   for (let i = 0; i < globals.count; i++) {
     const binding = globals.binding(i);
-    // Whoever uses an inline function or a template has a copy, so a weak definition pulls only if someone lacks one.
-    const couldPull = binding === Binding.Weak ? seen[nameIds[i]] & Seen.Referenced : binding !== Binding.Undefined;
-    if (couldPull) return false;
+    if (binding === Binding.Undefined) continue;
+    if (binding !== Binding.Weak && globals.group(i) === NO_GROUP) return false;
+    // Whoever uses an inline function or a template has a copy, so such a definition pulls only if someone lacks one.
+    if (seen[nameIds[i]] & Seen.Referenced && firstDefiner[nameIds[i]] === rank) return false;
   }
   return true;
 }
@@ -63,13 +64,13 @@ class Search {
   load(rank: number): void {
     const { member, nameIds } = this.catalog.candidates[rank];
     const { globals } = member;
+    const pulling = this.rules.weakReferencesPull ? REFERENCE_FLAGS : SymbolFlag.StrongReference;
     this.loaded[rank] = 1;
     for (let i = 0; i < globals.count; i++) {
       const id = nameIds[i];
       const binding = globals.binding(i);
       if (binding === Binding.Undefined) {
-        if (this.rules.weakReferencesPull || !(globals.flags(i) & SymbolFlag.WeakReference))
-          this.request(id, Level.Any);
+        if (globals.flags(i) & pulling) this.request(id, Level.Any);
         continue;
       }
       this.supplied[id] = Math.max(this.supplied[id], binding === Binding.Strong ? Level.Strong : Level.Any);

@@ -1,16 +1,15 @@
 import { listNames } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
-import { Binding, SymbolFlag } from "../extract/global-symbols.js";
+import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import type { NameTable } from "../name-table.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import type { NameVerdicts } from "./hiding.js";
 import { type LinkerRules, type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "./resolution.js";
 
 /** Set on a name if any definition or reference has it. */
-const FROM_ANY =
-  SymbolFlag.WeakReference | SymbolFlag.StrongReference | SymbolFlag.Personality | SymbolFlag.NoDeadStrip;
-/** Set on a name only if every definition as strong as the winner has it. */
-const FROM_EVERY = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;
+const FROM_ANY = REFERENCE_FLAGS | SymbolFlag.Personality | SymbolFlag.NoDeadStrip;
+/** Unless the strictest visibility wins, these are set only if every definition as strong as the winner has them. */
+const VISIBILITY = SymbolFlag.HiddenVisibility | SymbolFlag.ProtectedVisibility | SymbolFlag.AutoHide;
 
 export interface WinnerOptions {
   readonly rules: LinkerRules;
@@ -35,6 +34,7 @@ class Contest {
   private readonly columns: NameColumns;
   /** By `Binding`: the higher wins. */
   private readonly strength: readonly number[];
+  private readonly fromAny: number;
   /** Each duplicated name, with the position of its second definer. */
   private readonly duplicates = new Map<number, number>();
 
@@ -45,12 +45,14 @@ class Contest {
     private readonly options: WinnerOptions,
   ) {
     this.strength = options.rules.weakBeatsCommon ? [0, 1, 2, 3] : [0, 2, 1, 3];
+    this.fromAny = FROM_ANY | (options.rules.strictestVisibilityWins ? VISIBILITY : 0);
     this.columns = {
       scope: sharedBytes(names.count),
       binding: sharedBytes(names.count),
       flags: sharedInt32s(names.count),
       definer: sharedInt32s(names.count).fill(NO_DEFINER),
       definition: sharedInt32s(names.count),
+      groupOwner: sharedInt32s(names.count).fill(NO_DEFINER),
     };
   }
 
@@ -61,9 +63,12 @@ class Contest {
     for (let i = 0; i < globals.count; i++) {
       const id = nameIds[i];
       const binding = globals.binding(i);
-      scope[id] = Scope.Imported;
-      flags[id] |= globals.flags(i) & FROM_ANY;
+      flags[id] |= globals.flags(i) & this.fromAny;
+      if (globals.flags(i) & REFERENCE_FLAGS) scope[id] = Scope.Imported;
+      if (globals.flags(i) & SymbolFlag.GroupKey) this.claimGroup(id, position);
       if (binding === Binding.Undefined) continue;
+      // What a discarded group defines does not count, not even as a duplicate.
+      if (globals.group(i) !== NO_GROUP && !this.claimGroup(nameIds[globals.group(i)], position)) continue;
       const shared = binding === Binding.Strong && this.verdicts.runtimeShared[id] === 1;
       this.define(id, position, i, shared ? Binding.Weak : binding);
     }
@@ -81,6 +86,13 @@ class Contest {
     return this.columns;
   }
 
+  /** Returns whether this object's group of that name is the one that stays. */
+  private claimGroup(id: number, position: number): boolean {
+    const { groupOwner } = this.columns;
+    if (groupOwner[id] === NO_DEFINER) groupOwner[id] = position;
+    return groupOwner[id] === position;
+  }
+
   private define(id: number, position: number, i: number, binding: Binding): void {
     const { columns } = this;
     const { globals } = this.objects[position].member;
@@ -89,12 +101,16 @@ class Contest {
       throw this.threadLocalError(id, position);
     }
 
-    const lead = this.strength[binding] - this.strength[columns.binding[id]];
+    let lead = this.strength[binding] - this.strength[columns.binding[id]];
+    // `.symver foo, foo@@V2` leaves a real `foo` beside the version that answers to `foo`. That is no duplicate.
+    if (columns.definer[id] === position && (flags ^ columns.flags[id]) & SymbolFlag.VersionAlias) {
+      lead = flags & SymbolFlag.VersionAlias ? -1 : 1;
+    }
     if (lead > 0) {
       columns.binding[id] = binding;
-      columns.flags[id] = (columns.flags[id] & FROM_ANY) | flags;
+      columns.flags[id] = (columns.flags[id] & this.fromAny) | flags;
     } else if (lead === 0 && binding !== Binding.Strong) {
-      columns.flags[id] &= flags | ~FROM_EVERY;
+      columns.flags[id] &= flags | this.fromAny | ~VISIBILITY;
     } else if (lead === 0 && !this.options.allowMultipleDefinition && !this.duplicates.has(id)) {
       this.duplicates.set(id, position);
     }

@@ -16,10 +16,14 @@ export class SharedArena {
   private used = 0;
 
   int32s(values: ArrayLike<number>): Int32Array {
-    const offset = this.reserve(values.length * Int32Array.BYTES_PER_ELEMENT);
-    const array = new Int32Array(this.slab, offset, values.length);
+    const array = this.zeroedInt32s(values.length);
     array.set(values);
     return array;
+  }
+
+  zeroedInt32s(length: number): Int32Array {
+    const offset = this.reserve(length * Int32Array.BYTES_PER_ELEMENT);
+    return new Int32Array(this.slab, offset, length);
   }
 
   bytes(length: number): Uint8Array {

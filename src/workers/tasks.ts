@@ -6,6 +6,8 @@ const TASKS = {
   indexMembers: async () => (await import("../extract/read-members.js")).indexMembers,
   planMachO: async () => (await import("../link/macho/plan-object.js")).planObjects,
   writeMachO: async () => (await import("../link/macho/write-object.js")).writeObjects,
+  planElf: async () => (await import("../link/elf/plan-object.js")).planObjects,
+  writeElf: async () => (await import("../link/elf/write-object.js")).writeObjects,
 };
 
 export type TaskName = keyof typeof TASKS;

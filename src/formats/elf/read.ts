@@ -1,83 +1,206 @@
 import { ArweldError, malformed } from "../../errors.js";
-import { checkedView, dataViewOf, NO_BYTES, readWord } from "../bytes.js";
-import { ET_REL, SHT_NOBITS, SHT_SYMTAB } from "./constants.js";
+import { checkedView, dataViewOf, NO_BYTES, readWord, startsWith } from "../bytes.js";
+import * as C from "./constants.js";
+import { EI, type Layouts, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
+import { RelocationFormat } from "./relocations.js";
+import { StringTable } from "./string-table.js";
 import { SymbolTable } from "./symbol-table.js";
 
-const ELF32_EHDR = { e_type: 16, e_machine: 18, e_shoff: 32, e_shentsize: 46, e_shnum: 48, size: 52 };
-const ELF64_EHDR = { e_type: 16, e_machine: 18, e_shoff: 40, e_shentsize: 58, e_shnum: 60, size: 64 };
-const ELF32_SHDR = { sh_type: 4, sh_offset: 16, sh_size: 20, sh_link: 24, size: 40 };
-const ELF64_SHDR = { sh_type: 4, sh_offset: 24, sh_size: 32, sh_link: 40, size: 64 };
-
-/** An `ET_REL` file of either class and byte order. */
+/** An `ET_REL` file of either class and byte order. Every section's contents are known to lie inside it. */
 export class ElfObject {
+  /** The whole file. */
+  readonly view: DataView;
   readonly target: ElfTarget;
+  readonly flags: number;
   readonly sectionCount: number;
+  readonly sectionNames: StringTable;
   readonly symbols: SymbolTable;
-  private readonly fields: typeof ELF64_SHDR;
-  private readonly headers: DataView;
+  private readonly fields: Layouts["shdr"];
+  private readonly headersStart: number;
+  private readonly littleEndian: boolean;
+  private readonly rel: RelocationFormat;
+  private readonly rela: RelocationFormat;
 
   constructor(
-    private readonly bytes: Uint8Array,
+    readonly bytes: Uint8Array,
     readonly place: string,
   ) {
-    const [elfClass, byteOrder] = bytes.subarray(4, 6);
-    const wordSize = elfClass === 2 ? 8 : 4;
-    const littleEndian = byteOrder === 1;
-    const ehdr = wordSize === 8 ? ELF64_EHDR : ELF32_EHDR;
-    const header = dataViewOf(checkedView(bytes, 0, ehdr.size, place, "the ELF header"));
-    if (![1, 2].includes(elfClass) || ![1, 2].includes(byteOrder)) {
-      throw malformed(place, "the ELF header names no known class and byte order");
-    }
-    if (header.getUint16(ehdr.e_type, littleEndian) !== ET_REL) {
-      throw new ArweldError("not-a-library", {
-        place,
-        reason: "this is a shared library or an executable, not an object",
-        remedy: "Only static libraries and objects can be merged: pass the library's static build.",
-      });
-    }
-    this.target = { wordSize, littleEndian, machine: header.getUint16(ehdr.e_machine, littleEndian) };
-    this.fields = wordSize === 8 ? ELF64_SHDR : ELF32_SHDR;
+    this.view = dataViewOf(bytes);
+    this.target = readTarget(bytes, place);
+    const { view, target } = this;
+    const { wordSize, littleEndian } = target;
+    const { ehdr, shdr } = layoutsFor(wordSize);
+    this.littleEndian = littleEndian;
+    this.fields = shdr;
+    this.flags = view.getUint32(ehdr.e_flags, littleEndian);
+    this.rel = new RelocationFormat(target, false);
+    this.rela = new RelocationFormat(target, true);
 
-    const start = readWord(header, ehdr.e_shoff, wordSize, littleEndian);
-    const headersOf = (count: number): DataView =>
-      dataViewOf(checkedView(bytes, start, count * this.fields.size, place, "the section header table"));
-    if (start !== 0 && header.getUint16(ehdr.e_shentsize, littleEndian) !== this.fields.size) {
-      throw malformed(place, "the section headers have the wrong size");
+    this.headersStart = readWord(view, ehdr.e_shoff, wordSize, littleEndian);
+    if (this.headersStart === 0 || view.getUint16(ehdr.e_shentsize, littleEndian) !== shdr.size) {
+      throw malformed(place, "the section headers are missing or have the wrong size");
     }
-    // A count that does not fit e_shnum is kept in the first header's sh_size.
-    const shortCount = header.getUint16(ehdr.e_shnum, littleEndian);
-    this.sectionCount =
-      start === 0 ? 0 : shortCount || readWord(headersOf(1), this.fields.sh_size, wordSize, littleEndian);
-    this.headers = headersOf(this.sectionCount);
-    this.symbols = this.openSymbols();
+    // What does not fit in the file header's 16-bit fields is kept in the first section header.
+    checkedView(bytes, this.headersStart, shdr.size, place, "the section header table");
+    this.sectionCount = view.getUint16(ehdr.e_shnum, littleEndian) || this.size(0);
+    checkedView(bytes, this.headersStart, this.sectionCount * shdr.size, place, "the section header table");
+    const namesIndex = view.getUint16(ehdr.e_shstrndx, littleEndian);
+    const { symbols, extendedIndexes } = this.checkSections();
+    this.sectionNames = this.stringTable(namesIndex === C.SHN_XINDEX ? this.link(0) : namesIndex);
+    const names = this.stringTable(symbols === 0 ? 0 : this.link(symbols));
+    this.symbols = new SymbolTable(
+      this.contents(symbols),
+      this.contents(extendedIndexes),
+      names,
+      this.sectionCount,
+      target,
+      place,
+    );
   }
 
-  sectionType(i: number): number {
-    return this.headers.getUint32(i * this.fields.size + this.fields.sh_type, this.target.littleEndian);
+  nameOffset(i: number): number {
+    return this.sectionNames.checked(this.uint32(i, this.fields.sh_name));
   }
 
-  sectionLink(i: number): number {
-    const link = this.headers.getUint32(i * this.fields.size + this.fields.sh_link, this.target.littleEndian);
-    if (link >= this.sectionCount) throw malformed(this.place, `section ${i} is linked to one that does not exist`);
-    return link;
+  name(i: number): string {
+    return this.sectionNames.text(this.nameOffset(i));
+  }
+
+  /** End `ascii` with "\0" to ask for the whole name. */
+  nameStartsWith(i: number, ascii: string): boolean {
+    return startsWith(this.sectionNames.bytes, ascii, this.nameOffset(i));
+  }
+
+  type(i: number): number {
+    return this.uint32(i, this.fields.sh_type);
+  }
+
+  sectionFlags(i: number): number {
+    return this.word(i, this.fields.sh_flags);
+  }
+
+  offset(i: number): number {
+    return this.word(i, this.fields.sh_offset);
+  }
+
+  size(i: number): number {
+    return this.word(i, this.fields.sh_size);
+  }
+
+  link(i: number): number {
+    return this.checkedSection(this.uint32(i, this.fields.sh_link), i);
+  }
+
+  info(i: number): number {
+    return this.uint32(i, this.fields.sh_info);
+  }
+
+  alignment(i: number): number {
+    return this.word(i, this.fields.sh_addralign) || 1;
+  }
+
+  entrySize(i: number): number {
+    return this.word(i, this.fields.sh_entsize);
   }
 
   contents(i: number): Uint8Array {
-    if (this.sectionType(i) === SHT_NOBITS) return NO_BYTES;
-    const [offset, size] = [this.word(i, this.fields.sh_offset), this.word(i, this.fields.sh_size)];
-    return checkedView(this.bytes, offset, size, this.place, `section ${i}`);
+    if (i === 0 || !hasContents(this.type(i))) return NO_BYTES;
+    const offset = this.offset(i);
+    return this.bytes.subarray(offset, offset + this.size(i));
+  }
+
+  /** For a relocation section: the section that it patches, and the form of its entries. */
+  relocatedSection(i: number): number {
+    return this.checkedSection(this.info(i), i);
+  }
+
+  relocationFormat(i: number): RelocationFormat {
+    return this.type(i) === C.SHT_RELA ? this.rela : this.rel;
+  }
+
+  /** For an `SHT_GROUP` section. */
+  isComdat(group: number): boolean {
+    return this.size(group) >= C.GROUP_WORD_SIZE && (this.groupWord(group, 0) & C.GRP_COMDAT) !== 0;
+  }
+
+  groupSize(group: number): number {
+    return Math.max(0, Math.floor(this.size(group) / C.GROUP_WORD_SIZE) - 1);
+  }
+
+  groupMember(group: number, i: number): number {
+    return this.checkedSection(this.groupWord(group, i + 1), group);
+  }
+
+  groupSignature(group: number): number {
+    const symbol = this.info(group);
+    if (symbol === 0 || symbol >= this.symbols.count)
+      throw malformed(this.place, `section group ${group} has no signature`);
+    return symbol;
+  }
+
+  private groupWord(group: number, i: number): number {
+    return this.view.getUint32(this.offset(group) + i * C.GROUP_WORD_SIZE, this.littleEndian);
+  }
+
+  private checkSections(): { symbols: number; extendedIndexes: number } {
+    const tables = { symbols: 0, extendedIndexes: 0 };
+    for (let i = 1; i < this.sectionCount; i++) {
+      const type = this.type(i);
+      if (hasContents(type) && this.offset(i) + this.size(i) > this.bytes.length) {
+        throw malformed(this.place, `section ${i} runs past the end of the file`);
+      }
+      if (type === C.SHT_SYMTAB && tables.symbols !== 0) throw malformed(this.place, "it has two symbol tables");
+      if (type === C.SHT_SYMTAB) tables.symbols = i;
+      if (type === C.SHT_SYMTAB_SHNDX) tables.extendedIndexes = i;
+    }
+    return tables;
+  }
+
+  private stringTable(i: number): StringTable {
+    return new StringTable(this.contents(this.checkedSection(i, 0)), this.place);
+  }
+
+  private checkedSection(index: number, referrer: number): number {
+    if (index < this.sectionCount) return index;
+    throw malformed(
+      this.place,
+      `${referrer === 0 ? "the header" : `section ${referrer}`} names section ${index}, which does not exist`,
+    );
+  }
+
+  private uint32(i: number, field: number): number {
+    return this.view.getUint32(this.headersStart + i * this.fields.size + field, this.littleEndian);
   }
 
   private word(i: number, field: number): number {
-    return readWord(this.headers, i * this.fields.size + field, this.target.wordSize, this.target.littleEndian);
+    return readWord(
+      this.view,
+      this.headersStart + i * this.fields.size + field,
+      this.target.wordSize,
+      this.littleEndian,
+    );
   }
+}
 
-  private openSymbols(): SymbolTable {
-    for (let i = 0; i < this.sectionCount; i++) {
-      if (this.sectionType(i) !== SHT_SYMTAB) continue;
-      return new SymbolTable(this.contents(i), this.contents(this.sectionLink(i)), this.target, this.place);
-    }
-    return new SymbolTable(NO_BYTES, NO_BYTES, this.target, this.place);
+function hasContents(type: number): boolean {
+  return type !== C.SHT_NOBITS && type !== C.SHT_NULL;
+}
+
+export function readTarget(bytes: Uint8Array, place: string): ElfTarget {
+  const wordSize = bytes[EI.CLASS] === 2 ? 8 : 4;
+  const littleEndian = bytes[EI.DATA] === 1;
+  const { ehdr } = layoutsFor(wordSize);
+  const header = dataViewOf(checkedView(bytes, 0, ehdr.size, place, "the ELF header"));
+  if (![1, 2].includes(bytes[EI.CLASS]) || ![1, 2].includes(bytes[EI.DATA])) {
+    throw malformed(place, "the ELF header names no known class and byte order");
   }
+  if (header.getUint16(ehdr.e_type, littleEndian) !== C.ET_REL) {
+    throw new ArweldError("not-a-library", {
+      place,
+      reason: "this is a shared library or an executable, not an object",
+      remedy: "Only static libraries and objects can be merged: pass the library's static build.",
+    });
+  }
+  return { wordSize, littleEndian, machine: header.getUint16(ehdr.e_machine, littleEndian) };
 }

@@ -1,4 +1,4 @@
-import { type Diagnostic, warning } from "../../diagnostics.js";
+import type { Diagnostic } from "../../diagnostics.js";
 import { Binding } from "../../extract/global-symbols.js";
 import { alignUp } from "../../formats/align.js";
 import { NO_BYTES } from "../../formats/bytes.js";
@@ -6,6 +6,7 @@ import { N_STAB, N_TYPE, N_UNDF, S_ZEROFILL } from "../../formats/macho/constant
 import type { MachOObject } from "../../formats/macho/read.js";
 import { commonAlignmentLog2 } from "../../formats/macho/symbol-table.js";
 import { type Resolution, Scope } from "../../resolve/resolution.js";
+import { commonTooLarge } from "../symbol-conflicts.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { type CommonSymbol, type Fragment, type ObjectPlan, SYMBOL, syntheticFragment } from "./plan.js";
 
@@ -90,11 +91,5 @@ function checkDefinitionSize(
   const follows = symbols[next + SYMBOL.section] === contribution.section && symbols[next + SYMBOL.offset] > start;
   const size = (follows ? symbols[next + SYMBOL.offset] : contribution.size) - start;
   if (size >= common.size) return [];
-  return [
-    warning("common-larger-than-definition", {
-      place,
-      reason: `"${names.text(common.nameId)}" has ${common.size} bytes here, but its definition in ${definer} has ${size}`,
-      remedy: "Give the variable the same type in both.",
-    }),
-  ];
+  return [commonTooLarge(names.text(common.nameId), { place, size: common.size }, { place: definer, size })];
 }

@@ -1,19 +1,7 @@
 // Turns what planning noticed in single objects into the link's decisions and messages.
-import { type Diagnostic, listNames, note, warning } from "../../diagnostics.js";
-import { SymbolFlag } from "../../extract/global-symbols.js";
+import { type Diagnostic, listing, note, warning } from "../../diagnostics.js";
 import type { Resolution } from "../../resolve/resolution.js";
-import { threadLocalMismatch } from "../../resolve/winners.js";
 import { NO_NAME, type ObjectPlan } from "./plan.js";
-
-export function requireThreadLocalsAgree(plans: readonly ObjectPlan[], { names, columns }: Resolution): void {
-  const user = plans.find((plan) => plan.threadLocalMismatch !== NO_NAME);
-  if (user === undefined) return;
-  const id = user.threadLocalMismatch;
-  const definer = plans[columns.definer[id]].place;
-  throw columns.flags[id] & SymbolFlag.ThreadLocal
-    ? threadLocalMismatch(names.text(id), definer, user.place)
-    : threadLocalMismatch(names.text(id), user.place, definer);
-}
 
 /** Whether the output gets `MH_SUBSECTIONS_VIA_SYMBOLS`. */
 export function decideSubsections(
@@ -34,7 +22,10 @@ export function decideSubsections(
   }
   const risky = plans.filter(({ unwindInChain }) => unwindInChain).map(({ place }) => place);
   const risk = note("unwind-behind-alt-entry", {
-    reason: `these members lack .subsections_via_symbols and have several functions with unwind information, which Apple's linkers are reported to mishandle in a prelinked object: ${listNames(risky)}`,
+    ...listing(
+      "these members lack .subsections_via_symbols and have several functions with unwind information, which Apple's linkers are reported to mishandle in a prelinked object",
+      risky,
+    ),
     remedy:
       "If exceptions must pass through that code, use --no-subsections; an app then cannot dead-strip this library.",
   });
@@ -46,7 +37,7 @@ export function noteDroppedDebugInfo(plans: readonly ObjectPlan[]): Diagnostic[]
   if (places.length === 0) return [];
   return [
     note("debug-info-dropped", {
-      reason: `the DWARF debug info of these members is dropped: ${listNames(places)}`,
+      ...listing("the DWARF debug info of these members is dropped", places),
       remedy: "Function names still symbolicate. To keep files and lines, repack with --no-prelink.",
     }),
   ];

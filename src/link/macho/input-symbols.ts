@@ -4,7 +4,8 @@ import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { fullName } from "../../formats/macho/section.js";
 import { type NameColumns, staysGlobal } from "../../resolve/resolution.js";
-import { NO_NAME, NO_SECTION, type ObjectInput } from "./plan.js";
+import type { ObjectInput } from "../object-input.js";
+import { NO_NAME, NO_SECTION } from "./plan.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
 const CAPITAL_L = 0x4c;

@@ -1,22 +1,23 @@
 import { CPU_TYPE_ARM64_32 } from "../../formats/macho/cpu.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
-import type { Resolution } from "../../resolve/resolution.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { sharedBytes } from "../../workers/shared-memory.js";
 import type { LinkedObject, Linker, LinkJob } from "../link.js";
+import { planRequests } from "../object-input.js";
+import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { encodeDataInCode, encodeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
-import { decideSubsections, noteDroppedDebugInfo, requireThreadLocalsAgree } from "./findings.js";
+import { decideSubsections, noteDroppedDebugInfo } from "./findings.js";
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { assembleObject } from "./object-file.js";
-import type { Fragment, ObjectPlan } from "./plan.js";
+import type { Fragment } from "./plan.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
 
 export const machOLinker: Linker = {
-  rules: { namePrefix: "_", weakBeatsCommon: true, weakReferencesPull: true },
+  rules: { namePrefix: "_", weakBeatsCommon: true, weakReferencesPull: true, strictestVisibilityWins: false },
   link: linkMachO,
 };
 
@@ -26,7 +27,7 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
   const pointerSize = cpu.type === CPU_TYPE_ARM64_32 ? 4 : 8;
 
-  const plans = await planObjects(resolution, pool);
+  const plans = (await pool.map("planMachO", planRequests(resolution))).flat();
   requireThreadLocalsAgree(plans, resolution);
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
   const commons = mergeCommons(plans, resolution);
@@ -62,18 +63,6 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
     symbols: symbols.defined,
     diagnostics: [...diagnostics, ...commons.diagnostics, ...noteDroppedDebugInfo(plans)],
   };
-}
-
-async function planObjects({ objects, columns }: Resolution, pool: WorkerPool): Promise<ObjectPlan[]> {
-  const inputs = objects.map(({ member: { place, bytes, globals }, nameIds }, position) => ({
-    place,
-    position,
-    bytes,
-    globals,
-    nameIds,
-  }));
-  const requests = batchesOf(inputs, ({ bytes }) => bytes.length).map((batch) => ({ objects: batch, columns }));
-  return (await pool.map("planMachO", requests)).flat();
 }
 
 async function writeFragments(

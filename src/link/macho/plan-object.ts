@@ -6,6 +6,7 @@ import { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import type { NameColumns } from "../../resolve/resolution.js";
 import { SharedArena } from "../../workers/shared-memory.js";
+import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
 import { dropLosers } from "./drop-losers.js";
@@ -13,7 +14,7 @@ import { readImageInfo } from "./image-info.js";
 import { InputSymbols } from "./input-symbols.js";
 import type { OffsetMap } from "./offset-map.js";
 import type { SectionContents } from "./patches.js";
-import { type Contribution, NO_NAME, type ObjectInput, type ObjectPlan } from "./plan.js";
+import { type Contribution, NO_NAME, type ObjectPlan } from "./plan.js";
 import { RelocationPlanner } from "./plan-relocations.js";
 import { UnwindPlanner } from "./plan-unwind.js";
 import { PlannedSymbols } from "./planned-symbols.js";
@@ -24,11 +25,6 @@ import { readUnwindRecords, type UnwindRecords } from "./unwind-records.js";
 /** What clang gives them; ld64 takes a compact unwind section without `S_ATTR_DEBUG` for data. */
 const COMPACT_UNWIND_FLAGS = C.S_REGULAR | C.S_ATTR_DEBUG;
 const EH_FRAME_FLAGS = 0x6800000b;
-
-export interface PlanRequest {
-  readonly objects: readonly ObjectInput[];
-  readonly columns: NameColumns;
-}
 
 export function planObjects({ objects, columns }: PlanRequest): ObjectPlan[] {
   const arena = new SharedArena();

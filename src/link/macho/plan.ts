@@ -1,15 +1,6 @@
 // What planning decides for one object. It is plain data in shared memory, so any thread can write it out.
 // A "section" here is always an index into the input object's section list.
-import type { GlobalSymbolData } from "../../extract/global-symbols.js";
 import type { PlatformVersion } from "../../formats/macho/platform.js";
-
-export interface ObjectInput {
-  readonly place: string;
-  readonly position: number;
-  readonly bytes: Uint8Array;
-  readonly globals: GlobalSymbolData;
-  readonly nameIds: Int32Array;
-}
 
 export const NO_SECTION = -1;
 export const NO_NAME = -1;

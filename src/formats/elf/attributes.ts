@@ -1,0 +1,79 @@
+// The build attributes format that ARM and RISC-V share.
+import { malformed } from "../../errors.js";
+import { dataViewOf } from "../bytes.js";
+import { appendUleb128, Cursor } from "../cursor.js";
+
+const FORMAT_VERSION = 0x41;
+const TAG_FILE = 1;
+const LENGTH_SIZE = 4;
+
+/** By tag. Strings have one character a byte. */
+export type Attributes = ReadonlyMap<number, number | string>;
+
+export interface AttributeSchema {
+  readonly vendor: string;
+  /** How a tag's value is stored. A "flagged-string" is a number, then a string; it reads as one string. */
+  readonly kindOf: (tag: number) => "number" | "string" | "flagged-string";
+}
+
+/** The vendor's attributes for the whole file. Linkers read no others. */
+export function readAttributes(
+  bytes: Uint8Array,
+  schema: AttributeSchema,
+  littleEndian: boolean,
+  place: string,
+): Attributes {
+  const attributes = new Map<number, number | string>();
+  const open = (start: number, end: number): Cursor => new Cursor(bytes, place, "the attributes section", start, end);
+  /** Reads a length that counts from `start`, and returns a cursor over the rest of what it covers. */
+  const enter = (outer: Cursor, start: number): Cursor => {
+    outer.skip(LENGTH_SIZE);
+    const end = start + dataViewOf(bytes).getUint32(outer.offset - LENGTH_SIZE, littleEndian);
+    if (end < outer.offset || end > outer.end)
+      throw malformed(place, "the attributes section has an impossible length");
+    const inner = open(outer.offset, end);
+    outer.offset = end;
+    return inner;
+  };
+
+  const section = open(0, bytes.length);
+  if (section.byte() !== FORMAT_VERSION) throw malformed(place, "the attributes section has an unknown version");
+  while (!section.atEnd) {
+    const vendor = enter(section, section.offset);
+    if (vendor.cString() !== schema.vendor) continue;
+    while (!vendor.atEnd) {
+      const start = vendor.offset;
+      const scope = vendor.uleb128();
+      const list = enter(vendor, start);
+      while (scope === TAG_FILE && !list.atEnd) {
+        const tag = list.uleb128();
+        const kind = schema.kindOf(tag);
+        if (kind === "number") attributes.set(tag, list.uleb128());
+        else attributes.set(tag, (kind === "flagged-string" ? String.fromCharCode(list.byte()) : "") + list.cString());
+      }
+    }
+  }
+  return attributes;
+}
+
+/** Writes the tags in the map's order. */
+export function encodeAttributes(
+  attributes: Attributes,
+  { vendor }: AttributeSchema,
+  littleEndian: boolean,
+): Uint8Array {
+  const list: number[] = [];
+  for (const [tag, value] of attributes) {
+    appendUleb128(list, tag);
+    if (typeof value === "number") appendUleb128(list, value);
+    else for (const byte of Buffer.from(`${value}\0`, "latin1")) list.push(byte);
+  }
+  const length = (value: number): Uint8Array => {
+    const field = new Uint8Array(LENGTH_SIZE);
+    dataViewOf(field).setUint32(0, value, littleEndian);
+    return field;
+  };
+  const file = Buffer.concat([Uint8Array.of(TAG_FILE), length(1 + LENGTH_SIZE + list.length), Uint8Array.from(list)]);
+  const name = Buffer.from(`${vendor}\0`);
+  return Buffer.concat([Uint8Array.of(FORMAT_VERSION), length(LENGTH_SIZE + name.length + file.length), name, file]);
+}

@@ -1,0 +1,65 @@
+import { addToWord, readWord, writeWord } from "../bytes.js";
+import type { ElfTarget } from "./machine.js";
+
+/** An `Elf32_Rel` has 24 bits for the symbol. */
+export const MAX_ELF32_SYMBOLS = 2 ** 24;
+
+/**
+ * Reads and patches `Rel` or `Rela` entries, each given by its offset in a view. There are hundreds of thousands of
+ * small relocation tables in a large job, so no object is made for each.
+ */
+export class RelocationFormat {
+  readonly entrySize: number;
+  private readonly wordSize: number;
+  private readonly littleEndian: boolean;
+  /** In the 64-bit form, `r_info` is two 32-bit halves. */
+  private readonly symbolField: number;
+  private readonly typeField: number;
+
+  constructor(
+    { wordSize, littleEndian }: ElfTarget,
+    readonly hasAddend: boolean,
+  ) {
+    this.wordSize = wordSize;
+    this.littleEndian = littleEndian;
+    this.entrySize = (hasAddend ? 3 : 2) * wordSize;
+    this.symbolField = wordSize === 8 && littleEndian ? 12 : wordSize;
+    this.typeField = wordSize === 8 && !littleEndian ? 12 : wordSize;
+  }
+
+  offset(view: DataView, at: number): number {
+    return readWord(view, at, this.wordSize, this.littleEndian);
+  }
+
+  symbol(view: DataView, at: number): number {
+    const word = view.getUint32(at + this.symbolField, this.littleEndian);
+    return this.wordSize === 8 ? word : word >>> 8;
+  }
+
+  type(view: DataView, at: number): number {
+    const word = view.getUint32(at + this.typeField, this.littleEndian);
+    return this.wordSize === 8 ? word : word & 0xff;
+  }
+
+  setOffset(view: DataView, at: number, offset: number): void {
+    writeWord(view, at, this.wordSize, offset, this.littleEndian);
+  }
+
+  setSymbol(view: DataView, at: number, symbol: number): void {
+    const word = this.wordSize === 8 ? symbol : (symbol << 8) | this.type(view, at);
+    view.setUint32(at + this.symbolField, word, this.littleEndian);
+  }
+
+  setType(view: DataView, at: number, type: number): void {
+    const word = this.wordSize === 8 ? type : (this.symbol(view, at) << 8) | type;
+    view.setUint32(at + this.typeField, word, this.littleEndian);
+  }
+
+  setAddend(view: DataView, at: number, addend: number): void {
+    writeWord(view, at + 2 * this.wordSize, this.wordSize, addend, this.littleEndian);
+  }
+
+  addToAddend(view: DataView, at: number, delta: number): void {
+    addToWord(view, at + 2 * this.wordSize, this.wordSize, delta, this.littleEndian);
+  }
+}

@@ -1,0 +1,128 @@
+// Numbers the output's sections and symbols. Nothing here depends on a file offset.
+import { unsupported } from "../../errors.js";
+import { alignUp } from "../../formats/align.js";
+import { SHF_MERGE, SHF_STRINGS } from "../../formats/elf/constants.js";
+import type { Contribution, ObjectPlan } from "./plan.js";
+
+/** A section that the link makes up itself. */
+export interface MadeSection {
+  readonly name: string;
+  readonly type: number;
+  readonly flags: number;
+  readonly contents: Uint8Array;
+  /** For `SHT_NOBITS`. */
+  readonly size?: number;
+  readonly alignment?: number;
+  readonly entrySize?: number;
+  readonly linksToSymbols?: boolean;
+}
+
+/** One section made of all objects' contributions. Its relocation section, if it has any, is the next. */
+export interface JoinedSection extends Omit<Contribution, "section" | "relocations" | "frames"> {
+  readonly index: number;
+}
+
+/** Where a contribution is in `Layout.joined[joined]`, whose section symbol has the number `joined + 1`. */
+export interface JoinedPlacement {
+  readonly joined: number;
+  readonly offset: number;
+  readonly firstRelocation: number;
+}
+
+/** Where an object's part of each table starts. */
+export interface Placement {
+  readonly firstSection: number;
+  readonly firstSymbol: number;
+  readonly sectionNamesStart: number;
+  readonly symbolNamesStart: number;
+  /** From the start of the first object's body. */
+  readonly bodyOffset: number;
+  readonly contributions: readonly JoinedPlacement[];
+}
+
+export interface Layout {
+  readonly placements: readonly Placement[];
+  readonly joined: readonly JoinedSection[];
+  /** Where each table goes on after the objects and the joined sections. */
+  readonly end: Omit<Placement, "contributions">;
+  readonly bodyAlignment: number;
+}
+
+type Growing = { -readonly [Field in keyof JoinedSection]: JoinedSection[Field] };
+
+/** Objects keep their order, and that is the order in which initializers of one priority run. */
+export function layOut(plans: readonly ObjectPlan[]): Layout {
+  const joined: Growing[] = [];
+  const joinedByKind = new Map<string, number>();
+  const contributions = plans.map((plan) =>
+    plan.contributions.map((contribution) => {
+      const kind = kindOf(contribution);
+      if (!joinedByKind.has(kind)) joinedByKind.set(kind, joined.push(emptySection(contribution)) - 1);
+      return append(joined, joinedByKind.get(kind) ?? 0, contribution, plan.marks.place);
+    }),
+  );
+
+  // Section 0, symbol 0 and the name at offset 0 are empty.
+  const end = {
+    firstSection: 1,
+    firstSymbol: 1 + joined.length,
+    sectionNamesStart: 1,
+    symbolNamesStart: 1,
+    bodyOffset: 0,
+  };
+  const placements = plans.map((plan, position) => {
+    end.bodyOffset = alignUp(end.bodyOffset, plan.bodyAlignment);
+    const placement = { ...end, contributions: contributions[position] };
+    end.firstSection += plan.sectionCount;
+    end.firstSymbol += plan.localCount;
+    end.sectionNamesStart += plan.sectionNamesSize;
+    end.symbolNamesStart += plan.symbolNamesSize;
+    end.bodyOffset += plan.bodySize;
+    return placement;
+  });
+  for (const section of joined) {
+    section.index = end.firstSection;
+    end.firstSection += section.relocationCount > 0 ? 2 : 1;
+  }
+  return {
+    placements,
+    joined,
+    end,
+    bodyAlignment: plans.reduce((most, plan) => Math.max(most, plan.bodyAlignment), 1),
+  };
+}
+
+/** Strings that a linker may merge must not meet bytes that it may not. */
+function kindOf({ name, flags, entrySize }: Contribution): string {
+  return flags & SHF_MERGE ? `${name} ${flags & SHF_STRINGS} ${entrySize}` : name;
+}
+
+function emptySection({ name, type, flags, entrySize, hasAddends }: Contribution): Growing {
+  return { name, type, flags, entrySize, hasAddends, index: 0, alignment: 1, size: 0, relocationCount: 0 };
+}
+
+function append(
+  sections: readonly Growing[],
+  joined: number,
+  contribution: Contribution,
+  place: string,
+): JoinedPlacement {
+  const section = sections[joined];
+  if (contribution.relocationCount > 0) {
+    if (section.relocationCount > 0 && section.hasAddends !== contribution.hasAddends) {
+      throw unsupported(
+        place,
+        `${section.name} with ${contribution.hasAddends ? "RELA" : "REL"} relocations, as other members use the other form`,
+      );
+    }
+    section.hasAddends = contribution.hasAddends;
+  }
+  // Zero padding would read as the end of .eh_frame.
+  const offset = contribution.frames ? section.size : alignUp(section.size, contribution.alignment);
+  const placement = { joined, offset, firstRelocation: section.relocationCount };
+  section.flags |= contribution.flags;
+  section.alignment = Math.max(section.alignment, contribution.alignment);
+  section.size = offset + contribution.size;
+  section.relocationCount += contribution.relocationCount;
+  return placement;
+}

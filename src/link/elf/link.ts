@@ -1,0 +1,53 @@
+import { readTarget } from "../../formats/elf/read.js";
+import { type OutputFile, writeAt } from "../../output-file.js";
+import { batchesOf } from "../../workers/batches.js";
+import type { WorkerPool } from "../../workers/pool.js";
+import type { LinkedObject, Linker, LinkJob } from "../link.js";
+import { planRequests } from "../object-input.js";
+import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
+import { mergeAddressSignificance } from "./address-significance.js";
+import { planFile } from "./file-plan.js";
+import { mergeAbiMarks } from "./header-flags.js";
+import { layOut } from "./layout.js";
+import { buildGlobals } from "./output-globals.js";
+import { mergeMarks } from "./whole-object-sections.js";
+
+export const elfLinker: Linker = {
+  rules: { namePrefix: "", weakBeatsCommon: false, weakReferencesPull: false, strictestVisibilityWins: true },
+  link: linkElf,
+};
+
+async function linkElf({ resolution, libraryNames }: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+  const members = resolution.objects.map(({ member }) => member);
+  const target = readTarget(members[0].bytes, members[0].place);
+  const plans = (await pool.map("planElf", planRequests(resolution))).flat();
+  requireThreadLocalsAgree(plans, resolution);
+
+  const marks = plans.map((plan) => plan.marks);
+  const abi = mergeAbiMarks(marks, target.machine);
+  const whole = mergeMarks(marks, target, libraryNames);
+  const layout = layOut(plans);
+  const globals = buildGlobals(plans, layout, resolution, target);
+  const made = [...globals.commonSections, ...whole.sections, ...mergeAddressSignificance(plans, layout, globals)];
+  const { size, parts, facts } = planFile(target, abi, layout, globals, made);
+
+  const writeTo = async (file: OutputFile): Promise<void> => {
+    const planned = members.map(({ place, bytes }, i) => ({
+      place,
+      bytes,
+      plan: plans[i],
+      placement: layout.placements[i],
+    }));
+    const shared = { ...facts, joined: layout.joined, indexByName: globals.indexByName, file };
+    await pool.map(
+      "writeElf",
+      batchesOf(planned, ({ bytes }) => bytes.length).map((objects) => ({ ...shared, objects })),
+    );
+    for (const [offset, bytes] of parts) writeAt(file, offset, bytes);
+  };
+  return {
+    contents: [{ size, writeTo }],
+    symbols: globals.defined,
+    diagnostics: [...whole.diagnostics, ...globals.diagnostics],
+  };
+}

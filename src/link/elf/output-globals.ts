@@ -1,0 +1,216 @@
+// The end of the symbol table: storage for hidden commons, then what stays global, then what is imported.
+import type { Diagnostic } from "../../diagnostics.js";
+import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
+import type { NameList } from "../../formats/ar/name-list.js";
+import { NO_BYTES } from "../../formats/bytes.js";
+import * as C from "../../formats/elf/constants.js";
+import { layoutsFor } from "../../formats/elf/layouts.js";
+import type { ElfTarget } from "../../formats/elf/machine.js";
+import { ElfObject } from "../../formats/elf/read.js";
+import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
+import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../resolve/resolution.js";
+import { sharedInt32s } from "../../workers/shared-memory.js";
+import { commonTooLarge } from "../symbol-conflicts.js";
+import type { Layout, MadeSection } from "./layout.js";
+import { PlacedObject } from "./placed-object.js";
+import { Fate, NO_SLOT, type ObjectPlan } from "./plan.js";
+
+export interface OutputGlobals {
+  /** By name: its index in the output, or `NO_SLOT`. */
+  readonly indexByName: Int32Array;
+  readonly firstGlobal: number;
+  readonly symbolCount: number;
+  readonly records: Uint8Array;
+  readonly extendedIndexes: Uint8Array;
+  readonly names: Uint8Array;
+  readonly defined: NameList;
+  /** One for each hidden common, so that an unused one can be discarded. They follow the joined sections. */
+  readonly commonSections: readonly MadeSection[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** One object's symbol, which speaks for its name. */
+interface Source {
+  readonly id: number;
+  readonly position: number;
+  readonly symbol: number;
+}
+
+export function buildGlobals(
+  plans: readonly ObjectPlan[],
+  layout: Layout,
+  resolution: Resolution,
+  target: ElfTarget,
+): OutputGlobals {
+  return new GlobalsBuilder(plans, layout, resolution, target).build();
+}
+
+class GlobalsBuilder {
+  private readonly opened: (PlacedObject | undefined)[] = [];
+  private readonly commonAlignments = new Map<number, number>();
+  private readonly diagnostics: Diagnostic[] = [];
+
+  constructor(
+    private readonly plans: readonly ObjectPlan[],
+    private readonly layout: Layout,
+    private readonly resolution: Resolution,
+    private readonly target: ElfTarget,
+  ) {}
+
+  build(): OutputGlobals {
+    const { names } = this.resolution;
+    const { end } = this.layout;
+    const { commons, defined, imported } = this.findSources();
+    const sources = [...commons, ...defined, ...imported];
+    const sizeOfNames = (list: readonly Source[]): number =>
+      list.reduce((size, { id }) => size + names.length(id) + 1, 0);
+    const strings = new Uint8Array(sizeOfNames(sources));
+    const records = new Uint8Array(sources.length * layoutsFor(this.target.wordSize).sym.size);
+    const extendedIndexes = new Uint8Array(sources.length * EXTENDED_INDEX_SIZE);
+    const writer = new SymbolWriter(records, extendedIndexes, this.target);
+
+    let at = 0;
+    sources.forEach((source, i) => {
+      const name = end.symbolNamesStart + at;
+      at += names.copy(source.id, strings, at) + 1;
+      if (i < commons.length) this.writeHiddenCommon(writer, i, name, source);
+      else if (i < commons.length + defined.length) this.writeDefinition(writer, i, name, source);
+      else this.writeImport(writer, i, name, source);
+    });
+    const definedStart = sizeOfNames(commons);
+    return {
+      indexByName: this.indexNames(sources),
+      firstGlobal: end.firstSymbol + commons.length,
+      symbolCount: end.firstSymbol + sources.length,
+      records,
+      extendedIndexes,
+      names: strings,
+      defined: { bytes: strings.subarray(definedStart, definedStart + sizeOfNames(defined)), count: defined.length },
+      commonSections: commons.map((source) => this.storageFor(source)),
+      diagnostics: this.diagnostics,
+    };
+  }
+
+  /** In the order of the objects, since the names' numbers depend on the order of the command line. */
+  private findSources(): { commons: Source[]; defined: Source[]; imported: Source[] } {
+    const { columns, objects, names } = this.resolution;
+    const found = { commons: [] as Source[], defined: [] as Source[], imported: [] as Source[] };
+    const isImported = new Uint8Array(names.count);
+    this.plans.forEach(({ unslotted, symbolNames }, position) => {
+      for (const symbol of unslotted) {
+        const id = symbolNames[symbol];
+        if (columns.definer[id] === NO_DEFINER) {
+          if (isImported[id] === 0) found.imported.push({ id, position, symbol });
+          isImported[id] = 1;
+          continue;
+        }
+        const source = { id, position, symbol };
+        if (this.open(position).object.symbols.home(symbol) === -C.SHN_COMMON) this.noteCommon(source);
+        if (
+          columns.definer[id] !== position ||
+          objects[position].member.globals.tableIndex(columns.definition[id]) !== symbol
+        )
+          continue;
+        (staysGlobal(columns.scope[id]) ? found.defined : found.commons).push(source);
+      }
+    });
+    return found;
+  }
+
+  /** A common's value is its alignment. */
+  private noteCommon({ id, position, symbol }: Source): void {
+    const { columns, objects, names } = this.resolution;
+    const { symbols, place } = this.open(position).object;
+    this.commonAlignments.set(id, Math.max(this.commonAlignments.get(id) ?? 1, symbols.value(symbol)));
+    if (columns.binding[id] === Binding.Common || columns.flags[id] & SymbolFlag.VersionAlias) return;
+    const definer = this.open(columns.definer[id]).object;
+    const size = definer.symbols.size(objects[columns.definer[id]].member.globals.tableIndex(columns.definition[id]));
+    // Assembly often leaves a size out.
+    if (size === 0 || size >= symbols.size(symbol)) return;
+    this.diagnostics.push(
+      commonTooLarge(names.text(id), { place, size: symbols.size(symbol) }, { place: definer.place, size }),
+    );
+  }
+
+  private indexNames(sources: readonly Source[]): Int32Array {
+    const { columns, objects, names } = this.resolution;
+    const indexByName = sharedInt32s(names.count).fill(NO_SLOT);
+    sources.forEach(({ id }, i) => (indexByName[id] = this.layout.end.firstSymbol + i));
+    this.plans.forEach(({ hiddenWinners, symbolNames, symbolSlots }, position) => {
+      const { firstSymbol } = this.layout.placements[position];
+      for (const symbol of hiddenWinners) indexByName[symbolNames[symbol]] = firstSymbol + symbolSlots[symbol];
+    });
+    for (let id = 0; id < names.count; id++) {
+      if (!(columns.flags[id] & SymbolFlag.VersionAlias)) continue;
+      const { member, nameIds } = objects[columns.definer[id]];
+      let record = columns.definition[id];
+      while (member.globals.flags(record) & SymbolFlag.VersionAlias) record--;
+      indexByName[id] = indexByName[nameIds[record]];
+    }
+    return indexByName;
+  }
+
+  private writeHiddenCommon(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: Source): void {
+    const type = this.resolution.columns.flags[id] & SymbolFlag.ThreadLocal ? C.STT_TLS : C.STT_OBJECT;
+    writer.set(i, name, C.STB_LOCAL, type, C.STV_DEFAULT, this.layout.end.firstSection + i);
+    writer.setExtent(i, 0, this.open(position).object.symbols.size(symbol));
+  }
+
+  private storageFor({ id, position, symbol }: Source): MadeSection {
+    const threadLocal = this.resolution.columns.flags[id] & SymbolFlag.ThreadLocal;
+    return {
+      name: threadLocal ? ".tbss" : ".bss",
+      type: C.SHT_NOBITS,
+      flags: C.SHF_ALLOC | C.SHF_WRITE | (threadLocal ? C.SHF_TLS : 0),
+      contents: NO_BYTES,
+      size: this.open(position).object.symbols.size(symbol),
+      alignment: this.commonAlignments.get(id),
+    };
+  }
+
+  private writeDefinition(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: Source): void {
+    const placed = this.open(position);
+    const { symbols } = placed.object;
+    const other = (symbols.other(symbol) & ~C.VISIBILITY_BITS) | this.visibilityOf(id);
+    writer.set(i, name, this.bindingOf(id, position, symbol), symbols.type(symbol), other, placed.outputHome(symbol));
+    if (symbols.home(symbol) === -C.SHN_COMMON)
+      writer.setExtent(i, this.commonAlignments.get(id) ?? 1, symbols.size(symbol));
+    else writer.copyExtent(i, symbols, symbol, placed.shift(symbol));
+  }
+
+  private bindingOf(id: number, position: number, symbol: number): number {
+    const { columns, objects } = this.resolution;
+    const { object, plan } = this.open(position);
+    const binding = object.symbols.binding(symbol);
+    // Only its COMDAT group kept such a symbol from clashing with the app's copy.
+    const wasInComdat = objects[position].member.globals.group(columns.definition[id]) >= 0;
+    if (wasInComdat && plan.grouped[object.symbols.home(symbol)] !== Fate.SharedGroup) return C.STB_WEAK;
+    return binding === C.STB_GLOBAL && columns.binding[id] === Binding.Weak ? C.STB_WEAK : binding;
+  }
+
+  private writeImport(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: Source): void {
+    const { flags, scope } = this.resolution.columns;
+    const { symbols } = this.open(position).object;
+    const binding =
+      scope[id] === Scope.Imported && !(flags[id] & SymbolFlag.StrongReference) ? C.STB_WEAK : C.STB_GLOBAL;
+    const type = symbols.type(symbol) === C.STT_TLS ? C.STT_TLS : C.STT_NOTYPE;
+    writer.set(i, name, binding, type, (symbols.other(symbol) & C.STO_VARIANT_CALL) | this.visibilityOf(id));
+  }
+
+  private visibilityOf(id: number): number {
+    const flags = this.resolution.columns.flags[id];
+    if (flags & SymbolFlag.HiddenVisibility) return C.STV_HIDDEN;
+    return flags & SymbolFlag.ProtectedVisibility ? C.STV_PROTECTED : C.STV_DEFAULT;
+  }
+
+  private open(position: number): PlacedObject {
+    const { bytes, place } = this.resolution.objects[position].member;
+    const { placements, joined } = this.layout;
+    return (this.opened[position] ??= new PlacedObject(
+      new ElfObject(bytes, place),
+      this.plans[position],
+      placements[position],
+      joined,
+    ));
+  }
+}

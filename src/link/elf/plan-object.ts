@@ -1,0 +1,48 @@
+// The task that decides everything about one object that does not depend on where the others go.
+import { unsupported } from "../../errors.js";
+import { EM_MIPS } from "../../formats/elf/constants.js";
+import { ElfObject } from "../../formats/elf/read.js";
+import type { NameColumns } from "../../resolve/resolution.js";
+import { SharedArena } from "../../workers/shared-memory.js";
+import type { ObjectInput, PlanRequest } from "../object-input.js";
+import { InputSymbols } from "./input-symbols.js";
+import type { ObjectPlan } from "./plan.js";
+import { planSections } from "./plan-sections.js";
+import { planSymbols } from "./plan-symbols.js";
+import { readAddressSignificant, readMarks } from "./read-marks.js";
+import { dropUnusedDefaults, findNamedSymbols } from "./references.js";
+import { decideFates } from "./section-fates.js";
+
+export function planObjects({ objects, columns }: PlanRequest): ObjectPlan[] {
+  const arena = new SharedArena();
+  return objects.map((input) => planObject(input, columns, arena));
+}
+
+function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena): ObjectPlan {
+  const object = new ElfObject(input.bytes, input.place);
+  if (object.target.machine === EM_MIPS) {
+    throw unsupported(
+      object.place,
+      "MIPS objects, whose GOT relocations change their meaning when a symbol becomes local",
+    );
+  }
+  const symbols = new InputSymbols(object, input, columns, arena.zeroedInt32s(object.symbols.count));
+  const fates = {
+    fates: arena.bytes(object.sectionCount),
+    grouped: arena.bytes(object.sectionCount),
+    relocationSections: arena.zeroedInt32s(object.sectionCount),
+  };
+  const roles = decideFates(object, symbols, fates);
+  const named = findNamedSymbols(object, fates);
+  dropUnusedDefaults(object, named, fates);
+  const sections = planSections(object, roles, fates, arena);
+  const significant = readAddressSignificant(object, roles);
+
+  return {
+    ...sections,
+    ...planSymbols(object, sections, symbols, named, columns, arena),
+    threadLocalMismatch: symbols.threadLocalMismatch,
+    addressSignificant: significant && arena.int32s(significant),
+    marks: readMarks(object, roles),
+  };
+}

@@ -1,0 +1,91 @@
+import { unsupported } from "../../errors.js";
+import { alignUp } from "../../formats/align.js";
+import * as C from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
+import type { SharedArena } from "../../workers/shared-memory.js";
+import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
+import { planFrames } from "./eh-frame.js";
+import { describeInitializers, requireNoMarkers } from "./initializers.js";
+import {
+  type Contribution,
+  Fate,
+  hasOwnHeader,
+  isCopied,
+  NO_SLOT,
+  type SectionFates,
+  type SectionPlan,
+} from "./plan.js";
+import { Role } from "./section-roles.js";
+
+/** Numbers the sections that stay, in their own order, and measures them. */
+export function planSections(
+  object: ElfObject,
+  roles: Uint8Array,
+  sections: SectionFates,
+  arena: SharedArena,
+): SectionPlan {
+  const { fates, relocationSections } = sections;
+  const sectionSlots = arena.zeroedInt32s(object.sectionCount).fill(NO_SLOT);
+  const contributions: Contribution[] = [];
+  let sectionCount = 0;
+  let bodySize = 0;
+  let bodyAlignment = 1;
+  let sectionNamesSize = 0;
+
+  for (let section = 1; section < object.sectionCount; section++) {
+    const fate = fates[section];
+    if (fate === Fate.Joined) {
+      sectionSlots[section] = contributions.push(contributionOf(object, section, roles[section], sections, arena)) - 1;
+    }
+    if (!hasOwnHeader(fate)) continue;
+    sectionSlots[section] = sectionCount++;
+    const alignment = fileAlignment(outputAlignment(object, section, fate));
+    bodyAlignment = Math.max(bodyAlignment, alignment);
+    bodySize = alignUp(bodySize, alignment);
+    if (object.type(section) !== C.SHT_NOBITS) bodySize += outputSize(object, section, sections);
+    if (!isCopied(fate)) continue;
+
+    requireKnownLinks(object, section, fates);
+    const name = newName(object, section, fate);
+    const length =
+      name === undefined ? object.sectionNames.length(object.nameOffset(section)) : Buffer.byteLength(name);
+    sectionNamesSize += relocationPrefix(object, relocationSections[section]).length + length + 1;
+    if (fate === Fate.Initializers && describeInitializers(object, section).legacy) {
+      requireNoMarkers(object, section, relocationSections[section]);
+    }
+  }
+  return { ...sections, sectionSlots, contributions, sectionCount, bodySize, bodyAlignment, sectionNamesSize };
+}
+
+/** The only link that is carried over is one to another section that stays apart. */
+function requireKnownLinks(object: ElfObject, section: number, fates: Uint8Array): void {
+  const link = object.link(section);
+  if ((link === 0 || isCopied(fates[link])) && !(object.sectionFlags(section) & C.SHF_INFO_LINK)) return;
+  throw unsupported(object.place, `section ${object.name(section)}, which is linked to another in an unknown way`);
+}
+
+function contributionOf(
+  object: ElfObject,
+  section: number,
+  role: number,
+  sections: SectionFates,
+  arena: SharedArena,
+): Contribution {
+  const relocations = sections.relocationSections[section];
+  const format = object.relocationFormat(relocations);
+  const contribution = {
+    section,
+    relocations,
+    name: newName(object, section, Fate.Joined) ?? object.name(section),
+    type: object.type(section),
+    flags: object.sectionFlags(section) & ~(C.SHF_COMPRESSED | C.SHF_GROUP | C.SHF_LINK_ORDER),
+    entrySize: object.entrySize(section),
+    alignment: outputAlignment(object, section, Fate.Joined),
+    size: outputSize(object, section, sections),
+    relocationCount: relocations === 0 ? 0 : object.size(relocations) / format.entrySize,
+    hasAddends: format.hasAddend,
+  };
+  if (role !== Role.EhFrame) return contribution;
+  const { frames, ...measures } = planFrames(object, section, relocations, sections.fates);
+  return { ...contribution, ...measures, frames: arena.int32s(frames) };
+}

@@ -1,0 +1,105 @@
+import { malformed, unsupported } from "../../errors.js";
+import * as C from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
+import { GroupState, type InputSymbols } from "./input-symbols.js";
+import { Fate, isCopied, type SectionFates } from "./plan.js";
+import { Role, roleOf } from "./section-roles.js";
+
+/** By `Role`. Relocation sections and groups follow the sections they belong to. */
+const FIRST_FATES = new Uint8Array(Object.keys(Role).length).fill(Fate.Dropped);
+FIRST_FATES[Role.Apart] = Fate.Copied;
+FIRST_FATES[Role.Initializers] = Fate.Initializers;
+FIRST_FATES[Role.EhFrame] = Fate.Joined;
+FIRST_FATES[Role.Joined] = Fate.Joined;
+
+/** Fills in `sections`, whose arrays start zeroed, and returns each section's `Role`. */
+export function decideFates(object: ElfObject, symbols: InputSymbols, sections: SectionFates): Uint8Array {
+  const { fates } = sections;
+  const roles = new Uint8Array(object.sectionCount).fill(Role.Dropped);
+  const groups: number[] = [];
+  const relocationSections: number[] = [];
+  const followers: number[] = [];
+  for (let section = 1; section < object.sectionCount; section++) {
+    const role = (roles[section] = roleOf(object, section));
+    fates[section] = FIRST_FATES[role];
+    if (role === Role.Group) groups.push(section);
+    else if (role === Role.Relocations) relocationSections.push(section);
+    else if (object.sectionFlags(section) & C.SHF_LINK_ORDER) followers.push(section);
+  }
+
+  const remaining = groups.filter((group) => !discardIfLost(object, group, symbols, roles, fates));
+  // An unwind table, or any other section that only describes another, goes with it.
+  for (let changed = true; changed;) {
+    changed = false;
+    for (const section of followers) {
+      const leader = object.link(section);
+      if (leader === 0 || fates[leader] !== Fate.Dropped || fates[section] === Fate.Dropped) continue;
+      fates[section] = Fate.Dropped;
+      changed = true;
+    }
+  }
+  for (const section of relocationSections) attachRelocations(object, section, roles, sections);
+  for (const group of remaining) settleGroup(object, group, symbols, sections);
+  return roles;
+}
+
+function discardIfLost(
+  object: ElfObject,
+  group: number,
+  symbols: InputSymbols,
+  roles: Uint8Array,
+  fates: Uint8Array,
+): boolean {
+  const lost = object.isComdat(group) && (symbols.groupStates[object.groupSignature(group)] & GroupState.Lost) !== 0;
+  for (let i = object.groupSize(group) - 1; i >= 0; i--) {
+    const member = object.groupMember(group, i);
+    // A unit imports its own copy of a shared macro table by offset, so that copy is joined like the unit's own table.
+    if (lost && !(roles[member] === Role.Joined && object.name(member).endsWith("debug_macro")))
+      fates[member] = Fate.Dropped;
+    // Type units and macro tables stay in their groups, to be folded with the app's.
+    else if (!lost && roles[member] === Role.Joined) fates[member] = Fate.Copied;
+  }
+  return lost;
+}
+
+function attachRelocations(
+  object: ElfObject,
+  section: number,
+  roles: Uint8Array,
+  { fates, relocationSections }: SectionFates,
+): void {
+  const target = object.relocatedSection(section);
+  if (roles[target] === Role.Relocations || object.size(section) % object.relocationFormat(section).entrySize !== 0) {
+    throw malformed(object.place, `section ${object.name(section)} is no table of relocations for a section`);
+  }
+  if (fates[target] === Fate.Dropped || object.size(section) === 0) return;
+  const compressed = object.sectionFlags(section) & C.SHF_COMPRESSED;
+  if (compressed || relocationSections[target] !== 0) {
+    throw unsupported(
+      object.place,
+      `${compressed ? "the compressed" : "a second"} relocation section for ${object.name(target)}`,
+    );
+  }
+  relocationSections[target] = section;
+  if (isCopied(fates[target])) fates[section] = Fate.Relocations;
+}
+
+/**
+ * A group that holds a hidden name must never be swapped for the app's group of that name, so it stops being COMDAT.
+ * It stays a group if it has several sections: lld keeps an exception table that is in none, even without its function.
+ */
+function settleGroup(object: ElfObject, group: number, symbols: InputSymbols, { fates, grouped }: SectionFates): void {
+  const count = object.groupSize(group);
+  let copied = 0;
+  for (let i = 0; i < count; i++) if (isCopied(fates[object.groupMember(group, i)])) copied++;
+  const shared =
+    object.isComdat(group) && !(symbols.groupStates[object.groupSignature(group)] & GroupState.HoldsHiddenName);
+  if (copied < (shared ? 1 : 2)) return;
+  fates[group] = shared ? Fate.SharedGroup : Fate.PrivateGroup;
+  for (let i = 0; i < count; i++) {
+    const member = object.groupMember(group, i);
+    if (!isCopied(fates[member])) continue;
+    if (grouped[member] !== 0) throw malformed(object.place, `section ${object.name(member)} is in two groups`);
+    grouped[member] = fates[group];
+  }
+}

@@ -1,0 +1,113 @@
+import { unsupported } from "../../errors.js";
+import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
+import * as C from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
+
+/** What an input section is to this link. */
+export const Role = {
+  /** Stays a section of its own, so the app's linker can discard, fold or relax it as before. */
+  Apart: 0,
+  Initializers: 1,
+  EhFrame: 2,
+  /** DWARF, and the call graph, of which linkers read one section an object. */
+  Joined: 3,
+  Relocations: 4,
+  Group: 5,
+  /** Left out, and nothing is lost by it. */
+  Dropped: 6,
+  DroppedDebugInfo: 7,
+  StackNote: 8,
+  Properties: 9,
+  ProcessorAttributes: 10,
+  GnuAttributes: 11,
+  AddressSignificance: 12,
+  DependentLibraries: 13,
+} as const;
+export type Role = (typeof Role)[keyof typeof Role];
+
+const BY_TYPE = new Map<number, Role>([
+  [C.SHT_NULL, Role.Dropped],
+  [C.SHT_SYMTAB, Role.Dropped],
+  [C.SHT_STRTAB, Role.Dropped],
+  [C.SHT_SYMTAB_SHNDX, Role.Dropped],
+  [C.SHT_LLVM_LTO, Role.Dropped],
+  // Only a hint, in a form that no current linker reads.
+  [C.SHT_LLVM_CALL_GRAPH_PROFILE_V0, Role.Dropped],
+  [C.SHT_GNU_SFRAME, Role.DroppedDebugInfo],
+  [C.SHT_INIT_ARRAY, Role.Initializers],
+  [C.SHT_FINI_ARRAY, Role.Initializers],
+  [C.SHT_LLVM_CALL_GRAPH_PROFILE, Role.Joined],
+  [C.SHT_GNU_ATTRIBUTES, Role.GnuAttributes],
+  [C.SHT_LLVM_ADDRSIG, Role.AddressSignificance],
+  [C.SHT_LLVM_DEPENDENT_LIBRARIES, Role.DependentLibraries],
+  [C.SHT_NOBITS, Role.Apart],
+  [C.SHT_PREINIT_ARRAY, Role.Apart],
+  [C.SHT_LLVM_ODRTAB, Role.Apart],
+  [C.SHT_LLVM_LINKER_OPTIONS, Role.Apart],
+  [C.SHT_LLVM_BB_ADDR_MAP_V0, Role.Apart],
+  [C.SHT_LLVM_BB_ADDR_MAP, Role.Apart],
+  [C.SHT_LLVM_OFFLOADING, Role.Apart],
+  [C.SHT_LLVM_JT_SIZES, Role.Apart],
+]);
+
+/** By the start of the name: a role, or the reason for a refusal. */
+const BY_NAME: readonly (readonly [prefix: string, verdict: Role | string])[] = [
+  [".eh_frame\0", Role.EhFrame],
+  [".note.GNU-stack\0", Role.StackNote],
+  [".note.gnu.property\0", Role.Properties],
+  ...[".init_array", ".fini_array", ".ctors", ".dtors"].flatMap((name) => [
+    [`${name}\0`, Role.Initializers] as const,
+    [`${name}.`, Role.Initializers] as const,
+  ]),
+  [".stab\0", Role.DroppedDebugInfo],
+  [".ctf\0", Role.DroppedDebugInfo],
+  [".sframe\0", Role.DroppedDebugInfo],
+  [".gnu.linkonce.", "which linkers fold by name, as they did before COMDAT groups"],
+  [".note.GNU-split-stack\0", "which marks all of an object's code as using split stacks"],
+  [".opd\0", "of which linkers expect one an object"],
+  [".got2\0", "of which linkers expect one an object"],
+];
+
+const MACHINES_WITH_ATTRIBUTES = [C.EM_ARM, C.EM_AARCH64, C.EM_RISCV];
+
+export function roleOf(object: ElfObject, section: number): Role {
+  const type = object.type(section);
+  // Nine sections in ten are settled here, without a look-up or a string.
+  if (type === C.SHT_RELA || type === C.SHT_REL) return Role.Relocations;
+  if (type === C.SHT_GROUP) return Role.Group;
+  if (type === C.SHT_PROGBITS && hasCommonName(object, section)) return Role.Apart;
+
+  const { machine } = object.target;
+  if (type === C.SHT_PROGBITS || type === C.SHT_NOTE || (type === C.SHT_X86_64_UNWIND && machine === C.EM_X86_64)) {
+    return roleByName(object, section);
+  }
+  if (type === C.SHT_ARM_EXIDX && machine === C.EM_ARM) return Role.Apart;
+  if (type === C.SHT_PROCESSOR_ATTRIBUTES && MACHINES_WITH_ATTRIBUTES.includes(machine))
+    return Role.ProcessorAttributes;
+  const role = BY_TYPE.get(type);
+  if (role !== undefined) return role;
+  if (type === C.SHT_CREL)
+    throw unsupported(object.place, `CREL relocations (${object.name(section)}), which --crel turns on`);
+  throw unsupported(object.place, `section ${object.name(section)} of type 0x${type.toString(16)}`);
+}
+
+function hasCommonName(object: ElfObject, section: number): boolean {
+  return (
+    object.nameStartsWith(section, ".text") ||
+    object.nameStartsWith(section, ".rodata") ||
+    object.nameStartsWith(section, ".data")
+  );
+}
+
+function roleByName(object: ElfObject, section: number): Role {
+  if (holdsBitcode(object, section)) return Role.Dropped;
+  if (isDwarf(object, section)) return Role.Joined;
+  const verdict = BY_NAME.find(([prefix]) => object.nameStartsWith(section, prefix))?.[1] ?? Role.Apart;
+  if (typeof verdict === "string") throw unsupported(object.place, `section ${object.name(section)}, ${verdict}`);
+  return verdict;
+}
+
+export function isDwarf(object: ElfObject, section: number): boolean {
+  if (object.sectionFlags(section) & C.SHF_ALLOC) return false;
+  return object.nameStartsWith(section, ".debug_") || object.nameStartsWith(section, ".zdebug_");
+}

@@ -1,0 +1,150 @@
+// The sections that describe the object as a whole, and so exist once.
+import { type Diagnostic, listing, note } from "../../diagnostics.js";
+import { unsupported } from "../../errors.js";
+import { bufferOf, NO_BYTES } from "../../formats/bytes.js";
+import {
+  type Attributes,
+  type AttributeSchema,
+  encodeAttributes,
+  readAttributes,
+} from "../../formats/elf/attributes.js";
+import * as C from "../../formats/elf/constants.js";
+import type { ElfTarget } from "../../formats/elf/machine.js";
+import { encodeProperties } from "../../formats/elf/properties.js";
+import type { Vote } from "./agreement.js";
+import { ARM_SCHEMA, mergeArmAttributes } from "./arm-attributes.js";
+import type { MadeSection } from "./layout.js";
+import { mergeProperties } from "./merge-properties.js";
+import type { ObjectMarks } from "./plan.js";
+import { mergeRiscvAttributes, RISCV_SCHEMA } from "./riscv-attributes.js";
+
+type AttributeMerger = readonly [
+  name: string,
+  schema: AttributeSchema,
+  merge: (objects: Vote<Attributes>[]) => Attributes,
+];
+
+const ATTRIBUTE_MERGERS = new Map<number, AttributeMerger>([
+  [C.EM_ARM, [".ARM.attributes", ARM_SCHEMA, mergeArmAttributes]],
+  [C.EM_RISCV, [".riscv.attributes", RISCV_SCHEMA, mergeRiscvAttributes]],
+]);
+
+export function mergeMarks(
+  objects: readonly ObjectMarks[],
+  target: ElfTarget,
+  libraryNames: readonly string[],
+): { sections: MadeSection[]; diagnostics: Diagnostic[] } {
+  const { properties, diagnostics } = mergeProperties(objects, target);
+  // Always present: without it, GNU ld makes the whole program's stack executable.
+  const stackFlags = objects.some(({ executableStack }) => executableStack) ? C.SHF_EXECINSTR : 0;
+  const sections: MadeSection[] = [
+    { name: ".note.GNU-stack", type: C.SHT_PROGBITS, flags: stackFlags, contents: NO_BYTES },
+  ];
+  if (properties.length > 0) {
+    const contents = encodeProperties(properties, target);
+    sections.push({
+      name: ".note.gnu.property",
+      type: C.SHT_NOTE,
+      flags: C.SHF_ALLOC,
+      contents,
+      alignment: target.wordSize,
+    });
+  }
+  sections.push(
+    ...processorAttributes(objects, target),
+    ...gnuAttributes(objects),
+    ...dependentLibraries(objects, libraryNames),
+  );
+  return {
+    sections,
+    diagnostics: [...diagnostics, ...noteMixedInitializers(objects), ...noteDroppedDebugInfo(objects)],
+  };
+}
+
+function processorAttributes(objects: readonly ObjectMarks[], { machine, littleEndian }: ElfTarget): MadeSection[] {
+  const merger = ATTRIBUTE_MERGERS.get(machine);
+  if (merger === undefined) return aarch64Attributes(objects);
+  const [name, schema, merge] = merger;
+  const votes = objects.flatMap(({ place, processorAttributes: bytes }) =>
+    bytes === undefined ? [] : [{ place, value: readAttributes(bytes, schema, littleEndian, place) }],
+  );
+  if (votes.length === 0) return [];
+  return [
+    {
+      name,
+      type: C.SHT_PROCESSOR_ATTRIBUTES,
+      flags: 0,
+      contents: encodeAttributes(merge(votes), schema, littleEndian),
+    },
+  ];
+}
+
+/** These repeat what `.note.gnu.property` says, and that note is merged, so they stay only where nothing differs. */
+function aarch64Attributes(objects: readonly ObjectMarks[]): MadeSection[] {
+  const [{ processorAttributes: first }] = objects;
+  const same =
+    first !== undefined &&
+    objects.every(({ processorAttributes: own }) => own !== undefined && Buffer.compare(own, first) === 0);
+  if (same) return [{ name: ".ARM.attributes", type: C.SHT_PROCESSOR_ATTRIBUTES, flags: 0, contents: first }];
+  const signing = objects.find(
+    ({ processorAttributes: own }) => own !== undefined && bufferOf(own).includes("aeabi_pauthabi"),
+  );
+  if (signing !== undefined)
+    throw unsupported(signing.place, "a pointer-authentication ABI in .ARM.attributes that other members do not share");
+  return [];
+}
+
+/** Their meaning depends on the machine, so they can be merged only where there is nothing to decide. */
+function gnuAttributes(objects: readonly ObjectMarks[]): MadeSection[] {
+  const name = ".gnu.attributes";
+  const stated = objects.flatMap(({ place, gnuAttributes: contents }) =>
+    contents === undefined ? [] : [{ place, contents }],
+  );
+  if (stated.length === 0) return [];
+  const other = stated.find(({ contents }) => Buffer.compare(contents, stated[0].contents) !== 0);
+  if (other !== undefined) throw unsupported(other.place, `${name} that differ from those of ${stated[0].place}`);
+  return [{ name, type: C.SHT_GNU_ATTRIBUTES, flags: 0, contents: stated[0].contents }];
+}
+
+/** Each `#pragma comment(lib)` once, less those for libraries that are now part of this one. */
+function dependentLibraries(objects: readonly ObjectMarks[], libraryNames: readonly string[]): MadeSection[] {
+  const merged = new Set(libraryNames);
+  const names = [...new Set(objects.flatMap((object) => object.dependentLibraries))];
+  const wanted = names.filter((name) => !merged.has(name) && !merged.has(`lib${name}.a`));
+  if (wanted.length === 0) return [];
+  const contents = Buffer.from(wanted.map((name) => `${name}\0`).join(""));
+  return [
+    {
+      name: ".deplibs",
+      type: C.SHT_LLVM_DEPENDENT_LIBRARIES,
+      flags: C.SHF_MERGE | C.SHF_STRINGS,
+      contents,
+      entrySize: 1,
+    },
+  ];
+}
+
+function noteMixedInitializers(objects: readonly ObjectMarks[]): Diagnostic[] {
+  const legacy = objects.filter(({ hasLegacyInitializers }) => hasLegacyInitializers).map(({ place }) => place);
+  if (legacy.length === 0 || !objects.some(({ hasInitArrays }) => hasInitArrays)) return [];
+  return [
+    note("legacy-initializers", {
+      ...listing("these members use .ctors or .dtors, and others .init_array or .fini_array", legacy),
+      remedy:
+        "All now use the arrays, and run by priority, then in merge order; use an order file if the old order mattered.",
+    }),
+  ];
+}
+
+function noteDroppedDebugInfo(objects: readonly ObjectMarks[]): Diagnostic[] {
+  const sections = objects.flatMap(({ place, droppedDebugInfo }) =>
+    droppedDebugInfo.map((name) => `${place} (${name})`),
+  );
+  if (sections.length === 0) return [];
+  return [
+    note("debug-info-dropped", {
+      ...listing("debug info in a format other than DWARF is dropped", sections),
+      remedy: "To keep it, repack with --no-prelink.",
+    }),
+  ];
+}

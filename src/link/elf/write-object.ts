@@ -1,0 +1,123 @@
+// The task that writes objects straight into the output file. It decides nothing, and no two objects touch the same byte.
+import { NO_BYTES } from "../../formats/bytes.js";
+import { plainContents } from "../../formats/elf/compression.js";
+import * as C from "../../formats/elf/constants.js";
+import { layoutsFor } from "../../formats/elf/layouts.js";
+import { ElfObject } from "../../formats/elf/read.js";
+import { StringWriter } from "../../formats/elf/string-table.js";
+import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
+import { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
+import { type OutputFile, OutputStream } from "../../output-file.js";
+import { writeFrames } from "./eh-frame.js";
+import type { FileFacts } from "./file-plan.js";
+import type { JoinedSection, Placement } from "./layout.js";
+import { PlacedObject } from "./placed-object.js";
+import { NO_NAME, NO_SLOT, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { RelocationRewriter } from "./write-relocations.js";
+import { SectionWriter } from "./write-sections.js";
+
+export interface PlannedObject {
+  readonly place: string;
+  readonly bytes: Uint8Array;
+  readonly plan: SectionPlan & SymbolPlan;
+  readonly placement: Placement;
+}
+
+export interface WriteRequest extends FileFacts {
+  /** Neighbours in the output, so that each table gets one run of bytes. */
+  readonly objects: readonly PlannedObject[];
+  readonly joined: readonly JoinedSection[];
+  readonly indexByName: Int32Array;
+  readonly file: OutputFile;
+}
+
+/** Zeroed memory for `size` bytes at `offset` in the table that starts at `table`. */
+type Claim = (table: number, offset: number, size: number) => Uint8Array;
+
+export function writeObjects(request: WriteRequest): void {
+  const streams = new Map<number, OutputStream>();
+  const claim: Claim = (table, offset, size) => {
+    if (size === 0) return NO_BYTES;
+    const stream = streams.get(table) ?? new OutputStream(request.file);
+    streams.set(table, stream);
+    return stream.claim(table + offset, size);
+  };
+  for (const { bytes, place, plan, placement } of request.objects) {
+    const placed = new PlacedObject(new ElfObject(bytes, place), plan, placement, request.joined);
+    const relocations = new RelocationRewriter(placed, request.indexByName);
+    writeSections(placed, relocations, request, claim);
+    writeContributions(placed, relocations, request, claim);
+    writeLocals(placed, request, claim);
+  }
+  for (const stream of streams.values()) stream.close();
+}
+
+function writeSections(
+  placed: PlacedObject,
+  relocations: RelocationRewriter,
+  { offsets, groupName, symbolTableIndex }: FileFacts,
+  claim: Claim,
+): void {
+  const { plan, placement } = placed;
+  const { target } = placed.object;
+  const headerSize = layoutsFor(target.wordSize).shdr.size;
+  new SectionWriter(placed, relocations, {
+    body: claim(offsets.bodies, placement.bodyOffset, plan.bodySize),
+    bodyOffset: offsets.bodies + placement.bodyOffset,
+    headers: new SectionHeaderWriter(
+      claim(offsets.headers, placement.firstSection * headerSize, plan.sectionCount * headerSize),
+      target,
+    ),
+    names: new StringWriter(
+      claim(offsets.sectionNames, placement.sectionNamesStart, plan.sectionNamesSize),
+      placement.sectionNamesStart,
+    ),
+    groupName,
+    symbolTableIndex,
+  }).write();
+}
+
+function writeContributions(
+  { object, plan, placement }: PlacedObject,
+  relocations: RelocationRewriter,
+  { offsets }: FileFacts,
+  claim: Claim,
+): void {
+  plan.contributions.forEach((contribution, i) => {
+    const { joined, offset, firstRelocation } = placement.contributions[i];
+    const contents = claim(offsets.joined[joined].contents, offset, contribution.size);
+    if (contribution.frames) writeFrames(object, contribution.section, contribution.frames, contents);
+    else contents.set(plainContents(object, contribution.section));
+    if (contribution.relocationCount === 0) return;
+    const { entrySize } = object.relocationFormat(contribution.relocations);
+    const entries = claim(
+      offsets.joined[joined].relocations,
+      firstRelocation * entrySize,
+      contribution.relocationCount * entrySize,
+    );
+    relocations.writeJoined(contribution, offset, contents, entries);
+  });
+}
+
+function writeLocals(placed: PlacedObject, { offsets }: FileFacts, claim: Claim): void {
+  const { plan, placement } = placed;
+  const { symbols, target } = placed.object;
+  const claimRecords = (table: number | undefined, size: number): Uint8Array =>
+    table === undefined ? NO_BYTES : claim(table, placement.firstSymbol * size, plan.localCount * size);
+  const records = claimRecords(offsets.symbols, layoutsFor(target.wordSize).sym.size);
+  const writer = new SymbolWriter(records, claimRecords(offsets.extendedIndexes, EXTENDED_INDEX_SIZE), target);
+  const names = new StringWriter(
+    claim(offsets.symbolNames, placement.symbolNamesStart, plan.symbolNamesSize),
+    placement.symbolNamesStart,
+  );
+
+  for (let symbol = 1; symbol < symbols.count; symbol++) {
+    const slot = plan.symbolSlots[symbol];
+    if (slot === NO_SLOT) continue;
+    const type = symbols.type(symbol);
+    const name = type === C.STT_SECTION ? 0 : names.add(symbols.strings.bytes, symbols.nameOffset(symbol));
+    const other = symbols.other(symbol) & (plan.symbolNames[symbol] === NO_NAME ? 0xff : ~C.VISIBILITY_BITS);
+    writer.set(slot, name, C.STB_LOCAL, type, other, placed.outputHome(symbol));
+    writer.copyExtent(slot, symbols, symbol, placed.shift(symbol));
+  }
+}

@@ -1,0 +1,28 @@
+import type { GlobalSymbolData } from "../extract/global-symbols.js";
+import type { NameColumns, Resolution } from "../resolve/resolution.js";
+import { batchesOf } from "../workers/batches.js";
+
+/** One object as a worker sees it. */
+export interface ObjectInput {
+  readonly place: string;
+  readonly position: number;
+  readonly bytes: Uint8Array;
+  readonly globals: GlobalSymbolData;
+  readonly nameIds: Int32Array;
+}
+
+export interface PlanRequest {
+  readonly objects: readonly ObjectInput[];
+  readonly columns: NameColumns;
+}
+
+export function planRequests({ objects, columns }: Resolution): PlanRequest[] {
+  const inputs = objects.map(({ member: { place, bytes, globals }, nameIds }, position) => ({
+    place,
+    position,
+    bytes,
+    globals,
+    nameIds,
+  }));
+  return batchesOf(inputs, ({ bytes }) => bytes.length).map((batch) => ({ objects: batch, columns }));
+}
