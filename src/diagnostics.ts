@@ -13,7 +13,12 @@ export type DiagnosticCode =
   | "dead-stripping-lost"
   | "unwind-behind-alt-entry"
   | "legacy-initializers"
-  | "protection-lost";
+  | "protection-lost"
+  | "linker-fallback"
+  | "linker-message"
+  | "imports-unbound"
+  | "dsym-not-written"
+  | "bundle-contents";
 
 export interface Diagnostic extends Message {
   /**

@@ -69,6 +69,14 @@ export class NameTable {
     return bufferOf(this.sources[id]).toString("utf8", this.starts[id], this.starts[id] + this.lengths[id]);
   }
 
+  startsWith(id: number, prefix: Uint8Array): boolean {
+    if (this.lengths[id] < prefix.length) return false;
+    const source = this.sources[id];
+    const start = this.starts[id];
+    for (let i = 0; i < prefix.length; i++) if (source[start + i] !== prefix[i]) return false;
+    return true;
+  }
+
   /** Orders two names as `strcmp` does. */
   compare(a: number, b: number): number {
     const [first, second] = [this.sources[a], this.sources[b]];

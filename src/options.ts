@@ -1,16 +1,21 @@
 import { availableParallelism } from "node:os";
 import { ArweldError } from "./errors.js";
-import type { HidingPolicy } from "./resolve/hiding.js";
-import { compileRustRegex } from "./resolve/rust-regex.js";
 
 export interface MergeOptions {
   /** Static libraries and objects. The first one that defines a name supplies it. */
   readonly inputs: readonly string[];
+  /** Its name picks its kind: `.xcframework`, `.dylib`, `.so`, or else a static library. */
   readonly output: string;
   /** Regexes, in Rust's syntax, for the symbols that stay global. All others are hidden. */
   readonly keep?: readonly string[];
   /** Regexes for the symbols to hide. All others stay global. */
   readonly remove?: readonly string[];
+  /** Files in the form of Apple's `-exported_symbols_list`: the names and wildcards to keep. */
+  readonly exportedSymbolsLists?: readonly string[];
+  /** Files in the same form, of what to hide. */
+  readonly unexportedSymbolsLists?: readonly string[];
+  /** GNU version scripts: what is `global:` is kept, and what is `local:` is hidden. */
+  readonly versionScripts?: readonly string[];
   /** The path of a file of `LIB@OBJ` lines: the members that come first, in order. */
   readonly orderFile?: string;
   /** Whether to link the members into one object. By default, only if something is hidden or ordered. */
@@ -29,6 +34,18 @@ export interface MergeOptions {
   readonly exclude?: readonly string[];
   /** The slices to keep, such as `arm64`. By default, all. */
   readonly architectures?: readonly string[];
+  /** Leave debug info out. */
+  readonly stripDebug?: boolean;
+  /** A folder of headers for each slice of an xcframework, in place of the inputs' own. */
+  readonly headers?: string;
+  /** `builtin`, `system`, or the path of a linker. By default the built-in one, and the system's for what it cannot do. */
+  readonly linker?: string;
+  /** More arguments for the system's linker. */
+  readonly ldflags?: readonly string[];
+  /** A dylib's install name, or a `.so`'s soname. */
+  readonly installName?: string;
+  /** The Apple SDK, or the sysroot, that a shared library's imports bind to. */
+  readonly sdk?: string;
   /** The most threads to use. By default, one a core. The output does not depend on it. */
   readonly jobs?: number;
   /** Fail, and write nothing, if there is a warning. */
@@ -36,12 +53,13 @@ export interface MergeOptions {
   readonly signal?: AbortSignal;
 }
 
-type Optional = "orderFile" | "signal";
+type Optional = "orderFile" | "headers" | "linker" | "installName" | "sdk" | "signal";
+
+export type OutputKind = "archive" | "xcframework" | "dylib" | "so";
 
 /** The options, checked and with their defaults filled in. */
-export interface Settings
-  extends Required<Omit<MergeOptions, Optional | "keep" | "remove" | "localizeHidden">>, Pick<MergeOptions, Optional> {
-  readonly hiding: HidingPolicy;
+export interface Settings extends Required<Omit<MergeOptions, Optional>>, Pick<MergeOptions, Optional> {
+  readonly outputKind: OutputKind;
 }
 
 interface OptionType {
@@ -64,6 +82,9 @@ const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
   output: TEXT,
   keep: LIST,
   remove: LIST,
+  exportedSymbolsLists: LIST,
+  unexportedSymbolsLists: LIST,
+  versionScripts: LIST,
   orderFile: TEXT,
   prelink: FLAG,
   localizeHidden: FLAG,
@@ -73,44 +94,87 @@ const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
   allLoad: FLAG,
   exclude: LIST,
   architectures: LIST,
+  stripDebug: FLAG,
+  headers: TEXT,
+  linker: TEXT,
+  ldflags: LIST,
+  installName: TEXT,
+  sdk: TEXT,
   jobs: { description: "a whole number from 1 up", fits: (value) => Number.isInteger(value) && Number(value) > 0 },
   fatalWarnings: FLAG,
   signal: { description: "an AbortSignal", fits: (value) => value instanceof AbortSignal },
 };
 
-const UNSUPPORTED_OUTPUT = /\.(?:dylib|so(?:\.\d+)*|xcframework)[\\/]?$/;
+const DEFAULTS = {
+  keep: [],
+  remove: [],
+  exportedSymbolsLists: [],
+  unexportedSymbolsLists: [],
+  versionScripts: [],
+  localizeHidden: false,
+  allowMultipleDefinition: false,
+  subsections: true,
+  forceLoad: [],
+  allLoad: false,
+  exclude: [],
+  architectures: [],
+  stripDebug: false,
+  ldflags: [],
+  fatalWarnings: false,
+} satisfies Partial<Settings>;
 
 export function settle(options: MergeOptions): Settings {
   requireTypes(options);
-  const { inputs, output, orderFile, signal, jobs = availableParallelism() } = options;
-  if (UNSUPPORTED_OUTPUT.test(output))
-    throw usage(output, "arweld writes only static libraries", "Name the output *.a.");
+  const given = Object.fromEntries(
+    Object.entries(options).filter(([, value]) => value !== undefined),
+  ) as unknown as MergeOptions;
+  const settings = { ...DEFAULTS, jobs: availableParallelism(), ...given, outputKind: outputKindOf(options.output) };
+  requireSense(settings);
+  const need = whyPrelinkIsNeeded(settings);
+  if (need !== undefined && settings.prelink === false) throw usage("--no-prelink", ...need);
+  return { ...settings, prelink: settings.prelink ?? (need !== undefined || settings.orderFile !== undefined) };
+}
 
-  const hiding = hidingPolicy(options);
-  const hides = hiding.patterns.length > 0 || hiding.localizeHidden;
-  if (hides && options.prelink === false) {
-    throw usage(
-      "--no-prelink",
-      "symbols can be hidden only in a prelinked object",
-      "Drop either it or the options that hide.",
-    );
+type Chosen = Omit<Settings, "prelink">;
+
+function outputKindOf(output: string): OutputKind {
+  if (/\.xcframework[\\/]*$/.test(output)) return "xcframework";
+  if (output.endsWith(".dylib")) return "dylib";
+  return /\.so(?:\.\d+)*$/.test(output) ? "so" : "archive";
+}
+
+export function isSharedLibrary(kind: OutputKind): boolean {
+  return kind === "dylib" || kind === "so";
+}
+
+function whyPrelinkIsNeeded(settings: Chosen): [reason: string, remedy: string] | undefined {
+  const lists = [
+    settings.keep,
+    settings.remove,
+    settings.exportedSymbolsLists,
+    settings.unexportedSymbolsLists,
+    settings.versionScripts,
+  ];
+  if (settings.localizeHidden || lists.some(({ length }) => length > 0)) {
+    return ["symbols can be hidden only in a prelinked object", "Drop either it or the options that hide."];
   }
-  return {
-    inputs,
-    output,
-    orderFile,
-    signal,
-    jobs,
-    hiding,
-    prelink: options.prelink ?? (hides || orderFile !== undefined),
-    allowMultipleDefinition: options.allowMultipleDefinition ?? false,
-    subsections: options.subsections ?? true,
-    forceLoad: options.forceLoad ?? [],
-    allLoad: options.allLoad ?? false,
-    exclude: options.exclude ?? [],
-    architectures: options.architectures ?? [],
-    fatalWarnings: options.fatalWarnings ?? false,
-  };
+  if (isSharedLibrary(settings.outputKind)) return ["a shared library is made from a prelinked object", "Drop it."];
+  if (settings.stripDebug)
+    return ["a repack leaves members unchanged, debug info included", "Drop either it or --strip-debug."];
+  return undefined;
+}
+
+function requireSense({ keep, remove, outputKind, headers, installName, sdk }: Chosen): void {
+  if (keep.length > 0 && remove.length > 0) {
+    throw usage(undefined, "-k and -r cannot be combined", "Say either what to keep or what to hide.");
+  }
+  if (headers !== undefined && outputKind !== "xcframework") {
+    throw usage("--headers", "only an xcframework holds headers", "Name the output *.xcframework, or drop the option.");
+  }
+  if ((installName ?? sdk) !== undefined && !isSharedLibrary(outputKind)) {
+    const option = installName === undefined ? "--sdk" : "--install-name";
+    throw usage(option, "this is for a shared library", "Name the output *.dylib or *.so, or drop the option.");
+  }
 }
 
 /** For callers in JavaScript: a misspelled `keep` would hide nothing, and a string for a list be read by the letter. */
@@ -130,16 +194,6 @@ function requireTypes(options: MergeOptions): void {
   if (options.inputs.includes("") || options.orderFile === "") {
     throw usage(undefined, "the path of an input or of the order file is empty", "Check the variable that holds it.");
   }
-}
-
-function hidingPolicy({ keep = [], remove = [], localizeHidden = false }: MergeOptions): HidingPolicy {
-  if (keep.length > 0 && remove.length > 0) {
-    throw usage(undefined, "-k and -r cannot be combined", "Say either what to keep or what to hide.");
-  }
-  const [action, flag, sources] =
-    keep.length > 0 ? (["keep", "-k", keep] as const) : (["remove", "-r", remove] as const);
-  const patterns = sources.map((source) => ({ label: `${flag} '${source}'`, regex: compileRustRegex(source) }));
-  return { action, patterns, localizeHidden };
 }
 
 function usage(place: string | undefined, reason: string, remedy: string): ArweldError {

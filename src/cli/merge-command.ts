@@ -5,6 +5,8 @@ import { printDiagnostic, printReport } from "./terminal.js";
 
 const GENERAL = "General:";
 const HIDING = "Hiding:";
+const PACKAGING = "Packaging:";
+const LINKER = "The system's linker:";
 const MEMBERS = "Members and their order:";
 
 export const MERGE_OPTIONS = {
@@ -16,6 +18,13 @@ export const MERGE_OPTIONS = {
 
   "keep-symbols": { ...list, alias: "k", group: HIDING, describe: "Keep what this regex matches; hide the rest" },
   "remove-symbols": { ...list, alias: "r", group: HIDING, describe: "Hide what this regex matches; keep the rest" },
+  "exported-symbols-list": {
+    ...list,
+    group: HIDING,
+    describe: "Keep the names and wildcards in this file; hide the rest",
+  },
+  "unexported-symbols-list": { ...list, group: HIDING, describe: "Hide the names and wildcards in this file" },
+  "version-script": { ...list, group: HIDING, describe: "Keep what this script makes global; hide what is local" },
   "localize-hidden": { ...flag, group: HIDING, describe: "Also hide symbols that have hidden visibility" },
   prelink: { ...flag, group: HIDING, conflicts: "no-prelink", describe: "Link into one object even with no hiding" },
   "no-prelink": { ...flag, group: HIDING, describe: "Keep the members apart even with an order file" },
@@ -27,10 +36,18 @@ export const MERGE_OPTIONS = {
   exclude: { ...list, group: MEMBERS, describe: "Leave out what this LIB@OBJ glob matches" },
   "allow-multiple-definition": { ...flag, group: MEMBERS, describe: "Let the first of two strong definitions win" },
   arch: { ...list, group: MEMBERS, describe: "Keep this slice of universal inputs" },
+
+  headers: { ...single("headers"), group: PACKAGING, describe: "The folder of headers for an xcframework" },
+  "strip-debug": { ...flag, group: PACKAGING, describe: "Leave debug info out" },
+
+  linker: { ...single("linker"), group: LINKER, describe: "builtin, system, or the path of a linker" },
+  ldflag: { ...list, group: LINKER, describe: "One more argument for it" },
+  "install-name": { ...single("install-name"), group: LINKER, describe: "A dylib's install name, or a .so's soname" },
+  sdk: { ...single("sdk"), group: LINKER, describe: "The SDK or sysroot that a shared library's imports bind to" },
 } as const satisfies Record<string, Options>;
 
 const DESCRIPTION = "Merge static libraries and objects into one library";
-const EPILOGUE = `-k, -r, --force-load, --exclude and --arch can be repeated.
+const EPILOGUE = `Options that take a pattern, a list, an architecture or a linker's argument can be repeated.
 
 Example:
   $0 -k '^sdk_' --order-file init.order -o libsdk.a libcore.a libvendor.a`;
@@ -51,6 +68,9 @@ export function addMergeCommand(parser: Argv, signal: AbortSignal): Argv {
         output: args.output ?? "",
         keep: args["keep-symbols"],
         remove: args["remove-symbols"],
+        exportedSymbolsLists: args["exported-symbols-list"],
+        unexportedSymbolsLists: args["unexported-symbols-list"],
+        versionScripts: args["version-script"],
         orderFile: args["order-file"],
         prelink: args["no-prelink"] ? false : args.prelink,
         localizeHidden: args["localize-hidden"],
@@ -60,6 +80,12 @@ export function addMergeCommand(parser: Argv, signal: AbortSignal): Argv {
         allLoad: args["all-load"],
         exclude: args.exclude,
         architectures: args.arch,
+        stripDebug: args["strip-debug"],
+        headers: args.headers,
+        linker: args.linker,
+        ldflags: args.ldflag,
+        installName: args["install-name"],
+        sdk: args.sdk,
         jobs: args.jobs,
         fatalWarnings: args["fatal-warnings"],
         signal,

@@ -13,6 +13,7 @@ export interface LinkJob {
   readonly libraryNames: readonly string[];
   /** Mach-O: whether the app's linker may cut the object at its symbols. */
   readonly subsections: boolean;
+  readonly stripDebug: boolean;
 }
 
 /** One relocatable object. */

@@ -1,6 +1,7 @@
 import type { GlobalSymbolData } from "../extract/global-symbols.js";
-import type { NameColumns, Resolution } from "../resolve/resolution.js";
+import type { NameColumns } from "../resolve/resolution.js";
 import { batchesOf } from "../workers/batches.js";
+import type { LinkJob } from "./link.js";
 
 /** One object as a worker sees it. */
 export interface ObjectInput {
@@ -14,9 +15,10 @@ export interface ObjectInput {
 export interface PlanRequest {
   readonly objects: readonly ObjectInput[];
   readonly columns: NameColumns;
+  readonly stripDebug: boolean;
 }
 
-export function planRequests({ objects, columns }: Resolution): PlanRequest[] {
+export function planRequests({ resolution: { objects, columns }, stripDebug }: LinkJob): PlanRequest[] {
   const inputs = objects.map(({ member: { place, bytes, globals }, nameIds }, position) => ({
     place,
     position,
@@ -24,5 +26,5 @@ export function planRequests({ objects, columns }: Resolution): PlanRequest[] {
     globals,
     nameIds,
   }));
-  return batchesOf(inputs, ({ bytes }) => bytes.length).map((batch) => ({ objects: batch, columns }));
+  return batchesOf(inputs, ({ bytes }) => bytes.length).map((batch) => ({ objects: batch, columns, stripDebug }));
 }

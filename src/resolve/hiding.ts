@@ -1,33 +1,16 @@
 import { type Diagnostic, warning } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
 import { type Catalog, Seen } from "./catalog.js";
-import { type LinkerRules, NO_DEFINER } from "./resolution.js";
-import { isRuntimeName, principalOf } from "./runtime-names.js";
-
-export interface SymbolPattern {
-  /** As the user gave it: `-k '^sdk_'`. */
-  readonly label: string;
-  readonly regex: RegExp;
-}
-
-export interface HidingPolicy {
-  /** Whether what the patterns match is kept or hidden. With no patterns to remove, everything is kept. */
-  readonly action: "keep" | "remove";
-  readonly patterns: readonly SymbolPattern[];
-  readonly localizeHidden: boolean;
-}
+import { Companions } from "./companions.js";
+import { DefinedNames } from "./defined-names.js";
+import { type HidingPolicy, keeps, Precedence, type SymbolRule } from "./hiding-policy.js";
+import type { LinkerRules } from "./resolution.js";
+import { isRuntimeName, principalOf, SPECIAL_PREFIXES } from "./runtime-names.js";
 
 /** By name: 1 or 0. */
 export interface NameVerdicts {
   readonly kept: Uint8Array;
   readonly runtimeShared: Uint8Array;
-}
-
-interface DefinedName {
-  readonly id: number;
-  readonly raw: string;
-  /** Without the format's prefix. */
-  readonly plain: string;
 }
 
 /** Decides what is kept before anything is selected, since the definers of kept names are the roots. */
@@ -37,93 +20,73 @@ export function judgeNames(
   { namePrefix }: LinkerRules,
 ): NameVerdicts & { diagnostics: Diagnostic[] } {
   const { names, seen } = catalog;
-  const defined = definedNames(catalog, namePrefix);
-  const companions = companionsByPrincipal(defined, namePrefix);
-  const subjects = defined.concat(companions);
-  const matched = new Uint8Array(names.count);
-  const unmatched = policy.patterns.filter(
-    ({ regex }) =>
-      !markMatches(regex, subjects, "raw", matched) &&
-      (namePrefix === "" || !markMatches(regex, subjects, "plain", matched)),
-  );
-  matchTogether(companions, defined, matched);
+  const defined = new DefinedNames(catalog);
+  const runtimeShared = new Uint8Array(names.count);
+  const companions = new Companions();
+  for (const id of defined.special(SPECIAL_PREFIXES.map((prefix) => namePrefix + prefix))) {
+    const name = defined.text(id);
+    const plain = name.slice(namePrefix.length);
+    if (isRuntimeName(plain)) runtimeShared[id] = 1;
+    const principal = principalOf(plain);
+    if (principal !== undefined) companions.add(name.slice(0, namePrefix.length) + principal, id);
+  }
+
+  const precedences = new Uint8Array(names.count);
+  const unmatched = policy.rules.filter((rule) => !apply(rule, namePrefix, [defined, companions], precedences));
+  for (const [principal, ids] of companions.byPrincipal) {
+    const family = [...ids, ...defined.matching({ prefix: principal })];
+    const highest = Math.max(...family.map((id) => precedences[id]));
+    for (const id of family) precedences[id] = highest;
+  }
 
   const kept = new Uint8Array(names.count);
-  const runtimeShared = new Uint8Array(names.count);
-  for (const { id, plain } of defined) {
-    const wanted = (matched[id] === 1) === (policy.action === "keep");
+  for (const id of defined.ids) {
+    const wanted = precedences[id] === Precedence.Unmatched ? policy.keepsUnmatched : keeps(precedences[id]);
     if (wanted && (!policy.localizeHidden || seen[id] & Seen.Visible)) kept[id] = 1;
-    if (seen[id] & Seen.Personality || isRuntimeName(plain)) runtimeShared[id] = 1;
+    if (seen[id] & Seen.Personality) runtimeShared[id] = 1;
   }
-  if (hidesAnything(policy) && !kept.includes(1))
-    throw nothingKept(policy, unmatched.length === policy.patterns.length);
-  return { kept, runtimeShared, diagnostics: unmatched.map(unmatchedPattern) };
+  if ((policy.options.length > 0 || policy.localizeHidden) && !kept.includes(1)) throw nothingKept(policy, unmatched);
+  return { kept, runtimeShared, diagnostics: unmatched.map(unmatchedRule) };
 }
 
-function hidesAnything({ patterns, localizeHidden }: HidingPolicy): boolean {
-  return patterns.length > 0 || localizeHidden;
-}
-
-function definedNames({ names, firstDefiner }: Catalog, prefix: string): DefinedName[] {
-  const defined: DefinedName[] = [];
-  for (let id = 0; id < names.count; id++) {
-    if (firstDefiner[id] === NO_DEFINER) continue;
-    const raw = names.text(id);
-    defined.push({ id, raw, plain: raw.startsWith(prefix) ? raw.slice(prefix.length) : raw });
-  }
-  return defined;
-}
-
-/** Guards, thread-local wrappers and versions, under the names they go with, which need not be global themselves. */
-function companionsByPrincipal(defined: readonly DefinedName[], prefix: string): DefinedName[] {
-  const companions: DefinedName[] = [];
-  for (const { id, plain } of defined) {
-    const principal = principalOf(plain);
-    if (principal !== undefined) companions.push({ id, raw: prefix + principal, plain: principal });
-  }
-  return companions;
-}
-
-/** Returns whether the pattern matched anything. */
-function markMatches(
-  regex: RegExp,
-  subjects: readonly DefinedName[],
-  spelling: "raw" | "plain",
-  matched: Uint8Array,
+/** Returns whether the rule matched anything. */
+function apply(
+  rule: SymbolRule,
+  namePrefix: string,
+  subjects: readonly (DefinedNames | Companions)[],
+  precedences: Uint8Array,
 ): boolean {
-  let found = false;
-  for (const subject of subjects) {
-    if (!regex.test(subject[spelling])) continue;
-    matched[subject.id] = 1;
-    found = true;
-  }
-  return found;
-}
-
-/** A match on one companion extends to its principal and to that one's other companions. */
-function matchTogether(companions: readonly DefinedName[], defined: readonly DefinedName[], matched: Uint8Array): void {
-  const principals = new Set(companions.filter(({ id }) => matched[id]).map(({ raw }) => raw));
-  if (principals.size === 0) return;
-  for (const { id, raw } of defined.concat(companions)) if (principals.has(raw)) matched[id] = 1;
-}
-
-function unmatchedPattern({ label }: SymbolPattern): Diagnostic {
-  return warning("unmatched-pattern", {
-    place: label,
-    reason: "the pattern matches no symbol that the inputs define",
-    remedy: "Patterns are regular expressions over mangled names; check the spelling.",
+  return rule.readings(namePrefix).some((matcher) => {
+    const matches = subjects.map((subject) => subject.matching(matcher));
+    for (const ids of matches) for (const id of ids) precedences[id] = Math.max(precedences[id], rule.precedence);
+    return matches.some(({ length }) => length > 0);
   });
 }
 
-function nothingKept({ action, patterns, localizeHidden }: HidingPolicy, noneMatched: boolean): ArweldError {
-  const given = patterns.map(({ label }) => label);
-  if (action === "keep" && noneMatched) {
+function unmatchedRule({ place, entry }: SymbolRule): Diagnostic {
+  return warning("unmatched-pattern", {
+    place,
+    reason: `${entry === undefined ? "the pattern" : `"${entry}"`} matches no symbol that the inputs define`,
+    remedy:
+      entry === undefined
+        ? "Patterns are regular expressions over mangled names; check the spelling."
+        : "Correct the entry or remove it.",
+  });
+}
+
+function nothingKept(
+  { rules, options, keepsUnmatched, localizeHidden }: HidingPolicy,
+  unmatched: readonly SymbolRule[],
+): ArweldError {
+  if (!keepsUnmatched && unmatched.length === rules.length) {
     return new ArweldError("nothing-kept", {
-      reason: `no symbol matches ${given.join(" or ")}, so the library would have no API`,
-      remedy: "Patterns are regular expressions over mangled names; check them against the inputs' symbols.",
+      reason: `no symbol matches ${options.join(" or ")}, so the library would have no API`,
+      remedy: rules.some(({ entry }) => entry === undefined)
+        ? "Patterns are regular expressions over mangled names; check them against the inputs' symbols."
+        : "A list has one mangled name or wildcard a line; check it against the inputs' symbols.",
     });
   }
-  if (localizeHidden) given.push("--localize-hidden");
+  const given = localizeHidden ? [...options, "--localize-hidden"] : options;
   return new ArweldError("nothing-kept", {
     reason: `every symbol is hidden by ${given.join(" and ")}, so the library would have no API`,
     remedy: "Hide less, so that the API stays global.",

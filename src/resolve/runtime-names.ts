@@ -12,6 +12,9 @@ const RUNTIME_NAME = new RegExp(
   `^(?:${[UNWINDER, PERSONALITY, STANDARD_TYPE_INFO, INSTRUMENTATION].map(({ source }) => source).join("|")})`,
 );
 
+/** Every name that this file has a rule for starts with one of these, or has a version. The rest need not be decoded. */
+export const SPECIAL_PREFIXES = ["_ZTI", "_ZTS", "_ZTW", "_ZTH", "_ZGV", "_Unwind_", "__", "rust_"];
+
 /** Whether the language runtime needs one definition of this name per process. */
 export function isRuntimeName(name: string): boolean {
   return RUNTIME_NAME.test(name);

@@ -17,10 +17,11 @@ export const elfLinker: Linker = {
   link: linkElf,
 };
 
-async function linkElf({ resolution, libraryNames }: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+  const { resolution, libraryNames } = job;
   const members = resolution.objects.map(({ member }) => member);
   const target = readTarget(members[0].bytes, members[0].place);
-  const plans = (await pool.map("planElf", planRequests(resolution))).flat();
+  const plans = (await pool.map("planElf", planRequests(job))).flat();
   requireThreadLocalsAgree(plans, resolution);
 
   const marks = plans.map((plan) => plan.marks);

@@ -27,7 +27,7 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
   const pointerSize = cpu.type === CPU_TYPE_ARM64_32 ? 4 : 8;
 
-  const plans = (await pool.map("planMachO", planRequests(resolution))).flat();
+  const plans = (await pool.map("planMachO", planRequests(job))).flat();
   requireThreadLocalsAgree(plans, resolution);
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
   const commons = mergeCommons(plans, resolution);

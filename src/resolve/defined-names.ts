@@ -1,0 +1,73 @@
+import { bufferOf } from "../formats/bytes.js";
+import type { NameTable } from "../name-table.js";
+import type { Catalog } from "./catalog.js";
+import type { NameMatcher } from "./name-matchers.js";
+import { NO_DEFINER } from "./resolution.js";
+
+/** Up to here, a pass over all names for each prefix is quicker than sorting them. */
+const MAX_SCANS = 32;
+const VERSION_MARK = "@".charCodeAt(0);
+
+/** Searches the names that some member defines. A name becomes a string only if its first bytes leave it in the running. */
+export class DefinedNames {
+  readonly ids: number[] = [];
+  private readonly names: NameTable;
+  private readonly texts: (string | undefined)[] = [];
+  private sorted: number[] | undefined;
+  private scans = 0;
+
+  constructor(private readonly catalog: Catalog) {
+    this.names = catalog.names;
+    for (let id = 0; id < this.names.count; id++) if (catalog.firstDefiner[id] !== NO_DEFINER) this.ids.push(id);
+    this.texts.length = this.names.count;
+  }
+
+  text(id: number): string {
+    return (this.texts[id] ??= this.names.text(id));
+  }
+
+  matching({ prefix, test }: NameMatcher): number[] {
+    const bytes = Buffer.from(prefix);
+    if (test !== undefined) return this.startingWith(bytes).filter((id) => test(this.text(id)));
+    const id = this.names.find(bytes, 0, bytes.length);
+    return id >= 0 && this.catalog.firstDefiner[id] !== NO_DEFINER ? [id] : [];
+  }
+
+  /** Those that start with one of `prefixes`, or have an ELF version. */
+  special(prefixes: readonly string[]): number[] {
+    const { names, catalog } = this;
+    const starts = prefixes.map((prefix) => Buffer.from(prefix));
+    const mayHaveVersions = catalog.candidates.map(({ member }) =>
+      bufferOf(member.globals.strings).includes(VERSION_MARK),
+    );
+    return this.ids.filter((id) => {
+      for (const start of starts) if (names.startsWith(id, start)) return true;
+      return mayHaveVersions[catalog.firstDefiner[id]] && names.bytes(id).includes(VERSION_MARK);
+    });
+  }
+
+  private startingWith(prefix: Uint8Array): readonly number[] {
+    const { names } = this;
+    if (prefix.length === 0) return this.ids;
+    if (++this.scans <= MAX_SCANS) return this.ids.filter((id) => names.startsWith(id, prefix));
+
+    const sorted = (this.sorted ??= this.ids.toSorted((a, b) => names.compare(a, b)));
+    const start = firstWhere(sorted.length, (i) => Buffer.compare(names.bytes(sorted[i]), prefix) >= 0);
+    return sorted.slice(
+      start,
+      firstWhere(sorted.length, (i) => i >= start && !names.startsWith(sorted[i], prefix)),
+    );
+  }
+}
+
+/** The first index below `count` from which `holds` is true, or `count`. */
+export function firstWhere(count: number, holds: (index: number) => boolean): number {
+  let low = 0;
+  let high = count;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (holds(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
