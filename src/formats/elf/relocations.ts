@@ -1,4 +1,4 @@
-import { addToWord, readWord, writeWord } from "../bytes.js";
+import { addToWord, dataViewOf, readWord, writeWord } from "../bytes.js";
 import type { ElfTarget } from "./machine.js";
 
 /** An `Elf32_Rel` has 24 bits for the symbol. */
@@ -57,6 +57,18 @@ export class RelocationFormat {
 
   setAddend(view: DataView, at: number, addend: number): void {
     writeWord(view, at + 2 * this.wordSize, this.wordSize, addend, this.littleEndian);
+  }
+
+  /** Entries for one place keep their order, since they are applied one after another. */
+  sortByOffset(entries: Uint8Array): void {
+    const { entrySize } = this;
+    const view = dataViewOf(entries);
+    let at = entrySize;
+    while (at < entries.length && this.offset(view, at - entrySize) <= this.offset(view, at)) at += entrySize;
+    if (at >= entries.length) return;
+    const starts = Array.from({ length: entries.length / entrySize }, (_, i) => i * entrySize);
+    starts.sort((a, b) => this.offset(view, a) - this.offset(view, b));
+    entries.set(Buffer.concat(starts.map((start) => entries.subarray(start, start + entrySize))));
   }
 
   addToAddend(view: DataView, at: number, delta: number): void {

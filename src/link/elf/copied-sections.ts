@@ -25,10 +25,14 @@ export function outputAlignment(object: ElfObject, section: number, fate: number
   // A wider alignment would leave null pointers between initializers.
   if (fate === Fate.Relocations || fate === Fate.Initializers) return object.target.wordSize;
   const alignment = readCompressed(object, section)?.alignment ?? object.alignment(section);
-  if (alignment > 2 ** 31 || (alignment & (alignment - 1)) !== 0) {
+  if (!isAlignment(alignment)) {
     throw malformed(object.place, `section ${object.name(section)} is aligned to ${alignment}`);
   }
   return alignment;
+}
+
+export function isAlignment(value: number): boolean {
+  return value <= 2 ** 31 && (value & (value - 1)) === 0;
 }
 
 export function fileAlignment(alignment: number): number {

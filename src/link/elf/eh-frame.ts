@@ -1,5 +1,6 @@
 // `.eh_frame` is joined record by record, without the FDEs of discarded functions.
 import { malformed, unsupported } from "../../errors.js";
+import { alignUp } from "../../formats/align.js";
 import { copyBytes, dataViewOf } from "../../formats/bytes.js";
 import { R_NONE } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
@@ -46,7 +47,8 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
     size += frames[frame + FRAME.size];
     relocationCount += relocationCounts[frame / FRAME.STRIDE];
   }
-  return { frames, size, relocationCount };
+  // A later `ld -r` would fill a gap after the section with zeros, which read as its end. The last record takes it up.
+  return { frames, size: alignUp(size, object.target.wordSize), relocationCount };
 }
 
 /** Until the records are placed, an FDE's `cie` is the index of its CIE's record. */
@@ -56,8 +58,11 @@ function readFrames(object: ElfObject, section: number): number[] {
   const frames: number[] = [];
   for (let offset = 0; offset < view.byteLength;) {
     const length = offset + 4 <= view.byteLength ? view.getUint32(offset, littleEndian) : undefined;
-    // A terminator in the middle of the joined section would hide every record after it.
-    if (length === 0) break;
+    // A terminator is left out: in the middle of the joined section it would hide every record after it.
+    if (length === 0) {
+      offset += 4;
+      continue;
+    }
     if (length === EXTENDED_LENGTH) throw unsupported(object.place, "64-bit records in .eh_frame");
     if (length === undefined || length < 4 || length % 4 !== 0 || offset + 4 + length > view.byteLength) {
       throw malformed(object.place, `the .eh_frame record at offset ${offset} has an impossible length`);
@@ -97,12 +102,17 @@ export function mapFrameOffset(frames: ArrayLike<number>, offset: number): numbe
 
 export function writeFrames(object: ElfObject, section: number, frames: Int32Array, out: Uint8Array): void {
   const start = object.offset(section);
+  const { littleEndian } = object.target;
   const view = dataViewOf(out);
+  let last = NO_SLOT;
   for (let frame = 0; frame < frames.length; frame += FRAME.STRIDE) {
     const offset = frames[frame + FRAME.offset];
     if (offset === NO_SLOT) continue;
     copyBytes(object.bytes, start + frames[frame + FRAME.source], frames[frame + FRAME.size], out, offset);
     const cie = frames[frame + FRAME.cie];
-    if (cie !== IS_CIE) view.setUint32(offset + CIE_POINTER, offset + CIE_POINTER - cie, object.target.littleEndian);
+    if (cie !== IS_CIE) view.setUint32(offset + CIE_POINTER, offset + CIE_POINTER - cie, littleEndian);
+    last = offset;
   }
+  // The padding is DW_CFA_nop.
+  if (last !== NO_SLOT) view.setUint32(last, out.length - last - 4, littleEndian);
 }

@@ -35,6 +35,8 @@ export interface FileFacts {
   readonly symbolTableIndex: number;
   /** The offset of the name that all groups have. */
   readonly groupName: number;
+  /** The output's `e_flags`. */
+  readonly flags: number;
 }
 
 export interface FilePlan {
@@ -143,7 +145,7 @@ export function planFile(
     [size - trailer.headers.length * shdr.size, encodeHeaders(trailer.headers, target)],
   ];
   const offsets = { bodies, joined, symbols, extendedIndexes, symbolNames, sectionNames, headers };
-  return { size, parts, facts: { offsets, symbolTableIndex, groupName } };
+  return { size, parts, facts: { offsets, symbolTableIndex, groupName, flags: abi.flags } };
 }
 
 function addJoined(
@@ -152,7 +154,8 @@ function addJoined(
   symbolTableIndex: number,
   target: ElfTarget,
 ): FileOffsets["joined"][number] {
-  const contents = trailer.add(section.name, section);
+  const link = section.type === C.SHT_LLVM_CALL_GRAPH_PROFILE ? symbolTableIndex : 0;
+  const contents = trailer.add(section.name, { ...section, link });
   if (section.relocationCount === 0) return { contents, relocations: 0 };
   const { entrySize } = new RelocationFormat(target, section.hasAddends);
   const relocations = trailer.add((section.hasAddends ? ".rela" : ".rel") + section.name, {

@@ -9,6 +9,7 @@ import { mergeAddressSignificance } from "./address-significance.js";
 import { planFile } from "./file-plan.js";
 import { mergeAbiMarks } from "./header-flags.js";
 import { layOut } from "./layout.js";
+import { memberNotes } from "./member-notes.js";
 import { buildGlobals } from "./output-globals.js";
 import { mergeMarks } from "./whole-object-sections.js";
 
@@ -49,6 +50,6 @@ async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   return {
     contents: [{ size, writeTo }],
     symbols: globals.defined,
-    diagnostics: [...whole.diagnostics, ...globals.diagnostics],
+    diagnostics: [...whole.diagnostics, ...memberNotes(marks), ...globals.diagnostics],
   };
 }

@@ -1,5 +1,6 @@
 // The end of the symbol table: storage for hidden commons, then what stays global, then what is imported.
 import type { Diagnostic } from "../../diagnostics.js";
+import { malformed } from "../../errors.js";
 import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import type { NameList } from "../../formats/ar/name-list.js";
 import { NO_BYTES } from "../../formats/bytes.js";
@@ -11,6 +12,7 @@ import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-tabl
 import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../resolve/resolution.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
+import { isAlignment } from "./copied-sections.js";
 import type { Layout, MadeSection } from "./layout.js";
 import { PlacedObject } from "./placed-object.js";
 import { Fate, NO_SLOT, type ObjectPlan } from "./plan.js";
@@ -121,7 +123,9 @@ class GlobalsBuilder {
   private noteCommon({ id, position, symbol }: Source): void {
     const { columns, objects, names } = this.resolution;
     const { symbols, place } = this.open(position).object;
-    this.commonAlignments.set(id, Math.max(this.commonAlignments.get(id) ?? 1, symbols.value(symbol)));
+    const alignment = symbols.value(symbol) || 1;
+    if (!isAlignment(alignment)) throw malformed(place, `the common "${names.text(id)}" is aligned to ${alignment}`);
+    this.commonAlignments.set(id, Math.max(this.commonAlignments.get(id) ?? 1, alignment));
     if (columns.binding[id] === Binding.Common || columns.flags[id] & SymbolFlag.VersionAlias) return;
     const definer = this.open(columns.definer[id]).object;
     const size = definer.symbols.size(objects[columns.definer[id]].member.globals.tableIndex(columns.definition[id]));

@@ -12,13 +12,14 @@ import { planSymbols } from "./plan-symbols.js";
 import { readAddressSignificant, readMarks } from "./read-marks.js";
 import { dropUnusedDefaults, findNamedSymbols } from "./references.js";
 import { decideFates } from "./section-fates.js";
+import { findRoles } from "./section-roles.js";
 
-export function planObjects({ objects, columns }: PlanRequest): ObjectPlan[] {
+export function planObjects({ objects, columns, stripDebug }: PlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
-  return objects.map((input) => planObject(input, columns, arena));
+  return objects.map((input) => planObject(input, columns, stripDebug, arena));
 }
 
-function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena): ObjectPlan {
+function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolean, arena: SharedArena): ObjectPlan {
   const object = new ElfObject(input.bytes, input.place);
   if (object.target.machine === EM_MIPS) {
     throw unsupported(
@@ -32,11 +33,12 @@ function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena
     grouped: arena.bytes(object.sectionCount),
     relocationSections: arena.zeroedInt32s(object.sectionCount),
   };
-  const roles = decideFates(object, symbols, fates);
-  const named = findNamedSymbols(object, fates);
+  const roles = findRoles(object, stripDebug);
+  decideFates(object, roles, symbols, fates);
+  const significant = readAddressSignificant(object, roles);
+  const named = findNamedSymbols(object, fates, significant ?? []);
   dropUnusedDefaults(object, named, fates);
   const sections = planSections(object, roles, fates, arena);
-  const significant = readAddressSignificant(object, roles);
 
   return {
     ...sections,

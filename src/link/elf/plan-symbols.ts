@@ -1,4 +1,5 @@
 import { unsupported } from "../../errors.js";
+import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { type NameColumns, Scope } from "../../resolve/resolution.js";
@@ -6,6 +7,7 @@ import type { SharedArena } from "../../workers/shared-memory.js";
 import { mapFrameOffset } from "./eh-frame.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { Fate, NO_NAME, NO_SLOT, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { isDwarf } from "./section-roles.js";
 
 /** Numbers the symbols that are local in the output: the object's own locals, what is hidden, and copies that lost. */
 export function planSymbols(
@@ -34,11 +36,10 @@ export function planSymbols(
       );
     }
     if (id === NO_NAME) {
-      // A joined section has one section symbol for all its contributions.
-      const needless =
-        symbols.type(symbol) === C.STT_SECTION && (!named[symbol] || sections.fates[home] === Fate.Joined);
-      if (!placed || needless) continue;
+      if (!placed || isNeedless(object, symbol, named[symbol] === 1, sections.fates[home])) continue;
     } else if (wins[symbol] && !placed && home !== -C.SHN_COMMON) {
+      // GCC's LTO ties units together with global labels, which go when debug info is stripped.
+      if (isDwarf(object, home)) continue;
       throw unsupported(object.place, `"${symbols.name(symbol)}", which lies in ${object.name(home)}`);
     } else if (!placed || (wins[symbol] && scope[id] !== Scope.Hidden)) {
       // A name that only a discarded group defined is left for the app to supply, if anything needs it.
@@ -60,6 +61,12 @@ export function planSymbols(
     localCount,
     symbolNamesSize,
   };
+}
+
+/** A joined section has one symbol for all its contributions, and an assembler's label is there only for relocations. */
+function isNeedless({ symbols }: ElfObject, local: number, named: boolean, fateOfHome: number): boolean {
+  if (symbols.type(local) === C.STT_SECTION) return !named || fateOfHome === Fate.Joined;
+  return !named && startsWith(symbols.strings.bytes, ".L", symbols.nameOffset(local));
 }
 
 function survives(

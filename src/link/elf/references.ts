@@ -1,12 +1,18 @@
 import { malformed } from "../../errors.js";
-import { STT_SECTION } from "../../formats/elf/constants.js";
+import { STB_LOCAL, STT_SECTION } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { Fate, isGroup, type SectionFates } from "./plan.js";
 
-/** By symbol: 1 if a relocation or a group that stays names it. This is where relocations' symbols are checked. */
-export function findNamedSymbols(object: ElfObject, { fates, relocationSections }: SectionFates): Uint8Array {
+/** By symbol: 1 if something that stays names it. This is where relocations' symbols are checked. */
+export function findNamedSymbols(
+  object: ElfObject,
+  { fates, relocationSections }: SectionFates,
+  addressSignificant: readonly number[],
+): Uint8Array {
   const { view } = object;
   const named = new Uint8Array(object.symbols.count);
+  // For a private constant, clang lists its section's symbol even where the relocations name a label.
+  for (const symbol of addressSignificant) if (object.symbols.binding(symbol) === STB_LOCAL) named[symbol] = 1;
   for (let section = 1; section < object.sectionCount; section++) {
     if (isGroup(fates[section])) named[object.groupSignature(section)] = 1;
     const relocations = relocationSections[section];

@@ -3,27 +3,31 @@ import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { GroupState, type InputSymbols } from "./input-symbols.js";
 import { Fate, isCopied, type SectionFates } from "./plan.js";
-import { Role, roleOf } from "./section-roles.js";
+import { Role } from "./section-roles.js";
+
+const CALL_WEIGHT_SIZE = 8;
 
 /** By `Role`. Relocation sections and groups follow the sections they belong to. */
 const FIRST_FATES = new Uint8Array(Object.keys(Role).length).fill(Fate.Dropped);
 FIRST_FATES[Role.Apart] = Fate.Copied;
 FIRST_FATES[Role.Initializers] = Fate.Initializers;
 FIRST_FATES[Role.EhFrame] = Fate.Joined;
-FIRST_FATES[Role.Joined] = Fate.Joined;
+FIRST_FATES[Role.Dwarf] = Fate.Joined;
+FIRST_FATES[Role.CallGraph] = Fate.Joined;
 
-/** Fills in `sections`, whose arrays start zeroed, and returns each section's `Role`. */
-export function decideFates(object: ElfObject, symbols: InputSymbols, sections: SectionFates): Uint8Array {
+/** Fills in `sections`, whose arrays start zeroed. */
+export function decideFates(object: ElfObject, roles: Uint8Array, symbols: InputSymbols, sections: SectionFates): void {
   const { fates } = sections;
-  const roles = new Uint8Array(object.sectionCount).fill(Role.Dropped);
   const groups: number[] = [];
   const relocationSections: number[] = [];
   const followers: number[] = [];
+  const callGraphs: number[] = [];
   for (let section = 1; section < object.sectionCount; section++) {
-    const role = (roles[section] = roleOf(object, section));
+    const role = roles[section];
     fates[section] = FIRST_FATES[role];
     if (role === Role.Group) groups.push(section);
     else if (role === Role.Relocations) relocationSections.push(section);
+    else if (role === Role.CallGraph) callGraphs.push(section);
     else if (object.sectionFlags(section) & C.SHF_LINK_ORDER) followers.push(section);
   }
 
@@ -39,8 +43,8 @@ export function decideFates(object: ElfObject, symbols: InputSymbols, sections: 
     }
   }
   for (const section of relocationSections) attachRelocations(object, section, roles, sections);
+  for (const graph of callGraphs) if (sections.relocationSections[graph] === 0) fates[graph] = Fate.Dropped;
   for (const group of remaining) settleGroup(object, group, symbols, sections);
-  return roles;
 }
 
 function discardIfLost(
@@ -54,10 +58,10 @@ function discardIfLost(
   for (let i = object.groupSize(group) - 1; i >= 0; i--) {
     const member = object.groupMember(group, i);
     // A unit imports its own copy of a shared macro table by offset, so that copy is joined like the unit's own table.
-    if (lost && !(roles[member] === Role.Joined && object.name(member).endsWith("debug_macro")))
+    if (lost && !(roles[member] === Role.Dwarf && object.name(member).endsWith("debug_macro")))
       fates[member] = Fate.Dropped;
     // Type units and macro tables stay in their groups, to be folded with the app's.
-    else if (!lost && roles[member] === Role.Joined) fates[member] = Fate.Copied;
+    else if (!lost && roles[member] === Role.Dwarf) fates[member] = Fate.Copied;
   }
   return lost;
 }
@@ -72,6 +76,7 @@ function attachRelocations(
   if (roles[target] === Role.Relocations || object.size(section) % object.relocationFormat(section).entrySize !== 0) {
     throw malformed(object.place, `section ${object.name(section)} is no table of relocations for a section`);
   }
+  if (roles[target] === Role.CallGraph && !isIntactCallGraph(object, target, section)) fates[target] = Fate.Dropped;
   if (fates[target] === Fate.Dropped || object.size(section) === 0) return;
   const compressed = object.sectionFlags(section) & C.SHF_COMPRESSED;
   if (compressed || relocationSections[target] !== 0) {
@@ -82,6 +87,12 @@ function attachRelocations(
   }
   relocationSections[target] = section;
   if (isCopied(fates[target])) fates[section] = Fate.Relocations;
+}
+
+/** As clang writes it: two REL entries for each weight. It is only a hint, so one that a tool has rewritten is dropped. */
+function isIntactCallGraph(object: ElfObject, graph: number, relocations: number): boolean {
+  const { hasAddend, entrySize } = object.relocationFormat(relocations);
+  return !hasAddend && object.size(relocations) / entrySize === (2 * object.size(graph)) / CALL_WEIGHT_SIZE;
 }
 
 /**

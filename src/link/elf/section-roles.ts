@@ -9,8 +9,7 @@ export const Role = {
   Apart: 0,
   Initializers: 1,
   EhFrame: 2,
-  /** DWARF, and the call graph, of which linkers read one section an object. */
-  Joined: 3,
+  Dwarf: 3,
   Relocations: 4,
   Group: 5,
   /** Left out, and nothing is lost by it. */
@@ -22,6 +21,7 @@ export const Role = {
   GnuAttributes: 11,
   AddressSignificance: 12,
   DependentLibraries: 13,
+  CallGraph: 14,
 } as const;
 export type Role = (typeof Role)[keyof typeof Role];
 
@@ -36,7 +36,7 @@ const BY_TYPE = new Map<number, Role>([
   [C.SHT_GNU_SFRAME, Role.DroppedDebugInfo],
   [C.SHT_INIT_ARRAY, Role.Initializers],
   [C.SHT_FINI_ARRAY, Role.Initializers],
-  [C.SHT_LLVM_CALL_GRAPH_PROFILE, Role.Joined],
+  [C.SHT_LLVM_CALL_GRAPH_PROFILE, Role.CallGraph],
   [C.SHT_GNU_ATTRIBUTES, Role.GnuAttributes],
   [C.SHT_LLVM_ADDRSIG, Role.AddressSignificance],
   [C.SHT_LLVM_DEPENDENT_LIBRARIES, Role.DependentLibraries],
@@ -70,7 +70,17 @@ const BY_NAME: readonly (readonly [prefix: string, verdict: Role | string])[] = 
 
 const MACHINES_WITH_ATTRIBUTES = [C.EM_ARM, C.EM_AARCH64, C.EM_RISCV];
 
-export function roleOf(object: ElfObject, section: number): Role {
+/** By section. */
+export function findRoles(object: ElfObject, stripDebug: boolean): Uint8Array {
+  const roles = new Uint8Array(object.sectionCount).fill(Role.Dropped);
+  for (let section = 1; section < object.sectionCount; section++) {
+    const role = roleOf(object, section);
+    if (!stripDebug || (role !== Role.Dwarf && role !== Role.DroppedDebugInfo)) roles[section] = role;
+  }
+  return roles;
+}
+
+function roleOf(object: ElfObject, section: number): Role {
   const type = object.type(section);
   // Nine sections in ten are settled here, without a look-up or a string.
   if (type === C.SHT_RELA || type === C.SHT_REL) return Role.Relocations;
@@ -101,7 +111,8 @@ function hasCommonName(object: ElfObject, section: number): boolean {
 
 function roleByName(object: ElfObject, section: number): Role {
   if (holdsBitcode(object, section)) return Role.Dropped;
-  if (isDwarf(object, section)) return Role.Joined;
+  // Split DWARF has no relocations, so it cannot be joined. No linker copies it: debuggers read the original file.
+  if (isDwarf(object, section)) return object.name(section).endsWith(".dwo") ? Role.Dropped : Role.Dwarf;
   const verdict = BY_NAME.find(([prefix]) => object.nameStartsWith(section, prefix))?.[1] ?? Role.Apart;
   if (typeof verdict === "string") throw unsupported(object.place, `section ${object.name(section)}, ${verdict}`);
   return verdict;

@@ -1,5 +1,5 @@
 // The sections that describe the object as a whole, and so exist once.
-import { type Diagnostic, listing, note } from "../../diagnostics.js";
+import type { Diagnostic } from "../../diagnostics.js";
 import { unsupported } from "../../errors.js";
 import { bufferOf, NO_BYTES } from "../../formats/bytes.js";
 import {
@@ -55,10 +55,7 @@ export function mergeMarks(
     ...gnuAttributes(objects),
     ...dependentLibraries(objects, libraryNames),
   );
-  return {
-    sections,
-    diagnostics: [...diagnostics, ...noteMixedInitializers(objects), ...noteDroppedDebugInfo(objects)],
-  };
+  return { sections, diagnostics };
 }
 
 function processorAttributes(objects: readonly ObjectMarks[], { machine, littleEndian }: ElfTarget): MadeSection[] {
@@ -121,30 +118,5 @@ function dependentLibraries(objects: readonly ObjectMarks[], libraryNames: reado
       contents,
       entrySize: 1,
     },
-  ];
-}
-
-function noteMixedInitializers(objects: readonly ObjectMarks[]): Diagnostic[] {
-  const legacy = objects.filter(({ hasLegacyInitializers }) => hasLegacyInitializers).map(({ place }) => place);
-  if (legacy.length === 0 || !objects.some(({ hasInitArrays }) => hasInitArrays)) return [];
-  return [
-    note("legacy-initializers", {
-      ...listing("these members use .ctors or .dtors, and others .init_array or .fini_array", legacy),
-      remedy:
-        "All now use the arrays, and run by priority, then in merge order; use an order file if the old order mattered.",
-    }),
-  ];
-}
-
-function noteDroppedDebugInfo(objects: readonly ObjectMarks[]): Diagnostic[] {
-  const sections = objects.flatMap(({ place, droppedDebugInfo }) =>
-    droppedDebugInfo.map((name) => `${place} (${name})`),
-  );
-  if (sections.length === 0) return [];
-  return [
-    note("debug-info-dropped", {
-      ...listing("debug info in a format other than DWARF is dropped", sections),
-      remedy: "To keep it, repack with --no-prelink.",
-    }),
   ];
 }

@@ -44,7 +44,7 @@ export function writeObjects(request: WriteRequest): void {
   };
   for (const { bytes, place, plan, placement } of request.objects) {
     const placed = new PlacedObject(new ElfObject(bytes, place), plan, placement, request.joined);
-    const relocations = new RelocationRewriter(placed, request.indexByName);
+    const relocations = new RelocationRewriter(placed, request.indexByName, request.flags);
     writeSections(placed, relocations, request, claim);
     writeContributions(placed, relocations, request, claim);
     writeLocals(placed, request, claim);

@@ -1,0 +1,57 @@
+// References to a discarded copy of a group, which debug info and some tables are left with.
+import { ArweldError } from "../../errors.js";
+import { writeWord } from "../../formats/bytes.js";
+import { R_NONE, SHF_ALLOC } from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
+import { addendField, patchedField, type Site } from "./relocation-site.js";
+import { isDwarf } from "./section-roles.js";
+
+/** Tables that some compilers put outside a function's group. Their entries for a discarded copy are never read. */
+const FUNCTION_TABLES = [".gcc_except_table", ".ARM.extab", ".toc\0"];
+const RANGE_LISTS = [".debug_ranges\0", ".debug_loc\0", ".zdebug_ranges\0", ".zdebug_loc\0"];
+const ADDRESS_RANGES = [".debug_aranges\0", ".zdebug_aranges\0"];
+
+/** Turns the entry at `at` into `R_NONE` and fills in its field here, so that the result is the same under every linker. */
+export function neutralize(object: ElfObject, view: DataView, at: number, symbol: number, site: Site): void {
+  const { section, format } = site;
+  if (format.type(view, at) !== R_NONE) {
+    if (isDwarf(object, section)) writeTombstone(object, view, at, site);
+    else if (object.sectionFlags(section) & SHF_ALLOC && !isOneOf(FUNCTION_TABLES, object, section)) {
+      throw discardedError(object, section, symbol);
+    }
+  }
+  if (format.hasAddend) format.setAddend(view, at, 0);
+  format.setSymbol(view, at, 0);
+  format.setType(view, at, R_NONE);
+}
+
+/**
+ * Address 0 means "no code", but a pair of zeros ends a list. So a range becomes 1 to 1, and a length in
+ * `.debug_aranges`, which is relocated on machines that relax code, becomes 1.
+ */
+function writeTombstone(object: ElfObject, view: DataView, at: number, site: Site): void {
+  const { section, format, contents } = site;
+  const { wordSize, littleEndian } = object.target;
+  const isSecondOfPair = format.offset(view, at) % (2 * wordSize) === wordSize;
+  if (isOneOf(RANGE_LISTS, object, section) || (isSecondOfPair && isOneOf(ADDRESS_RANGES, object, section))) {
+    writeWord(contents, patchedField(object, view, at, site, wordSize), wordSize, 1, littleEndian);
+  } else if (!format.hasAddend) {
+    contents.setUint32(addendField(object, view, at, site), 0);
+  }
+}
+
+function isOneOf(names: readonly string[], object: ElfObject, section: number): boolean {
+  for (const name of names) if (object.nameStartsWith(section, name)) return true;
+  return false;
+}
+
+function discardedError(object: ElfObject, section: number, symbol: number): ArweldError {
+  const home = object.symbols.home(symbol);
+  const target = home > 0 ? object.name(home) : `"${object.symbols.name(symbol)}"`;
+  return new ArweldError("unsupported-input", {
+    place: object.place,
+    reason: `${object.name(section)} refers to ${target}, which is discarded, as a duplicate of another member's group is`,
+    remedy:
+      "A group may be reached only through its global symbols. Rebuild the member, or pass the library it was made from.",
+  });
+}

@@ -1,0 +1,42 @@
+// The bytes that a relocation patches.
+import { type ArweldError, malformed, unsupported } from "../../errors.js";
+import { EM_386, EM_ARM } from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
+import type { RelocationFormat } from "../../formats/elf/relocations.js";
+
+/** By machine: the REL types whose addend is a plain 32-bit word in the section. Debug info uses no others. */
+const WORD_RELOCATIONS = new Map([
+  [EM_386, [1, 2, 9, 32]], // R_386_32, _PC32, _GOTOFF, _TLS_LDO_32
+  [EM_ARM, [2, 3, 38, 106]], // R_ARM_ABS32, _REL32, _TARGET1, _TLS_LDO32
+]);
+
+/** The section that is being patched. */
+export interface Site {
+  readonly section: number;
+  readonly format: RelocationFormat;
+  /** The memory that its contents have been copied to, and where they lie in it. */
+  readonly contents: DataView;
+  readonly start: number;
+  readonly size: number;
+}
+
+/** Where in `site.contents` the entry at `at` patches `width` bytes. */
+export function patchedField(object: ElfObject, view: DataView, at: number, site: Site, width: number): number {
+  const offset = site.format.offset(view, at);
+  if (offset + width > site.size) throw outsideSection(object, site.section);
+  return site.start + offset;
+}
+
+/** Where a REL entry keeps its addend. */
+export function addendField(object: ElfObject, view: DataView, at: number, site: Site): number {
+  const type = site.format.type(view, at);
+  if (WORD_RELOCATIONS.get(object.target.machine)?.includes(type)) return patchedField(object, view, at, site, 4);
+  throw unsupported(
+    object.place,
+    `relocation type ${type} in ${object.name(site.section)}, whose addend it would have to change`,
+  );
+}
+
+export function outsideSection(object: ElfObject, section: number): ArweldError {
+  return malformed(object.place, `a relocation of ${object.name(section)} lies outside that section`);
+}
