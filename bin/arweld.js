@@ -1,4 +1,5 @@
 #!/usr/bin/env node
-import { main } from "../dist/cli/main.js";
+// CommonJS, because starting Node's loader for ES modules would add a tenth to a small job.
+const { main } = require("../dist/bundle/load.cjs").load("main");
 
-process.exitCode = await main(process.argv.slice(2));
+main(process.argv.slice(2)).then((status) => (process.exitCode = status));

@@ -23,6 +23,7 @@ apt_packages="
   binutils
   mold
   qemu-user
+  time
   $cross_packages
   $rust_package
   libssl-dev
