@@ -19,11 +19,14 @@ apt_packages="
   llvm-19
   libc++-19-dev
   libc++abi-19-dev
+  libclang-rt-19-dev
   g++
   binutils
   mold
   qemu-user
   time
+  cmake
+  ninja-build
   $cross_packages
   $rust_package
   libssl-dev
@@ -33,6 +36,8 @@ apt_packages="
 brew_packages="
   llvm@19
   lld@19
+  cmake
+  ninja
 "
 
 apt_has() { [ "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -cx installed)" -gt 0 ]; }
