@@ -5,6 +5,8 @@ export type DiagnosticCode =
   | "unmatched-order-entry"
   | "unmatched-pattern"
   | "unmatched-glob"
+  | "unmatched-layout-entry"
+  | "not-moved"
   | "initializers-left-out"
   | "members-not-linkable"
   | "member-not-indexed"

@@ -4,11 +4,13 @@ import type { IndexedMember, Library, LoadedMember, Member, Slice } from "./extr
 import { readRange } from "./file-range.js";
 import { builtInLinker } from "./link/link.js";
 import type { Settings } from "./options.js";
+import type { LayoutOrder } from "./order/layout-order.js";
 import { matchGlobs } from "./order/member-globs.js";
 import type { OrderEntry } from "./order/order-file.js";
 import { orderMembers } from "./order/positions.js";
 import type { OutputMember, OutputSlice } from "./pack/pack.js";
 import { copyMembers } from "./pack/repack.js";
+import type { ProgressMeter } from "./progress.js";
 import type { SliceReport } from "./report/merge-report.js";
 import type { HidingPolicy } from "./resolve/hiding-policy.js";
 import { compareContents } from "./resolve/identical-members.js";
@@ -21,8 +23,10 @@ export interface Job {
   readonly settings: Settings;
   readonly libraries: readonly Library[];
   readonly order: readonly OrderEntry[] | undefined;
+  readonly layout: LayoutOrder;
   readonly hiding: HidingPolicy;
   readonly pool: WorkerPool;
+  readonly progress: ProgressMeter;
 }
 
 export interface MergedSlice extends OutputSlice {
@@ -30,7 +34,8 @@ export interface MergedSlice extends OutputSlice {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function repack(slice: Slice<IndexedMember>, { order }: Job): MergedSlice {
+export function repack(slice: Slice<IndexedMember>, { order, progress }: Job): MergedSlice {
+  progress.enter("order");
   const compareOnDisk = (a: Member, b: Member): number => Buffer.compare(readRange(a.range), readRange(b.range));
   const { ordered, diagnostics } = order
     ? orderMembers(slice.members, order, compareOnDisk)
@@ -41,12 +46,14 @@ export function repack(slice: Slice<IndexedMember>, { order }: Job): MergedSlice
 
 export async function prelink(
   slice: Slice<LoadedMember>,
-  { settings, libraries, order, hiding, pool }: Job,
+  { settings, libraries, order, layout, hiding, pool, progress }: Job,
 ): Promise<MergedSlice> {
   const { members, target } = slice;
   const linker = await builtInLinker(slice);
+  progress.enter("order");
   const { ordered, listed, ...ordering } = orderMembers(members, order ?? [], compareContents);
   const forced = matchGlobs(members, "--force-load", settings.forceLoad);
+  progress.enter("resolve");
   const { resolution, ...resolving } = resolveSymbols({
     members,
     ordered,
@@ -55,9 +62,10 @@ export async function prelink(
     allowMultipleDefinition: settings.allowMultipleDefinition,
     rules: linker.rules,
   });
+  progress.enter("link");
   const { subsections, stripDebug } = settings;
   const libraryNames = libraries.map(({ name }) => name);
-  const linked = await linker.link({ target, resolution, libraryNames, subsections, stripDebug }, pool);
+  const linked = await linker.link({ target, resolution, libraryNames, layout, subsections, stripDebug }, pool);
 
   const merged = resolution.objects.map(({ member }) => member);
   const diagnostics = [ordering, forced, resolving, linked].flatMap((stage) => stage.diagnostics);

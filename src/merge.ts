@@ -7,8 +7,10 @@ import { groupIntoSlices } from "./extract/slices.js";
 import { type Job, type MergedSlice, prelink, repack } from "./merge-slice.js";
 import { type MergeOptions, settle } from "./options.js";
 import { matchGlobs } from "./order/member-globs.js";
+import { readLayoutOrder } from "./order/layout-order.js";
 import { readOrderFile } from "./order/order-file.js";
 import { writeOutput } from "./pack/output.js";
+import { ProgressMeter } from "./progress.js";
 import { combineDiagnostics, type MergeReport, requireNoWarnings } from "./report/merge-report.js";
 import { readHidingPolicy } from "./resolve/hiding-policy.js";
 import { allInOrder } from "./workers/in-order.js";
@@ -21,18 +23,22 @@ const SLICES_IN_FLIGHT = 2;
 export async function merge(options: MergeOptions): Promise<MergeReport> {
   const settings = settle(options);
   throwIfAborted(settings.signal);
+  const progress = new ProgressMeter(settings.onProgress);
+  progress.enter("extract");
   const hiding = await readHidingPolicy(settings);
   const order = settings.orderFile === undefined ? undefined : await readOrderFile(settings.orderFile);
+  const layout = await readLayoutOrder(settings);
   const libraries = scanLibraries(settings.inputs, settings.architectures);
   const found = libraries.flatMap(({ entries }) => entries);
   const excluded = matchGlobs(found, "--exclude", settings.exclude);
   const entries = found.filter((entry) => !excluded.matched.has(entry));
 
-  const pool = new WorkerPool(settings.jobs, settings.signal);
+  const pool = new WorkerPool(settings.jobs, settings.signal, progress);
   try {
-    const slices = await mergeSlices(entries, { settings, libraries, order, hiding, pool });
+    const slices = await mergeSlices(entries, { settings, libraries, order, layout, hiding, pool, progress });
     const diagnostics = [...excluded.diagnostics, ...combineDiagnostics(slices.map((slice) => slice.diagnostics))];
     if (settings.fatalWarnings) requireNoWarnings(diagnostics);
+    progress.enter("write");
     diagnostics.push(...(await writeOutput(slices, settings)));
     const mode = settings.prelink ? "prelink" : "repack";
     return { output: settings.output, mode, slices: slices.map(({ report }) => report), diagnostics };

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { ArweldError } from "./errors.js";
+import type { ProgressListener } from "./progress.js";
 
 export interface MergeOptions {
   /** Static libraries and objects. The first one that defines a name supplies it. */
@@ -18,6 +19,10 @@ export interface MergeOptions {
   readonly versionScripts?: readonly string[];
   /** The path of a file of `LIB@OBJ` lines: the members that come first, in order. */
   readonly orderFile?: string;
+  /** A file of symbols, in the form of Apple's `-order_file` or lld's `--symbol-ordering-file`: these lead the code. */
+  readonly symbolOrderFile?: string;
+  /** ELF: a file of section globs, in gold's or GNU ld's form: these sections come first. */
+  readonly sectionOrderFile?: string;
   /** Whether to link the members into one object. By default, only if something is hidden or ordered. */
   readonly prelink?: boolean;
   /** Hide symbols that have hidden visibility, even if they would be kept. */
@@ -50,10 +55,21 @@ export interface MergeOptions {
   readonly jobs?: number;
   /** Fail, and write nothing, if there is a warning. */
   readonly fatalWarnings?: boolean;
+  /** Called as each stage starts and as its tasks finish. */
+  readonly onProgress?: ProgressListener;
   readonly signal?: AbortSignal;
 }
 
-type Optional = "orderFile" | "headers" | "linker" | "installName" | "sdk" | "signal";
+type Optional =
+  | "orderFile"
+  | "symbolOrderFile"
+  | "sectionOrderFile"
+  | "onProgress"
+  | "headers"
+  | "linker"
+  | "installName"
+  | "sdk"
+  | "signal";
 
 export type OutputKind = "archive" | "xcframework" | "dylib" | "so";
 
@@ -86,6 +102,8 @@ const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
   unexportedSymbolsLists: LIST,
   versionScripts: LIST,
   orderFile: TEXT,
+  symbolOrderFile: TEXT,
+  sectionOrderFile: TEXT,
   prelink: FLAG,
   localizeHidden: FLAG,
   allowMultipleDefinition: FLAG,
@@ -102,6 +120,7 @@ const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
   sdk: TEXT,
   jobs: { description: "a whole number from 1 up", fits: (value) => Number.isInteger(value) && Number(value) > 0 },
   fatalWarnings: FLAG,
+  onProgress: { description: "a function", fits: (value) => typeof value === "function" },
   signal: { description: "an AbortSignal", fits: (value) => value instanceof AbortSignal },
 };
 
@@ -159,6 +178,9 @@ function whyPrelinkIsNeeded(settings: Chosen): [reason: string, remedy: string] 
     return ["symbols can be hidden only in a prelinked object", "Drop either it or the options that hide."];
   }
   if (isSharedLibrary(settings.outputKind)) return ["a shared library is made from a prelinked object", "Drop it."];
+  if ((settings.symbolOrderFile ?? settings.sectionOrderFile) !== undefined) {
+    return ["a repack cannot move symbols or sections", "Drop either it or the file that orders them."];
+  }
   if (settings.stripDebug)
     return ["a repack leaves members unchanged, debug info included", "Drop either it or --strip-debug."];
   return undefined;

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import yargs, { type Argv } from "yargs";
 import { ArweldError } from "../index.js";
 import { detachValues } from "./attached-values.js";
-import { addMergeCommand, MERGE_OPTIONS } from "./merge-command.js";
+import { addCommands, ALL_OPTIONS } from "./commands.js";
 import { printMessage } from "./terminal.js";
 
 const ExitStatus = { Done: 0, Failed: 1, Usage: 2 } as const;
@@ -19,9 +19,11 @@ export async function main(args: readonly string[]): Promise<number> {
   // Stopping through the signal lets the job remove its temporary file.
   const interruption = new AbortController();
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.once(name, () => interruption.abort(name));
+  let found = false;
   try {
-    await addMergeCommand(baseParser(), interruption.signal).parseAsync(detachValues(args, MERGE_OPTIONS));
-    return ExitStatus.Done;
+    const invocation = { signal: interruption.signal, reportFindings: (): void => void (found = true) };
+    await addCommands(baseParser(), invocation).parseAsync(detachValues(args, ALL_OPTIONS));
+    return found ? ExitStatus.Failed : ExitStatus.Done;
   } catch (error) {
     if (!(error instanceof ArweldError)) throw error;
     printMessage("error", error);

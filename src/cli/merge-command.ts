@@ -1,7 +1,11 @@
 import type { Argv, Options } from "yargs";
-import { merge } from "../index.js";
+import { merge, type MergeOptions } from "../index.js";
+import type { Invocation } from "./commands.js";
+import { linkerOptions } from "./linker-environment.js";
 import { count, flag, list, single } from "./option-kinds.js";
-import { printDiagnostic, printReport } from "./terminal.js";
+import { StageClock } from "./stage-clock.js";
+import { printDiagnostic, printLine, printReport } from "./terminal.js";
+import { withProgress } from "./with-progress.js";
 
 const GENERAL = "General:";
 const HIDING = "Hiding:";
@@ -12,7 +16,7 @@ const MEMBERS = "Members and their order:";
 export const MERGE_OPTIONS = {
   output: { ...single("output"), alias: "o", group: GENERAL, describe: "The library to write" },
   jobs: { ...count("jobs"), alias: "j", group: GENERAL, describe: "The most threads to use; by default, one a core" },
-  verbose: { ...flag, alias: "v", group: GENERAL, describe: "Say what was merged and what was left out" },
+  verbose: { ...flag, alias: "v", group: GENERAL, describe: "Say what was merged, and how long each stage took" },
   quiet: { ...flag, alias: "q", group: GENERAL, describe: "Print errors only" },
   "fatal-warnings": { ...flag, group: GENERAL, describe: "Fail, and write nothing, on a warning" },
 
@@ -31,6 +35,16 @@ export const MERGE_OPTIONS = {
   "no-subsections": { ...flag, group: HIDING, describe: "Mach-O: give up the app's dead stripping" },
 
   "order-file": { ...single("order-file"), group: MEMBERS, describe: "A file of LIB@OBJ lines: these go first" },
+  "symbol-order-file": {
+    ...single("symbol-order-file"),
+    group: MEMBERS,
+    describe: "A file of functions: these lead the code",
+  },
+  "section-order-file": {
+    ...single("section-order-file"),
+    group: MEMBERS,
+    describe: "ELF: a file of section globs: these lead",
+  },
   "force-load": { ...list, group: MEMBERS, describe: "Merge what this LIB@OBJ glob matches, needed or not" },
   "all-load": { ...flag, group: MEMBERS, describe: "Merge every member" },
   exclude: { ...list, group: MEMBERS, describe: "Leave out what this LIB@OBJ glob matches" },
@@ -52,7 +66,7 @@ const EPILOGUE = `Options that take a pattern, a list, an architecture or a link
 Example:
   $0 -k '^sdk_' --order-file init.order -o libsdk.a libcore.a libvendor.a`;
 
-export function addMergeCommand(parser: Argv, signal: AbortSignal): Argv {
+export function addMergeCommand(parser: Argv, { signal }: Invocation): Argv {
   // As the default command, it also heads `arweld --help`. yargs wraps a usage of several lines in mid-word.
   parser.usage("$0 [merge] [options] -o OUTPUT INPUT...").usage(`\n${DESCRIPTION}`);
   return parser.command(
@@ -63,7 +77,7 @@ export function addMergeCommand(parser: Argv, signal: AbortSignal): Argv {
       // Declared positionals would go through yargs's parser a second time, which loses names such as "-".
       const named = args._.slice(args._[0] === "merge" ? 1 : 0);
       const afterDashes: unknown[] = Array.isArray(args["--"]) ? args["--"] : [];
-      const report = await merge({
+      await run(args.quiet === true, args.verbose === true, {
         inputs: [...named, ...afterDashes].map(String),
         output: args.output ?? "",
         keep: args["keep-symbols"],
@@ -72,6 +86,8 @@ export function addMergeCommand(parser: Argv, signal: AbortSignal): Argv {
         unexportedSymbolsLists: args["unexported-symbols-list"],
         versionScripts: args["version-script"],
         orderFile: args["order-file"],
+        symbolOrderFile: args["symbol-order-file"],
+        sectionOrderFile: args["section-order-file"],
         prelink: args["no-prelink"] ? false : args.prelink,
         localizeHidden: args["localize-hidden"],
         allowMultipleDefinition: args["allow-multiple-definition"],
@@ -82,17 +98,32 @@ export function addMergeCommand(parser: Argv, signal: AbortSignal): Argv {
         architectures: args.arch,
         stripDebug: args["strip-debug"],
         headers: args.headers,
-        linker: args.linker,
-        ldflags: args.ldflag,
+        ...linkerOptions(args.linker, args.ldflag),
         installName: args["install-name"],
         sdk: args.sdk,
         jobs: args.jobs,
         fatalWarnings: args["fatal-warnings"],
         signal,
       });
-      if (args.quiet) return;
-      for (const diagnostic of report.diagnostics) printDiagnostic(diagnostic, args.verbose === true);
-      if (args.verbose) printReport(report);
     },
   );
+}
+
+async function run(quiet: boolean, verbose: boolean, options: MergeOptions): Promise<void> {
+  const clock = verbose ? new StageClock() : undefined;
+  const report = await withProgress(quiet, (show) =>
+    merge({
+      ...options,
+      onProgress: (progress) => {
+        clock?.note(progress);
+        show(progress);
+      },
+    }),
+  );
+  if (quiet) return;
+  const times = clock?.summary();
+  for (const diagnostic of report.diagnostics) printDiagnostic(diagnostic, verbose);
+  if (times === undefined) return;
+  printReport(report);
+  printLine(times);
 }

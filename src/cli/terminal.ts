@@ -1,7 +1,7 @@
 import { type Diagnostic, formatMessage, type MergeReport, type Message } from "../index.js";
 
 /** Names come from the inputs, so control codes in them are shown, not obeyed. */
-function printLine(line: string): void {
+export function printLine(line: string): void {
   const safe = line.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
   process.stderr.write(`arweld: ${safe}\n`);
 }

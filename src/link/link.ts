@@ -2,6 +2,7 @@ import type { Diagnostic } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
 import type { Member, Slice, Target } from "../extract/member.js";
 import type { NameList } from "../formats/ar/name-list.js";
+import type { LayoutOrder } from "../order/layout-order.js";
 import type { Piece } from "../pieces.js";
 import type { LinkerRules, Resolution } from "../resolve/resolution.js";
 import type { WorkerPool } from "../workers/pool.js";
@@ -11,6 +12,7 @@ export interface LinkJob {
   readonly resolution: Resolution;
   /** The file names of the inputs. */
   readonly libraryNames: readonly string[];
+  readonly layout: LayoutOrder;
   /** Mach-O: whether the app's linker may cut the object at its symbols. */
   readonly subsections: boolean;
   readonly stripDebug: boolean;

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { throwIfAborted } from "../abort.js";
 import { ArweldError } from "../errors.js";
+import type { ProgressMeter } from "../progress.js";
 import { allInOrder } from "./in-order.js";
 import type { Reply, Request } from "./protocol.js";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
@@ -34,6 +35,7 @@ export class WorkerPool {
   constructor(
     private readonly jobs: number,
     private readonly signal: AbortSignal | undefined,
+    private readonly progress?: ProgressMeter,
   ) {}
 
   /** Starts as many workers as this much input repays. */
@@ -44,11 +46,12 @@ export class WorkerPool {
 
   /** Runs the task once for each input. */
   map<Name extends TaskName>(name: Name, inputs: readonly TaskInput<Name>[]): Promise<TaskOutput<Name>[]> {
+    this.progress?.addTasks(inputs.length);
     const outputs = inputs.map(
       (input) =>
         new Promise<unknown>((resolve, reject) => {
           this.queue.push({ request: { id: this.nextId++, name, input }, resolve, reject });
-        }) as Promise<TaskOutput<Name>>,
+        }).finally(() => this.progress?.finishTask()) as Promise<TaskOutput<Name>>,
     );
     void this.workHere();
     return allInOrder(outputs);

@@ -13,12 +13,12 @@ export async function expectValidMachO(library: string): Promise<void> {
   expect(await validateMachOLibrary(library, { repacked })).toEqual([]);
 }
 
-/** Runs arweld in `dir` to write a valid Mach-O `OUTPUT`, and returns what it printed. */
+/** Runs arweld in `dir` to write a valid Mach-O `OUTPUT`, and returns what it printed, times aside. */
 export async function succeeds(dir: ScratchDir, ...args: string[]): Promise<string> {
   const { stderr, ...rest } = await arweld(["-o", OUTPUT, ...args], { cwd: dir.root });
   expect(rest, stderr).toEqual({ status: 0, stdout: "" });
   await expectValidMachO(dir.path(OUTPUT));
-  return stderr;
+  return stderr.replace(/^arweld: time: .*\n/m, "");
 }
 
 /** Runs `job` with an old `OUTPUT` in place, and checks that it changes nothing in `dir`. */

@@ -1,0 +1,16 @@
+import type { Argv, Options } from "yargs";
+import { addMergeCommand, MERGE_OPTIONS } from "./merge-command.js";
+
+export interface Invocation {
+  readonly signal: AbortSignal;
+  /** For a check that ran and found something: the exit status is 1, with no error message. */
+  readonly reportFindings: () => void;
+}
+
+/** Every command's options. A name means the same in each command that has it. */
+export const ALL_OPTIONS: Readonly<Record<string, Options>> = { ...MERGE_OPTIONS };
+
+/** A command's file declares its options, and calls the public API when it runs. */
+export function addCommands(parser: Argv, invocation: Invocation): Argv {
+  return addMergeCommand(parser, invocation);
+}

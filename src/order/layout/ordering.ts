@@ -1,0 +1,115 @@
+import { type Diagnostic, listing, warning } from "../../diagnostics.js";
+import type { MemberEntry, ObjectFormat, Target } from "../../extract/member.js";
+import { append } from "../../lists-by-key.js";
+import type { NameMatcher } from "../../resolve/name-matchers.js";
+
+/** A line of a symbol or section order file. */
+export interface LayoutEntry {
+  readonly text: string;
+  /** `file:line` */
+  readonly place: string;
+  readonly names: readonly NameMatcher[];
+  /** The name to try, by format, if `names` match nothing. */
+  readonly respelled?: Partial<Record<ObjectFormat, string>>;
+  readonly inMember?: (member: MemberEntry) => boolean;
+  readonly forArchitecture?: (architecture: string) => boolean;
+}
+
+/** A symbol or section of a merged member. */
+export interface Movable {
+  /** As its object spells it. */
+  readonly name: string;
+  readonly member: MemberEntry;
+  /** Why it must stay where it is, as a clause about all of its kind: "their section holds other functions too". */
+  readonly obstacle?: string;
+}
+
+interface Rule {
+  readonly entry: number;
+  readonly test?: NameMatcher["test"];
+  /** Set for a second spelling. */
+  readonly format?: string;
+}
+
+/** A link collects the symbols or sections that this `mentions`, and lays them out as `arrange` returns them. */
+export class Ordering {
+  /** Rules are filed by their literal text, so that a name meets only those that could match it. */
+  private readonly byName = new Map<string, Rule[]>();
+  private readonly byPrefix = new Map<string, Rule[]>();
+  private readonly prefixLengths = new Set<number>();
+
+  constructor(
+    readonly path: string,
+    private readonly entries: readonly LayoutEntry[],
+  ) {
+    entries.forEach(({ names, respelled = {} }, entry) => {
+      for (const { prefix, test } of names) {
+        append(test ? this.byPrefix : this.byName, prefix, { entry, test });
+        if (test) this.prefixLengths.add(prefix.length);
+      }
+      for (const [format, name] of Object.entries(respelled)) append(this.byName, name, { entry, format });
+    });
+  }
+
+  mentions(name: string): boolean {
+    return this.rulesFor(name).length > 0;
+  }
+
+  /** Those that can move, by their first matching entry and then as given. Diagnostics name the rest. */
+  arrange<T extends Movable>(candidates: readonly T[], target: Target): { moved: T[]; diagnostics: Diagnostic[] } {
+    const placed = new Set<T>();
+    const missing: string[] = [];
+    const blocked = new Map<string, string[]>();
+    for (const [entry, matches] of this.match(candidates, target)) {
+      if (matches.length === 0) missing.push(`${entry.text} (${entry.place})`);
+      for (const match of matches) {
+        if (match.obstacle !== undefined && !placed.has(match))
+          append(blocked, match.obstacle, `${match.name} (${match.member.place})`);
+        placed.add(match);
+      }
+    }
+    const moved = [...placed].filter(({ obstacle }) => obstacle === undefined);
+    return { moved, diagnostics: this.describe(missing, blocked) };
+  }
+
+  /** Each entry that applies to the target, with what it matches. */
+  match<T extends Movable>(candidates: readonly T[], { format, architecture = "" }: Target): Map<LayoutEntry, T[]> {
+    const exact = new Map<number, T[]>();
+    const respelled = new Map<number, T[]>();
+    for (const candidate of candidates) {
+      for (const rule of this.rulesFor(candidate.name)) {
+        if (this.entries[rule.entry].inMember?.(candidate.member) === false) continue;
+        if (rule.format === undefined) append(exact, rule.entry, candidate);
+        else if (rule.format === format) append(respelled, rule.entry, candidate);
+      }
+    }
+    const all = this.entries.map((entry, i): [LayoutEntry, T[]] => [entry, exact.get(i) ?? respelled.get(i) ?? []]);
+    return new Map(all.filter(([entry]) => entry.forArchitecture?.(architecture) !== false));
+  }
+
+  private rulesFor(name: string): readonly Rule[] {
+    const rules = [...(this.byName.get(name) ?? [])];
+    for (const length of this.prefixLengths) {
+      if (length > name.length) continue;
+      for (const rule of this.byPrefix.get(name.slice(0, length)) ?? []) if (rule.test?.(name)) rules.push(rule);
+    }
+    return rules;
+  }
+
+  private describe(missing: readonly string[], blocked: ReadonlyMap<string, readonly string[]>): Diagnostic[] {
+    const diagnostics = [...blocked].map(([obstacle, names]) =>
+      warning("not-moved", {
+        place: this.path,
+        ...listing(`these stay where they are, since ${obstacle}`, names),
+        remedy: "Build them so that each can move alone, or take them off the list.",
+      }),
+    );
+    if (missing.length === 0) return diagnostics;
+    const unmatched = warning("unmatched-layout-entry", {
+      place: this.path,
+      ...listing("these entries match nothing in the merged members", missing),
+      remedy: "Correct or remove them. A function that was inlined everywhere has no symbol.",
+    });
+    return [unmatched, ...diagnostics];
+  }
+}
