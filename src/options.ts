@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { ArweldError } from "./errors.js";
+import { checkedOptions, COUNT, FLAG, FUNCTION, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
 import type { ProgressListener } from "./progress.js";
 
 export interface MergeOptions {
@@ -78,22 +78,7 @@ export interface Settings extends Required<Omit<MergeOptions, Optional>>, Pick<M
   readonly outputKind: OutputKind;
 }
 
-interface OptionType {
-  readonly description: string;
-  readonly fits: (value: unknown) => boolean;
-}
-
-const FLAG: OptionType = { description: "true or false", fits: (value) => typeof value === "boolean" };
-const TEXT: OptionType = {
-  description: "a string",
-  fits: (value) => typeof value === "string" && !value.includes("\0"),
-};
-const LIST: OptionType = {
-  description: "an array of strings",
-  fits: (value) => Array.isArray(value) && value.every(TEXT.fits),
-};
-
-const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
+const OPTION_TYPES: OptionTypes<MergeOptions> = {
   inputs: LIST,
   output: TEXT,
   keep: LIST,
@@ -118,10 +103,10 @@ const OPTION_TYPES: Record<keyof MergeOptions, OptionType> = {
   ldflags: LIST,
   installName: TEXT,
   sdk: TEXT,
-  jobs: { description: "a whole number from 1 up", fits: (value) => Number.isInteger(value) && Number(value) > 0 },
+  jobs: COUNT,
   fatalWarnings: FLAG,
-  onProgress: { description: "a function", fits: (value) => typeof value === "function" },
-  signal: { description: "an AbortSignal", fits: (value) => value instanceof AbortSignal },
+  onProgress: FUNCTION,
+  signal: SIGNAL,
 };
 
 const DEFAULTS = {
@@ -143,10 +128,8 @@ const DEFAULTS = {
 } satisfies Partial<Settings>;
 
 export function settle(options: MergeOptions): Settings {
-  requireTypes(options);
-  const given = Object.fromEntries(
-    Object.entries(options).filter(([, value]) => value !== undefined),
-  ) as unknown as MergeOptions;
+  const given = checkedOptions(options, OPTION_TYPES, "inputs and output");
+  requirePaths(given);
   const settings = { ...DEFAULTS, jobs: availableParallelism(), ...given, outputKind: outputKindOf(options.output) };
   requireSense(settings);
   const need = whyPrelinkIsNeeded(settings);
@@ -199,25 +182,10 @@ function requireSense({ keep, remove, outputKind, headers, installName, sdk }: C
   }
 }
 
-/** For callers in JavaScript: a misspelled `keep` would hide nothing, and a string for a list be read by the letter. */
-function requireTypes(options: MergeOptions): void {
-  if (typeof options !== "object" || options === null) {
-    throw usage(undefined, "there are no options", "Pass an object with inputs and output.");
-  }
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(OPTION_TYPES, name)) {
-      throw usage(name, "there is no such option", `The options are ${Object.keys(OPTION_TYPES).join(", ")}.`);
-    }
-    const { description, fits } = OPTION_TYPES[name as keyof MergeOptions];
-    if (value !== undefined && !fits(value)) throw usage(name, "the value is not valid", `Pass ${description}.`);
-  }
+function requirePaths(options: MergeOptions): void {
   if (!options.inputs?.length) throw usage(undefined, "there are no inputs", "Name the libraries to merge.");
   if (!options.output) throw usage(undefined, "there is no output", "Name the library to write with -o.");
   if (options.inputs.includes("") || options.orderFile === "") {
     throw usage(undefined, "the path of an input or of the order file is empty", "Check the variable that holds it.");
   }
-}
-
-function usage(place: string | undefined, reason: string, remedy: string): ArweldError {
-  return new ArweldError("usage", { place, reason, remedy });
 }
