@@ -1,34 +1,63 @@
 import { ArweldError } from "../errors.js";
-import type { Member, Slice, Target } from "./member.js";
+import type { ArchiveFlavor } from "../formats/ar/header.js";
+import type { Member, ObjectFormat, Slice, Target } from "./member.js";
 
 /** The top byte of arm64e's subtype: its pointer-authentication ABI. */
 const ABI_SHIFT = 24;
 
+const FORMATS: Record<ObjectFormat, { readonly name: string; readonly flavor: ArchiveFlavor }> = {
+  macho: { name: "a Mach-O", flavor: "darwin" },
+  elf: { name: "an ELF", flavor: "gnu" },
+  coff: { name: "a COFF", flavor: "coff" },
+  wasm: { name: "a WebAssembly", flavor: "gnu" },
+};
+
+/** With its article: "an ELF". */
+export function formatName(format: ObjectFormat): string {
+  return FORMATS[format].name;
+}
+
 export function requireOneFormat(members: readonly Member[]): void {
-  const macho = members.find(({ summary }) => summary.format === "macho");
-  const elf = members.find(({ summary }) => summary.format === "elf");
-  if (macho === undefined || elf === undefined) return;
+  const [first, second] = (Object.keys(FORMATS) as ObjectFormat[]).flatMap((format) => {
+    const member = members.find(({ summary }) => summary.format === format);
+    const kind = member?.summary.opaque === "LLVM bitcode" ? "LLVM bitcode for " : "";
+    return member === undefined ? [] : { member, what: `${kind}${formatName(format)} object` };
+  });
+  if (second === undefined) return;
   throw incompatible(
-    elf,
-    `it is an ELF object, but ${macho.place} is a Mach-O object`,
+    second.member,
+    `it is ${second.what}, but ${first.member.place} is ${first.what}`,
     "Merge the libraries for each format separately.",
   );
 }
 
 /** What the members of one slice are built for. They must agree. */
 export function targetOf(members: readonly Member[]): Target {
-  const objects = members.filter(({ summary }) => summary.format !== undefined);
-  const { format, architecture, cpu } = objects.at(0)?.summary ?? {};
+  const format = members.find(({ summary }) => summary.format)?.summary.format;
+  const { architecture, cpu } = members.find(({ summary }) => summary.architecture)?.summary ?? {};
+  const objects = members.filter(({ summary }) => summary.opaque === undefined);
   if (architecture === "arm64e") requireOneAbi(objects);
   const sliceCpu = members.find((member) => member.sliceCpu)?.sliceCpu;
-  const darwin = format === undefined ? sliceCpu !== undefined || members[0].flavor === "darwin" : format === "macho";
+  const darwin = sliceCpu !== undefined || members[0].flavor === "darwin";
   return {
     format,
     architecture,
-    cpu: cpu ?? sliceCpu,
+    // Bitcode does not state arm64e's ABI.
+    cpu: objects.at(0)?.summary.cpu ?? sliceCpu ?? cpu,
     platforms: commonPlatforms(members),
-    flavor: darwin ? "darwin" : "gnu",
+    flavor: format === undefined ? (darwin ? "darwin" : "gnu") : FORMATS[format].flavor,
   };
+}
+
+/** Their symbols belong in a third index, under rules of its own. */
+export function refuseArm64ec(members: readonly Member[]): void {
+  const member = members.find(({ summary }) => summary.architecture === "arm64ec");
+  if (member === undefined) return;
+  throw new ArweldError("unsupported-input", {
+    place: member.place,
+    reason: "arweld cannot index code for ARM64EC or ARM64X",
+    remedy: "Merge these libraries with lib.exe or llvm-lib.",
+  });
 }
 
 /** One universal file is for one platform: Xcode refuses a device slice beside a simulator slice. */

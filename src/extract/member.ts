@@ -29,24 +29,26 @@ export interface MemberEntry {
   readonly flavor?: ArchiveFlavor;
   /** The slice of a universal file that held it. */
   readonly sliceCpu?: Cpu;
-  /** What its archive's index lists for it; undefined where there is no index. */
+  /** What an index lists for it; undefined if its archive has none and, once it is read, its own symbols do not say. */
   readonly indexedNames: () => Uint8Array[] | undefined;
 }
 
-export type ObjectFormat = "macho" | "elf";
+export type ObjectFormat = "macho" | "elf" | "coff" | "wasm";
 
 /** What selection needs to know of a member, whatever its format. */
 export interface MemberSummary {
-  /** Undefined for a member that is no native object. */
+  /** For bitcode, the format that it will be compiled to. Undefined for a member that does not say. */
   readonly format?: ObjectFormat;
   readonly architecture?: string;
   readonly cpu?: Cpu;
   /** The platforms it is built for. Empty if it names none, and so fits any. */
   readonly platforms: readonly string[];
-  /** What it is, if that is nothing we can read symbols from: "LLVM bitcode". */
+  /** What it is, if that is nothing that the built-in linker can link: "LLVM bitcode". */
   readonly opaque?: string;
-  /** It is code, though we cannot read it, so it may define symbols. */
+  /** It is code all the same, so it may define symbols. */
   readonly opaqueCode?: boolean;
+  /** We cannot read its symbols, so they are what its archive's index lists: definitions only. */
+  readonly symbolsUnread?: boolean;
   readonly hasInitializers: boolean;
   /** The language runtime finds something in it without a symbol: a category, `+load`, a Swift conformance. */
   readonly registersWithRuntime: boolean;
@@ -88,5 +90,12 @@ export interface Summarized {
 }
 
 export function opaqueSummary(opaque: string, opaqueCode: boolean): MemberSummary {
-  return { opaque, opaqueCode, platforms: [], hasInitializers: false, registersWithRuntime: false };
+  return {
+    opaque,
+    opaqueCode,
+    symbolsUnread: true,
+    platforms: [],
+    hasInitializers: false,
+    registersWithRuntime: false,
+  };
 }

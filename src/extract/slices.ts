@@ -1,6 +1,6 @@
 import { ArweldError } from "../errors.js";
 import { architectureName } from "../formats/macho/cpu.js";
-import { requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
+import { formatName, refuseArm64ec, requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
 import type { Library, Member, Slice } from "./member.js";
 
 /** Groups the members by architecture: those in `wanted`, or else all that occur. */
@@ -10,6 +10,7 @@ export function groupIntoSlices<T extends Member>(
   wanted: readonly string[],
 ): Slice<T>[] {
   requireOneFormat(members);
+  refuseArm64ec(members);
   const offered = architecturesByLibrary(libraries, members);
   const found = [...offered.values()].flatMap((names) => [...names]);
   const architectures = [...new Set(wanted.length > 0 ? wanted : found)].sort();
@@ -34,7 +35,7 @@ function architectureOf({ summary, sliceCpu }: Member): string | undefined {
 
 /**
  * The slice that each member belongs to, or undefined for every slice. A member that does not state its architecture,
- * such as bitcode, has that of the rest of its file.
+ * such as bitcode without a symbol table, has that of the rest of its file.
  */
 function homeArchitectures(members: readonly Member[], several: boolean): (string | undefined)[] {
   const byFile = new Map(members.map(({ libraryPath }) => [libraryPath, new Set<string>()]));
@@ -69,11 +70,11 @@ function architecturesByLibrary(libraries: readonly Library[], members: readonly
 function requireUniversalFormat(members: readonly Member[], architectures: readonly string[]): void {
   const objects = members.filter(({ summary }) => architectures.includes(summary.architecture ?? ""));
   const other = objects.find(({ summary }) => summary.architecture !== objects[0].summary.architecture);
-  if (other?.summary.format !== "elf") return;
+  if (other?.summary.format === undefined || other.summary.format === "macho") return;
   throw new ArweldError("incompatible-inputs", {
     place: other.place,
     reason: `it is built for ${other.summary.architecture}, but ${objects[0].place} is built for ${objects[0].summary.architecture}`,
-    remedy: "An ELF library holds one architecture: merge each one separately.",
+    remedy: `A${formatName(other.summary.format).slice(1)} library holds one architecture: merge each one separately.`,
   });
 }
 

@@ -3,17 +3,21 @@ import { identify } from "../formats/identify.js";
 import type { GlobalSymbolsBuilder } from "./global-symbols.js";
 import { opaqueSummary, type Summarized } from "./member.js";
 import { summarizeElf } from "./summarize-elf.js";
+import { summarizeForeign } from "./summarize-foreign.js";
 import { summarizeMachO } from "./summarize-macho.js";
 
 /** Reads what selection needs of one member, and adds its global symbols to `globals`. */
 export function summarize(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
-  switch (identify(bytes)) {
+  const kind = identify(bytes);
+  switch (kind) {
     case "macho":
       return summarizeMachO(bytes, place, globals);
     case "elf":
       return summarizeElf(bytes, place, globals);
     case "bitcode":
-      return { summary: opaqueSummary("LLVM bitcode", true), strings: NO_BYTES };
+    case "wasm":
+    case "coff":
+      return summarizeForeign(kind, bytes, place, globals);
     default:
       return { summary: opaqueSummary("not a Mach-O or ELF object", false), strings: NO_BYTES };
   }

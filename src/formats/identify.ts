@@ -1,9 +1,10 @@
 import { startsWith } from "./bytes.js";
+import { isCoff } from "./coff/machine.js";
 
-export type FileKind = "archive" | "thin-archive" | "fat" | "macho" | "elf" | "bitcode" | "other";
+export type FileKind = "archive" | "thin-archive" | "fat" | "macho" | "elf" | "bitcode" | "wasm" | "coff" | "other";
 
 /** How many leading bytes `identify` looks at. */
-export const MAGIC_SIZE = 8;
+export const MAGIC_SIZE = 18;
 
 const MAGICS: readonly (readonly [string, FileKind])[] = [
   ["!<arch>\n", "archive"],
@@ -16,11 +17,12 @@ const MAGICS: readonly (readonly [string, FileKind])[] = [
   ["\x7fELF", "elf"],
   ["BC\xc0\xde", "bitcode"],
   ["\xde\xc0\x17\x0b", "bitcode"],
+  ["\0asm\x01\0\0\0", "wasm"],
 ];
 const FIRST_JAVA_VERSION = 45;
 
 export function identify(head: Uint8Array): FileKind {
-  const kind = MAGICS.find(([magic]) => startsWith(head, magic))?.[1] ?? "other";
+  const kind = MAGICS.find(([magic]) => startsWith(head, magic))?.[1] ?? (isCoff(head) ? "coff" : "other");
   return kind === "fat" && head[7] >= FIRST_JAVA_VERSION ? "other" : kind;
 }
 

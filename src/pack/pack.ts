@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { Target } from "../extract/member.js";
 import type { NameList } from "../formats/ar/name-list.js";
+import { planCoffArchive } from "../formats/ar/write-coff.js";
 import { planDarwinArchive } from "../formats/ar/write-darwin.js";
 import { planGnuArchive } from "../formats/ar/write-gnu.js";
 import { planFatFile } from "../formats/fat.js";
@@ -17,6 +18,7 @@ export interface OutputSlice {
   readonly members: readonly OutputMember[];
 }
 
+const PLANNERS = { darwin: planDarwinArchive, gnu: planGnuArchive, coff: planCoffArchive };
 const NEWLINES = new Uint8Array(8).fill(0x0a);
 
 /** An archive, or a universal file of archives if there are several slices. */
@@ -38,7 +40,7 @@ function packArchive({ target, members }: OutputSlice): Piece[] {
   const given = members.map(({ name }) => name);
   const names = target.flavor === "darwin" ? distinctNames(given) : given;
   const outlines = members.map(({ contents, symbols }, i) => ({ name: names[i], size: sizeOf(contents), symbols }));
-  const { tables, frames } = target.flavor === "darwin" ? planDarwinArchive(outlines) : planGnuArchive(outlines);
+  const { tables, frames } = PLANNERS[target.flavor](outlines);
   return [
     ...tables,
     ...members.flatMap(({ contents }, i) => [frames[i].header, ...contents, NEWLINES.subarray(0, frames[i].padding)]),

@@ -4,7 +4,9 @@ import type { OutputMember } from "./pack.js";
 
 /** Members as they are, to be copied from disk. */
 export function copyMembers(members: readonly IndexedMember[]): { members: OutputMember[]; diagnostics: Diagnostic[] } {
-  const unindexed = members.filter(({ summary, indexedNames }) => summary.opaqueCode && indexedNames() === undefined);
+  const unindexed = members.filter(
+    ({ summary, indexedNames }) => summary.opaqueCode && summary.symbolsUnread && indexedNames() === undefined,
+  );
   return {
     members: members.map(({ name, range, definedNames }) => ({ name, contents: [range], symbols: definedNames })),
     diagnostics: unindexed.map(({ place, summary }) =>

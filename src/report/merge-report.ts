@@ -1,9 +1,10 @@
 import type { Diagnostic, DiagnosticCode } from "../diagnostics.js";
 import { ArweldError, formatMessage } from "../errors.js";
+import type { ObjectFormat } from "../extract/member.js";
 
 export interface SliceReport {
-  /** Undefined if no member is a Mach-O or ELF object. */
-  readonly format?: "macho" | "elf";
+  /** Undefined if no member is an object, or bitcode that names its target. */
+  readonly format?: ObjectFormat;
   readonly architecture?: string;
   /** Apple platforms, such as "iOS Simulator". */
   readonly platforms: readonly string[];

@@ -6,7 +6,6 @@ import { runApi } from "../order/announcing.js";
 import { merged } from "../support/macho/merged.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
-import { c } from "../support/source.js";
 import { memberNames } from "../support/symbols.js";
 import { runTool } from "../support/tools.js";
 import { rawArchive } from "./raw-archive.js";
@@ -60,7 +59,8 @@ test("a prelink leaves out a member that is no object, and says so", async () =>
 });
 
 test("a repack warns of bitcode that no index describes", async () => {
-  await dir.object("lto.o", c("int lto;", ["-flto"]));
+  // With no target, LLVM writes no symbol table.
+  await runTool("llvm-as", [await dir.write("lto.ll", "@lto = global i32 1\n"), "-o", dir.path("lto.o")]);
   expect(await succeeds(dir, "api.o", "lto.o")).toBe(
     "arweld: warning: lto.o: it is LLVM bitcode and no index lists its symbols, so a linker will not find them in " +
       "the output. Put it in an archive with an index first (llvm-ar or gcc-ar).\n",

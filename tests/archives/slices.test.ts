@@ -62,11 +62,19 @@ test.each([[[]], [["arm64"]]])(
   },
 );
 
+test("bitcode goes to the slice that it names", async () => {
+  const { report } = await merged(dir, paths("libapi.a", "x86_64/liblto.a", "arm64/liblto.a"), {});
+  expect(report.slices.map(({ members }) => members[1])).toEqual(
+    paths("arm64/liblto.a@arm64.o", "x86_64/liblto.a@x86_64.o"),
+  );
+});
+
 test("bitcode whose slice cannot be told is refused", async () => {
+  await runTool("llvm-as", [await dir.write("bare.ll", "@bare = global i32 1\n"), "-o", dir.path("bare.o")]);
   await expectError(
     dir,
-    ["libapi.a", "arm64/liblto.a"],
-    "liblto.a@arm64.o: it is LLVM bitcode, and nothing says which of the inputs' architectures it is for. " +
+    ["libapi.a", "bare.o"],
+    "bare.o: it is LLVM bitcode, and nothing says which of the inputs' architectures it is for. " +
       "Put its library in a universal file with lipo, or merge each architecture's own libraries separately.",
   );
 });

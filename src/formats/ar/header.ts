@@ -4,7 +4,7 @@ export const NAME_FIELD_SIZE = 16;
 export const SIZE_FIELD = { start: 48, end: 58 } as const;
 export const HEADER_END = "`\n";
 
-export type ArchiveFlavor = "gnu" | "darwin";
+export type ArchiveFlavor = "gnu" | "darwin" | "coff";
 
 /** Date, owner and group are zero, so that the bytes depend on neither clock nor user. */
 export function memberHeader(nameField: string, size: number, mode = "644"): string {

@@ -18,6 +18,8 @@ export interface MemberFrame {
 export interface ArchivePlan {
   readonly tables: readonly Uint8Array[];
   readonly frames: readonly MemberFrame[];
+  /** Of the offsets in the index. */
+  readonly width: 4 | 8;
 }
 
 /** The tables that precede the members. Their size must be known before the offsets that they hold. */
@@ -44,6 +46,7 @@ export function planArchive(
   return {
     tables: [Buffer.from(ARCHIVE_MAGIC), ...tables.write(width, headerOffsets)],
     frames,
+    width,
   };
 }
 

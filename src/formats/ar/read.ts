@@ -37,6 +37,8 @@ const INDEX_NAMES = new Map<string, Pick<IndexLocation, "flavor" | "width">>([
   ["__.SYMDEF_64 SORTED", { flavor: "darwin", width: 8 }],
 ]);
 const NAME_TABLE = "//";
+/** Microsoft's further tables, such as "/<ECSYMBOLS>/". They describe the archive that they came in. */
+const OTHER_TABLE = /^\/<\w+>\/$/;
 const MAX_NAME_SIZE = 4096;
 /** One read usually covers the header, a BSD name and the magic of the contents. */
 const READ_AHEAD = 256;
@@ -53,7 +55,7 @@ export function readArchive(source: ByteSource, thin: boolean, place: string): A
     if (header === undefined) break;
     const { name, offset, size } = header;
     const indexKind = INDEX_NAMES.get(name);
-    const stored = !thin || indexKind !== undefined || name === NAME_TABLE;
+    const stored = !thin || indexKind !== undefined || name === NAME_TABLE || OTHER_TABLE.test(name);
     if (stored && offset + size > source.size) {
       throw malformed(place, `the member at offset ${at} ("${name}") runs past the end of the archive`);
     }
@@ -64,7 +66,7 @@ export function readArchive(source: ByteSource, thin: boolean, place: string): A
       index ??= { ...indexKind, offset, size };
     } else if (name === NAME_TABLE) {
       nameTable = bufferOf(source.read(offset, size));
-    } else {
+    } else if (!OTHER_TABLE.test(name)) {
       const named = header.bsdName ? { name } : gnuName(name, nameTable, place);
       // Unpacking a Darwin archive with GNU ar and packing the files again leaves the old index as a member.
       if (!INDEX_NAMES.has(named.name)) entries.push({ ...named, headerOffset: at, offset, size, kind: header.kind });

@@ -1,6 +1,7 @@
 import { alignUp } from "../align.js";
-import { bufferOf, dataViewOf, writeWord } from "../bytes.js";
+import { dataViewOf, writeWord } from "../bytes.js";
 import { HEADER_SIZE, memberHeader } from "./header.js";
+import { namesIn } from "./name-list.js";
 import { type ArchivePlan, type MemberFrame, type MemberOutline, planArchive, symbolTotals } from "./plan.js";
 
 const MEMBER_ALIGNMENT = 8;
@@ -55,7 +56,7 @@ function indexEntries(members: readonly MemberOutline[]): { entries: IndexEntry[
   const entries: IndexEntry[] = [];
   let nameOffset = 0;
   members.forEach(({ symbols }, member) => {
-    for (const name of bufferOf(symbols.bytes).toString("latin1").split("\0", symbols.count)) {
+    for (const name of namesIn(symbols)) {
       entries.push({ name, nameOffset, member });
       nameOffset += name.length + 1;
     }

@@ -1,18 +1,37 @@
 import { alignUp } from "../align.js";
 import { dataViewOf, writeWord } from "../bytes.js";
 import { HEADER_SIZE, memberHeader, NAME_FIELD_SIZE } from "./header.js";
-import { type ArchivePlan, type MemberOutline, planArchive, symbolTotals } from "./plan.js";
+import {
+  type ArchivePlan,
+  type MemberFrame,
+  type MemberOutline,
+  planArchive,
+  symbolTotals,
+  type TableWriter,
+} from "./plan.js";
 
 export function planGnuArchive(members: readonly MemberOutline[]): ArchivePlan {
-  const { fields, nameTable } = planNames(members);
+  const { frames, nameTable } = planMembers(members, "/\n");
+  return planArchive(members, frames, gnuTables(members, nameTable));
+}
+
+/** `terminator` ends each name in the table of long names. */
+export function planMembers(
+  members: readonly MemberOutline[],
+  terminator: string,
+): { frames: MemberFrame[]; nameTable: Uint8Array } {
+  const { fields, nameTable } = planNames(members, terminator);
   const frames = members.map(({ size }, i) => ({
     header: Buffer.from(memberHeader(fields[i], size)),
     padding: size % 2,
   }));
+  return { frames, nameTable };
+}
+
+export function gnuTables(members: readonly MemberOutline[], nameTable: Uint8Array): TableWriter {
   const { count, namesSize } = symbolTotals(members);
   const indexSize = (width: number): number => alignUp(width * (count + 1) + namesSize, 2);
-
-  return planArchive(members, frames, {
+  return {
     size: (width) => HEADER_SIZE + indexSize(width) + nameTable.length,
     write: (width, headerOffsets) => [
       Buffer.from(memberHeader(width === 8 ? "/SYM64/" : "/", indexSize(width), "0")),
@@ -21,7 +40,7 @@ export function planGnuArchive(members: readonly MemberOutline[]): ArchivePlan {
       new Uint8Array(namesSize % 2),
       nameTable,
     ],
-  });
+  };
 }
 
 function offsetTable(
@@ -40,13 +59,13 @@ function offsetTable(
   return table;
 }
 
-function planNames(members: readonly MemberOutline[]): { fields: string[]; nameTable: Uint8Array } {
+function planNames(members: readonly MemberOutline[], terminator: string): { fields: string[]; nameTable: Uint8Array } {
   const lines: string[] = [];
   let size = 0;
   const fields = members.map(({ name }) => {
     if (name.length < NAME_FIELD_SIZE && /^\w[\w.+-]*$/.test(name)) return `${name}/`;
     // A newline would end the entry early.
-    const line = `${name.replaceAll("\n", "_")}/\n`;
+    const line = name.replaceAll("\n", "_") + terminator;
     const field = `/${size}`;
     lines.push(line);
     size += Buffer.byteLength(line);

@@ -1,0 +1,134 @@
+// Members that a repack indexes but the built-in linker cannot link: LLVM bitcode, WebAssembly and COFF.
+import { ArweldError, malformed } from "../errors.js";
+import { nameListOf } from "../formats/ar/name-list.js";
+import { BitcodeFlag, type BitcodeSymbol, readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
+import { targetOfTriple } from "../formats/bitcode/triple.js";
+import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
+import { readCoffMember } from "../formats/coff/read.js";
+import { WasmFlag, WasmModule, type WasmSymbol } from "../formats/wasm/read.js";
+import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
+import { type MemberSummary, opaqueSummary, type Summarized } from "./member.js";
+
+const INITIALIZER_LISTS = ["llvm.global_ctors", "llvm.global_dtors"];
+const INITIALIZER_SECTION = /^\.(?:(?:pre)?init_array|fini_array|ctors|dtors)|,\s*__mod_(?:init|term)_func/;
+const RUNTIME_SECTION = /__objc_(?:catlist|nlclslist|nlcatlist)|swift5_(?:proto\b|protocol_conformances|replace\b)/;
+
+/** Names may share bytes in their table, but not so much that copying them out would exhaust memory. */
+const MAX_NAME_EXPANSION = 16;
+
+interface ForeignSymbol {
+  readonly name: Uint8Array;
+  readonly binding: Binding;
+  readonly flags: number;
+  readonly commonSize?: number;
+}
+
+interface ForeignMember {
+  readonly summary: MemberSummary;
+  /** Undefined if only an archive's index can tell. */
+  readonly symbols?: readonly ForeignSymbol[];
+}
+
+const READERS = { bitcode: readBitcode, wasm: readWasm, coff: readCoff };
+
+export function summarizeForeign(
+  kind: keyof typeof READERS,
+  bytes: Uint8Array,
+  place: string,
+  globals: GlobalSymbolsBuilder,
+): Summarized {
+  const { summary, symbols } = READERS[kind](bytes, place);
+  if (symbols === undefined) return { summary, strings: NO_BYTES };
+  const namesSize = symbols.reduce((size, { name }) => size + name.length, 0);
+  if (namesSize > MAX_NAME_EXPANSION * bytes.length || symbols.some(({ name }) => name.includes(0))) {
+    throw malformed(place, "the names of its symbols run into each other");
+  }
+  const strings = nameListOf(symbols.map(({ name }) => name)).bytes;
+  let start = 0;
+  for (const { name, binding, flags, commonSize } of symbols) {
+    globals.add(strings, start, binding, flags, NO_TABLE_INDEX, commonSize);
+    start += name.length + 1;
+  }
+  return { summary: { ...summary, symbolsUnread: false }, strings };
+}
+
+function reference(name: Uint8Array, weak: boolean): ForeignSymbol {
+  return { name, binding: Binding.Undefined, flags: weak ? SymbolFlag.WeakReference : SymbolFlag.StrongReference };
+}
+
+function readBitcode(bytes: Uint8Array, place: string): ForeignMember {
+  const summary = opaqueSummary("LLVM bitcode", true);
+  const table = readBitcodeSymbols(bytes, place);
+  if (table === undefined) return { summary };
+  const { symbols, triple } = table;
+  const sections = symbols.flatMap(({ sectionName }) => (sectionName.length ? bufferOf(sectionName).toString() : []));
+  // On Mach-O, LLVM's own lists get the leading underscore too.
+  const isList = ({ name, flags }: BitcodeSymbol): boolean =>
+    (flags & BitcodeFlag.FormatSpecific) !== 0 &&
+    INITIALIZER_LISTS.some((list) => startsWith(name, list) || startsWith(name, `_${list}`));
+  return {
+    summary: {
+      ...summary,
+      ...targetOfTriple(triple),
+      hasInitializers: symbols.some(isList) || sections.some((name) => INITIALIZER_SECTION.test(name)),
+      registersWithRuntime: sections.some((name) => RUNTIME_SECTION.test(name)),
+    },
+    symbols: symbols
+      .filter(({ flags }) => flags & BitcodeFlag.Global && !(flags & BitcodeFlag.FormatSpecific))
+      .map(fromBitcode),
+  };
+}
+
+function fromBitcode({ name, flags, inComdat, commonSize }: BitcodeSymbol): ForeignSymbol {
+  const weak = (flags & BitcodeFlag.Weak) !== 0;
+  if (flags & BitcodeFlag.Undefined) return reference(name, weak);
+  return {
+    name,
+    // Copies of a COMDAT's symbols do not clash, whatever their linkage.
+    binding: flags & BitcodeFlag.Common ? Binding.Common : weak || inComdat ? Binding.Weak : Binding.Strong,
+    flags:
+      (flags & BitcodeFlag.Hidden ? SymbolFlag.HiddenVisibility : 0) |
+      (flags & BitcodeFlag.Protected ? SymbolFlag.ProtectedVisibility : 0) |
+      (flags & BitcodeFlag.MayOmit ? SymbolFlag.AutoHide : 0) |
+      (flags & BitcodeFlag.ThreadLocal ? SymbolFlag.ThreadLocal : 0) |
+      (flags & BitcodeFlag.Executable ? SymbolFlag.Code : 0),
+    commonSize,
+  };
+}
+
+function readWasm(bytes: Uint8Array, place: string): ForeignMember {
+  const { architecture, symbols, isRelocatable, hasCode, hasInitializers } = new WasmModule(bytes, place);
+  if (hasCode && !isRelocatable) {
+    throw new ArweldError("not-a-library", {
+      place,
+      reason: "this is a linked WebAssembly module, not an object",
+      remedy: "Only static libraries and objects can be merged: pass the library's static build.",
+    });
+  }
+  return {
+    summary: { ...opaqueSummary("a WebAssembly object", isRelocatable), format: "wasm", architecture, hasInitializers },
+    symbols: symbols?.filter(({ flags }) => !(flags & WasmFlag.Local)).map(fromWasm),
+  };
+}
+
+function fromWasm({ name, flags }: WasmSymbol): ForeignSymbol {
+  const weak = (flags & WasmFlag.Weak) !== 0;
+  if (flags & WasmFlag.Undefined) return reference(name, weak);
+  const visibility = flags & WasmFlag.Hidden ? SymbolFlag.HiddenVisibility : 0;
+  return { name, binding: weak ? Binding.Weak : Binding.Strong, flags: visibility };
+}
+
+const COFF_BINDINGS = { defined: Binding.Strong, common: Binding.Common, alias: Binding.Weak } as const;
+
+function readCoff(bytes: Uint8Array, place: string): ForeignMember {
+  const { architecture, symbols } = readCoffMember(bytes, place);
+  const what = symbols === undefined ? "an object for MSVC's link-time code generation" : "a COFF object";
+  return {
+    summary: { ...opaqueSummary(what, true), format: "coff", architecture },
+    symbols: symbols?.map(({ name, kind }) =>
+      kind === "undefined" || kind === "weak-undefined"
+        ? reference(name, kind === "weak-undefined")
+        : { name, binding: COFF_BINDINGS[kind], flags: 0 },
+    ),
+  };
+}
