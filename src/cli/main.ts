@@ -1,11 +1,15 @@
 import { readFileSync } from "node:fs";
 import yargs, { type Argv } from "yargs";
 import { ArweldError } from "../index.js";
-import { detachValues } from "./attached-values.js";
+import { readCommandLine } from "./command-line.js";
 import { addCommands, ALL_OPTIONS } from "./commands.js";
+import { addCompletionCommand } from "./completion-command.js";
+import { suggestOption } from "./suggest-option.js";
 import { printMessage } from "./terminal.js";
 
 const ExitStatus = { Done: 0, Failed: 1, Usage: 2 } as const;
+
+const OPTION_NAMES = [...Object.keys(ALL_OPTIONS), "help", "version"];
 
 /** yargs's messages, as clauses like our own. */
 const WORDING = {
@@ -21,8 +25,9 @@ export async function main(args: readonly string[]): Promise<number> {
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.once(name, () => interruption.abort(name));
   let found = false;
   try {
-    const invocation = { signal: interruption.signal, reportFindings: (): void => void (found = true) };
-    await addCommands(baseParser(), invocation).parseAsync(detachValues(args, ALL_OPTIONS));
+    const { forParser, ...named } = await readCommandLine(args, ALL_OPTIONS);
+    const invocation = { ...named, signal: interruption.signal, reportFindings: (): void => void (found = true) };
+    await addCompletionCommand(addCommands(baseParser(), invocation), OPTION_NAMES).parseAsync(forParser);
     return found ? ExitStatus.Failed : ExitStatus.Done;
   } catch (error) {
     if (!(error instanceof ArweldError)) throw error;
@@ -46,8 +51,6 @@ function baseParser(): Argv {
       "camel-case-expansion": false,
       "dot-notation": false,
       "nargs-eats-options": true,
-      "parse-positional-numbers": false,
-      "populate--": true,
     })
     .strictOptions()
     .version("version", "Show the version", `arweld ${version}`)
@@ -57,6 +60,8 @@ function baseParser(): Argv {
     .exitProcess(false)
     .fail((reason: string | null, error: Error) => {
       // yargs passes a reason for a wrong command line, and none for an error of the job.
-      throw reason === null ? error : new ArweldError("usage", { reason, remedy: "See arweld --help." });
+      if (reason === null) throw error;
+      const meant = suggestOption(/^there is no option "(.*)"$/s.exec(reason)?.[1] ?? "", OPTION_NAMES);
+      throw new ArweldError("usage", { reason, remedy: meant ? `Did you mean ${meant}?` : "See arweld --help." });
     });
 }

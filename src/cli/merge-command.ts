@@ -1,6 +1,7 @@
 import type { Argv, Options } from "yargs";
 import { merge, type MergeOptions } from "../index.js";
 import type { Invocation } from "./commands.js";
+import { INPUT_OPTIONS } from "./input-options.js";
 import { linkerOptions } from "./linker-environment.js";
 import { count, flag, list, single } from "./option-kinds.js";
 import { StageClock } from "./stage-clock.js";
@@ -19,6 +20,8 @@ export const MERGE_OPTIONS = {
   verbose: { ...flag, alias: "v", group: GENERAL, describe: "Say what was merged, and how long each stage took" },
   quiet: { ...flag, alias: "q", group: GENERAL, describe: "Print errors only" },
   "fatal-warnings": { ...flag, group: GENERAL, describe: "Fail, and write nothing, on a warning" },
+
+  ...INPUT_OPTIONS,
 
   "keep-symbols": { ...list, alias: "k", group: HIDING, describe: "Keep what this regex matches; hide the rest" },
   "remove-symbols": { ...list, alias: "r", group: HIDING, describe: "Hide what this regex matches; keep the rest" },
@@ -66,19 +69,16 @@ const EPILOGUE = `Options that take a pattern, a list, an architecture or a link
 Example:
   $0 -k '^sdk_' --order-file init.order -o libsdk.a libcore.a libvendor.a`;
 
-export function addMergeCommand(parser: Argv, { signal }: Invocation): Argv {
-  // As the default command, it also heads `arweld --help`. yargs wraps a usage of several lines in mid-word.
-  parser.usage("$0 [merge] [options] -o OUTPUT INPUT...").usage(`\n${DESCRIPTION}`);
+export function addMergeCommand(parser: Argv, { inputs, signal }: Invocation): Argv {
+  // As the default command, it also heads `arweld --help`.
+  parser.usage("$0 [merge] [options] -o OUTPUT INPUT...");
   return parser.command(
     ["merge", "$0"],
     DESCRIPTION,
     (command) => command.options(MERGE_OPTIONS).group(["help", "version"], GENERAL).epilogue(EPILOGUE),
     async (args) => {
-      // Declared positionals would go through yargs's parser a second time, which loses names such as "-".
-      const named = args._.slice(args._[0] === "merge" ? 1 : 0);
-      const afterDashes: unknown[] = Array.isArray(args["--"]) ? args["--"] : [];
       await run(args.quiet === true, args.verbose === true, {
-        inputs: [...named, ...afterDashes].map(String),
+        inputs,
         output: args.output ?? "",
         keep: args["keep-symbols"],
         remove: args["remove-symbols"],

@@ -1,13 +1,24 @@
+import colors from "yoctocolors";
 import { type Diagnostic, formatMessage, type MergeReport, type Message } from "../index.js";
 
-/** Names come from the inputs, so control codes in them are shown, not obeyed. */
+const COLORS = { error: "red", warning: "yellow", note: "cyan", detail: "dim" } as const;
+
+/** Names come from the inputs, so control codes and direction overrides in them are shown, not obeyed. */
+export function printable(line: string): string {
+  return line.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (control) => {
+    const code = control.charCodeAt(0).toString(16).padStart(2, "0");
+    return `\\${code.length > 2 ? "u" : "x"}${code}`;
+  });
+}
+
 export function printLine(line: string): void {
-  const safe = line.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, "0")}`);
-  process.stderr.write(`arweld: ${safe}\n`);
+  process.stderr.write(`arweld: ${printable(line)}\n`);
 }
 
 export function printMessage(severity: "error" | Diagnostic["severity"], message: Message): void {
-  printLine(`${severity}: ${formatMessage(message)}`);
+  // yoctocolors honours NO_COLOR and TERM, but does not ask where the text goes.
+  const label = process.stderr.isTTY ? colors[COLORS[severity]](severity) : severity;
+  process.stderr.write(`arweld: ${label}: ${printable(formatMessage(message))}\n`);
 }
 
 export function printDiagnostic(diagnostic: Diagnostic, verbose: boolean): void {

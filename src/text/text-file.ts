@@ -1,6 +1,7 @@
-import { readFile } from "node:fs/promises";
+import { open } from "node:fs/promises";
 import { ArweldError } from "../errors.js";
 import { readFailure } from "../file-errors.js";
+import { LIMITS, overLimit } from "../limits.js";
 import { type DecodedLine, decodeLines } from "./decode-lines.js";
 
 export interface ListEntry {
@@ -17,6 +18,7 @@ const BINARY = /(?=\p{ASCII})(?!\s)\p{Control}/u;
 const VISIBLE_SPAN = /[^\p{White_Space}\p{Format}](?:.*[^\p{White_Space}\p{Format}])?/su;
 /** Windows' `copy a+b` ends its output with Ctrl-Z. */
 const DOS_END_OF_FILE = 0x1a;
+const PIECE_SIZE = 2 ** 16;
 
 /** A UTF-8 or UTF-16 file's text, with `\n` for every line end. `what` names its role: "the order file". */
 export async function readTextFile(path: string, what: string): Promise<string> {
@@ -37,7 +39,7 @@ export async function readListFile(path: string, what: string): Promise<ListEntr
 }
 
 async function readLines(path: string, what: string): Promise<Line[]> {
-  const bytes = await readFile(path).catch((error: unknown) => {
+  const bytes = await readBounded(path, what).catch((error: unknown) => {
     throw readFailure(error, path, what);
   });
   const content = bytes.at(-1) === DOS_END_OF_FILE ? bytes.subarray(0, -1) : bytes;
@@ -51,6 +53,27 @@ async function readLines(path: string, what: string): Promise<Line[]> {
     });
   }
   return lines;
+}
+
+/** In pieces, since a pipe or a device does not tell its size. */
+async function readBounded(path: string, what: string): Promise<Buffer> {
+  const file = await open(path);
+  try {
+    const pieces: Buffer[] = [];
+    let lines = 0;
+    for (let size = 0; size <= LIMITS.textFileBytes && lines <= LIMITS.textFileLines;) {
+      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(PIECE_SIZE));
+      if (bytesRead === 0) return Buffer.concat(pieces);
+      const piece = buffer.subarray(0, bytesRead);
+      pieces.push(piece);
+      size += bytesRead;
+      lines += piece.toString("latin1").match(/\r\0?\n|[\r\n]/g)?.length ?? 0;
+    }
+    const reason = `${what} is over ${LIMITS.textFileBytes / 2 ** 20} MiB or ${LIMITS.textFileLines} lines`;
+    throw overLimit(path, reason, "Check that this is the right file.");
+  } finally {
+    await file.close();
+  }
 }
 
 function requireIntact(line: Line, what: string): Line {

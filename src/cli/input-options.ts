@@ -1,0 +1,80 @@
+// The ways to name inputs that linkers have, for every command that takes libraries.
+import { existsSync } from "node:fs";
+import { devNull } from "node:os";
+import { isAbsolute, join, sep } from "node:path";
+import type { Options } from "yargs";
+import { ArweldError } from "../index.js";
+import { wildcardMatcher } from "../resolve/name-matchers.js";
+import { existingSpelling } from "../text/path-spelling.js";
+import { readListFile } from "../text/text-file.js";
+import type { Argument } from "./argument-list.js";
+import { list } from "./option-kinds.js";
+
+const INPUTS = "Inputs (@FILE reads more arguments from a file):";
+
+export const INPUT_OPTIONS = {
+  filelist: { ...list, group: INPUTS, describe: "A file of inputs, one a line" },
+  l: { ...list, group: INPUTS, describe: "The input libNAME.a, from the first -L folder that has it" },
+  L: { ...list, group: INPUTS, describe: "A folder to search for -l" },
+  "remap-inputs": {
+    ...list,
+    group: INPUTS,
+    describe: "A=B: read B for the inputs that A matches; /dev/null drops them",
+  },
+} as const satisfies Record<string, Options>;
+
+export interface NamedInputs {
+  readonly paths: string[];
+  readonly fileLists: string[];
+}
+
+/** The paths that `inputs` stand for, in their order, which says who supplies a name. */
+export async function locateInputs(inputs: readonly Argument[], all: readonly Argument[]): Promise<NamedInputs> {
+  const valuesOf = (wanted: string): string[] => all.filter(({ option }) => option === wanted).map(({ text }) => text);
+  const folders = valuesOf("-L");
+  const remappings = valuesOf("--remap-inputs").map(parseRemapping);
+  const groups: string[][] = [];
+  const fileLists: string[] = [];
+  for (const { option, text } of inputs) {
+    if (option !== "--filelist") {
+      groups.push([option === "-l" ? findLibrary(text, folders) : text]);
+      continue;
+    }
+    // Apple's `-filelist FILE,DIR` puts DIR before each line.
+    const comma = existsSync(text) ? -1 : text.lastIndexOf(",");
+    const [file, folder] = comma < 0 ? [text, ""] : [text.slice(0, comma), text.slice(comma + 1) + sep];
+    const lines = await readListFile(file, "the file list");
+    groups.push(lines.map(({ text }) => existingSpelling(isAbsolute(text) ? text : folder + text)));
+    fileLists.push(file);
+  }
+  const paths = groups.flat().flatMap((path) => remappings.find(({ matches }) => matches(path))?.paths ?? path);
+  return { paths, fileLists };
+}
+
+function findLibrary(name: string, folders: readonly string[]): string {
+  const fileName = name.startsWith(":") ? name.slice(1) : `lib${name}.a`;
+  const found = folders.map((folder) => join(folder, fileName)).find((path) => existsSync(path));
+  if (found !== undefined) return found;
+  throw new ArweldError("unreadable-file", {
+    place: `-l${name}`,
+    reason: folders.length > 0 ? `there is no ${fileName} in ${folders.join(" or ")}` : "there is no folder to search",
+    remedy: "Name the library's folder with -L; the system's folders are not searched.",
+  });
+}
+
+function parseRemapping(text: string): { matches: (path: string) => boolean; paths: string[] } {
+  const [, from, to]: (string | undefined)[] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  const place = `--remap-inputs '${text}'`;
+  if (from === undefined || to === undefined) {
+    throw new ArweldError("usage", {
+      place,
+      reason: "this is not of the form A=B",
+      remedy: "To drop A, write A=/dev/null.",
+    });
+  }
+  const { test } = wildcardMatcher(from, place);
+  return {
+    matches: (path) => path === from || test?.(path) === true,
+    paths: to === "/dev/null" || to === devNull || to === "NUL" ? [] : [to],
+  };
+}
