@@ -10,6 +10,9 @@ import { isDwarf } from "./section-roles.js";
 const FUNCTION_TABLES = [".gcc_except_table", ".ARM.extab", ".toc\0"];
 const RANGE_LISTS = [".debug_ranges\0", ".debug_loc\0", ".zdebug_ranges\0", ".zdebug_loc\0"];
 const ADDRESS_RANGES = [".debug_aranges\0", ".zdebug_aranges\0"];
+const NAME_INDEXES = [".debug_names\0", ".zdebug_names\0"];
+/** As a unit's length, this announces 64-bit offsets. */
+const ALL_ONES = 0xffffffff;
 
 /** Turns the entry at `at` into `R_NONE` and fills in its field here, so that the result is the same under every linker. */
 export function neutralize(object: ElfObject, view: DataView, at: number, symbol: number, site: Site): void {
@@ -27,7 +30,8 @@ export function neutralize(object: ElfObject, view: DataView, at: number, symbol
 
 /**
  * Address 0 means "no code", but a pair of zeros ends a list. So a range becomes 1 to 1, and a length in
- * `.debug_aranges`, which is relocated on machines that relax code, becomes 1.
+ * `.debug_aranges`, which is relocated on machines that relax code, becomes 1. In a name index, offset 0 would be
+ * another unit's, so a discarded type unit is at -1.
  */
 function writeTombstone(object: ElfObject, view: DataView, at: number, site: Site): void {
   const { section, format, contents } = site;
@@ -35,6 +39,10 @@ function writeTombstone(object: ElfObject, view: DataView, at: number, site: Sit
   const isSecondOfPair = format.offset(view, at) % (2 * wordSize) === wordSize;
   if (isOneOf(RANGE_LISTS, object, section) || (isSecondOfPair && isOneOf(ADDRESS_RANGES, object, section))) {
     writeWord(contents, patchedField(object, view, at, site, wordSize), wordSize, 1, littleEndian);
+  } else if (isOneOf(NAME_INDEXES, object, section)) {
+    const width = site.size >= 4 && contents.getUint32(site.start) === ALL_ONES ? 8 : 4;
+    const field = patchedField(object, view, at, site, width);
+    for (let byte = 0; byte < width; byte++) contents.setUint8(field + byte, 0xff);
   } else if (!format.hasAddend) {
     contents.setUint32(addendField(object, view, at, site), 0);
   }

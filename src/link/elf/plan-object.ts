@@ -1,6 +1,6 @@
 // The task that decides everything about one object that does not depend on where the others go.
 import { unsupported } from "../../errors.js";
-import { EM_MIPS } from "../../formats/elf/constants.js";
+import { EM_AMDGPU, EM_BPF, EM_MIPS } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import type { NameColumns } from "../../resolve/resolution.js";
 import { SharedArena } from "../../workers/shared-memory.js";
@@ -14,6 +14,12 @@ import { dropUnusedDefaults, findNamedSymbols } from "./references.js";
 import { decideFates } from "./section-fates.js";
 import { findRoles } from "./section-roles.js";
 
+const REFUSED_MACHINES = new Map([
+  [EM_MIPS, "MIPS objects, whose GOT relocations change their meaning when a symbol becomes local"],
+  [EM_BPF, "BPF objects, whose type information (.BTF) would have to be rebuilt"],
+  [EM_AMDGPU, "AMD GPU objects, whose notes describe one object's kernels"],
+]);
+
 export function planObjects({ objects, columns, stripDebug }: PlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
   return objects.map((input) => planObject(input, columns, stripDebug, arena));
@@ -21,12 +27,8 @@ export function planObjects({ objects, columns, stripDebug }: PlanRequest): Obje
 
 function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolean, arena: SharedArena): ObjectPlan {
   const object = new ElfObject(input.bytes, input.place);
-  if (object.target.machine === EM_MIPS) {
-    throw unsupported(
-      object.place,
-      "MIPS objects, whose GOT relocations change their meaning when a symbol becomes local",
-    );
-  }
+  const refusal = REFUSED_MACHINES.get(object.target.machine);
+  if (refusal !== undefined) throw unsupported(object.place, refusal);
   const symbols = new InputSymbols(object, input, columns, arena.zeroedInt32s(object.symbols.count));
   const fates = {
     fates: arena.bytes(object.sectionCount),
