@@ -1,8 +1,12 @@
-import { defineConfig } from "vitest/config";
+import { configDefaults, defineConfig } from "vitest/config";
+
+// These link and run Linux programs, with Debian's cross compilers and qemu-user.
+const LINUX_ONLY = ["tests/elf/**", "tests/harness/elf-*.test.ts"];
 
 export default defineConfig({
   test: {
     include: ["tests/**/*.test.ts"],
+    exclude: [...configDefaults.exclude, ...(process.platform === "darwin" ? LINUX_ONLY : [])],
     // Tests compile, link and emulate; the limits only catch a hang.
     testTimeout: 300_000,
     hookTimeout: 600_000,
