@@ -3,6 +3,7 @@ import { malformed } from "../../errors.js";
 import { readCompressed } from "../../formats/elf/compression.js";
 import { GROUP_WORD_SIZE, SHF_ALLOC } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { ungatheredName } from "./gathered-names.js";
 import { describeInitializers } from "./initializers.js";
 import { Fate, isCopied, isGroup, type SectionFates } from "./plan.js";
 
@@ -42,6 +43,7 @@ export function fileAlignment(alignment: number): number {
 /** The name, if it differs from the input's. */
 export function newName(object: ElfObject, section: number, fate: number): string | undefined {
   if (fate === Fate.Initializers) return describeInitializers(object, section).name;
+  if (fate === Fate.Ungathered) return ungatheredName(object.name(section));
   const wasCompressed = !(object.sectionFlags(section) & SHF_ALLOC) && object.nameStartsWith(section, ".zdebug");
   return wasCompressed ? `.${object.name(section).slice(".z".length)}` : undefined;
 }

@@ -38,20 +38,22 @@ export interface Placement {
   /** From the start of the first object's body. */
   readonly bodyOffset: number;
   readonly contributions: readonly JoinedPlacement[];
+  /** By slot: the section's index, if a requested layout has mixed the objects' sections. */
+  readonly sectionIndexes?: Int32Array;
 }
 
 export interface Layout {
   readonly placements: readonly Placement[];
   readonly joined: readonly JoinedSection[];
   /** Where each table goes on after the objects and the joined sections. */
-  readonly end: Omit<Placement, "contributions">;
+  readonly end: Omit<Placement, "contributions" | "sectionIndexes">;
   readonly bodyAlignment: number;
 }
 
 type Growing = { -readonly [Field in keyof JoinedSection]: JoinedSection[Field] };
 
 /** Objects keep their order, and that is the order in which initializers of one priority run. */
-export function layOut(plans: readonly ObjectPlan[]): Layout {
+export function layOut(plans: readonly ObjectPlan[], sectionIndexes?: readonly Int32Array[]): Layout {
   const joined: Growing[] = [];
   const joinedByKind = new Map<string, number>();
   const contributions = plans.map((plan) =>
@@ -72,7 +74,7 @@ export function layOut(plans: readonly ObjectPlan[]): Layout {
   };
   const placements = plans.map((plan, position) => {
     end.bodyOffset = alignUp(end.bodyOffset, plan.bodyAlignment);
-    const placement = { ...end, contributions: contributions[position] };
+    const placement = { ...end, contributions: contributions[position], sectionIndexes: sectionIndexes?.[position] };
     end.firstSection += plan.sectionCount;
     end.firstSymbol += plan.localCount;
     end.sectionNamesStart += plan.sectionNamesSize;

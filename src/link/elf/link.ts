@@ -1,7 +1,9 @@
+import { layoutsFor } from "../../formats/elf/layouts.js";
 import { readTarget } from "../../formats/elf/read.js";
 import { type OutputFile, writeAt } from "../../output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
+import { sharedBytes } from "../../workers/shared-memory.js";
 import type { LinkedObject, Linker, LinkJob } from "../link.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
@@ -22,13 +24,16 @@ async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   const { resolution, libraryNames } = job;
   const members = resolution.objects.map(({ member }) => member);
   const target = readTarget(members[0].bytes, members[0].place);
-  const plans = (await pool.map("planElf", planRequests(job))).flat();
+  const hasLayout = (job.layout.symbols ?? job.layout.sections) !== undefined;
+  const requests = planRequests(job).map((request) => ({ ...request, hasLayout }));
+  const plans = (await pool.map("planElf", requests)).flat();
   requireThreadLocalsAgree(plans, resolution);
 
   const marks = plans.map((plan) => plan.marks);
   const abi = mergeAbiMarks(marks, target.machine);
   const whole = mergeMarks(marks, target, libraryNames);
-  const layout = layOut(plans);
+  const order = hasLayout ? (await import("./section-order.js")).orderSections(plans, job) : undefined;
+  const layout = layOut(plans, order?.sectionIndexes);
   const globals = buildGlobals(plans, layout, resolution, target);
   const made = [...globals.commonSections, ...whole.sections, ...mergeAddressSignificance(plans, layout, globals)];
   const { size, parts, facts } = planFile(target, abi, layout, globals, made);
@@ -40,16 +45,19 @@ async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
       plan: plans[i],
       placement: layout.placements[i],
     }));
-    const shared = { ...facts, joined: layout.joined, indexByName: globals.indexByName, file };
+    const headerSize = layoutsFor(target.wordSize).shdr.size;
+    const mixedHeaders = order && sharedBytes(plans.reduce((count, plan) => count + plan.sectionCount, 0) * headerSize);
+    const shared = { ...facts, joined: layout.joined, indexByName: globals.indexByName, file, mixedHeaders };
     await pool.map(
       "writeElf",
       batchesOf(planned, ({ bytes }) => bytes.length).map((objects) => ({ ...shared, objects })),
     );
+    if (mixedHeaders) writeAt(file, facts.offsets.headers + headerSize, mixedHeaders);
     for (const [offset, bytes] of parts) writeAt(file, offset, bytes);
   };
   return {
     contents: [{ size, writeTo }],
     symbols: globals.defined,
-    diagnostics: [...whole.diagnostics, ...memberNotes(marks), ...globals.diagnostics],
+    diagnostics: [...whole.diagnostics, ...memberNotes(marks), ...globals.diagnostics, ...(order?.diagnostics ?? [])],
   };
 }

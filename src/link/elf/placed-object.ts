@@ -21,8 +21,9 @@ export class PlacedObject {
 
   outputSection(section: number): number {
     const slot = this.plan.sectionSlots[section];
-    if (this.plan.fates[section] !== Fate.Joined) return this.placement.firstSection + slot;
-    return this.joined[this.placement.contributions[slot].joined].index;
+    const { contributions, sectionIndexes, firstSection } = this.placement;
+    if (this.plan.fates[section] === Fate.Joined) return this.joined[contributions[slot].joined].index;
+    return sectionIndexes === undefined ? firstSection + slot : sectionIndexes[slot];
   }
 
   outputHome(symbol: number): SymbolHome {

@@ -2,7 +2,6 @@
 import { unsupported } from "../../errors.js";
 import { EM_AMDGPU, EM_BPF, EM_MIPS } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
-import type { NameColumns } from "../../resolve/resolution.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { InputSymbols } from "./input-symbols.js";
@@ -11,7 +10,7 @@ import { planSections } from "./plan-sections.js";
 import { planSymbols } from "./plan-symbols.js";
 import { readAddressSignificant, readMarks } from "./read-marks.js";
 import { dropUnusedDefaults, findNamedSymbols } from "./references.js";
-import { decideFates } from "./section-fates.js";
+import { decideFates, preventReordering } from "./section-fates.js";
 import { findRoles } from "./section-roles.js";
 
 const REFUSED_MACHINES = new Map([
@@ -20,12 +19,21 @@ const REFUSED_MACHINES = new Map([
   [EM_AMDGPU, "AMD GPU objects, whose notes describe one object's kernels"],
 ]);
 
-export function planObjects({ objects, columns, stripDebug }: PlanRequest): ObjectPlan[] {
-  const arena = new SharedArena();
-  return objects.map((input) => planObject(input, columns, stripDebug, arena));
+export interface ElfPlanRequest extends PlanRequest {
+  /** Whether there is a symbol or section order. */
+  readonly hasLayout: boolean;
 }
 
-function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolean, arena: SharedArena): ObjectPlan {
+export function planObjects(request: ElfPlanRequest): ObjectPlan[] {
+  const arena = new SharedArena();
+  return request.objects.map((input) => planObject(input, request, arena));
+}
+
+function planObject(
+  input: ObjectInput,
+  { columns, stripDebug, hasLayout }: ElfPlanRequest,
+  arena: SharedArena,
+): ObjectPlan {
   const object = new ElfObject(input.bytes, input.place);
   const refusal = REFUSED_MACHINES.get(object.target.machine);
   if (refusal !== undefined) throw unsupported(object.place, refusal);
@@ -37,6 +45,7 @@ function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolea
   };
   const roles = findRoles(object, stripDebug);
   decideFates(object, roles, symbols, fates);
+  if (hasLayout) preventReordering(object, roles, fates);
   const significant = readAddressSignificant(object, roles);
   const named = findNamedSymbols(object, fates, significant ?? []);
   dropUnusedDefaults(object, named, fates);

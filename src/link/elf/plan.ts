@@ -17,10 +17,12 @@ export const Fate = {
   SharedGroup: 5,
   /** A group that only keeps its sections alive together. */
   PrivateGroup: 6,
+  /** Copied under a name that no linker gathers, so that it stays where a requested layout puts it. */
+  Ungathered: 7,
 } as const;
 
 export function isCopied(fate: number): boolean {
-  return fate === Fate.Copied || fate === Fate.Initializers;
+  return fate === Fate.Copied || fate === Fate.Initializers || fate === Fate.Ungathered;
 }
 
 export function isGroup(fate: number): boolean {

@@ -1,6 +1,7 @@
 import { malformed, unsupported } from "../../errors.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { hasGatheredName } from "./gathered-names.js";
 import { GroupState, type InputSymbols } from "./input-symbols.js";
 import { Fate, isCopied, type SectionFates } from "./plan.js";
 import { Role } from "./section-roles.js";
@@ -45,6 +46,28 @@ export function decideFates(object: ElfObject, roles: Uint8Array, symbols: Input
   for (const section of relocationSections) attachRelocations(object, section, roles, sections);
   for (const graph of callGraphs) if (sections.relocationSections[graph] === 0) fates[graph] = Fate.Dropped;
   for (const group of remaining) settleGroup(object, group, symbols, sections);
+}
+
+/** Takes away what would make the app's linker choose a layout of its own: telling names, and lld's call graph. */
+export function preventReordering(
+  object: ElfObject,
+  roles: Uint8Array,
+  { fates, relocationSections }: SectionFates,
+): void {
+  const { symbols } = object;
+  const groupNames: number[] = [];
+  for (let section = 1; section < object.sectionCount; section++) {
+    if (roles[section] === Role.CallGraph) {
+      fates[section] = Fate.Dropped;
+      relocationSections[section] = 0;
+    } else if (fates[section] === Fate.Copied && hasGatheredName(object, section)) {
+      fates[section] = Fate.Ungathered;
+    } else if (fates[section] === Fate.SharedGroup && symbols.type(object.groupSignature(section)) === C.STT_SECTION) {
+      groupNames.push(symbols.home(object.groupSignature(section)));
+    }
+  }
+  // Under another name, such a group would no longer be one with the app's.
+  for (const section of groupNames) if (fates[section] === Fate.Ungathered) fates[section] = Fate.Copied;
 }
 
 function discardIfLost(

@@ -1,5 +1,5 @@
 // The task that writes objects straight into the output file. It decides nothing, and no two objects touch the same byte.
-import { NO_BYTES } from "../../formats/bytes.js";
+import { copyBytes, NO_BYTES } from "../../formats/bytes.js";
 import { plainContents } from "../../formats/elf/compression.js";
 import * as C from "../../formats/elf/constants.js";
 import { layoutsFor } from "../../formats/elf/layouts.js";
@@ -29,6 +29,8 @@ export interface WriteRequest extends FileFacts {
   readonly joined: readonly JoinedSection[];
   readonly indexByName: Int32Array;
   readonly file: OutputFile;
+  /** If the objects' sections are mixed: shared memory that collects their headers, from section 1 on. */
+  readonly mixedHeaders?: Uint8Array;
 }
 
 /** Zeroed memory for `size` bytes at `offset` in the table that starts at `table`. */
@@ -55,19 +57,19 @@ export function writeObjects(request: WriteRequest): void {
 function writeSections(
   placed: PlacedObject,
   relocations: RelocationRewriter,
-  { offsets, groupName, symbolTableIndex }: FileFacts,
+  { offsets, groupName, symbolTableIndex, mixedHeaders }: WriteRequest,
   claim: Claim,
 ): void {
   const { plan, placement } = placed;
   const { target } = placed.object;
   const headerSize = layoutsFor(target.wordSize).shdr.size;
+  const headers = mixedHeaders
+    ? new Uint8Array(plan.sectionCount * headerSize)
+    : claim(offsets.headers, placement.firstSection * headerSize, plan.sectionCount * headerSize);
   new SectionWriter(placed, relocations, {
     body: claim(offsets.bodies, placement.bodyOffset, plan.bodySize),
     bodyOffset: offsets.bodies + placement.bodyOffset,
-    headers: new SectionHeaderWriter(
-      claim(offsets.headers, placement.firstSection * headerSize, plan.sectionCount * headerSize),
-      target,
-    ),
+    headers: new SectionHeaderWriter(headers, target),
     names: new StringWriter(
       claim(offsets.sectionNames, placement.sectionNamesStart, plan.sectionNamesSize),
       placement.sectionNamesStart,
@@ -75,6 +77,10 @@ function writeSections(
     groupName,
     symbolTableIndex,
   }).write();
+  if (mixedHeaders === undefined) return;
+  placement.sectionIndexes?.forEach((index, slot) => {
+    copyBytes(headers, slot * headerSize, headerSize, mixedHeaders, (index - 1) * headerSize);
+  });
 }
 
 function writeContributions(
