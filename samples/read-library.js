@@ -1,5 +1,6 @@
 // What the demo shows of a library, read with arweld's own readers because a fresh machine has no nm.
 import { scanLibraries } from "../dist/extract/scan.js";
+import { SliceChoice } from "../dist/extract/slice-choice.js";
 import { readRange } from "../dist/file-range.js";
 import { N_EXT, N_TYPE, N_UNDF, S_MOD_INIT_FUNC_POINTERS, SECTION_TYPE } from "../dist/formats/macho/constants.js";
 import { MachOObject } from "../dist/formats/macho/read.js";
@@ -7,7 +8,7 @@ import { symbolnumOf } from "../dist/formats/macho/relocations.js";
 
 /** Each arm64 object of a library: the globals it defines and needs, and its static initializers in running order. */
 export function readLibrary(path) {
-  const [{ entries }] = scanLibraries([path], ["arm64"]);
+  const [{ entries }] = scanLibraries([{ path }], new SliceChoice(["arm64"]));
   return entries.map(({ range, place }) => {
     const object = new MachOObject(readRange(range), place);
     return { place, ...globalsOf(object), initializers: initializersOf(object) };

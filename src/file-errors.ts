@@ -7,6 +7,11 @@ function systemReason(error: unknown): string | undefined {
   return getSystemErrorMap().get(error.errno)?.[1] ?? error.message;
 }
 
+/** "ENOENT" or the like, or undefined if `error` is not a failed call to the operating system. */
+export function errorCodeOf(error: unknown): string | undefined {
+  return systemReason(error) === undefined ? undefined : (error as NodeJS.ErrnoException).code;
+}
+
 /** The error to throw for a failed read. `what` names the file's role: "the order file". */
 export function readFailure(error: unknown, place: string, what: string): unknown {
   const reason = systemReason(error);

@@ -1,16 +1,16 @@
 import pLimit from "p-limit";
 import { throwIfAborted } from "./abort.js";
+import type { Diagnostic } from "./diagnostics.js";
 import { indexMembers, loadMembers } from "./extract/extract.js";
-import type { MemberEntry } from "./extract/member.js";
-import { scanLibraries } from "./extract/scan.js";
-import { groupIntoSlices } from "./extract/slices.js";
+import type { Library, Member, Slice } from "./extract/member.js";
 import { type Job, type MergedSlice, prelink, repack } from "./merge-slice.js";
 import { type MergeOptions, settle } from "./options.js";
-import { matchGlobs } from "./order/member-globs.js";
 import { readLayoutOrder } from "./order/layout-order.js";
 import { readOrderFile } from "./order/order-file.js";
 import { writeOutput } from "./pack/output.js";
+import type { XcframeworkPlan } from "./pack/xcframework/xcframework.js";
 import { ProgressMeter } from "./progress.js";
+import { type MemberReader, readSlices } from "./read-slices.js";
 import { combineDiagnostics, type MergeReport, requireNoWarnings } from "./report/merge-report.js";
 import { readHidingPolicy } from "./resolve/hiding-policy.js";
 import { allInOrder } from "./workers/in-order.js";
@@ -28,18 +28,17 @@ export async function merge(options: MergeOptions): Promise<MergeReport> {
   const hiding = await readHidingPolicy(settings);
   const order = settings.orderFile === undefined ? undefined : await readOrderFile(settings.orderFile);
   const layout = await readLayoutOrder(settings);
-  const libraries = scanLibraries(settings.inputs, settings.architectures);
-  const found = libraries.flatMap(({ entries }) => entries);
-  const excluded = matchGlobs(found, "--exclude", settings.exclude);
-  const entries = found.filter((entry) => !excluded.matched.has(entry));
 
   const pool = new WorkerPool(settings.jobs, settings.signal, progress);
   try {
-    const slices = await mergeSlices(entries, { settings, libraries, order, layout, hiding, pool, progress });
-    const diagnostics = [...excluded.diagnostics, ...combineDiagnostics(slices.map((slice) => slice.diagnostics))];
+    const job = { settings, order, layout, hiding, pool, progress };
+    const { slices, xcframework, diagnostics } = settings.prelink
+      ? await mergeSlices(loadMembers, prelink, job)
+      : await mergeSlices(indexMembers, repack, job);
     if (settings.fatalWarnings) requireNoWarnings(diagnostics);
     progress.enter("write");
-    diagnostics.push(...(await writeOutput(slices, settings)));
+    if (xcframework === undefined) diagnostics.push(...(await writeOutput(slices, settings)));
+    else await xcframework.write(slices);
     const mode = settings.prelink ? "prelink" : "repack";
     return { output: settings.output, mode, slices: slices.map(({ report }) => report), diagnostics };
   } finally {
@@ -47,13 +46,28 @@ export async function merge(options: MergeOptions): Promise<MergeReport> {
   }
 }
 
-async function mergeSlices(entries: readonly MemberEntry[], job: Job): Promise<MergedSlice[]> {
-  const { settings, libraries, pool } = job;
-  if (!settings.prelink) {
-    const slices = groupIntoSlices(libraries, await indexMembers(entries, pool), settings.architectures);
-    return slices.map((slice) => repack(slice, job));
-  }
-  const slices = groupIntoSlices(libraries, await loadMembers(entries, pool), settings.architectures);
+interface Merged {
+  readonly libraries: readonly Library[];
+  readonly slices: readonly MergedSlice[];
+  readonly xcframework?: XcframeworkPlan;
+  readonly diagnostics: Diagnostic[];
+}
+
+async function mergeSlices<T extends Member>(
+  read: MemberReader<T>,
+  mergeSlice: (slice: Slice<T>, job: Job) => MergedSlice | Promise<MergedSlice>,
+  job: Omit<Job, "libraries">,
+): Promise<Merged> {
+  const { settings, pool } = job;
+  const onePlatform = settings.outputKind !== "xcframework";
+  const inputs = await readSlices({ ...settings, onePlatform }, read, pool);
+  const xcframework = onePlatform
+    ? undefined
+    : (await import("./pack/xcframework/xcframework.js")).planXcframework(inputs, settings);
+  const { libraries } = inputs;
   const limit = pLimit(SLICES_IN_FLIGHT);
-  return allInOrder(slices.map((slice) => limit(() => prelink(slice, job))));
+  const slices = await allInOrder(inputs.slices.map((slice) => limit(() => mergeSlice(slice, { ...job, libraries }))));
+  const ofSlices = combineDiagnostics(slices.map((slice) => slice.diagnostics));
+  const diagnostics = [...inputs.diagnostics, ...ofSlices, ...(xcframework?.diagnostics ?? [])];
+  return { libraries, slices, xcframework, diagnostics };
 }

@@ -66,24 +66,35 @@ export function requireOnePlatform(slices: readonly Slice<Member>[]): void {
 }
 
 /** A zippered object is for macOS and Mac Catalyst at once, and fits objects for either. */
-function commonPlatforms(members: readonly Member[]): readonly string[] {
+export function commonPlatforms(members: readonly Member[]): readonly string[] {
   let narrowest: Member | undefined;
   let common: readonly string[] = [];
   for (const member of members) {
     const { platforms } = member.summary;
     if (platforms.length === 0) continue;
     const shared = narrowest === undefined ? platforms : common.filter((platform) => platforms.includes(platform));
-    if (narrowest !== undefined && shared.length === 0) {
-      throw incompatible(
-        member,
-        `it is built for ${platforms.join(" and ")}, but ${narrowest.place} is built for ${common.join(" and ")}`,
-        "Merge the libraries for each platform separately; a device and its simulator are different platforms.",
-      );
-    }
+    if (narrowest !== undefined && shared.length === 0) throw platformsDiffer(member, narrowest, common);
     if (shared.length !== common.length) narrowest = member;
     common = shared;
   }
   return common;
+}
+
+function platformsDiffer(member: Member, other: Member, othersPlatforms: readonly string[]): ArweldError {
+  const [own, others] = [member.summary.platforms, othersPlatforms].map((names) => names.join(" and "));
+  const [slice, othersSlice] = [member, other].map(({ summary }) => summary.architecture);
+  if (member.sliceCpu !== undefined && member.libraryPath === other.libraryPath && slice !== othersSlice) {
+    return new ArweldError("incompatible-inputs", {
+      place: member.libraryPath,
+      reason: `one library is for one platform, but its ${slice} slice is for ${own} and its ${othersSlice} slice for ${others}`,
+      remedy: "Choose one platform's slices with --arch, or split it with lipo -thin and pass the parts.",
+    });
+  }
+  return incompatible(
+    member,
+    `it is built for ${own}, but ${other.place} is built for ${others}`,
+    "Merge the libraries for each platform separately; a device and its simulator are different platforms.",
+  );
 }
 
 function requireOneAbi(objects: readonly Member[]): void {

@@ -2,15 +2,49 @@ import type { FileRange } from "../file-range.js";
 import type { ArchiveFlavor } from "../formats/ar/header.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import type { Cpu } from "../formats/macho/cpu.js";
+import type { TreeFile } from "./bundles/file-tree.js";
 import type { GlobalSymbols } from "./global-symbols.js";
 
-/** An input, as far as its headers tell. */
-export interface Library {
+/** A file that holds members, and the bundle that it came in. */
+export interface LibrarySource {
   readonly path: string;
+  readonly bundle?: Bundle;
+  /** What an xcframework's Info.plist, at `manifest`, says of it. */
+  readonly listing?: {
+    readonly manifest: string;
+    readonly platform: string;
+    readonly architectures: readonly string[];
+  };
+  /** `--arch` wants nothing of it, so it was not looked for, and `path` serves only for messages. */
+  readonly passedOver?: boolean;
+}
+
+/** A framework or xcframework. */
+export interface Bundle {
+  readonly path: string;
+  /** The library is the binary of a framework, which may lie in an xcframework. */
+  readonly isFramework: boolean;
+  /** What comes with this library. Only an xcframework output asks. */
+  readonly contents: (withInterface: boolean) => BundleContents;
+}
+
+export interface BundleContents {
+  /** Headers, module maps and Swift modules. */
+  readonly interface: readonly TreeFile[];
+  /** The paths of what else a framework holds. */
+  readonly resources: readonly string[];
+}
+
+/** An input, or one platform's library in an xcframework, as far as its headers tell. */
+export interface Library extends LibrarySource {
   readonly name: string;
+  /** The same for builds of one library for different targets. */
+  readonly family: string;
   /** The slices that its universal header lists, wanted or not. */
   readonly universalArchitectures: readonly string[];
   readonly entries: readonly MemberEntry[];
+  /** Every file that was read to find its members: itself, an Info.plist, a thin archive's members. */
+  readonly files: readonly string[];
 }
 
 /** A member that has been found but not yet read. */

@@ -1,4 +1,5 @@
-import { basename, dirname, isAbsolute, resolve, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, isAbsolute, sep } from "node:path";
 import { ArweldError, malformed } from "../errors.js";
 import { readRange } from "../file-range.js";
 import { type Archive, type ArchiveEntry, readArchive } from "../formats/ar/read.js";
@@ -6,20 +7,24 @@ import { readIndex } from "../formats/ar/read-index.js";
 import { readFatEntries } from "../formats/fat.js";
 import { type FileKind, identify, MAGIC_SIZE } from "../formats/identify.js";
 import { architectureName } from "../formats/macho/cpu.js";
+import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
-import type { Library, MemberEntry } from "./member.js";
+import type { Library, LibrarySource, MemberEntry } from "./member.js";
+import { dynamicFramework, isLfsPointer, missingThinMember, notALibrary, thinArchiveInBundle } from "./mix-ups.js";
+import type { SliceChoice } from "./slice-choice.js";
 
 const MAX_NESTING = 16;
+const MACHO_FILE_TYPE = 12;
+const MH_DYLIB = 6;
 
-/** Finds the members of each input from its headers. Slices that `architectures` does not name are passed over. */
-export function scanLibraries(paths: readonly string[], architectures: readonly string[]): Library[] {
-  // Link lines repeat a library to break a cycle; it is still one library.
-  const distinct = [...new Map(paths.map((path) => [resolve(path), path])).values()];
+/** Finds the members of each library from its headers. Slices that `choice` does not name are passed over. */
+export function scanLibraries(sources: readonly LibrarySource[], choice: SliceChoice): Library[] {
   const namesakes = new Map<string, number>();
-  for (const path of distinct) namesakes.set(basename(path), (namesakes.get(basename(path)) ?? 0) + 1);
-  return distinct.map((path) => {
+  for (const { path } of sources) namesakes.set(basename(path), (namesakes.get(basename(path)) ?? 0) + 1);
+  return sources.map((source) => {
+    const { path, listing } = source;
     const label = namesakes.get(basename(path)) === 1 ? basename(path) : path;
-    return new LibraryScan(path, label, architectures).run();
+    return new LibraryScan(source, label, choice.architecturesFor(listing?.platform)).run();
   });
 }
 
@@ -31,27 +36,36 @@ interface Context extends Pick<MemberEntry, "flavor" | "sliceCpu" | "indexedName
 }
 
 class LibraryScan {
+  private readonly path: string;
   private readonly name: string;
+  private readonly files = new Set<string>();
   private readonly entries: MemberEntry[] = [];
   private readonly universalArchitectures: string[] = [];
   /** How many members each slice has so far, in all and by name. */
   private readonly counts = new Map<string, number>();
 
   constructor(
-    private readonly path: string,
+    private readonly source: LibrarySource,
     /** The library's name in messages. */
     private readonly label: string,
     private readonly architectures: readonly string[],
   ) {
-    this.name = basename(path).normalize("NFC");
+    this.path = source.path;
+    this.name = basename(source.path).normalize("NFC");
   }
 
   run(): Library {
-    const { path, name, entries, universalArchitectures } = this;
-    withInputFile(path, path, "the library", (file) => {
-      this.visit(file, kindOf(file), { indexedNames: () => undefined, depth: 0 });
-    });
-    return { path, name, universalArchitectures, entries };
+    const { source, path, name, entries, universalArchitectures, files } = this;
+    if (source.listing !== undefined) files.add(source.listing.manifest);
+    if (source.passedOver) {
+      universalArchitectures.push(...(source.listing?.architectures ?? []));
+    } else {
+      files.add(path);
+      withInputFile(path, path, "the library", (file) => {
+        this.visit(file, kindOf(file), { indexedNames: () => undefined, depth: 0 });
+      });
+    }
+    return { ...source, name, family: familyOf(source), universalArchitectures, entries, files: [...files] };
   }
 
   private visit(file: FileWindow, kind: FileKind, context: Context): void {
@@ -64,8 +78,17 @@ class LibraryScan {
     }
     if (kind === "fat") this.visitSlices(file, context);
     else if (kind === "archive" || kind === "thin-archive") this.visitMembers(file, kind === "thin-archive", context);
-    else if (kind === "other" && context.memberName === undefined) throw notALibrary(this.path, file.size);
-    else this.add(file, context);
+    else if (context.memberName !== undefined) this.add(file, context);
+    else this.visitLooseObject(file, kind, context);
+  }
+
+  private visitLooseObject(file: FileWindow, kind: FileKind, context: Context): void {
+    if (kind === "other") throw notALibrary(file, this.path);
+    const { bundle } = this.source;
+    if (bundle?.isFramework && kind === "macho" && file.read(MACHO_FILE_TYPE, 1)[0] === MH_DYLIB) {
+      throw dynamicFramework(bundle.path);
+    }
+    this.add(file, context);
   }
 
   private visitSlices(file: FileWindow, context: Context): void {
@@ -80,6 +103,7 @@ class LibraryScan {
 
   private visitMembers(file: FileWindow, thin: boolean, context: Context): void {
     const place = this.placeOf(context);
+    if (thin && this.source.bundle !== undefined) throw thinArchiveInBundle(this.path);
     const archive = readArchive(file, thin, place);
     const listedFor = lazyIndex(archive, file, place);
     for (const entry of archive.entries) {
@@ -99,7 +123,10 @@ class LibraryScan {
   private visitThinMember(folder: string, entry: ArchiveEntry, context: Context): void {
     // Not `join`: it would fold "..", which goes elsewhere behind a symbolic link.
     const path = isAbsolute(entry.name) ? entry.name : folder + sep + entry.name;
+    if (!existsSync(path)) throw missingThinMember(this.placeOf(context), path);
+    this.files.add(path);
     withInputFile(path, this.placeOf(context), `the thin archive's member ${path}`, (file) => {
+      if (file.size === 0 || isLfsPointer(file)) throw notALibrary(file, path);
       if (entry.origin === undefined) return this.visit(file, kindOf(file), context);
       const nested = readArchive(file, false, path).entries.find(({ headerOffset }) => headerOffset === entry.origin);
       if (nested === undefined) throw malformed(this.path, `${path} has no member at offset ${entry.origin}`);
@@ -151,12 +178,4 @@ function lazyIndex(
   const { range } = file.narrow(index.offset, index.size);
   let names: Map<number, Uint8Array[]> | undefined;
   return (entry) => (names ??= readIndex(readRange(range), index, place)).get(entry.headerOffset) ?? [];
-}
-
-function notALibrary(path: string, size: number): ArweldError {
-  return new ArweldError("not-a-library", {
-    place: path,
-    reason: size === 0 ? "the file is empty" : "this is neither an archive nor a Mach-O or ELF object",
-    remedy: "Pass a static library (.a) or an object file (.o).",
-  });
 }

@@ -55,14 +55,15 @@ function homeArchitectures(members: readonly Member[], several: boolean): (strin
   });
 }
 
-/** Inputs of one file name count as one library, so `arm64/libfoo.a x86_64/libfoo.a` supply both slices. */
+/** By family, so that `arm64/libfoo.a x86_64/libfoo.a` supply both slices. */
 function architecturesByLibrary(libraries: readonly Library[], members: readonly Member[]): Map<string, Set<string>> {
-  const offered = new Map(libraries.map(({ name }) => [name, new Set<string>()]));
-  for (const { name, universalArchitectures } of libraries) {
-    for (const architecture of universalArchitectures) offered.get(name)?.add(architecture);
+  const offered = new Map(libraries.map(({ family }) => [family, new Set<string>()]));
+  const byPath = new Map(libraries.map(({ path, family }) => [path, offered.get(family)]));
+  for (const { family, universalArchitectures } of libraries) {
+    for (const architecture of universalArchitectures) offered.get(family)?.add(architecture);
   }
-  for (const { library, summary } of members) {
-    if (summary.architecture !== undefined) offered.get(library)?.add(summary.architecture);
+  for (const { libraryPath, summary } of members) {
+    if (summary.architecture !== undefined) byPath.get(libraryPath)?.add(summary.architecture);
   }
   return offered;
 }
@@ -83,11 +84,11 @@ function requireEverySlice(
   offered: ReadonlyMap<string, ReadonlySet<string>>,
   architectures: readonly string[],
 ): void {
-  for (const { name, path } of libraries) {
-    const own = [...(offered.get(name) ?? [])].sort();
+  for (const { family, path } of libraries) {
+    const own = [...(offered.get(family) ?? [])].sort();
     const missing = architectures.find((architecture) => !own.includes(architecture));
     if (own.length === 0 || missing === undefined) continue;
-    const supplier = libraries.find((library) => offered.get(library.name)?.has(missing));
+    const supplier = libraries.find((library) => offered.get(library.family)?.has(missing));
     throw new ArweldError("missing-architecture", {
       place: path,
       reason: `it has ${own.join(", ")} but no ${missing}${supplier ? `, which ${supplier.path} has` : ""}`,

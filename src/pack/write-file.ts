@@ -1,31 +1,50 @@
+import { existsSync } from "node:fs";
 import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { throwIfAborted } from "../abort.js";
 import { ArweldError } from "../errors.js";
 import { writeFailure } from "../file-errors.js";
 import { MAX_TRANSFER, RangeReader } from "../file-range.js";
-import type { Piece } from "../pieces.js";
+import { type Piece, sizeOf } from "../pieces.js";
+import { sameContents } from "./same-contents.js";
 
 const BUFFER_SIZE = 2 ** 20;
 
-/** Writes beside the destination and renames, so a failure leaves the old file, and an input can be the output. */
+/**
+ * Writes beside the destination and renames, so a failure leaves the old file, and an input can be the output.
+ * A file that already has these bytes is left alone, with its time stamp.
+ */
 export async function writeAtomically(path: string, pieces: readonly Piece[], signal?: AbortSignal): Promise<void> {
   const destination = await resolveDestination(path);
-  const temporary = join(dirname(destination), `.arweld-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
-  let created = false;
+  const temporary = temporaryBeside(destination);
   try {
-    const file = await open(temporary, "wx");
-    created = true;
-    try {
-      await writePieces(file, path, pieces, signal);
-    } finally {
-      await file.close();
-    }
+    await writeNewFile(temporary, path, pieces, signal);
+    const unchanged = await sameContents(temporary, destination, signal);
     throwIfAborted(signal);
-    await rename(temporary, destination);
+    await (unchanged ? rm(temporary) : rename(temporary, destination));
   } catch (error) {
-    if (created) await rm(temporary, { force: true });
+    if (existsSync(temporary)) await rm(temporary, { force: true });
     throw writeFailure(error, path);
+  }
+}
+
+/** A name that no other run will choose, on the same file system. */
+export function temporaryBeside(destination: string): string {
+  return join(dirname(destination), `.arweld-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+}
+
+/** `place` is the output's name in messages. */
+export async function writeNewFile(
+  path: string,
+  place: string,
+  pieces: readonly Piece[],
+  signal?: AbortSignal,
+): Promise<void> {
+  const file = await open(path, "wx");
+  try {
+    await writePieces(file, place, pieces, signal);
+  } finally {
+    await file.close();
   }
 }
 
@@ -48,7 +67,7 @@ async function writePieces(
   pieces: readonly Piece[],
   signal?: AbortSignal,
 ): Promise<void> {
-  const buffer = new Uint8Array(BUFFER_SIZE);
+  const buffer = new Uint8Array(Math.min(BUFFER_SIZE, sizeOf(pieces)));
   const reader = new RangeReader();
   let filled = 0;
   let position = 0;

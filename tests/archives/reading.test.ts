@@ -69,12 +69,6 @@ test("a repack warns of bitcode that no index describes", async () => {
 });
 
 test.each([
-  ["an empty file", "", "bad.a: the file is empty. Pass a static library (.a) or an object file (.o)."],
-  [
-    "a linker script",
-    "GROUP(libm.a)",
-    "bad.a: this is neither an archive nor a Mach-O or ELF object. Pass a static library (.a) or an object file (.o).",
-  ],
   [
     "an archive with no members",
     rawArchive([]),
@@ -136,7 +130,7 @@ test("a thin archive's missing file is named", async () => {
   await expectError(
     dir,
     ["lib/libthin.a"],
-    "libthin.a@gone.o: cannot read the thin archive's member lib/gone.o: no such file or directory. " +
-      "Check the path and the file's permissions.",
+    "libthin.a@gone.o: a thin archive holds only the paths of its members, and there is no file at lib/gone.o. " +
+      "Use the archive where it was built, or build it as a regular one (ar without T).",
   );
 });

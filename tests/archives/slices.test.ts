@@ -114,8 +114,12 @@ test("a universal file of a device and a simulator slice is refused", async () =
     await objectFor("x86_64-apple-ios15-simulator", "sim"),
   ];
   await runTool("llvm-libtool-darwin", ["-static", "-o", dir.path("libboth.a"), ...slices]);
-  const reason = "libboth.a@sim.o: it is built for iOS Simulator, but libboth.a@device.o is built for iOS";
-  await expectError(dir, ["libboth.a"], `${reason}. ${SEPARATELY}`);
+  await expectError(
+    dir,
+    ["libboth.a"],
+    "libboth.a: one library is for one platform, but its x86_64 slice is for iOS Simulator and its arm64 slice for iOS. " +
+      "Choose one platform's slices with --arch, or split it with lipo -thin and pass the parts.",
+  );
 });
 
 test("mixed formats are refused", async () => {

@@ -16,9 +16,13 @@ export function sodiumBuilds(): Promise<string> {
   });
 }
 
+export async function sodiumXcframework(): Promise<string> {
+  return join(await sodiumBuilds(), "libsodium-apple/Clibsodium.xcframework");
+}
+
 /** The universal library in one folder of the xcframework. */
 export async function sodiumLibrary(identifier = "macos-arm64_arm64e_x86_64"): Promise<string> {
-  return join(await sodiumBuilds(), "libsodium-apple/Clibsodium.xcframework", identifier, "libsodium.a");
+  return join(await sodiumXcframework(), identifier, "libsodium.a");
 }
 
 /** All that the program calls, without Mach-O's underscore. */

@@ -43,8 +43,13 @@ export function skiaPackage(): Promise<string> {
 
 /** The eight universal libraries in one folder of each xcframework, such as "ios-arm64_arm64e". */
 export async function skiaLibraries(identifier = "macos-arm64_x86_64"): Promise<string[]> {
+  return (await skiaXcframeworks()).map((bundle, i) => join(bundle, identifier, `lib${LIBRARIES[i]}.a`));
+}
+
+/** The eight xcframeworks. */
+export async function skiaXcframeworks(): Promise<string[]> {
   const root = await skiaPackage();
-  return LIBRARIES.map((name) => join(root, `libs/apple/lib${name}.xcframework`, identifier, `lib${name}.a`));
+  return LIBRARIES.map((name) => join(root, `libs/apple/lib${name}.xcframework`));
 }
 
 /** `skia-scenes.cpp`, compiled. Its undefined symbols are the API that a merge has to keep. */

@@ -1,0 +1,53 @@
+import { join, sep } from "node:path";
+import { startsWith } from "../../formats/bytes.js";
+import { damagedBundle, MANIFEST, type ManifestEntry, readManifest } from "../../formats/xcframework/manifest.js";
+import { readTextFile } from "../../text/text-file.js";
+import { withInputFile } from "../input-file.js";
+import type { BundleContents, LibrarySource } from "../member.js";
+import type { SliceChoice } from "../slice-choice.js";
+import type { BundleFolder } from "./bundle-folder.js";
+import { listFolder, listTree, type TreeFile } from "./file-tree.js";
+import { HEADERS_FOLDER, openFramework } from "./framework.js";
+
+const MAX_MANIFEST_SIZE = 2 ** 20;
+
+/** One library for each platform. Those that `choice` passes over need not be there. */
+export async function openXcframework(bundle: BundleFolder, choice: SliceChoice): Promise<LibrarySource[]> {
+  const manifest = bundle.find(bundle.root, MANIFEST);
+  if (manifest === undefined) throw damagedBundle(bundle.root, `it has no ${MANIFEST}`);
+  return readManifest(await readPropertyList(manifest), manifest).map((entry) => {
+    const listing = { manifest, platform: entry.platform.name, architectures: entry.architectures };
+    if (choice.takesAny(listing.platform, listing.architectures)) return { ...openEntry(bundle, entry), listing };
+    return { path: bundle.root + sep + entry.identifier, listing, passedOver: true };
+  });
+}
+
+async function readPropertyList(path: string): Promise<string | Uint8Array> {
+  const bytes = withInputFile(path, path, "the property list", (file) => file.read(0, MAX_MANIFEST_SIZE + 1));
+  if (bytes.length > MAX_MANIFEST_SIZE) throw damagedBundle(path, "it is larger than 1 MiB");
+  return startsWith(bytes, "bplist") ? bytes : readTextFile(path, "the property list");
+}
+
+function openEntry(bundle: BundleFolder, entry: ManifestEntry): LibrarySource {
+  const { identifier, libraryPath, binaryPath, headersPath, platform } = entry;
+  const listed = (folder: string, name: string): string => {
+    const path = bundle.find(folder, name);
+    if (path !== undefined) return path;
+    throw damagedBundle(join(folder, name), `${MANIFEST} lists this for ${platform.name}, but it does not exist`);
+  };
+  const folder = listed(bundle.root, identifier);
+  const path = listed(folder, libraryPath);
+  if (path.endsWith(".framework")) return openFramework(bundle, path, binaryPath && bundle.find(folder, binaryPath));
+
+  const listInterface = (): TreeFile[] => [
+    ...(headersPath === undefined ? [] : listTree(listed(folder, headersPath), [HEADERS_FOLDER], bundle)),
+    ...listFolder(folder)
+      .filter((name) => name.endsWith(".swiftmodule"))
+      .flatMap((name) => listTree(join(folder, name), [name], bundle)),
+  ];
+  const contents = (withInterface: boolean): BundleContents => ({
+    interface: withInterface ? listInterface() : [],
+    resources: [],
+  });
+  return { path, bundle: { path: bundle.root, isFramework: false, contents } };
+}

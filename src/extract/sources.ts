@@ -1,0 +1,34 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { readFailure } from "../file-errors.js";
+import type { LibrarySource } from "./member.js";
+import type { SliceChoice } from "./slice-choice.js";
+
+/** The files that the inputs stand for: themselves, a framework's binary, or each library of an xcframework. */
+export async function findSources(inputs: readonly string[], choice: SliceChoice): Promise<LibrarySource[]> {
+  const sources: LibrarySource[] = [];
+  // Link lines repeat a library to break a cycle; it is still one library.
+  for (const [absolute, path] of new Map(inputs.map((input) => [resolve(input), input]))) {
+    if (!/\.(?:xc)?framework$/.test(absolute) || !isFolder(path)) {
+      sources.push({ path });
+      continue;
+    }
+    const bundle = new (await import("./bundles/bundle-folder.js")).BundleFolder(
+      path.endsWith(".") ? absolute : path.replace(/[\\/]+$/, ""),
+    );
+    if (absolute.endsWith(".framework")) {
+      sources.push((await import("./bundles/framework.js")).openFramework(bundle, bundle.root));
+    } else {
+      sources.push(...(await (await import("./bundles/xcframework.js")).openXcframework(bundle, choice)));
+    }
+  }
+  return [...new Map(sources.map((source) => [resolve(source.path), source])).values()];
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch (error) {
+    throw readFailure(error, path, "the bundle");
+  }
+}

@@ -1,0 +1,86 @@
+// The headers, module maps and Swift modules that go beside one platform's library.
+import { type Diagnostic, note } from "../../diagnostics.js";
+import { ArweldError } from "../../errors.js";
+import type { TreeFile } from "../../extract/bundles/file-tree.js";
+import { HEADERS_FOLDER } from "../../extract/bundles/framework.js";
+import { readRange } from "../../file-range.js";
+import { bufferOf } from "../../formats/bytes.js";
+import { append } from "../../lists-by-key.js";
+import type { FolderFile } from "../write-folder.js";
+
+const MODULE_MAP = "module.modulemap";
+const COMMENTS = /\/\/.*|\/\*[^]*?(?:\*\/|$)/g;
+const TOP_LEVEL_MODULE = /^(?:(?:explicit|framework)[ \t]+)*module\s+([\w.]+)/gm;
+
+export interface InterfaceFile extends TreeFile {
+  readonly fromFramework: boolean;
+}
+
+/** One tree from those of several inputs. */
+export function joinInterfaces(files: readonly InterfaceFile[]): FolderFile[] {
+  // The output is for a Mac, whose disk takes Config.h and config.h for one file.
+  const keyOf = (path: readonly string[]): string => path.join("/").toLowerCase();
+  const byPath = new Map<string, InterfaceFile[]>();
+  for (const file of files) append(byPath, keyOf(file.destination), file);
+  for (const file of files) {
+    for (let depth = 1; depth < file.destination.length; depth++) {
+      const [blocking] = byPath.get(keyOf(file.destination.slice(0, depth))) ?? [];
+      if (blocking !== undefined) throw conflict(blocking, file);
+    }
+  }
+  return [...byPath.values()].map(joinNamesakes);
+}
+
+/** Xcode copies every xcframework's headers into one folder, where two maps at the top would have the same path. */
+export function describeTopModuleMap(files: readonly FolderFile[]): Diagnostic[] {
+  const map = files.find(({ path }) => path.join("/") === `${HEADERS_FOLDER}/${MODULE_MAP}`);
+  if (map === undefined) return [];
+  const text = map.pieces.map((piece) => (piece instanceof Uint8Array ? bufferOf(piece).toString() : "")).join("");
+  const folder = modulesIn(text).at(0) ?? "NAME";
+  return [
+    note("bundle-contents", {
+      reason: `${MODULE_MAP} lies at the top of ${HEADERS_FOLDER}, so Xcode cannot build an app that has a second such xcframework`,
+      remedy: `Move it and its headers into a folder named after the module (${folder}/${MODULE_MAP}), and pass the folder above that with --headers.`,
+    }),
+  ];
+}
+
+function joinNamesakes(files: readonly InterfaceFile[]): FolderFile {
+  const [first] = files;
+  const path = first.destination;
+  const isMap = path[path.length - 1].endsWith(".modulemap");
+  if (files.length === 1 && !isMap) return { path, pieces: [first.range] };
+
+  const versions = new Map(files.map((file) => [textOf(file, isMap), file]));
+  const texts = [...versions.keys()];
+  if (texts.length > 1 && !(isMap && canShareFile(texts))) {
+    const [one, other] = versions.values();
+    throw conflict(one, other);
+  }
+  return { path, pieces: [Buffer.from(texts.join("\n"), "latin1")] };
+}
+
+/** One character a byte. A framework's module becomes a plain one, as its headers now lie beside its map. */
+function textOf({ range, fromFramework }: InterfaceFile, isMap: boolean): string {
+  const text = bufferOf(readRange(range)).toString("latin1");
+  return isMap && fromFramework ? text.replace(/\bframework\s+(?=module\b)/g, "") : text;
+}
+
+/** Clang allows a module one definition, and a folder one umbrella. */
+function canShareFile(maps: readonly string[]): boolean {
+  const modules = maps.flatMap((map) => [...new Set(modulesIn(map))]);
+  const umbrellas = maps.filter((map) => /\bumbrella\b/.test(map.replace(COMMENTS, "")));
+  return new Set(modules).size === modules.length && umbrellas.length < 2;
+}
+
+function modulesIn(map: string): string[] {
+  return [...map.replace(COMMENTS, "").matchAll(TOP_LEVEL_MODULE)].map(([, name]) => name);
+}
+
+function conflict(one: TreeFile, other: TreeFile): ArweldError {
+  return new ArweldError("incompatible-inputs", {
+    place: other.range.file.path,
+    reason: `it differs from ${one.range.file.path}, and both need the path ${one.destination.join("/")} in the output`,
+    remedy: "Gather the headers that the SDK should have in one folder, and pass it with --headers.",
+  });
+}

@@ -1,0 +1,52 @@
+// From input paths to slices. Every command that takes libraries starts here, so that all take the same inputs.
+import type { Diagnostic } from "./diagnostics.js";
+import type { Library, Member, MemberEntry, Slice } from "./extract/member.js";
+import { groupByPlatform, listedPlatforms, refuseSeveralPlatforms } from "./extract/platform-groups.js";
+import { scanLibraries } from "./extract/scan.js";
+import { SliceChoice } from "./extract/slice-choice.js";
+import { groupIntoSlices } from "./extract/slices.js";
+import { findSources } from "./extract/sources.js";
+import { matchGlobs } from "./order/member-globs.js";
+import type { WorkerPool } from "./workers/pool.js";
+
+export interface SliceRequest {
+  /** Archives, universal files, objects, static frameworks and xcframeworks. */
+  readonly inputs: readonly string[];
+  readonly architectures?: readonly string[];
+  readonly exclude?: readonly string[];
+  /** The slices are to share one file, so inputs for different platforms are refused. */
+  readonly onePlatform?: boolean;
+}
+
+export interface InputSlices<T extends Member> {
+  readonly libraries: readonly Library[];
+  /** By platform, then by architecture. */
+  readonly slices: readonly Slice<T>[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** `loadMembers` or `indexMembers`. */
+export type MemberReader<T extends Member> = (entries: readonly MemberEntry[], pool: WorkerPool) => Promise<T[]>;
+
+export async function readSlices<T extends Member>(
+  { inputs, architectures = [], exclude = [], onePlatform = false }: SliceRequest,
+  read: MemberReader<T>,
+  pool: WorkerPool,
+): Promise<InputSlices<T>> {
+  const choice = new SliceChoice(architectures);
+  const libraries = scanLibraries(await findSources(inputs, choice), choice);
+  if (onePlatform) refuseSeveralPlatforms(listedPlatforms(libraries, choice));
+  const found = libraries.flatMap(({ entries }) => entries);
+  const excluded = matchGlobs(found, "--exclude", exclude);
+  const members = await read(
+    found.filter((entry) => !excluded.matched.has(entry)),
+    pool,
+  );
+
+  if (onePlatform && choice.platforms.length === 0 && libraries.every(({ listing }) => listing === undefined)) {
+    return { libraries, slices: groupIntoSlices(libraries, members, architectures), diagnostics: excluded.diagnostics };
+  }
+  const { slices, diagnostics } = groupByPlatform(libraries, members, choice);
+  if (onePlatform) refuseSeveralPlatforms(slices.flatMap(({ target }) => target.platforms));
+  return { libraries, slices, diagnostics: [...excluded.diagnostics, ...diagnostics] };
+}
