@@ -68,16 +68,6 @@ describe.each(MACOS_TARGETS)("what is dropped for $arch", (target) => {
     expect(await printed(dir, [output], PRINT_API)).toBe("6");
   });
 
-  test("DWARF, with a note", async () => {
-    const dir = await scratchDir(target);
-    const { output, report } = await merged(dir, [await dir.library("libdebug.a", c(API, ["-g"]))], KEEP_API);
-    expect(Object.keys(await sectionSizes(output)).join()).not.toContain("__DWARF");
-    expect(report.diagnostics).toMatchObject([
-      { code: "debug-info-dropped", severity: "note", reason: expect.stringContaining("libdebug.a@debug.o") },
-    ]);
-    expect(await printed(dir, [output], PRINT_API)).toBe("6");
-  });
-
   test("stabs, with a note", async () => {
     const dir = await scratchDir(target);
     const N_FUN = 0x24;
@@ -86,5 +76,6 @@ describe.each(MACOS_TARGETS)("what is dropped for $arch", (target) => {
     const { output, report } = await merged(dir, [object], KEEP_API);
     expect((await symbols(output, ["--debug-syms"])).filter(({ name }) => name.includes("stab"))).toEqual([]);
     expect(report.diagnostics).toMatchObject([{ code: "debug-info-dropped" }]);
+    expect((await merged(dir, [object], { ...KEEP_API, stripDebug: true })).report.diagnostics).toEqual([]);
   });
 });

@@ -69,6 +69,7 @@ export const N_NO_DEAD_STRIP = 0x20;
 export const N_WEAK_REF = 0x40;
 export const N_WEAK_DEF = 0x80;
 export const N_ALT_ENTRY = 0x200;
+export const N_COLD_FUNC = 0x400;
 
 export const DATA_IN_CODE_ENTRY_SIZE = 8;
 

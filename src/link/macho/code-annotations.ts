@@ -36,8 +36,9 @@ export function planDataInCode(
     const section = sectionAt(object, rules, address);
     if (section < 0)
       throw malformed(object.place, `the data-in-code entry at 0x${address.toString(16)} lies in no code`);
-    const offset = maps[section].map(address - object.sections[section].address);
-    if (offset !== DROPPED) records.push(section, offset, length, view.getUint16(at + 6, true));
+    const input = address - object.sections[section].address;
+    const offset = maps[section].map(input);
+    if (offset !== DROPPED) records.push(maps[section].partOf(input), offset, length, view.getUint16(at + 6, true));
   }
   return records;
 }
@@ -71,7 +72,7 @@ export function planHints(
     const atomEnd = nextSymbol === undefined ? size : symbols.offsets[nextSymbol];
     const offset = maps[section].map(low - base);
     if (offset === DROPPED || high - base >= atomEnd) continue;
-    records.push(section, kind, addresses.length);
+    records.push(maps[section].partOf(low - base), kind, addresses.length);
     for (const address of addresses) records.push(offset + address - low);
   }
   return records;
@@ -83,8 +84,7 @@ export function encodeDataInCode(plans: readonly ObjectPlan[], placements: Place
   const entries: { address: number; length: number; kind: number }[] = [];
   plans.forEach(({ dataInCode: records }, position) => {
     for (let at = 0; at < records.length; at += DATA_IN_CODE.STRIDE) {
-      const address =
-        placements[position][records[at + DATA_IN_CODE.section]].address + records[at + DATA_IN_CODE.offset];
+      const address = placements[position][records[at + DATA_IN_CODE.part]].address + records[at + DATA_IN_CODE.offset];
       entries.push({ address, length: records[at + DATA_IN_CODE.length], kind: records[at + DATA_IN_CODE.kind] });
     }
   });
@@ -103,7 +103,7 @@ export function encodeHints(plans: readonly ObjectPlan[], placements: Placements
   const stream: number[] = [];
   plans.forEach(({ hints }, position) => {
     for (let at = 0; at < hints.length; at += HINT.HEADER + hints[at + HINT.count]) {
-      const { address } = placements[position][hints[at + HINT.section]];
+      const { address } = placements[position][hints[at + HINT.part]];
       appendUleb128(stream, hints[at + HINT.kind]);
       appendUleb128(stream, hints[at + HINT.count]);
       for (let i = 0; i < hints[at + HINT.count]; i++) appendUleb128(stream, address + hints[at + HINT.HEADER + i]);

@@ -8,7 +8,14 @@ import { commonAlignmentLog2 } from "../../formats/macho/symbol-table.js";
 import { type Resolution, Scope } from "../../resolve/resolution.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
 import type { InputSymbols } from "./input-symbols.js";
-import { type CommonSymbol, type Fragment, type ObjectPlan, SYMBOL, syntheticFragment } from "./plan.js";
+import {
+  type CommonSymbol,
+  type Fragment,
+  type ObjectPlan,
+  SYMBOL,
+  syntheticFragment,
+  wholeContribution,
+} from "./plan.js";
 
 /** ld64 aligns a common that names no alignment to its size, up to this. */
 const MAX_DEFAULT_ALIGNMENT_LOG2 = 15;
@@ -67,7 +74,7 @@ function allocate(commons: readonly CommonSymbol[]): Fragment {
     alignment = Math.max(alignment, 2 ** alignmentLog2Of(common));
   }
   const section = { segment: "__DATA", name: "__common", flags: S_ZEROFILL, size, alignment };
-  return syntheticFragment("the hidden common symbols", section, NO_BYTES, symbols);
+  return syntheticFragment("the hidden common symbols", [wholeContribution(0, section, NO_BYTES)], symbols);
 }
 
 /** Mach-O records no sizes: a definition ends where the next symbol starts. */
@@ -80,15 +87,15 @@ function checkDefinitionSize(
   const { symbols, contributions, place: definer } = plans[columns.definer[common.nameId]];
   let own = 0;
   while (own < symbols.length && symbols[own + SYMBOL.nameId] !== common.nameId) own += SYMBOL.STRIDE;
-  const contribution = contributions.find(({ section }) => section === symbols[own + SYMBOL.section]);
+  const contribution = contributions.find(({ part }) => part === symbols[own + SYMBOL.part]);
   if (contribution === undefined) return [];
 
   // An object's own symbols are planned by section and offset.
   const start = symbols[own + SYMBOL.offset];
   let next = own;
-  while (symbols[next + SYMBOL.section] === contribution.section && symbols[next + SYMBOL.offset] === start)
+  while (symbols[next + SYMBOL.part] === contribution.part && symbols[next + SYMBOL.offset] === start)
     next += SYMBOL.STRIDE;
-  const follows = symbols[next + SYMBOL.section] === contribution.section && symbols[next + SYMBOL.offset] > start;
+  const follows = symbols[next + SYMBOL.part] === contribution.part && symbols[next + SYMBOL.offset] > start;
   const size = (follows ? symbols[next + SYMBOL.offset] : contribution.size) - start;
   if (size >= common.size) return [];
   return [commonTooLarge(names.text(common.nameId), { place, size: common.size }, { place: definer, size })];

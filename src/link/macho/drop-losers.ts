@@ -33,8 +33,6 @@ export function dropLosers(
 ): Survivors {
   const aliasOf = new Int32Array(object.symbols.count).fill(NO_NAME);
   const isLocal = (symbol: number): boolean => symbols.nameIds[symbol] === NO_NAME;
-  const mapWithout = (section: number, dropped: readonly Span[]): OffsetMap =>
-    new OffsetMap(object.sections[section].size, rules[section].alignment, dropped);
   const removableAtoms = (section: number, wanted: (atom: Atom) => boolean): Atom[] => {
     const atoms = rules[section].droppable ? atomsOf(section, object.sections[section].size, symbols) : [];
     return withoutAddressed(atoms.filter(wanted), references.addressed[section]);
@@ -55,17 +53,16 @@ export function dropLosers(
   const duplicates = symbols.bySection.map((list, section) =>
     list.some((symbol) => symbols.isLoser(symbol)) ? removableAtoms(section, isDuplicate) : [],
   );
-  const maps = duplicates.map((dropped, section) => mapWithout(section, dropped));
+  const maps = duplicates.map(
+    (dropped, section) => new OffsetMap(section, object.sections[section].size, rules[section].alignment, dropped),
+  );
 
   for (const [section, uses] of orphanedTables(unwind, maps)) {
     const isUnused = (atom: Atom): boolean =>
       uses.orphaned.has(atom.start) &&
       atom.symbols.every((symbol) => isLocal(symbol) && !references.named[symbol] && !symbols.isAltEntry(symbol));
     const tables = withoutAddressed(removableAtoms(section, isUnused), uses.live, 0);
-    maps[section] = mapWithout(
-      section,
-      [...duplicates[section], ...tables].sort((a, b) => a.start - b.start),
-    );
+    maps[section] = maps[section].withCuts(tables);
   }
   return { maps, aliasOf };
 }

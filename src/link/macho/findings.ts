@@ -32,13 +32,22 @@ export function decideSubsections(
   return { subsections: true, diagnostics: risky.length === 0 ? [] : [risk] };
 }
 
-export function noteDroppedDebugInfo(plans: readonly ObjectPlan[]): Diagnostic[] {
-  const places = plans.filter(({ hasDebugInfo }) => hasDebugInfo).map(({ place }) => place);
-  if (places.length === 0) return [];
+/** Debug info that lies outside the members cannot be merged. */
+export function noteOutsideDebugInfo(plans: readonly ObjectPlan[]): Diagnostic[] {
+  const noteOn = (members: readonly ObjectPlan[], opening: string, remedy: string): Diagnostic[] => {
+    const places = members.map(({ place }) => place);
+    return places.length === 0 ? [] : [note("debug-info-dropped", { ...listing(opening, places), remedy })];
+  };
   return [
-    note("debug-info-dropped", {
-      ...listing("the DWARF debug info of these members is dropped", places),
-      remedy: "Function names still symbolicate. To keep files and lines, repack with --no-prelink.",
-    }),
+    ...noteOn(
+      plans.filter(({ dropsStabs }) => dropsStabs),
+      "these members have stabs, such as the debug map that Apple's ld -r writes, and those are dropped",
+      "Function names still symbolicate. To keep files and lines, merge the objects that the members were made from.",
+    ),
+    ...noteOn(
+      plans.filter(({ hasSkeletonUnits }) => hasSkeletonUnits),
+      "these members leave some of their debug info in other files, such as Clang modules, which dsymutil will look for on the machine that links the app",
+      "Build them without -gmodules (in Xcode, CLANG_ENABLE_MODULE_DEBUGGING=NO).",
+    ),
   ];
 }

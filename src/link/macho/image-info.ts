@@ -2,7 +2,7 @@ import { ArweldError, malformed, unsupported } from "../../errors.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { isImageInfo } from "../../formats/macho/section.js";
-import { type Fragment, type ImageInfo, type ObjectPlan, syntheticFragment } from "./plan.js";
+import { type Fragment, type ImageInfo, type ObjectPlan, syntheticFragment, wholeContribution } from "./plan.js";
 
 const SIZE = 8;
 const SIGNED_CLASS_RO = 0x10;
@@ -52,7 +52,7 @@ export function mergeImageInfo(plans: readonly ObjectPlan[]): Fragment[] {
   dataViewOf(source).setInt32(4, flags, true);
   const [{ segment, sectionFlags, place }] = infos;
   const section = { segment, name: "__objc_imageinfo", flags: sectionFlags, size: SIZE, alignment: 4 };
-  return [syntheticFragment(place, section, source, [])];
+  return [syntheticFragment(place, [wholeContribution(0, section, source)])];
 }
 
 function requireAgreement(infos: readonly PlacedInfo[], describe: (flags: number) => string): void {

@@ -1,6 +1,7 @@
 import { ArweldError } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import * as C from "../../formats/macho/constants.js";
+import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import { fullName, isZerofill, type SectionDescription } from "../../formats/macho/section.js";
 import { MAX_ADDRESS, tooLarge } from "./limits.js";
 import { type Contribution, type Fragment, RELOCATION } from "./plan.js";
@@ -27,14 +28,14 @@ export interface OutputSection extends SectionDescription {
 export interface Layout {
   /** By ascending address. */
   readonly sections: readonly OutputSection[];
-  /** By fragment, then by input section. */
+  /** By fragment, then by part. */
   readonly placements: readonly (readonly Placement[])[];
   /** The size of the sections that have bytes in the file. */
   readonly contentsSize: number;
   readonly relocationCount: number;
 }
 
-interface Part {
+interface Placed {
   readonly fragment: number;
   readonly place: string;
   readonly contribution: Contribution;
@@ -42,9 +43,15 @@ interface Part {
 
 const LIVENESS_ATTRIBUTES = C.S_ATTR_NO_DEAD_STRIP | C.S_ATTR_LIVE_SUPPORT;
 
-/** Contributions keep the order of their objects, and that is the order in which initializers run. */
-export function layOut(fragments: readonly Fragment[]): Layout {
+/**
+ * The `leading` contributions come first in their sections. The others keep the order of their objects, and that is
+ * the order in which initializers run.
+ */
+export function layOut(fragments: readonly Fragment[], leading: readonly Contribution[]): Layout {
   const groups = groupBySection(fragments);
+  const ranks = new Map(leading.map((contribution, rank) => [contribution, rank]));
+  const rankOf = ({ contribution }: Placed): number => ranks.get(contribution) ?? leading.length;
+  if (leading.length > 0) for (const group of groups) group.sort((a, b) => rankOf(a) - rankOf(b));
   if (groups.length > C.MAX_SECT) throw tooLarge(`the inputs have ${groups.length} different sections`);
   const placements = fragments.map((): Placement[] => []);
   let end = 0;
@@ -57,7 +64,8 @@ export function layOut(fragments: readonly Fragment[]): Layout {
     const address = alignUp(end, alignment);
     end = address;
     const addresses = parts.map(({ contribution }) => {
-      const start = contribution.packed ? end : alignUp(end, contribution.alignment);
+      const { packed, skew } = contribution;
+      const start = packed ? end : alignUp(end - skew, contribution.alignment) + skew;
       end = start + contribution.size;
       return start;
     });
@@ -67,7 +75,7 @@ export function layOut(fragments: readonly Fragment[]): Layout {
     const firstRelocation = relocationTotal;
     for (let i = parts.length - 1; i >= 0; i--) {
       const { fragment, contribution } = parts[i];
-      placements[fragment][contribution.section] = {
+      placements[fragment][contribution.part] = {
         sectionNumber: index + 1,
         address: addresses[i],
         sectionOffset: addresses[i] - address,
@@ -81,13 +89,16 @@ export function layOut(fragments: readonly Fragment[]): Layout {
     const relocationCount = relocationTotal - firstRelocation;
     return { segment, name, flags, alignment, address, size: end - address, firstRelocation, relocationCount };
   });
-  if (end > MAX_ADDRESS) throw tooLarge("the merged sections span more than 2 GiB");
+  if (end > MAX_ADDRESS) {
+    const hasDwarf = sections.some(({ segment }) => segment === DWARF_SEGMENT);
+    throw tooLarge("the merged sections span more than 2 GiB", undefined, hasDwarf);
+  }
   return { sections, placements, contentsSize, relocationCount: relocationTotal };
 }
 
-/** In order of first appearance, but `__text` first, and zerofill last since it has no bytes in the file. */
-function groupBySection(fragments: readonly Fragment[]): Part[][] {
-  const groups = new Map<string, Part[]>([["__TEXT,__text", []]]);
+/** In order of first appearance, but `__text` first. Debug info comes late, and zerofill last: it has no bytes in the file. */
+function groupBySection(fragments: readonly Fragment[]): Placed[][] {
+  const groups = new Map<string, Placed[]>([["__TEXT,__text", []]]);
   fragments.forEach(({ contributions, place }, fragment) => {
     for (const contribution of contributions) {
       const parts = groups.get(fullName(contribution)) ?? [];
@@ -95,14 +106,15 @@ function groupBySection(fragments: readonly Fragment[]): Part[][] {
       groups.set(fullName(contribution), parts);
     }
   });
-  const isLate = (parts: Part[]): number => Number(isZerofill(parts[0].contribution.flags));
-  return [...groups.values()].filter((parts) => parts.length > 0).sort((a, b) => isLate(a) - isLate(b));
+  const lateness = ([{ contribution }]: Placed[]): number =>
+    isZerofill(contribution.flags) ? 2 : Number(contribution.segment === DWARF_SEGMENT);
+  return [...groups.values()].filter((parts) => parts.length > 0).sort((a, b) => lateness(a) - lateness(b));
 }
 
-function mergeFlags(parts: readonly Part[]): number {
-  const typeOf = ({ contribution }: Part): number => contribution.flags & C.SECTION_TYPE;
+function mergeFlags(parts: readonly Placed[]): number {
+  const typeOf = ({ contribution }: Placed): number => contribution.flags & C.SECTION_TYPE;
   // No linker treats S_COALESCED differently any more; older compilers still write it.
-  const kindOf = (part: Part): number => (typeOf(part) === C.S_COALESCED ? C.S_REGULAR : typeOf(part));
+  const kindOf = (part: Placed): number => (typeOf(part) === C.S_COALESCED ? C.S_REGULAR : typeOf(part));
   const other = parts.find((part) => kindOf(part) !== kindOf(parts[0]));
   if (other !== undefined) {
     throw new ArweldError("incompatible-inputs", {

@@ -8,12 +8,13 @@ import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { encodeDataInCode, encodeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
-import { decideSubsections, noteDroppedDebugInfo } from "./findings.js";
+import { leadingUnit } from "./debug/plan-dwarf.js";
+import { decideSubsections, noteOutsideDebugInfo } from "./findings.js";
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { assembleObject } from "./object-file.js";
-import type { Fragment } from "./plan.js";
+import { type Contribution, type Fragment, syntheticFragment } from "./plan.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
 
 export const machOLinker: Linker = {
@@ -32,7 +33,14 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
   const commons = mergeCommons(plans, resolution);
   const fragments = [...plans, ...commons.fragments, ...mergeImageInfo(plans)];
-  const layout = layOut(fragments);
+  const leading: Contribution[] = [];
+  const hasDwarf = plans.some((plan) => plan.hasDwarf);
+  if (hasDwarf) {
+    const unit = syntheticFragment("the first debug unit", leadingUnit(pointerSize));
+    fragments.push(unit);
+    leading.push(...unit.contributions);
+  }
+  const layout = layOut(fragments, leading);
   const symbols = buildSymbolTable({
     resolution,
     fragments,
@@ -40,8 +48,9 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
     commons: commons.global,
     pointerSize,
     subsections,
+    hasDwarf,
   });
-  const written = await writeFragments(fragments, layout, symbols, pool);
+  const written = await writeFragments(fragments, layout, symbols, pointerSize, pool);
 
   const facts = {
     cpu,
@@ -61,14 +70,15 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   return {
     contents,
     symbols: symbols.defined,
-    diagnostics: [...diagnostics, ...commons.diagnostics, ...noteDroppedDebugInfo(plans)],
+    diagnostics: [...diagnostics, ...commons.diagnostics, ...noteOutsideDebugInfo(plans)],
   };
 }
 
 async function writeFragments(
   fragments: readonly Fragment[],
   layout: Layout,
-  { indexByName, indexByPlan }: OutputSymbols,
+  { indexByName, indexByPlan, records }: OutputSymbols,
+  pointerSize: number,
   pool: WorkerPool,
 ): Promise<{ contents: Uint8Array; relocations: Uint8Array }> {
   const output = {
@@ -81,11 +91,11 @@ async function writeFragments(
     symbolIndexes: indexByPlan[i],
   }));
   const batches = batchesOf(placed, ({ contributions }) =>
-    contributions.reduce((size, { source }) => size + source.length, 0),
+    contributions.reduce((sum, { source, size }) => sum + Math.min(size, source.length), 0),
   );
   await pool.map(
     "writeMachO",
-    batches.map((objects) => ({ objects, indexByName, ...output })),
+    batches.map((objects) => ({ objects, indexByName, symbols: records, pointerSize, ...output })),
   );
   return output;
 }

@@ -1,5 +1,6 @@
 import { alignUp } from "../../formats/align.js";
 import { TWO_TO_32 } from "../../formats/bytes.js";
+import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import { isZerofill } from "../../formats/macho/section.js";
 import { encodeHeader, type FileRegion, type ObjectDescription } from "../../formats/macho/write-commands.js";
@@ -38,8 +39,10 @@ export function assembleObject(
       strings: regions.strings,
     });
   const regions = placeParts(parts, headerFor(placeParts(parts, 0)).length);
-  if (regions.strings.offset + regions.strings.size >= TWO_TO_32)
-    throw tooLarge("the merged object would have 4 GiB or more");
+  if (regions.strings.offset + regions.strings.size >= TWO_TO_32) {
+    const hasDwarf = sections.some(({ segment }) => segment === DWARF_SEGMENT);
+    throw tooLarge("the merged object would have 4 GiB or more", undefined, hasDwarf);
+  }
 
   const chunks = [headerFor(regions)];
   let end = chunks[0].length;

@@ -8,34 +8,100 @@ export interface Span {
   readonly end: number;
 }
 
-/** Where the bytes of one input section go in its contribution, once some atoms are cut out. */
-export class OffsetMap {
-  readonly runs: number[] = [];
-  readonly size: number;
+/** Bytes that leave their section's contribution: for a part of their own, or for good. */
+export interface Cut extends Span {
+  readonly part?: number;
+}
 
-  /** `dropped` ascends. */
+/** Where the bytes of one input section go, once some atoms are cut out. */
+export class OffsetMap {
+  /** `RUN` records by ascending source, and the part that each goes to. */
+  readonly runs: number[] = [];
+  readonly parts: number[] = [];
+  /** Of what stays in the section's own part. */
+  readonly size: number;
+  private readonly moved = new Map<number, Span>();
+
+  /** `cuts` ascend. */
   constructor(
+    private readonly section: number,
     private readonly inputSize: number,
-    alignment: number,
-    dropped: readonly Span[],
+    private readonly alignment: number,
+    readonly cuts: readonly Cut[],
   ) {
     let size = 0;
     let source = 0;
-    for (const { start, end } of [...dropped, { start: inputSize, end: inputSize }]) {
+    for (const cut of [...cuts, { start: inputSize, end: inputSize }]) {
+      const { start, end, part }: Cut = cut;
       if (start > source) {
         // An atom has no alignment of its own: it keeps its offset modulo the section's alignment.
         const offset = size + ((source - size) % alignment);
-        this.runs.push(source, offset, start - source);
+        this.addRun(section, source, offset, start - source);
         size = offset + start - source;
+      }
+      if (part !== undefined) {
+        this.addRun(part, start, 0, end - start);
+        this.moved.set(part, cut);
       }
       source = end;
     }
     this.size = size;
   }
 
-  /** The new offset of an input offset, or `DROPPED`. The section's end maps to the contribution's end. */
+  /** The section's own part, then those that are cut from it. */
+  get allParts(): number[] {
+    return [this.section, ...this.moved.keys()];
+  }
+
+  withCuts(more: readonly Cut[]): OffsetMap {
+    const cuts = [...this.cuts, ...more].sort((a, b) => a.start - b.start);
+    return new OffsetMap(this.section, this.inputSize, this.alignment, cuts);
+  }
+
+  /** An input offset's new offset in its part, or `DROPPED`. The section's end maps to a part's end. */
   map(input: number): number {
-    if (input === this.inputSize) return this.size;
+    if (input === this.inputSize) return this.sizeOf(this.partOf(input));
+    const run = this.runAt(input);
+    if (run === DROPPED) return DROPPED;
+    return this.runs[run * RUN.STRIDE + RUN.offset] + input - this.runs[run * RUN.STRIDE + RUN.source];
+  }
+
+  /** The section's end follows its last atom. */
+  partOf(input: number): number {
+    if (this.moved.size === 0) return this.section;
+    const run = this.runAt(Math.min(input, this.inputSize - 1));
+    return run === DROPPED ? this.section : this.parts[run];
+  }
+
+  sizeOf(part: number): number {
+    if (part === this.section) return this.size;
+    const { start, end } = this.spanOf(part);
+    return end - start;
+  }
+
+  /** How far past a multiple of the alignment a part must start. */
+  skewOf(part: number): number {
+    return part === this.section ? 0 : this.spanOf(part).start % this.alignment;
+  }
+
+  runsOf(part: number): number[] {
+    if (part !== this.section) return [this.spanOf(part).start, 0, this.sizeOf(part)];
+    if (this.moved.size === 0) return this.runs;
+    return this.runs.filter((_, at) => this.parts[Math.floor(at / RUN.STRIDE)] === part);
+  }
+
+  private addRun(part: number, source: number, offset: number, size: number): void {
+    this.runs.push(source, offset, size);
+    this.parts.push(part);
+  }
+
+  private spanOf(part: number): Span {
+    const span = this.moved.get(part);
+    if (span === undefined) throw new Error("a part was looked up in a section that it does not come from");
+    return span;
+  }
+
+  private runAt(input: number): number {
     const { runs } = this;
     let low = 0;
     let high = runs.length / RUN.STRIDE;
@@ -45,7 +111,7 @@ export class OffsetMap {
       const within = input - runs[at + RUN.source];
       if (within < 0) high = middle;
       else if (within >= runs[at + RUN.size]) low = middle + 1;
-      else return runs[at + RUN.offset] + within;
+      else return middle;
     }
     return DROPPED;
   }

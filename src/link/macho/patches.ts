@@ -1,4 +1,4 @@
-import { NO_SECTION } from "./plan.js";
+import { NO_PART } from "./plan.js";
 
 /** The relocations and fixups of one contribution, as they are planned. */
 export class Patches {
@@ -11,7 +11,7 @@ export class Patches {
     this.relocations.push(offset, info, target);
   }
 
-  fix(offset: number, width: number, constant: number, plus = NO_SECTION, minus = NO_SECTION): void {
+  fix(offset: number, width: number, constant: number, plus = NO_PART, minus = NO_PART): void {
     this.fixups.push(offset, width, constant, plus, minus);
   }
 }

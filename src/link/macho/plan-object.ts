@@ -4,11 +4,16 @@ import * as C from "../../formats/macho/constants.js";
 import { architectureName } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
+import { holdsCode } from "../../formats/macho/section.js";
 import type { NameColumns } from "../../resolve/resolution.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
+import { AddressMap } from "./debug/address-map.js";
+import { readDwarf } from "./debug/input-dwarf.js";
+import { planDwarf } from "./debug/plan-dwarf.js";
+import { pinsCode } from "./debug/unit-ranges.js";
 import { dropLosers } from "./drop-losers.js";
 import { readImageInfo } from "./image-info.js";
 import { InputSymbols } from "./input-symbols.js";
@@ -26,15 +31,25 @@ import { readUnwindRecords, type UnwindRecords } from "./unwind-records.js";
 const COMPACT_UNWIND_FLAGS = C.S_REGULAR | C.S_ATTR_DEBUG;
 const EH_FRAME_FLAGS = 0x6800000b;
 
-export function planObjects({ objects, columns }: PlanRequest): ObjectPlan[] {
-  const arena = new SharedArena();
-  return objects.map((input) => planObject(input, columns, arena));
+interface PartContents extends SectionContents {
+  readonly section: number;
+  readonly part: number;
 }
 
-function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena): ObjectPlan {
+export function planObjects({ objects, columns, stripDebug }: PlanRequest): ObjectPlan[] {
+  const arena = new SharedArena();
+  return objects.map((input) => planObject(input, columns, stripDebug, arena));
+}
+
+function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolean, arena: SharedArena): ObjectPlan {
   const object = new MachOObject(input.bytes, input.place);
   requireUnderstood(object);
-  const rules = object.sections.map((section) => ruleFor(object, section));
+  const dwarf = stripDebug ? undefined : readDwarf(object, arena);
+  const pinned = dwarf !== undefined && pinsCode(dwarf.units);
+  const rules = object.sections.map((section) => {
+    const rule = ruleFor(object, section);
+    return pinned && holdsCode(section.flags) ? { ...rule, droppable: false } : rule;
+  });
   const symbols = new InputSymbols(object, rules, input, columns);
   const references = findReferences(object, rules);
   const unwind = readUnwindRecords(object, rules);
@@ -45,18 +60,21 @@ function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena
   // These can add labels, which can make a contribution longer, so they come before any size is settled.
   const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns);
   const unwindPlanner = new UnwindPlanner(object, planned, maps, arena);
-  const contents = rules.map((rule, section) => {
-    if (rule.role === "compact-unwind") return unwindPlanner.planCompact(section, unwind.compact);
-    if (rule.role === "eh-frame") return unwindPlanner.planFrames(section, unwind.fdes);
-    return isCopied(rule)
-      ? { bytes: object.sections[section].contents, patches: relocations.plan(section) }
-      : undefined;
+  const contents = rules.flatMap((rule, section): PartContents[] => {
+    const whole = { section, part: section };
+    if (rule.role === "compact-unwind") return [{ ...whole, ...unwindPlanner.planCompact(section, unwind.compact) }];
+    if (rule.role === "eh-frame") return [{ ...whole, ...unwindPlanner.planFrames(section, unwind.fdes) }];
+    if (!isCopied(rule)) return [];
+    const { contents: bytes } = object.sections[section];
+    return [...relocations.plan(section)].map(([part, patches]) => ({ section, part, bytes, patches }));
   });
-  const contributions = contents.flatMap((content, section) => {
-    if (content === undefined) return [];
-    const contribution = contributionOf(object, section, rules[section], content, maps[section], planned, arena);
-    return contribution.size > 0 || planned.occupied[section] ? [contribution] : [];
-  });
+  const contributions = contents
+    .map((content) => contributionOf(object, rules[content.section], content, maps[content.section], planned, arena))
+    .filter(({ size, part }) => size > 0 || planned.occupied[part]);
+  if (dwarf !== undefined) {
+    const code = { object, maps, planned, addresses: new AddressMap(object, rules, maps) };
+    contributions.push(...planDwarf(dwarf, code, object.sections.length, arena));
+  }
 
   return {
     place: object.place,
@@ -70,7 +88,9 @@ function planObject(input: ObjectInput, columns: NameColumns, arena: SharedArena
     platforms: object.platforms,
     linkerOptions: object.linkerOptions,
     imageInfo: readImageInfo(object),
-    hasDebugInfo: hasDebugInfo(object),
+    hasDwarf: dwarf !== undefined,
+    hasSkeletonUnits: dwarf?.units.some(({ isSkeleton }) => isSkeleton) ?? false,
+    dropsStabs: !stripDebug && hasStabs(object),
     weakInChain: findWeakInChain(symbols, planned),
     unwindInChain: hasUnwindInChain(unwind, rules),
     threadLocalMismatch: relocations.threadLocalMismatch,
@@ -85,9 +105,8 @@ function requireUnderstood({ place, cpu, unknownCommands, sections }: MachOObjec
 
 function contributionOf(
   object: MachOObject,
-  section: number,
   rule: SectionRule,
-  { bytes, patches }: SectionContents,
+  { section, part, bytes, patches }: PartContents,
   map: OffsetMap,
   planned: PlannedSymbols,
   arena: SharedArena,
@@ -95,26 +114,26 @@ function contributionOf(
   const input = object.sections[section];
   const copied = isCopied(rule);
   // Without bytes of its own, a label at the end would name the next object's first atom.
-  const padded = rule.role === "atoms" && !rule.custom && planned.endLabelled[section];
+  const padded = rule.role === "atoms" && !rule.custom && planned.endLabelled[part];
   return {
-    section,
+    part,
     segment: rule.segment ?? input.segment,
     name: input.name,
     flags: copied ? input.flags : rule.role === "eh-frame" ? EH_FRAME_FLAGS : COMPACT_UNWIND_FLAGS,
-    size: copied ? map.size + (padded ? smallestUnit(object, input) : 0) : bytes.length,
+    size: copied ? map.sizeOf(part) + (padded ? smallestUnit(object, input) : 0) : bytes.length,
     alignment: rule.alignment,
+    skew: map.skewOf(part),
     // Zero padding would read as the end of __eh_frame.
     packed: rule.role === "eh-frame",
     labelled: rule.role === "atoms",
     source: bytes,
-    runs: arena.int32s(bytes.length === 0 ? [] : copied ? map.runs : [0, 0, bytes.length]),
+    runs: arena.int32s(bytes.length === 0 ? [] : copied ? map.runsOf(part) : [0, 0, bytes.length]),
     relocations: arena.int32s(patches.relocations),
     fixups: arena.int32s(patches.fixups),
   };
 }
 
-function hasDebugInfo({ sections, symbols }: MachOObject): boolean {
-  if (sections.some(({ segment, size }) => segment === "__DWARF" && size > 0)) return true;
+function hasStabs({ symbols }: MachOObject): boolean {
   for (let i = 0; i < symbols.count; i++) if (symbols.type(i) & C.N_STAB) return true;
   return false;
 }

@@ -35,12 +35,14 @@ export class RelocationPlanner {
     private readonly columns: NameColumns,
   ) {}
 
-  plan(section: number): Patches {
-    const patches = new Patches();
+  /** By part. */
+  plan(section: number): Map<number, Patches> {
     const map = this.maps[section];
+    const byPart = new Map(map.allParts.map((part) => [part, new Patches()]));
     for (const cursor = new RelocationCursor(this.object, this.object.sections[section]); cursor.next();) {
       const offset = map.map(cursor.offset);
-      if (offset === DROPPED) continue;
+      const patches = byPart.get(map.partOf(cursor.offset));
+      if (offset === DROPPED || patches === undefined) continue;
       if (cursor.subtracts) this.planSubtractor(cursor, section, offset, patches);
       else if (cursor.prefixKind !== undefined) patches.relocate(offset, cursor.prefix, VERBATIM);
 
@@ -52,7 +54,7 @@ export class RelocationPlanner {
         this.planSectionBased(cursor, section, offset, patches);
       }
     }
-    return patches;
+    return byPart;
   }
 
   private planSubtractor(cursor: RelocationCursor, section: number, offset: number, patches: Patches): void {
@@ -79,9 +81,10 @@ export class RelocationPlanner {
 
     if (targetOffset >= 0 && targetOffset < size && cursor.kind.role !== "branch") {
       const targetMove = this.maps[target].map(targetOffset) - (address + targetOffset);
-      patches.relocate(offset, info, target);
-      if (isPcrel(info)) patches.fix(offset, widthOf(info), targetMove - (offset - oldSite), target, section);
-      else patches.fix(offset, widthOf(info), targetMove, target);
+      const [sitePart, targetPart] = [this.maps[section].partOf(cursor.offset), this.maps[target].partOf(targetOffset)];
+      patches.relocate(offset, info, targetPart);
+      if (isPcrel(info)) patches.fix(offset, widthOf(info), targetMove - (offset - oldSite), targetPart, sitePart);
+      else patches.fix(offset, widthOf(info), targetMove, targetPart);
       return;
     }
     // An address outside its section, such as `table - 128` or an array's end, would now lie in a neighbour's atom

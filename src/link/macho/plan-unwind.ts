@@ -32,8 +32,8 @@ export class UnwindPlanner {
     // By address, never by name: the name may now belong to another copy of the function.
     const pointTo = (field: number, target: Location): void => {
       this.labelAt(target);
-      patches.relocate(field, pointer, target.section);
-      patches.fix(field, pointerSize, this.offsetOf(target), target.section);
+      patches.relocate(field, pointer, this.partOf(target));
+      patches.fix(field, pointerSize, this.offsetOf(target), this.partOf(target));
     };
 
     for (let i = records.length - 1; i >= 0; i--) {
@@ -84,7 +84,7 @@ export class UnwindPlanner {
       const label = this.labelAt(target);
       if (anchor === NO_SYMBOL) {
         writeWord(view, at + field, width, 0, true);
-        patches.fix(at + field, width, this.offsetOf(target) - (at + field), target.section, section);
+        patches.fix(at + field, width, this.offsetOf(target) - (at + field), this.partOf(target), section);
         return;
       }
       const subtractor = relocationKinds(cpu).findIndex(({ role }) => role === "subtractor");
@@ -108,6 +108,10 @@ export class UnwindPlanner {
   /** lld discards a record with no symbol at its function, and ld64 cuts an atom there unless an alt entry forbids it. */
   private labelAt({ section, offset }: Location): number {
     return this.planned.labelAt(section, offset);
+  }
+
+  private partOf({ section, offset }: Location): number {
+    return this.maps[section].partOf(offset);
   }
 
   private offsetOf({ section, offset }: Location): number {

@@ -1,15 +1,17 @@
 // What planning decides for one object. It is plain data in shared memory, so any thread can write it out.
-// A "section" here is always an index into the input object's section list.
+// A "part" numbers one of the object's contributions. What stays of an input section has that section's index; moved
+// functions and debug sections have higher numbers.
 import type { PlatformVersion } from "../../formats/macho/platform.js";
 
 export const NO_SECTION = -1;
+export const NO_PART = -1;
 export const NO_NAME = -1;
 export const NO_SYMBOL = -1;
 
 /** Bytes that move as one: where they are in the source, and in the contribution. */
 export const RUN = { source: 0, offset: 1, size: 2, STRIDE: 3 } as const;
 
-/** `target` is a `SymbolTarget` if `info` is extern, else a section or `VERBATIM`. */
+/** `target` is a `SymbolTarget` if `info` is extern, else a part or `VERBATIM`. */
 export const RELOCATION = { offset: 0, info: 1, target: 2, STRIDE: 3 } as const;
 
 /** The entry names nothing: its symbolnum is an addend. */
@@ -23,14 +25,14 @@ export const FIXUP = { offset: 0, width: 1, constant: 2, plus: 3, minus: 4, STRI
 
 /**
  * A winning global has a `nameId`. Any other symbol has a name in the object's string table or, if `nameStart` is
- * negative, `LABEL_NAMES[~nameStart]`. An absolute symbol has no section, and `offset` indexes `absoluteValues`.
+ * negative, `LABEL_NAMES[~nameStart]`. An absolute symbol has no part, and `offset` indexes `absoluteValues`.
  */
 export const SYMBOL = {
   nameId: 0,
   nameStart: 1,
   nameLength: 2,
   hash: 3,
-  section: 4,
+  part: 4,
   offset: 5,
   desc: 6,
   STRIDE: 7,
@@ -50,18 +52,20 @@ export const Pending = {
 export const LABEL_NAMES = ["l_head", "l_entry", "l_fde"] as const;
 export const Label = { Head: 0, Entry: 1, Fde: 2 } as const;
 
-export const DATA_IN_CODE = { section: 0, offset: 1, length: 2, kind: 3, STRIDE: 4 } as const;
+export const DATA_IN_CODE = { part: 0, offset: 1, length: 2, kind: 3, STRIDE: 4 } as const;
 
 /** Each hint is these fields, then `count` offsets. */
-export const HINT = { section: 0, kind: 1, count: 2, HEADER: 3 } as const;
+export const HINT = { part: 0, kind: 1, count: 2, HEADER: 3 } as const;
 
 export interface Contribution {
-  readonly section: number;
+  readonly part: number;
   readonly segment: string;
   readonly name: string;
   readonly flags: number;
   readonly size: number;
   readonly alignment: number;
+  /** How far past a multiple of the alignment it starts. */
+  readonly skew: number;
   /** It must follow its predecessor with no gap, whatever the alignment. */
   readonly packed: boolean;
   /** Its symbols cover all of it, so they can stand in for a section attribute. */
@@ -71,6 +75,8 @@ export interface Contribution {
   /** By descending offset. */
   readonly relocations: Int32Array;
   readonly fixups: Int32Array;
+  /** In a debug section: 32-bit fields that gain a part's offset in its output section. */
+  readonly offsetFields?: readonly { readonly part: number; readonly fields: Int32Array }[];
 }
 
 export interface CommonSymbol {
@@ -102,7 +108,11 @@ export interface ObjectPlan extends Fragment {
   readonly platforms: readonly PlatformVersion[];
   readonly linkerOptions: readonly (readonly string[])[];
   readonly imageInfo?: ImageInfo;
-  readonly hasDebugInfo: boolean;
+  readonly hasDwarf: boolean;
+  /** Some of its DWARF lies in other files. */
+  readonly hasSkeletonUnits: boolean;
+  /** It has a debug map, which is left out. */
+  readonly dropsStabs: boolean;
   /** A name that stays global and weak in code that must not be cut, or `NO_NAME`. */
   readonly weakInChain: number;
   /** More than one function with unwind information lies in code that must not be cut. */
@@ -111,19 +121,24 @@ export interface ObjectPlan extends Fragment {
   readonly threadLocalMismatch: number;
 }
 
-/** A fragment of one section that the link makes up itself. */
-export function syntheticFragment(
-  place: string,
-  section: Pick<Contribution, "segment" | "name" | "flags" | "size" | "alignment">,
-  source: Uint8Array,
-  symbols: readonly number[],
-): Fragment {
+type SectionFacts = Pick<Contribution, "segment" | "name" | "flags" | "size" | "alignment">;
+
+/** Bytes that go to the output as they are. */
+export function wholeContribution(part: number, section: SectionFacts, source: Uint8Array): Contribution {
   const runs = Int32Array.from(source.length === 0 ? [] : [0, 0, source.length]);
   const none = new Int32Array();
-  const contribution = { ...section, section: 0, packed: false, labelled: symbols.length > 0, source, runs };
+  return { ...section, part, skew: 0, packed: false, labelled: false, source, runs, relocations: none, fixups: none };
+}
+
+/** A fragment that the link makes up itself. */
+export function syntheticFragment(
+  place: string,
+  contributions: readonly Contribution[],
+  symbols: readonly number[] = [],
+): Fragment {
   return {
     place,
-    contributions: [{ ...contribution, relocations: none, fixups: none }],
+    contributions: contributions.map((contribution) => ({ ...contribution, labelled: symbols.length > 0 })),
     symbols: Int32Array.from(symbols),
     strings: new Uint8Array(),
     absoluteValues: [],

@@ -6,7 +6,7 @@ import { hashName } from "../../name-table.js";
 import type { Survivors } from "./drop-losers.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED } from "./offset-map.js";
-import { Label, NO_NAME, NO_SECTION, NO_SYMBOL, Pending, SYMBOL, type SymbolTarget } from "./plan.js";
+import { Label, NO_NAME, NO_PART, NO_SECTION, NO_SYMBOL, Pending, SYMBOL, type SymbolTarget } from "./plan.js";
 import type { References } from "./references.js";
 import type { SectionRule } from "./section-rules.js";
 
@@ -18,7 +18,7 @@ export class PlannedSymbols {
   /** `SYMBOL` records. */
   readonly records: number[] = [];
   readonly absoluteValues: bigint[] = [];
-  /** By section: whether any symbol lies in it, at its end, or behind the head of its chain. */
+  /** By part: whether any symbol lies in it, at its end, or behind the head of its chain. */
   readonly occupied: boolean[];
   readonly endLabelled: boolean[];
   readonly hasChain: boolean[];
@@ -71,16 +71,18 @@ export class PlannedSymbols {
     }
     if (found !== NO_SYMBOL) return found;
 
-    const mapped = this.survivors.maps[section].map(offset);
+    const map = this.survivors.maps[section];
+    const mapped = map.map(offset);
     const uncut = mapped > 0 && this.rules[section].role === "atoms";
-    found = this.addLabel(mapped === 0 ? Label.Head : Label.Entry, section, mapped, uncut ? Pending.Chained : 0);
+    const label = mapped === 0 ? Label.Head : Label.Entry;
+    found = this.addLabel(label, section, mapped, uncut ? Pending.Chained : 0, map.partOf(offset));
     this.labels[section].set(offset, found);
     return found;
   }
 
-  /** `offset` is in the contribution. */
-  addLabel(label: number, section: number, offset: number, desc = 0): number {
-    return this.add(NO_NAME, ~label, 0, 0, section, offset, desc);
+  /** `offset` is in the part. */
+  addLabel(label: number, section: number, offset: number, desc = 0, part = section): number {
+    return this.add(NO_NAME, ~label, 0, 0, section, part, offset, desc);
   }
 
   private planSection(section: number): void {
@@ -91,18 +93,21 @@ export class PlannedSymbols {
     for (const [i, symbol] of symbols.bySection[section].entries()) {
       const offset = map.map(symbols.offsets[symbol]);
       if (offset === DROPPED || this.isNeedless(section, i)) continue;
+      const part = map.partOf(symbols.offsets[symbol]);
       let desc = this.object.symbols.desc(symbol) & ~WEAK_BITS;
+      // Linkers put cold functions last, wherever they lie in their object.
+      if (part !== section) desc &= ~C.N_COLD_FUNC;
       if (symbols.isLoser(symbol)) desc = (desc & ~ROOT_BITS) | Pending.Loser;
       // An alt entry here would tie this object's code to its predecessor's, and ld64 refuses one at a section's start.
       if (offset === 0) desc &= ~C.N_ALT_ENTRY;
-      else if (rule.chained || (offset === map.size && this.canChainEnd(section))) desc |= Pending.Chained;
-      hasHead ||= offset === 0 && symbols.isVisibleToLd64(symbol);
-      this.addInputSymbol(symbol, section, offset, desc);
+      else if (rule.chained || (offset === map.sizeOf(part) && this.canChainEnd(section))) desc |= Pending.Chained;
+      hasHead ||= part === section && offset === 0 && symbols.isVisibleToLd64(symbol);
+      this.addInputSymbol(symbol, section, part, offset, desc);
     }
     // Bytes before the first symbol would join the previous object's last atom, and be stripped with it.
     if (rule.role === "atoms" && map.size > 0 && !hasHead) {
       const label = this.addLabel(Label.Head, section, 0);
-      if (map.map(0) === 0) this.labels[section].set(0, label);
+      if (map.map(0) === 0 && map.partOf(0) === section) this.labels[section].set(0, label);
     }
   }
 
@@ -134,13 +139,13 @@ export class PlannedSymbols {
     for (let symbol = 0; symbol < symbols.count; symbol++) {
       if ((symbols.type(symbol) & (C.N_STAB | C.N_TYPE)) !== C.N_ABS || this.symbols.isLoser(symbol)) continue;
       const desc = (symbols.desc(symbol) & ROOT_BITS) | (this.references.named[symbol] ? Pending.RelocationTarget : 0);
-      this.addInputSymbol(symbol, NO_SECTION, this.absoluteValues.push(symbols.exactValue(symbol)) - 1, desc);
+      this.addInputSymbol(symbol, NO_SECTION, NO_PART, this.absoluteValues.push(symbols.exactValue(symbol)) - 1, desc);
     }
   }
 
-  private addInputSymbol(symbol: number, section: number, offset: number, desc: number): void {
+  private addInputSymbol(symbol: number, section: number, part: number, offset: number, desc: number): void {
     if (this.symbols.wins[symbol]) {
-      this.planned[symbol] = this.add(this.symbols.nameIds[symbol], 0, 0, 0, section, offset, desc);
+      this.planned[symbol] = this.add(this.symbols.nameIds[symbol], 0, 0, 0, section, part, offset, desc);
       return;
     }
     const table = this.object.symbols;
@@ -151,6 +156,7 @@ export class PlannedSymbols {
       length,
       hashName(table.strings, start, length),
       section,
+      part,
       offset,
       desc,
     );
@@ -162,18 +168,19 @@ export class PlannedSymbols {
     length: number,
     hash: number,
     section: number,
+    part: number,
     offset: number,
     desc: number,
   ): number {
     let root = 0;
     if (section !== NO_SECTION) {
       const rule = this.rules[section];
-      this.occupied[section] = true;
-      this.endLabelled[section] ||= offset === this.survivors.maps[section].size;
-      this.hasChain[section] ||= rule.chained === true && offset > 0;
+      this.occupied[part] = true;
+      this.endLabelled[part] ||= offset === this.survivors.maps[section].sizeOf(part);
+      this.hasChain[part] ||= rule.chained === true && offset > 0;
       // ld64 strips nothing from an unflagged object, and a program may find a custom section by its name alone.
       if (rule.chained && rule.custom && offset === 0) root = C.N_NO_DEAD_STRIP;
     }
-    return this.records.push(nameId, start, length, hash, section, offset, desc | root) / SYMBOL.STRIDE - 1;
+    return this.records.push(nameId, start, length, hash, part, offset, desc | root) / SYMBOL.STRIDE - 1;
   }
 }

@@ -8,6 +8,21 @@ export function isObjcClass(name: Uint8Array): boolean {
   return startsWith(name, "_OBJC_CLASS_$_");
 }
 
+const THIN_LTO_MARK = ".llvm.";
+const DOT = 0x2e;
+
+/**
+ * ld64 cuts a local name at ThinLTO's ".llvm.", and dsymutil would then take `_f.llvm.1` for `_f.llvm.2` or for `_f`.
+ * Returns the name with ".llvm_" instead, or undefined if it needs no change.
+ */
+export function uncuttableName(name: Uint8Array): Uint8Array | undefined {
+  for (let at = name.indexOf(DOT); at >= 0; at = name.indexOf(DOT, at + 1)) {
+    if (!startsWith(name, THIN_LTO_MARK, at)) continue;
+    return Buffer.from(Buffer.from(name).toString("latin1").replaceAll(THIN_LTO_MARK, ".llvm_"), "latin1");
+  }
+  return undefined;
+}
+
 export class PrivateNames {
   private suffix: Uint8Array | undefined;
 

@@ -1,6 +1,7 @@
 import { malformed, unsupported } from "../../errors.js";
 import * as C from "../../formats/macho/constants.js";
 import { isIntel } from "../../formats/macho/cpu.js";
+import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import type { MachOObject, Section } from "../../formats/macho/read.js";
 import { fullName, holdsCode, isCompactUnwind, isEhFrame, isImageInfo } from "../../formats/macho/section.js";
 import { MAX_ADDRESS, tooLarge } from "./limits.js";
@@ -71,8 +72,9 @@ export function smallestUnit(object: MachOObject, section: Section): number {
 
 export function ruleFor(object: MachOObject, section: Section): SectionRule {
   const { pointerSize: alignment, place } = object;
+  // Debug info is planned apart, once it is known where the code goes.
   // A partial address-significance table would let the app's linker fold functions whose addresses are compared.
-  if (section.segment === "__LLVM" || section.segment === "__DWARF" || section.name === "__llvm_addrsig") {
+  if (section.segment === "__LLVM" || section.segment === DWARF_SEGMENT || section.name === "__llvm_addrsig") {
     return { role: "dropped", alignment };
   }
   if (section.address + section.size > MAX_ADDRESS) throw tooLarge("its sections span more than 2 GiB", place);

@@ -5,13 +5,13 @@ import { MAX_RELOCATION_SYMBOLS } from "../../formats/macho/relocations.js";
 import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
 import type { ObjectDescription } from "../../formats/macho/write-commands.js";
 import type { Resolution } from "../../resolve/resolution.js";
-import { sharedInt32s } from "../../workers/shared-memory.js";
+import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 import { resolveAliases } from "./aliases.js";
 import { type Definition, type GlobalEntry, listGlobals } from "./global-entries.js";
 import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
-import { type CommonSymbol, type Fragment, NO_NAME, NO_SECTION, NO_SYMBOL, Pending, SYMBOL } from "./plan.js";
-import { isObjcClass, PrivateNames } from "./private-names.js";
+import { type CommonSymbol, type Fragment, NO_NAME, NO_PART, NO_SYMBOL, Pending, SYMBOL } from "./plan.js";
+import { isObjcClass, PrivateNames, uncuttableName } from "./private-names.js";
 import { StringTable } from "./string-table.js";
 
 export interface SymbolTableInput {
@@ -21,6 +21,7 @@ export interface SymbolTableInput {
   readonly commons: ReadonlyMap<number, CommonSymbol>;
   readonly pointerSize: number;
   readonly subsections: boolean;
+  readonly hasDwarf: boolean;
 }
 
 export interface OutputSymbols {
@@ -75,7 +76,7 @@ class SymbolTableBuilder {
     if (localCount + globals.length > MAX_RELOCATION_SYMBOLS) throw tooLarge("there are more than 2^24 symbols");
 
     const { strings, nameOffsets } = this.assignNames(globals, localCount);
-    const records = new Uint8Array((localCount + globals.length) * nlistSize(pointerSize));
+    const records = sharedBytes((localCount + globals.length) * nlistSize(pointerSize));
     const writer = new SymbolWriter(records, pointerSize);
     this.forEachLocal(localCount, (index, fragment, at) => {
       const { sectionNumber, value, desc } = this.definitionAt(fragment, at);
@@ -143,7 +144,7 @@ class SymbolTableBuilder {
     globals: readonly GlobalEntry[],
     localCount: number,
   ): { strings: StringTable; nameOffsets: Uint32Array } {
-    const { fragments, resolution } = this.input;
+    const { fragments, resolution, hasDwarf } = this.input;
     const strings = new StringTable(localCount + globals.length);
     const declared = new Int32Array(localCount + globals.length);
     const wasExternal = new Uint8Array(localCount + globals.length).fill(1, localCount);
@@ -157,9 +158,14 @@ class SymbolTableBuilder {
       const id = symbols[at + SYMBOL.nameId];
       const start = symbols[at + SYMBOL.nameStart];
       wasExternal[index] = id === NO_NAME ? 0 : 1;
-      if (id !== NO_NAME) declared[index] = declareHidden(id);
+      const length = symbols[at + SYMBOL.nameLength];
+      const respelled = hasDwarf
+        ? uncuttableName(id === NO_NAME ? source.subarray(start, start + length) : resolution.names.bytes(id))
+        : undefined;
+      if (respelled !== undefined) declared[index] = strings.declareName(respelled);
+      else if (id !== NO_NAME) declared[index] = declareHidden(id);
       else if (start < 0) declared[index] = strings.declareLabel(~start);
-      else declared[index] = strings.declare(source, start, symbols[at + SYMBOL.nameLength], symbols[at + SYMBOL.hash]);
+      else declared[index] = strings.declare(source, start, length, symbols[at + SYMBOL.hash]);
     });
 
     const nameOffsets = new Uint32Array(declared.length);
@@ -184,13 +190,13 @@ class SymbolTableBuilder {
   private definitionAt(fragment: number, at: number): Definition {
     const { fragments, layout, subsections, resolution } = this.input;
     const { symbols, absoluteValues } = fragments[fragment];
-    const section = symbols[at + SYMBOL.section];
+    const part = symbols[at + SYMBOL.part];
     const offset = symbols[at + SYMBOL.offset];
     const id = symbols[at + SYMBOL.nameId];
     let desc = symbols[at + SYMBOL.desc];
-    if (section === NO_SECTION) return { sectionNumber: 0, value: absoluteValues[offset], desc };
+    if (part === NO_PART) return { sectionNumber: 0, value: absoluteValues[offset], desc };
 
-    const { sectionNumber, address, retained, nextAddress } = layout.placements[fragment][section];
+    const { sectionNumber, address, retained, nextAddress } = layout.placements[fragment][part];
     const value = address + offset;
     // An alt entry where the next contribution starts would tie that one to this.
     if (value === nextAddress) desc &= ~C.N_ALT_ENTRY;

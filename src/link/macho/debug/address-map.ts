@@ -1,0 +1,74 @@
+import type { MachOObject } from "../../../formats/macho/read.js";
+import { holdsCode } from "../../../formats/macho/section.js";
+import { DROPPED, type OffsetMap } from "../offset-map.js";
+import { RUN } from "../plan.js";
+import { isCopied, type SectionRule } from "../section-rules.js";
+
+/** Input addresses that stay side by side, and where the first of them goes. */
+export interface AddressRun {
+  readonly start: number;
+  readonly end: number;
+  readonly part: number;
+  readonly offset: number;
+}
+
+/** Where the addresses that an object's debug info speaks of go. */
+export class AddressMap {
+  /** Some function is dropped or moved, so the distances between functions no longer hold. */
+  readonly rearranged: boolean;
+  /** By address. Only rearranged code needs them. */
+  private readonly runs: AddressRun[] = [];
+
+  constructor(
+    private readonly object: MachOObject,
+    private readonly rules: readonly SectionRule[],
+    private readonly maps: readonly OffsetMap[],
+  ) {
+    this.rearranged = object.sections.some(({ flags }, section) => holdsCode(flags) && maps[section].cuts.length > 0);
+    if (!this.rearranged) return;
+    maps.forEach(({ runs, parts }, section) => {
+      if (!isCopied(rules[section])) return;
+      parts.forEach((part, run) => {
+        const at = run * RUN.STRIDE;
+        const start = object.sections[section].address + runs[at + RUN.source];
+        this.runs.push({ start, end: start + runs[at + RUN.size], part, offset: runs[at + RUN.offset] });
+      });
+    });
+    this.runs.sort((a, b) => a.start - b.start);
+  }
+
+  /**
+   * The offset of the byte that an address follows, or `DROPPED`. The end of one function is also the start of the next,
+   * so the caller says which is meant.
+   */
+  anchorOf(section: number, address: number, isEnd: boolean): number {
+    const { address: base, size } = this.object.sections[section];
+    if (size === 0 || !isCopied(this.rules[section])) return DROPPED;
+    const anchor = Math.max(0, Math.min(address - base - (isEnd ? 1 : 0), size - 1));
+    return this.maps[section].map(anchor) === DROPPED ? DROPPED : anchor;
+  }
+
+  runAt(address: number): AddressRun | undefined {
+    const run = this.runs.at(this.firstEndingAfter(address));
+    return run !== undefined && run.start <= address ? run : undefined;
+  }
+
+  /** Visits what survives of a range of addresses, a run at a time. */
+  forEachPiece(low: number, high: number, visit: (run: AddressRun, start: number, end: number) => void): void {
+    const { runs } = this;
+    for (let i = this.firstEndingAfter(low); low < high && i < runs.length && runs[i].start < high; i++) {
+      visit(runs[i], Math.max(low, runs[i].start), Math.min(high, runs[i].end));
+    }
+  }
+
+  private firstEndingAfter(address: number): number {
+    let low = 0;
+    let high = this.runs.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.runs[middle].end <= address) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}

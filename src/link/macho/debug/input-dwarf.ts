@@ -1,0 +1,96 @@
+import { addToWord, dataViewOf, NO_BYTES } from "../../../formats/bytes.js";
+import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
+import { DwarfReader, unsupportedDwarf } from "../../../formats/dwarf/reader.js";
+import { readUnits, type Unit } from "../../../formats/dwarf/units.js";
+import { N_SECT, N_STAB, N_TYPE } from "../../../formats/macho/constants.js";
+import { DWARF_SEGMENT, dwarfNameOf, isDwarfIndex, machONameOf } from "../../../formats/macho/dwarf-sections.js";
+import type { MachOObject, Section } from "../../../formats/macho/read.js";
+import {
+  againstSection,
+  isExtern,
+  RELOC_UNSIGNED,
+  symbolnumOf,
+  typeOf,
+  widthOf,
+} from "../../../formats/macho/relocations.js";
+import { fullName } from "../../../formats/macho/section.js";
+import type { SharedArena } from "../../../workers/shared-memory.js";
+import { RelocationCursor } from "../relocation-cursor.js";
+
+export interface InputDwarfSection {
+  /** Empty if the object has no such section. */
+  readonly reader: DwarfReader;
+  /** The fields that hold addresses, ascending, and the second word of each one's relocation. */
+  readonly addressFields: readonly number[];
+  readonly relocationInfos: readonly number[];
+}
+
+export interface InputDwarf {
+  readonly sections: Readonly<Record<DwarfSectionName, InputDwarfSection>>;
+  readonly units: readonly Unit[];
+}
+
+/** rustc keeps a crate's metadata in this segment, since linkers leave all of it out. */
+const RUST_METADATA = ".rmeta";
+
+/** Undefined for an object without units: nothing would lead a reader to its other debug sections. */
+export function readDwarf(object: MachOObject, arena: SharedArena): InputDwarf | undefined {
+  const present = object.sections.filter(({ segment, size }) => segment === DWARF_SEGMENT && size > 0);
+  if (present.length === 0) return undefined;
+  const found = new Map<DwarfSectionName, Section>();
+  for (const section of present) {
+    if (isDwarfIndex(section.name) || section.name === RUST_METADATA) continue;
+    const name = dwarfNameOf(section.name);
+    if (name === undefined) throw unsupportedDwarf(object.place, `the section ${fullName(section)}`);
+    if (found.has(name)) throw unsupportedDwarf(object.place, `two ${fullName(section)} sections`);
+    found.set(name, section);
+  }
+  if (!found.has("info")) return undefined;
+  const entries = DWARF_SECTIONS.map((name) => [name, readSection(object, name, found.get(name), arena)]);
+  const sections = Object.fromEntries(entries) as InputDwarf["sections"];
+  // An open end would run on into the next object's bytes.
+  for (const { reader } of [sections.str, sections.line_str, sections.macinfo]) {
+    if ((reader.contents.at(-1) ?? 0) !== 0) throw reader.malformed("does not end with a zero");
+  }
+  return { sections, units: readUnits(sections.info.reader, sections.abbrev.reader) };
+}
+
+export function sharedCopy(bytes: Uint8Array, arena: SharedArena): Uint8Array {
+  const copy = arena.bytes(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
+/** Restates a reference to one of the object's own symbols by address, as compilers write it: it means this very copy. */
+function readSection(
+  object: MachOObject,
+  name: DwarfSectionName,
+  section: Section | undefined,
+  arena: SharedArena,
+): InputDwarfSection {
+  let contents = section?.contents ?? NO_BYTES;
+  const addressFields: number[] = [];
+  const relocationInfos: number[] = [];
+  for (const cursor = section && new RelocationCursor(object, section); cursor?.next();) {
+    let { info } = cursor;
+    if (cursor.subtracts || typeOf(info) !== RELOC_UNSIGNED || addressFields.at(-1) === cursor.offset) {
+      throw unsupportedDwarf(object.place, cursor.describe());
+    }
+    const symbol = symbolnumOf(info);
+    if (isExtern(info) && (object.symbols.type(symbol) & (N_STAB | N_TYPE)) === N_SECT) {
+      if (contents === section?.contents) contents = sharedCopy(contents, arena);
+      addToWord(dataViewOf(contents), cursor.offset, widthOf(info), object.symbols.value(symbol), true);
+      info = againstSection(info, object.sectionIndexOf(symbol) + 1);
+    }
+    if (!isExtern(info) && object.sections[symbolnumOf(info) - 1].segment === DWARF_SEGMENT) {
+      throw unsupportedDwarf(object.place, `${cursor.describe()}, which refers to a debug section by address`);
+    }
+    addressFields.push(cursor.offset);
+    relocationInfos.push(info);
+  }
+  return {
+    reader: new DwarfReader(contents, object.place, machONameOf(name), object.pointerSize),
+    addressFields: addressFields.reverse(),
+    relocationInfos: relocationInfos.reverse(),
+  };
+}

@@ -1,0 +1,109 @@
+import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
+import { DwarfWriter } from "../../../formats/dwarf/writer.js";
+import { isExtern, RELOC_UNSIGNED, relocationInfo, symbolnumOf, widthOf } from "../../../formats/macho/relocations.js";
+import type { MachOObject } from "../../../formats/macho/read.js";
+import { DROPPED, type OffsetMap } from "../offset-map.js";
+import { Patches } from "../patches.js";
+import type { PlannedSymbols } from "../planned-symbols.js";
+import type { AddressMap, AddressRun } from "./address-map.js";
+import type { InputDwarfSection } from "./input-dwarf.js";
+
+/** What planning has decided about an object's code and data. */
+export interface PlannedCode {
+  readonly object: MachOObject;
+  readonly maps: readonly OffsetMap[];
+  readonly addresses: AddressMap;
+  readonly planned: PlannedSymbols;
+}
+
+/** The sections that hold distances between functions. They are written anew when those change. */
+const REBUILT = new Set<DwarfSectionName>(["line", "ranges", "rnglists", "loc", "loclists"]);
+
+/** One object's contribution to one debug section. Fields are given by their offsets in the contribution. */
+export class OutputDwarfSection {
+  /** Its relocations ascend. */
+  readonly patches = new Patches();
+  /** By target: the fields that must gain the offset of this object's contribution to that section. */
+  readonly offsetFields = Object.fromEntries(DWARF_SECTIONS.map((name) => [name, []] as unknown[])) as Record<
+    DwarfSectionName,
+    number[]
+  >;
+  readonly isRebuilt: boolean;
+  /** Holds the contents if the section is rebuilt. */
+  readonly writer = new DwarfWriter();
+  /** Address fields that mean the byte before them. */
+  readonly endFields = new Set<number>();
+  private readonly replacedFields = new Set<number>();
+
+  constructor(
+    readonly name: DwarfSectionName,
+    readonly input: InputDwarfSection,
+    private readonly code: PlannedCode,
+  ) {
+    this.isRebuilt = code.addresses.rearranged && REBUILT.has(name);
+  }
+
+  /** Gives a field of a copied section another value, and no relocation. */
+  replace(at: number, width: number, value: number): void {
+    this.replacedFields.add(at);
+    this.patches.fix(at, width, value - this.input.reader.peek(at, width));
+  }
+
+  /** For a copied section. */
+  planAddresses(): void {
+    this.input.addressFields.forEach((at, field) => {
+      if (!this.replacedFields.has(at)) this.planAddress(field, at);
+    });
+  }
+
+  /** Appends the new address of a place in `run`, or of its end. */
+  writeAddress(run: AddressRun, address: number): void {
+    const width = this.code.object.pointerSize;
+    this.patches.relocate(this.writer.size, relocationInfo(RELOC_UNSIGNED, width), run.part);
+    this.patches.fix(this.writer.size, width, 0, run.part);
+    this.writer.unsigned(run.offset + address - run.start, width);
+  }
+
+  /** Appends some of the input, with the addresses in it. */
+  copy(start: number, end: number): void {
+    const { addressFields, relocationInfos, reader } = this.input;
+    for (let field = this.firstFieldFrom(start); field < addressFields.length && addressFields[field] < end; field++) {
+      if (addressFields[field] + widthOf(relocationInfos[field]) > end)
+        throw reader.malformed("has a stray relocation");
+      this.planAddress(field, this.writer.size + addressFields[field] - start);
+    }
+    this.writer.copy(reader.contents, start, end);
+  }
+
+  private planAddress(field: number, at: number): void {
+    const { object, maps, addresses, planned } = this.code;
+    const source = this.input.addressFields[field];
+    const info = this.input.relocationInfos[field];
+    if (isExtern(info)) return this.patches.relocate(at, info, planned.target(symbolnumOf(info)));
+
+    const section = symbolnumOf(info) - 1;
+    const address = this.input.reader.peek(source, widthOf(info));
+    const anchor = addresses.anchorOf(section, address, this.endFields.has(source));
+    if (anchor === DROPPED) return this.patches.fix(at, widthOf(info), this.tombstone - address);
+    const part = maps[section].partOf(anchor);
+    this.patches.relocate(at, info, part);
+    this.patches.fix(at, widthOf(info), maps[section].map(anchor) - (object.sections[section].address + anchor), part);
+  }
+
+  /** LLVM's mark for the address of something that is gone. In the older lists -1 would select a base address. */
+  private get tombstone(): number {
+    return this.name === "ranges" || this.name === "loc" ? -2 : -1;
+  }
+
+  private firstFieldFrom(offset: number): number {
+    const { addressFields } = this.input;
+    let low = 0;
+    let high = addressFields.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (addressFields[middle] < offset) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
