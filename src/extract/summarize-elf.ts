@@ -9,6 +9,8 @@ import { opaqueSummary, type Summarized } from "./member.js";
 
 const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
 const RUNTIME_LIST_NAMES = ["swift5_protocol_conformances\0", "swift5_replace\0"];
+/** Debuggers place SystemTap probes by their distance from this label, so like a personality it must be one per image. */
+const PROBE_BASE = "_.stapsdt.base\0";
 
 export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
   const object = new ElfObject(bytes, place);
@@ -156,6 +158,8 @@ function flagsOf(symbols: SymbolTable, i: number, binding: Binding): number {
   if (binding === Binding.Undefined) {
     return flags | (symbols.binding(i) === C.STB_WEAK ? SymbolFlag.WeakReference : SymbolFlag.StrongReference);
   }
+  if (type === C.STT_NOTYPE && startsWith(symbols.strings.bytes, PROBE_BASE, symbols.nameOffset(i)))
+    flags |= SymbolFlag.Personality;
   if (type === C.STT_TLS) flags |= SymbolFlag.ThreadLocal;
   if (type === C.STT_FUNC || type === C.STT_GNU_IFUNC) flags |= SymbolFlag.Code;
   return flags;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { runWithEach } from "../support/elf/every-linker.js";
+import { linkWithEach, runWithEach } from "../support/elf/every-linker.js";
 import { merged } from "../support/elf/merged.js";
 import { exportedSymbols, sharedLibrary } from "../support/elf/shared-library.js";
 import { HOST_ELF } from "../support/elf/target.js";
@@ -7,7 +7,9 @@ import { CRYPTO_SDK, cryptoLibrary, SHA256_OF_ABC } from "../support/real/debian
 import { llvmSdk, SAMPLE_IR } from "../support/real/llvm.js";
 import { panickingRustLibrary } from "../support/real/rust.js";
 import { scratchDir } from "../support/scratch.js";
+import { cxx } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
+import { runTool } from "../support/tools.js";
 
 const GC = { flags: ["--gc-sections"] };
 
@@ -42,6 +44,23 @@ test("two SDKs, each with a private copy of LLVM, run in one process", async () 
     char *one_rewrite(const char *), *two_rewrite(const char *); void *one_context(void), *two_context(void);
     int main(void) { printf("%d\\n%s%s", one_context() != two_context(), one_rewrite("${SAMPLE_IR}"), two_rewrite("${SAMPLE_IR}")); }`;
   expect(await runWithEach(dir, inputs, app, GC)).toMatch(/^1\n([^]*%product = mul i32 6, 7[^]*)\1$/);
+});
+
+test("two SDKs each have a private libstdc++, whose tracing probes keep one base", async () => {
+  const dir = await scratchDir(HOST_ELF.with({ compiler: "gcc" }));
+  const runtime = (await runTool("g++", ["-print-file-name=libstdc++.a"])).trim();
+  const outputs: string[] = [];
+  for (const name of ["one", "two"]) {
+    const source = cxx(`#include <string>
+      extern "C" int ${name}() { try { return std::stoi("${name}"); } catch (std::exception &) { return std::stoi("21"); } }`);
+    const own = await dir.library(`lib${name}.a`, source);
+    outputs.push((await merged(dir, [own, runtime], { keep: [`^${name}$`], output: `${name}.a` })).output);
+  }
+  const app = `int printf(const char *, ...), one(void), two(void); int main(void) { printf("%d", one() + two()); }`;
+  for (const [linker, program] of await linkWithEach(dir, outputs, app, GC)) {
+    const bases = (await runTool("readelf", ["--notes", program.path])).match(/Base: \w+/g) ?? [];
+    expect([linker, new Set(bases).size, await program.run()]).toEqual([linker, 1, "42"]);
+  }
 });
 
 describe.each([false, true])("two Rust libraries, with LTO %s,", (lto) => {
