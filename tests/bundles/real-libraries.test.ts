@@ -22,7 +22,7 @@ async function expectLinks(library: string, listed: Listed, arch: string, origin
   const dylib = dir.path("linked.dylib");
   const platform = [listed.SupportedPlatform, listed.SupportedPlatformVariant].filter(Boolean).join("-");
   await runTool("ld64.lld", [
-    ...["-arch", arch, "-platform_version", platform.replace("ios-maccatalyst", "mac-catalyst"), "26.0", "26.0"],
+    ...["-arch", arch, "-platform_version", platform.replace("ios-maccatalyst", "mac-catalyst"), "27.0", "27.0"],
     ...["-dylib", "-all_load", "-undefined", "dynamic_lookup", "-fatal_warnings", library, "-o", dylib],
   ]);
   const defined = new Set(await namesIn(originals, arch, "--defined-only"));
