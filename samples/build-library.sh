@@ -1,6 +1,6 @@
 #!/bin/sh
-# Compiles sources into a universal macOS library. They include no system header, so no SDK is needed.
-# Usage: build-library.sh LIBRARY SOURCE...
+# Compiles sources into a library. They include no system header, so no SDK is needed.
+# Usage: [SYSTEM=macos13] [ARCHS="arm64 x86_64"] build-library.sh LIBRARY SOURCE...
 set -eu
 
 if [ "$(uname -s)" = Darwin ]; then
@@ -14,11 +14,11 @@ shift
 objects=$(mktemp -d)
 trap 'rm -rf "$objects"' EXIT
 
-for arch in arm64 x86_64; do
+for arch in ${ARCHS:-arm64 x86_64}; do
   mkdir "$objects/$arch"
   for source in "$@"; do
     name=$(basename "$source")
-    "$clang" --target="$arch-apple-macos13" -nostdlibinc -c "$source" -o "$objects/$arch/${name%.*}.o"
+    "$clang" --target="$arch-apple-${SYSTEM:-macos13}" -nostdlibinc -c "$source" -o "$objects/$arch/${name%.*}.o"
   done
 done
 mkdir -p "$(dirname "$library")"

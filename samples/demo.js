@@ -1,6 +1,6 @@
-// Runs arweld on the two samples, and shows what the libraries hold before and after.
+// Runs arweld on the samples, and shows what the libraries hold before and after.
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -43,8 +43,29 @@ function initializerOrder() {
   describe("After", ["libsdk.a"]);
 }
 
+function xcframework() {
+  const librariesIn = (folder) =>
+    readdirSync(folder, { recursive: true })
+      .filter((name) => name.endsWith(".a"))
+      .sort();
+  const describe = (heading, folder) => {
+    console.log(`\n${heading}, ${folder} exports`);
+    for (const name of librariesIn(folder)) {
+      show(
+        name,
+        readLibrary(join(folder, name)).flatMap(({ defines }) => defines),
+      );
+    }
+  };
+
+  describe("Before", "prebuilt");
+  const inputs = librariesIn("prebuilt").map((name) => join("prebuilt", name));
+  arweld("-k", "^units_", "--headers", "include", "-o", "Units.xcframework", ...inputs);
+  describe("After", "Units.xcframework");
+}
+
 function show(label, names) {
-  console.log(`  ${`${label}:`.padEnd(38)}${names.join(" ") || "none"}`);
+  console.log(`  ${`${label}:`.padEnd(39)} ${names.join(" ") || "none"}`);
 }
 
 function arweld(...args) {
@@ -68,3 +89,4 @@ function inSample(name, demonstrate) {
 
 inSample("bundled-dependency", bundledDependency);
 inSample("initializer-order", initializerOrder);
+inSample("xcframework", xcframework);

@@ -5,6 +5,7 @@ import type { ByteSource } from "../formats/identify.js";
 
 const HEAD_SIZE = 4096;
 const LFS_POINTER = /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\//;
+const DEBIAN_PACKAGE = /^!<arch>\ndebian-binary/;
 const UNPACK = "Unpack it, and pass the library or xcframework inside.";
 const STATIC_BUILD = "Only static libraries and objects can be merged: pass the library's static build.";
 
@@ -14,6 +15,7 @@ const MIX_UPS: readonly (readonly [head: RegExp, reason: string, remedy: string]
   [LFS_POINTER, "this is a Git LFS pointer, not the file that it stands for", "Fetch the file with git lfs pull."],
   [/^PK\p{Cc}{2}/u, "this is a zip file", UNPACK],
   [/^(?:\p{Cc}\x8b|BZh\d|\xfd7zXZ|\(\xb5\/\xfd|7z\xbc\xaf)/u, "this is a compressed file or tarball", UNPACK],
+  [DEBIAN_PACKAGE, "this is a Debian package", UNPACK],
   [/^.{257}ustar/s, "this is a tarball", UNPACK],
   [
     /^---\s+(?:!tapi-tbd|archs:)|"tapi_tbd_version"/,
@@ -38,8 +40,10 @@ function headOf(file: ByteSource): string {
   return bufferOf(file.read(0, HEAD_SIZE)).toString("latin1");
 }
 
-export function isLfsPointer(file: ByteSource): boolean {
-  return LFS_POINTER.test(headOf(file));
+/** Where a file of any other kind would pass unnoticed. A Debian package is an archive, but of tarballs. */
+export function refuseLookalike(file: ByteSource, place: string): void {
+  const head = headOf(file);
+  if (LFS_POINTER.test(head) || DEBIAN_PACKAGE.test(head)) throw notALibrary(file, place);
 }
 
 /** The error for a file that is neither an archive nor an object. */

@@ -10,7 +10,7 @@ import { architectureName } from "../formats/macho/cpu.js";
 import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
 import type { Library, LibrarySource, MemberEntry } from "./member.js";
-import { dynamicFramework, isLfsPointer, missingThinMember, notALibrary, thinArchiveInBundle } from "./mix-ups.js";
+import { dynamicFramework, missingThinMember, notALibrary, refuseLookalike, thinArchiveInBundle } from "./mix-ups.js";
 import type { SliceChoice } from "./slice-choice.js";
 
 const MAX_NESTING = 16;
@@ -62,6 +62,7 @@ class LibraryScan {
     } else {
       files.add(path);
       withInputFile(path, path, "the library", (file) => {
+        refuseLookalike(file, path);
         this.visit(file, kindOf(file), { indexedNames: () => undefined, depth: 0 });
       });
     }
@@ -126,7 +127,7 @@ class LibraryScan {
     if (!existsSync(path)) throw missingThinMember(this.placeOf(context), path);
     this.files.add(path);
     withInputFile(path, this.placeOf(context), `the thin archive's member ${path}`, (file) => {
-      if (file.size === 0 || isLfsPointer(file)) throw notALibrary(file, path);
+      refuseLookalike(file, path);
       if (entry.origin === undefined) return this.visit(file, kindOf(file), context);
       const nested = readArchive(file, false, path).entries.find(({ headerOffset }) => headerOffset === entry.origin);
       if (nested === undefined) throw malformed(this.path, `${path} has no member at offset ${entry.origin}`);

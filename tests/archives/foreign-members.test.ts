@@ -147,6 +147,18 @@ describe("a Windows library", () => {
     expect(index.map(({ name }) => name)).toEqual(names);
   });
 
+  test("links when it has more members than the sorted index can number", async () => {
+    const names = Array.from({ length: 65_600 }, (_, i) => `f${i}`);
+    await dir.write("many.def", `LIBRARY many.dll\nEXPORTS\n${names.join("\n")}\n`);
+    await runTool("llvm-lib", ["/def:many.def", "/machine:x64", "/out:many.lib"], { cwd: dir.root });
+    const api = await compile("last.obj", WINDOWS, "int f65599(void); int api(void) { return f65599(); }");
+    await merge({ inputs: [dir.path("many.lib"), api], output: dir.path("all.lib") });
+    await runTool("lld-link", ["/entry:api", "/subsystem:console", "/out:many.exe", "all.lib", "/machine:x64"], {
+      cwd: dir.root,
+    });
+    expect(await runTool("llvm-readobj", ["--coff-imports", dir.path("many.exe")])).toContain("Symbol: f65599 ");
+  });
+
   test("may hold a big object", async () => {
     const sections = Array.from({ length: 65_600 }, (_, i) => `.section .d$${i},"dr"\n.byte 0\n`);
     // The low half of this symbol's section number is zero.

@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { watch } from "node:fs";
-import { lstat, mkdir, symlink, truncate } from "node:fs/promises";
+import { lstat, mkdir, readdir, readFile, stat, symlink, truncate, utimes } from "node:fs/promises";
 import { text } from "node:stream/consumers";
+import { merge } from "arweld";
 import { expect, test } from "vitest";
 import { arweld, ARWELD_BIN } from "../support/arweld-command.js";
 import { attempt } from "../support/command.js";
@@ -75,3 +76,35 @@ test.each(["SIGINT", "SIGTERM", "SIGHUP"] as const)(
     expect(outcome).toEqual([[null, signal], "arweld: error: the job was cancelled. The output was left as it was.\n"]);
   },
 );
+
+test.each([false, true])("an unchanged output keeps its time stamp, with prelink: %s", async (prelink) => {
+  const dir = await scratchDir();
+  const output = dir.path(OUTPUT);
+  const stampAfter = async (last: number) => {
+    // The change lies beyond the first part that is compared, and leaves the size as it was.
+    const inputs = [await dir.library("liba.a", `char table[600000] = {[599999] = ${last}};`)];
+    await merge({ inputs, output, prelink });
+    const { mtimeMs } = await stat(output);
+    await utimes(output, 1, 1);
+    return mtimeMs;
+  };
+  await stampAfter(1);
+  const first = await readFile(output);
+  expect(await stampAfter(1)).toBe(1000);
+  expect(await stampAfter(2)).toBeGreaterThan(1000);
+  const changed = await readFile(output);
+  expect([changed.length, changed.equals(first)]).toEqual([first.length, false]);
+  expect((await readdir(dir.root)).sort()).toEqual([".build", "liba.a", OUTPUT]);
+});
+
+test("two runs onto one output leave one whole result", async () => {
+  const dir = await scratchDir();
+  const output = dir.path(OUTPUT);
+  const inputs = await Promise.all([1, 2].map((n) => dir.library(`lib${n}.a`, `char table[${n}500000] = {${n}};`)));
+  const whole: Buffer[] = [];
+  for (const input of inputs) whole.push(await merge({ inputs: [input], output }).then(() => readFile(output)));
+  await Promise.all([...inputs, ...inputs].map((input) => merge({ inputs: [input], output })));
+  const result = await readFile(output);
+  expect(whole.some((bytes) => bytes.equals(result))).toBe(true);
+  expect((await readdir(dir.root)).filter((name) => name.endsWith(".tmp"))).toEqual([]);
+});

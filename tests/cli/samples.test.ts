@@ -37,12 +37,38 @@ describe.each(["bundled-dependency", "initializer-order"])("the sample %s", (sam
   });
 });
 
-test("the demo needs nothing but Node, and shows both bugs and their cures", async () => {
+test.each(["prebuilt", "rebuilt"])(
+  "the sample xcframework, with %s archives, is as its README shows",
+  async (archives) => {
+    const dir = await scratchDir();
+    const cwd = dir.path("xcframework");
+    await cp(SAMPLES, dir.root, { recursive: true });
+    if (archives === "rebuilt") {
+      await rm(`${cwd}/prebuilt`, { recursive: true });
+      await run(`${cwd}/build.sh`, []);
+    }
+    const readme = await readFile(`${cwd}/README.md`, "utf8");
+    const [, args, find, listing] = /^\$ arweld (.*)\n\$ (.*)\n([^`]*)/m.exec(readme)!;
+    const script = `"$0" "$1" --fatal-warnings ${args} && ${find}`;
+    expect(await run("/bin/sh", ["-c", script, process.execPath, ARWELD_BIN], { cwd, env: { LC_ALL: "C" } })).toBe(
+      listing,
+    );
+
+    const [, headers, library, printed] = /^\$ cc src\/app\.c -I (\S+) (\S+) .*\n([^`]*)/m.exec(readme)!;
+    const app = c(await readFile(`${cwd}/src/app.c`, "utf8"), ["-I", `${cwd}/${headers}`]);
+    for (const target of MACOS_TARGETS) {
+      expect(await (await dir.for(target).link([`${cwd}/${library}`], app)).run()).toBe(printed);
+    }
+  },
+);
+
+test("the demo needs nothing but Node, and shows each sample before and after", async () => {
   const printed = await run(process.execPath, [`${SAMPLES}/demo.js`], { env: { PATH: "" } });
   const valuesOf = (label: string) => printed.match(new RegExp(`(?<=${label}: +)\\S.*`, "g"));
   expect(valuesOf("clash with the app's")).toEqual(["_checksum _checksum_version", "none"]);
   expect(valuesOf("copy can take")).toEqual(["_checksum _checksum_version", "none"]);
   expect(valuesOf("merged.o exports")).toEqual(["_sdk_checksum_version _sdk_ticket_is_valid"]);
+  expect(valuesOf("libUnits.a")).toEqual(Array(3).fill("_units_fahrenheit"));
   expect(valuesOf("initializer \\d")).toEqual(
     ["client", "settings", "settings", "client"].map((name) => `__GLOBAL__sub_I_${name}.cpp`),
   );

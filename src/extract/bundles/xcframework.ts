@@ -4,6 +4,7 @@ import { damagedBundle, MANIFEST, type ManifestEntry, readManifest } from "../..
 import { readTextFile } from "../../text/text-file.js";
 import { withInputFile } from "../input-file.js";
 import type { BundleContents, LibrarySource } from "../member.js";
+import { refuseLookalike } from "../mix-ups.js";
 import type { SliceChoice } from "../slice-choice.js";
 import type { BundleFolder } from "./bundle-folder.js";
 import { listFolder, listTree, type TreeFile } from "./file-tree.js";
@@ -23,7 +24,10 @@ export async function openXcframework(bundle: BundleFolder, choice: SliceChoice)
 }
 
 async function readPropertyList(path: string): Promise<string | Uint8Array> {
-  const bytes = withInputFile(path, path, "the property list", (file) => file.read(0, MAX_MANIFEST_SIZE + 1));
+  const bytes = withInputFile(path, path, "the property list", (file) => {
+    refuseLookalike(file, path);
+    return file.read(0, MAX_MANIFEST_SIZE + 1);
+  });
   if (bytes.length > MAX_MANIFEST_SIZE) throw damagedBundle(path, "it is larger than 1 MiB");
   return startsWith(bytes, "bplist") ? bytes : readTextFile(path, "the property list");
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
+import { lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { ArweldError } from "../../errors.js";
 import { errorCodeOf, writeFailure } from "../../file-errors.js";
@@ -7,7 +7,10 @@ import { MANIFEST } from "../../formats/xcframework/manifest.js";
 /** Replacing a folder deletes all that is in it, so it must be an xcframework, or empty. */
 export function requireReplaceable(output: string): void {
   try {
-    if (statSync(output).isDirectory() && (holdsManifest(output) || readdirSync(output).length === 0)) return;
+    // Another run may swap its own folder in between two looks.
+    for (let look = 0; look < 2 && statSync(output).isDirectory(); look++) {
+      if (holdsManifest(output) || readdirSync(output).length === 0) return;
+    }
   } catch (error) {
     // It may also have gone just now, moved aside by another run.
     if (errorCodeOf(error) === "ENOENT") return;
@@ -23,6 +26,7 @@ export function requireReplaceable(output: string): void {
 /** The key reads the same in XML and binary property lists. */
 function holdsManifest(folder: string): boolean {
   const path = join(folder, MANIFEST);
-  if (!readdirSync(folder).includes(MANIFEST)) return false;
-  return statSync(path).isFile() && readFileSync(path).includes("AvailableLibraries");
+  return (
+    lstatSync(path, { throwIfNoEntry: false })?.isFile() === true && readFileSync(path).includes("AvailableLibraries")
+  );
 }

@@ -1,0 +1,2 @@
+/* The whole number of degrees Fahrenheit that is nearest to this temperature. */
+int units_fahrenheit(int celsius);
