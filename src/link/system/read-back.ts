@@ -1,0 +1,22 @@
+import { stat } from "node:fs/promises";
+import { loadMembers } from "../../extract/extract.js";
+import type { LoadedMember, MemberEntry } from "../../extract/member.js";
+import { readFailure } from "../../file-errors.js";
+import { type FileRange, stampOf } from "../../file-range.js";
+import type { WorkerPool } from "../../workers/pool.js";
+
+/** All of a file that another program wrote. */
+export async function wholeFile(path: string): Promise<FileRange> {
+  try {
+    const stats = await stat(path);
+    return { file: { path, stamp: stampOf(stats) }, offset: 0, size: stats.size };
+  } catch (error) {
+    throw readFailure(error, path, "the linker's output");
+  }
+}
+
+/** Loads an object that a linker made, to stand in for `entry`. The file is not needed afterwards. */
+export async function loadInPlaceOf(entry: MemberEntry, path: string, pool: WorkerPool): Promise<LoadedMember> {
+  const [member] = await loadMembers([{ ...entry, range: await wholeFile(path), indexedNames: () => undefined }], pool);
+  return member;
+}
