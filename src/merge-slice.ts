@@ -2,7 +2,7 @@
 import type { Diagnostic } from "./diagnostics.js";
 import type { IndexedMember, Library, LoadedMember, Member, Slice } from "./extract/member.js";
 import { readRange } from "./file-range.js";
-import { builtInLinker } from "./link/link.js";
+import { builtInLinker, chooseLinker, prelinkerOf } from "./link/link.js";
 import type { Settings } from "./options.js";
 import type { LayoutOrder } from "./order/layout-order.js";
 import { matchGlobs } from "./order/member-globs.js";
@@ -14,7 +14,8 @@ import type { ProgressMeter } from "./progress.js";
 import type { SliceReport } from "./report/merge-report.js";
 import type { HidingPolicy } from "./resolve/hiding-policy.js";
 import { compareContents } from "./resolve/identical-members.js";
-import { resolveSymbols } from "./resolve/resolve.js";
+import { type Unlinkable, unlinkableError } from "./resolve/left-out.js";
+import { findUnlinkable, type ResolveInput, resolveSymbols } from "./resolve/resolve.js";
 import type { WorkerPool } from "./workers/pool.js";
 
 const PRELINKED_NAME = "merged.o";
@@ -44,37 +45,62 @@ export function repack(slice: Slice<IndexedMember>, { order, progress }: Job): M
   return mergedSlice(slice, ordered, copied.members, [...diagnostics, ...copied.diagnostics]);
 }
 
-export async function prelink(
-  slice: Slice<LoadedMember>,
-  { settings, libraries, order, layout, hiding, pool, progress }: Job,
-): Promise<MergedSlice> {
-  const { members, target } = slice;
-  const linker = await builtInLinker(slice);
+export async function prelink(given: Slice<LoadedMember>, job: Job): Promise<MergedSlice> {
+  const { settings, libraries, layout, hiding, pool, progress } = job;
+  const { slice, ...compiling } = await withNativeCode(given, job);
+  const { target, members } = slice;
+  const builtIn = await builtInLinker(target);
+  if (builtIn === undefined) throw unlinkableError({ member: members[0], why: "alone" });
+  const linker = await chooseLinker(builtIn, target, settings, hiding);
   progress.enter("order");
-  const { ordered, listed, ...ordering } = orderMembers(members, order ?? [], compareContents);
-  const forced = matchGlobs(members, "--force-load", settings.forceLoad);
+  const { input, ...ordering } = arrange(members, job);
   progress.enter("resolve");
-  const { resolution, ...resolving } = resolveSymbols({
-    members,
-    ordered,
-    forced: new Set(settings.allLoad ? members : [...listed, ...forced.matched]),
-    hiding,
-    allowMultipleDefinition: settings.allowMultipleDefinition,
-    rules: linker.rules,
-  });
+  const { resolution, ...resolving } = resolveSymbols({ ...input, rules: linker.rules });
   progress.enter("link");
   const { subsections, stripDebug } = settings;
   const libraryNames = libraries.map(({ name }) => name);
   const linked = await linker.link({ target, resolution, libraryNames, layout, subsections, stripDebug }, pool);
 
   const merged = resolution.objects.map(({ member }) => member);
-  const diagnostics = [ordering, forced, resolving, linked].flatMap((stage) => stage.diagnostics);
+  const diagnostics = [compiling, ordering, resolving, linked].flatMap((stage) => stage.diagnostics);
   return mergedSlice(
     slice,
     merged,
     [{ name: PRELINKED_NAME, contents: linked.contents, symbols: linked.symbols }],
     diagnostics,
   );
+}
+
+/** Each member's position, and the roots that the user named. */
+function arrange(
+  members: readonly LoadedMember[],
+  { settings, order, hiding }: Job,
+): { input: Omit<ResolveInput, "rules">; diagnostics: Diagnostic[] } {
+  const { allLoad, forceLoad, allowMultipleDefinition } = settings;
+  const { ordered, listed, diagnostics } = orderMembers(members, order ?? [], compareContents);
+  const named = matchGlobs(members, "--force-load", forceLoad);
+  const forced = new Set(allLoad ? members : [...listed, ...named.matched]);
+  return {
+    input: { members, ordered, forced, hiding, allowMultipleDefinition },
+    diagnostics: [...diagnostics, ...named.diagnostics],
+  };
+}
+
+/** Has the system compile the slice's LTO members, if the user chose its linker or the job cannot do without one. */
+async function withNativeCode(
+  slice: Slice<LoadedMember>,
+  job: Job,
+): Promise<{ slice: Slice<LoadedMember>; diagnostics: Diagnostic[] }> {
+  const { target, members } = slice;
+  const first = members.find(({ summary }) => summary.opaqueCode);
+  if (first === undefined) return { slice, diagnostics: [] };
+  const prelinker = prelinkerOf(job.settings);
+  const rules = (await builtInLinker(target))?.rules;
+  const obstacle: Unlinkable | undefined =
+    rules === undefined ? { member: first, why: "alone" } : findUnlinkable({ ...arrange(members, job).input, rules });
+  if (obstacle === undefined && prelinker !== "system") return { slice, diagnostics: [] };
+  if (obstacle !== undefined && prelinker === "builtin") throw unlinkableError(obstacle);
+  return (await import("./link/system/lto.js")).compileLtoMembers(slice, obstacle, job.settings, job.pool);
 }
 
 function mergedSlice(

@@ -1,9 +1,12 @@
 import type { Diagnostic } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
-import type { Member, Slice, Target } from "../extract/member.js";
+import type { Target } from "../extract/member.js";
 import type { NameList } from "../formats/ar/name-list.js";
+import { relocationKinds } from "../formats/macho/relocation-kinds.js";
+import { isSharedLibrary, type Settings } from "../options.js";
 import type { LayoutOrder } from "../order/layout-order.js";
 import type { Piece } from "../pieces.js";
+import type { HidingPolicy } from "../resolve/hiding-policy.js";
 import type { LinkerRules, Resolution } from "../resolve/resolution.js";
 import type { WorkerPool } from "../workers/pool.js";
 
@@ -31,14 +34,46 @@ export interface Linker {
   link(job: LinkJob, pool: WorkerPool): Promise<LinkedObject>;
 }
 
+/** Who joins the members. "automatic" is the built-in linker, with the system's help for what it cannot do. */
+export type Prelinker = "builtin" | "automatic" | "system";
+
+export function prelinkerOf({ linker, ldflags, outputKind }: Settings): Prelinker {
+  // For a shared library, a linker's path and its flags are about the final link.
+  const shared = isSharedLibrary(outputKind);
+  if (linker === "builtin" && ldflags.length > 0 && !shared) {
+    throw new ArweldError("usage", {
+      place: "--ldflag",
+      reason: "the built-in linker takes no flags",
+      remedy: "Drop either it or --linker builtin.",
+    });
+  }
+  if (linker === "builtin" || linker === "system") return linker;
+  return shared || (linker === undefined && ldflags.length === 0) ? "automatic" : "system";
+}
+
 /** A format's code is loaded only when a job needs it. */
-export async function builtInLinker({ target, members }: Slice<Member>): Promise<Linker> {
-  if (target.format === "macho") return (await import("./macho/link.js")).machOLinker;
-  if (target.format === "elf") return (await import("./elf/link.js")).elfLinker;
-  const [{ place, summary }] = members;
-  throw new ArweldError("unlinkable-member", {
-    place,
-    reason: `it is ${summary.opaque}, and no other member is an object that the built-in linker can link`,
-    remedy: "Build native objects (without -flto), or repack with --no-prelink.",
-  });
+export async function builtInLinker({ format }: Target): Promise<Linker | undefined> {
+  if (format === "macho") return (await import("./macho/link.js")).machOLinker;
+  return format === "elf" ? (await import("./elf/link.js")).elfLinker : undefined;
+}
+
+/** The built-in linker, or what the options or the processor call for in its place. */
+export async function chooseLinker(
+  builtIn: Linker,
+  { format, cpu }: Target,
+  settings: Settings,
+  hiding: HidingPolicy,
+): Promise<Linker> {
+  const system = prelinkerOf(settings) === "system";
+  let linker = builtIn;
+  if (cpu !== undefined && (system || relocationKinds(cpu).length === 0)) {
+    linker = (await import("./system/macho-prelink.js")).appleLinker(builtIn.rules, settings);
+  }
+  if (isSharedLibrary(settings.outputKind)) {
+    linker = (await import("../pack/shared/exports.js")).exportingKeptSymbols(linker, settings);
+  }
+  if (format === "elf" && system) {
+    linker = (await import("./system/elf-prelink.js")).afterSystemLinker(linker, settings, hiding);
+  }
+  return linker;
 }

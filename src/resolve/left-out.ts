@@ -2,16 +2,52 @@ import { type Diagnostic, listing, note } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
 import type { LoadedMember } from "../extract/member.js";
 
-/** Code that we cannot read is an error if it is needed, or if nothing says whether it is. */
-export function requireLinkable(member: LoadedMember, selected: boolean): void {
-  const { opaque, opaqueCode } = member.summary;
-  if (opaque === undefined) return;
-  const needed = selected && (opaqueCode === true || member.globals.count > 0);
-  if (!needed && !(opaqueCode && member.indexedNames() === undefined)) return;
-  throw new ArweldError("unlinkable-member", {
+/** A member that is no native object, and why it cannot just be left out. */
+export interface Unlinkable {
+  readonly member: LoadedMember;
+  readonly why: "needed" | "undescribed" | "alone" | "present";
+}
+
+export function findNeeded(selected: readonly LoadedMember[]): Unlinkable | undefined {
+  const member = selected.find(({ summary, globals }) => summary.opaque && (summary.opaqueCode || globals.count > 0));
+  return member && { member, why: "needed" };
+}
+
+/** Code whose symbols nobody knows may be needed. */
+export function findUndescribed(members: readonly LoadedMember[]): Unlinkable | undefined {
+  // An archiver without GCC's plug-in lists this marker in place of the member's symbols.
+  const isMarker = (name: Uint8Array): boolean => Buffer.from(name).toString() === "__gnu_lto_slim";
+  const member = members.find(
+    ({ summary, indexedNames }) =>
+      summary.opaqueCode && summary.symbolsUnread && (indexedNames()?.some(isMarker) ?? true),
+  );
+  return member && { member, why: "undescribed" };
+}
+
+const OPENINGS: Record<Unlinkable["why"], string> = {
+  needed: "the member is needed, but it",
+  undescribed: "no index says whether the member is needed, but it",
+  alone: "no member is a Mach-O or ELF object, and this one",
+  present: "it",
+};
+
+export function describeUnlinkable({ member, why }: Unlinkable): string {
+  return `${OPENINGS[why]} is ${member.summary.opaque}, which the built-in linker cannot link`;
+}
+
+/** Whether a compiler's back end can turn it into an object that the built-in linker can link. */
+export function isLto({ summary }: LoadedMember): boolean {
+  const { opaque, format } = summary;
+  return (opaque === "LLVM bitcode" || opaque === "GCC LTO bytecode") && format !== "wasm" && format !== "coff";
+}
+
+export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --linker builtin"): ArweldError {
+  const { member } = unlinkable;
+  const own = isLto(member) ? `${firstRemedy}, build it as a native object (without -flto), leave` : "Leave";
+  return new ArweldError("unlinkable-member", {
     place: member.place,
-    reason: `${needed ? "the member is needed" : "no index says whether the member is needed"}, but it is ${opaque}, which the built-in linker cannot link`,
-    remedy: "Build it as a native object (without -flto), leave it out with --exclude, or repack with --no-prelink.",
+    reason: describeUnlinkable(unlinkable),
+    remedy: `${own} it out with --exclude, or repack with --no-prelink.`,
   });
 }
 

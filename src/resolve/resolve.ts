@@ -1,11 +1,11 @@
 import type { Diagnostic } from "../diagnostics.js";
 import { ArweldError } from "../errors.js";
 import type { LoadedMember } from "../extract/member.js";
-import { buildCatalog } from "./catalog.js";
-import { judgeNames } from "./hiding.js";
+import { buildCatalog, type Catalog } from "./catalog.js";
+import { judgeNames, type NameVerdicts } from "./hiding.js";
 import type { HidingPolicy } from "./hiding-policy.js";
 import { findOriginals } from "./identical-members.js";
-import { describeLeftOut, requireLinkable } from "./left-out.js";
+import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
 import type { LinkerRules, Resolution } from "./resolution.js";
 import { selectMembers } from "./selection.js";
 import { chooseWinners } from "./winners.js";
@@ -22,18 +22,26 @@ export interface ResolveInput {
   readonly rules: LinkerRules;
 }
 
+interface Selection {
+  /** The one that is merged in place of a member with the same bytes. */
+  readonly originalOf: (member: LoadedMember) => LoadedMember;
+  readonly catalog: Catalog;
+  readonly verdicts: NameVerdicts & { readonly diagnostics: readonly Diagnostic[] };
+  /** By rank: 1 or 0. */
+  readonly selected: Uint8Array;
+  readonly unlinkable?: Unlinkable;
+}
+
+/** The first member that is no native object and that the job cannot do without. */
+export function findUnlinkable(input: ResolveInput): Unlinkable | undefined {
+  return findUndescribed(input.members) ?? select(input).unlinkable;
+}
+
 /** Decides which members are merged, which definition of each name wins, and which names stay global. */
 export function resolveSymbols(input: ResolveInput): { resolution: Resolution; diagnostics: Diagnostic[] } {
   const { hiding, rules, allowMultipleDefinition } = input;
-  const originals = findOriginals(input.ordered);
-  const originalOf = (member: LoadedMember): LoadedMember => originals.get(member) ?? member;
-  const members = [...new Set(input.members.map(originalOf))];
-  const forced = new Set([...input.forced].map(originalOf));
-
-  const catalog = buildCatalog(members);
-  const verdicts = judgeNames(catalog, hiding, rules);
-  const selected = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), rules);
-  members.forEach((member, rank) => requireLinkable(member, selected[rank] === 1));
+  const { originalOf, catalog, verdicts, selected, unlinkable } = select(input);
+  if (unlinkable !== undefined) throw unlinkableError(unlinkable);
 
   const merged = catalog.candidates.filter(({ member }, rank) => selected[rank] && !member.summary.opaque);
   if (merged.length === 0) throw nothingSelected();
@@ -49,6 +57,19 @@ export function resolveSymbols(input: ResolveInput): { resolution: Resolution; d
     resolution: { objects, names: catalog.names, columns },
     diagnostics: [...verdicts.diagnostics, ...describeLeftOut(leftOut)],
   };
+}
+
+function select(input: ResolveInput): Selection {
+  const originals = findOriginals(input.ordered);
+  const originalOf = (member: LoadedMember): LoadedMember => originals.get(member) ?? member;
+  const members = [...new Set(input.members.map(originalOf))];
+  const forced = new Set([...input.forced].map(originalOf));
+
+  const catalog = buildCatalog(members);
+  const verdicts = judgeNames(catalog, input.hiding, input.rules);
+  const selected = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), input.rules);
+  const unlinkable = findNeeded(members.filter((_, rank) => selected[rank])) ?? findUndescribed(members);
+  return { originalOf, catalog, verdicts, selected, unlinkable };
 }
 
 function nothingSelected(): ArweldError {

@@ -105,10 +105,10 @@ test.each([
   ],
 ])("%s is wrong usage", (line, message) => expectError(dir, line.split(" "), message, 2));
 
-test.each([
-  ["liba.a", "there is no output. Name the library to write with -o."],
-  ["-o liba.dylib liba.a", "liba.dylib: arweld writes only static libraries. Name the output *.a."],
-])("%s names no output that can be written", async (line, message) => {
-  const outcome = await arweld(line.split(" "), { cwd: dir.root });
-  expect(outcome).toEqual({ status: 2, stdout: "", stderr: `arweld: error: ${message}\n` });
-});
+test.each([["liba.a", "there is no output. Name the library to write with -o."]])(
+  "%s names no output that can be written",
+  async (line, message) => {
+    const outcome = await arweld(line.split(" "), { cwd: dir.root });
+    expect(outcome).toEqual({ status: 2, stdout: "", stderr: `arweld: error: ${message}\n` });
+  },
+);

@@ -85,11 +85,11 @@ test("bitcode that is not needed does no harm", async () => {
   expect(await resultOf([api, one, lto])).toBe("1");
 });
 
-test("bitcode that is needed is refused by name", async () => {
+test("bitcode that is needed is refused by name with --linker builtin", async () => {
   await expectError(
     dir,
-    ["-k", "api", api, lto, one],
+    ["-k", "api", "--linker", "builtin", api, lto, one],
     "liblto.a@lto.o: the member is needed, but it is LLVM bitcode, which the built-in linker cannot link. " +
-      "Build it as a native object (without -flto), leave it out with --exclude, or repack with --no-prelink.",
+      "Drop --linker builtin, build it as a native object (without -flto), leave it out with --exclude, or repack with --no-prelink.",
   );
 });

@@ -1,0 +1,46 @@
+import { chmod, stat } from "node:fs/promises";
+import type { Diagnostic } from "../../diagnostics.js";
+import { writeFailure } from "../../file-errors.js";
+import { inWorkspace } from "../../link/system/workspace.js";
+import type { Settings } from "../../options.js";
+import type { Piece } from "../../pieces.js";
+import { requireNoWarnings } from "../../report/merge-report.js";
+import type { OutputSlice } from "../pack.js";
+import { writeAtomically } from "../write-file.js";
+
+/** What the final link leaves in the workspace. */
+export interface FinalLink {
+  readonly contents: readonly Piece[];
+  /** The files of a .dSYM, by their paths inside it. */
+  readonly dsym?: ReadonlyMap<string, readonly Piece[]>;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Hands each slice's prelinked object to a linker, and moves the result into place only if all went well. */
+export function writeSharedLibrary(slices: readonly OutputSlice[], settings: Settings): Promise<Diagnostic[]> {
+  const { output, outputKind, signal } = settings;
+  return inWorkspace(settings, async (workspace) => {
+    const { contents, dsym, diagnostics } =
+      outputKind === "dylib"
+        ? await (await import("./dylib.js")).linkDylib(workspace, slices)
+        : await (await import("./so.js")).linkSo(workspace, slices[0]);
+    if (settings.fatalWarnings) requireNoWarnings(diagnostics);
+    const writeLibrary = async (): Promise<void> => {
+      await writeAtomically(output, contents, signal);
+      await makeExecutable(output);
+    };
+    if (dsym === undefined) await writeLibrary();
+    else await (await import("./dsym.js")).writeWithDsym(`${output}.dSYM`, dsym, writeLibrary, signal);
+    return [...diagnostics];
+  });
+}
+
+/** As a linker leaves it: whoever may read it may run it. */
+async function makeExecutable(path: string): Promise<void> {
+  try {
+    const { mode } = await stat(path);
+    await chmod(path, mode | ((mode & 0o444) >> 2));
+  } catch (error) {
+    throw writeFailure(error, path);
+  }
+}
