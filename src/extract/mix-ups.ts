@@ -51,8 +51,8 @@ export function notALibrary(file: ByteSource, place: string): ArweldError {
   const head = headOf(file);
   const [, reason, remedy] = MIX_UPS.find(([pattern]) => pattern.test(head)) ?? [
     undefined,
-    "this is neither an archive nor an object",
-    "Pass a static library (.a, .lib), an object file, a static framework or an xcframework.",
+    "this is neither an archive nor a Mach-O or ELF object",
+    "Pass a static library (.a) or an object file (.o).",
   ];
   return new ArweldError("not-a-library", { place, reason, remedy });
 }
