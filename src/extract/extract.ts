@@ -1,5 +1,5 @@
 import { ArweldError } from "../errors.js";
-import { nameListOf, namesIn } from "../formats/ar/name-list.js";
+import { nameListOf } from "../formats/ar/name-list.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
 import { GlobalSymbols, globalsFromIndex } from "./global-symbols.js";
@@ -12,15 +12,14 @@ const MAX_MEMBER_SIZE = 2 ** 32 - 8;
 /** Reads members into shared memory, with their global symbols. */
 export async function loadMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<LoadedMember[]> {
   const results = (await pool.map("loadMembers", prepareRequests(entries, pool))).flat();
-  return results.map(({ summary, bytes, globals: data }, i) => {
-    const entry = entries[i];
-    if (summary.symbolsUnread) {
-      return { ...entry, summary, bytes, globals: globalsFromIndex(nameListOf(entry.indexedNames() ?? [])) };
-    }
-    const globals = new GlobalSymbols(data);
-    const indexedNames = (): Uint8Array[] => namesIn(globals.definedNames()).map((name) => Buffer.from(name, "latin1"));
-    return { ...entry, summary, bytes, globals, indexedNames };
-  });
+  return results.map(({ summary, bytes, globals }, i) => ({
+    ...entries[i],
+    summary,
+    bytes,
+    globals: summary.symbolsUnread
+      ? globalsFromIndex(nameListOf(entries[i].indexedNames() ?? []))
+      : new GlobalSymbols(globals),
+  }));
 }
 
 /** Learns what each member defines, and leaves its bytes on disk. */

@@ -63,7 +63,7 @@ export interface MemberEntry {
   readonly flavor?: ArchiveFlavor;
   /** The slice of a universal file that held it. */
   readonly sliceCpu?: Cpu;
-  /** What an index lists for it; undefined if its archive has none and, once it is read, its own symbols do not say. */
+  /** What its archive's index lists for it; undefined where there is no index. */
   readonly indexedNames: () => Uint8Array[] | undefined;
 }
 
