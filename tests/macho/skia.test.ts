@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { loadCommands } from "../support/macho/listings.js";
 import { merged } from "../support/macho/merged.js";
@@ -6,7 +7,7 @@ import { MACOS_TARGETS } from "../support/macho/target.js";
 import { unwindEntries } from "../support/macho/unwind-entries.js";
 import { linkSkiaProgram, skiaLibraries, skiaProgramObject } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
-import { definedGlobals } from "../support/symbols.js";
+import { definedGlobals, symbols } from "../support/symbols.js";
 import { runTool } from "../support/tools.js";
 
 /** Skia's classes and namespaces, and its allocator. The libraries that it bundles, such as libpng, are hidden. */
@@ -46,6 +47,41 @@ describe("Skia's eight macOS libraries, merged by one call", () => {
       expect(drawn).toBe(expected);
     });
 
+    test("follows a shuffled order of thousands of functions, and draws and unwinds the same", async () => {
+      const dir = root.for(target);
+      const names = await uniqueFunctions(await skiaLibraries(), target.arch);
+      const digest = (name) => createHash("md5").update(name).digest("hex");
+      const listed = names
+        .map((name) => `${digest(name)}${name}`)
+        .sort()
+        .slice(0, 8000)
+        .map((key) => key.slice(32));
+      const symbolOrderFile = await dir.write(`${target.arch}.order`, listed.join("\n"));
+      const options = { keep, architectures: [target.arch], symbolOrderFile, output: `${target.arch}.a` };
+      const ordered = await merged(dir, await skiaLibraries(), options);
+      const shuffled = await linkSkiaProgram(dir, [ordered.output], { flags: ["-dead_strip"] });
+
+      const stuck = ordered.report.diagnostics.filter(({ code }) => code === "not-moved");
+      expect(stuck).toEqual([]);
+      const [inLibrary, inProgram] = await Promise.all(
+        [ordered.output, shuffled.path].map((file) => functionNames(file)),
+      );
+      const merges = new Set(inLibrary);
+      const moved = listed.filter((name) => merges.has(name));
+      expect(moved.length).toBeGreaterThan(5000);
+      expect(inLibrary.slice(0, moved.length)).toEqual(moved);
+      // The app's own code comes first, its copies of inline functions included.
+      const own = new Set(await functionNames(await skiaProgramObject(target)));
+      const live = new Set(inProgram.filter((name) => merges.has(name) && !own.has(name)));
+      const leading = moved.filter((name) => live.has(name));
+      expect(leading.length).toBeGreaterThan(2000);
+      expect([...live].slice(0, leading.length)).toEqual(leading);
+
+      expect(await shuffled.run()).toBe(await program.run());
+      const [before, after] = await Promise.all([program, shuffled].map(({ path }) => entriesByPlainName(path)));
+      expect(after).toEqual(before);
+    });
+
     test("has within 5% as much code", async ({ annotate }) => {
       const [before, after] = await Promise.all([original, program].map(({ path }) => sectionSizes(path)));
       await annotate(`__text has ${after[TEXT]} bytes, and ${before[TEXT]} with the originals`);
@@ -65,6 +101,22 @@ describe("Skia's eight macOS libraries, merged by one call", () => {
     });
   });
 });
+
+/** In address order. */
+async function functionNames(file) {
+  return (await symbols(file)).filter(({ type, name }) => /t/i.test(type) && name[0] === "_").map(({ name }) => name);
+}
+
+/** The functions that have one definition and one name. */
+async function uniqueFunctions(libraries, arch) {
+  const listings = await Promise.all(
+    libraries.map((path) => runTool("llvm-nm", ["--format=bsd", "-A", `--arch=${arch}`, path])),
+  );
+  const rows = [...listings.join("").matchAll(/^(.*) [tT] (_\S+)$/gm)];
+  const counts = new Map();
+  for (const key of rows.flatMap(([, place, name]) => [place, name])) counts.set(key, (counts.get(key) ?? 0) + 1);
+  return rows.filter(([, place, name]) => counts.get(place) === 1 && counts.get(name) === 1).map(([, , name]) => name);
+}
 
 /** The merge gives repeated local names a number, so those are compared as groups. */
 async function entriesByPlainName(program) {

@@ -7,7 +7,7 @@ import type { SectionRule } from "./section-rules.js";
 import type { UnwindRecords } from "./unwind-records.js";
 
 /** An x86_64 field can be followed by an immediate that its relocation does not mention, so it aims up to this much short. */
-const ADDRESS_SLACK = 4;
+export const ADDRESS_SLACK = 4;
 
 export interface Survivors {
   /** By section. */
@@ -68,7 +68,7 @@ export function dropLosers(
 }
 
 /** The atoms that begin with a symbol and hold bytes. */
-function atomsOf(section: number, size: number, symbols: InputSymbols): Atom[] {
+export function atomsOf(section: number, size: number, symbols: InputSymbols): Atom[] {
   const list = symbols.bySection[section];
   const starts = new Set(list.filter((symbol) => symbols.startsAtom(symbol)).map((symbol) => symbols.offsets[symbol]));
   const bounds = [...starts.add(size)];

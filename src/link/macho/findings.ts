@@ -1,5 +1,6 @@
 // Turns what planning noticed in single objects into the link's decisions and messages.
 import { type Diagnostic, listing, note, warning } from "../../diagnostics.js";
+import type { LayoutOrder } from "../../order/layout-order.js";
 import type { Resolution } from "../../resolve/resolution.js";
 import { NO_NAME, type ObjectPlan } from "./plan.js";
 
@@ -30,6 +31,17 @@ export function decideSubsections(
       "If exceptions must pass through that code, use --no-subsections; an app then cannot dead-strip this library.",
   });
   return { subsections: true, diagnostics: risky.length === 0 ? [] : [risk] };
+}
+
+export function warnOfSectionOrder({ sections }: LayoutOrder): Diagnostic[] {
+  if (sections === undefined) return [];
+  return [
+    warning("not-moved", {
+      place: sections.path,
+      reason: "a section order is for ELF and has no effect on Mach-O, where functions have no sections of their own",
+      remedy: "List the functions in a --symbol-order-file.",
+    }),
+  ];
 }
 
 /** Debug info that lies outside the members cannot be merged. */

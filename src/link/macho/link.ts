@@ -9,12 +9,12 @@ import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { encodeDataInCode, encodeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
 import { leadingUnit } from "./debug/plan-dwarf.js";
-import { decideSubsections, noteOutsideDebugInfo } from "./findings.js";
+import { decideSubsections, noteOutsideDebugInfo, warnOfSectionOrder } from "./findings.js";
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { assembleObject } from "./object-file.js";
-import { type Contribution, type Fragment, syntheticFragment } from "./plan.js";
+import { type Fragment, syntheticFragment } from "./plan.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
 
 export const machOLinker: Linker = {
@@ -28,19 +28,22 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
   const pointerSize = cpu.type === CPU_TYPE_ARM64_32 ? 4 : 8;
 
-  const plans = (await pool.map("planMachO", planRequests(job))).flat();
+  const order =
+    job.layout.symbols &&
+    new (await import("./symbol-order.js")).SymbolOrder(job.layout.symbols, resolution, job.target);
+  const requests = planRequests(job).map((request) => ({
+    ...request,
+    listed: order && request.objects.map(({ position }) => order.symbolsOf(position)),
+  }));
+  const plans = (await pool.map("planMachO", requests)).flat();
   requireThreadLocalsAgree(plans, resolution);
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
   const commons = mergeCommons(plans, resolution);
-  const fragments = [...plans, ...commons.fragments, ...mergeImageInfo(plans)];
-  const leading: Contribution[] = [];
+  const code = order?.arrange(plans) ?? { leading: [], fragments: [], diagnostics: [] };
   const hasDwarf = plans.some((plan) => plan.hasDwarf);
-  if (hasDwarf) {
-    const unit = syntheticFragment("the first debug unit", leadingUnit(pointerSize));
-    fragments.push(unit);
-    leading.push(...unit.contributions);
-  }
-  const layout = layOut(fragments, leading);
+  const firstUnit = hasDwarf ? [syntheticFragment("the first debug unit", leadingUnit(pointerSize))] : [];
+  const fragments = [...plans, ...commons.fragments, ...mergeImageInfo(plans), ...code.fragments, ...firstUnit];
+  const layout = layOut(fragments, [...code.leading, ...firstUnit.flatMap(({ contributions }) => contributions)]);
   const symbols = buildSymbolTable({
     resolution,
     fragments,
@@ -70,7 +73,13 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   return {
     contents,
     symbols: symbols.defined,
-    diagnostics: [...diagnostics, ...commons.diagnostics, ...noteOutsideDebugInfo(plans)],
+    diagnostics: [
+      ...diagnostics,
+      ...commons.diagnostics,
+      ...code.diagnostics,
+      ...warnOfSectionOrder(job.layout),
+      ...noteOutsideDebugInfo(plans),
+    ],
   };
 }
 

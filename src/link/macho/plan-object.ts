@@ -5,7 +5,6 @@ import { architectureName } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { holdsCode } from "../../formats/macho/section.js";
-import type { NameColumns } from "../../resolve/resolution.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
@@ -17,6 +16,7 @@ import { pinsCode } from "./debug/unit-ranges.js";
 import { dropLosers } from "./drop-losers.js";
 import { readImageInfo } from "./image-info.js";
 import { InputSymbols } from "./input-symbols.js";
+import { moveFunctions } from "./move-functions.js";
 import type { OffsetMap } from "./offset-map.js";
 import type { SectionContents } from "./patches.js";
 import { type Contribution, NO_NAME, type ObjectPlan } from "./plan.js";
@@ -36,12 +36,22 @@ interface PartContents extends SectionContents {
   readonly part: number;
 }
 
-export function planObjects({ objects, columns, stripDebug }: PlanRequest): ObjectPlan[] {
-  const arena = new SharedArena();
-  return objects.map((input) => planObject(input, columns, stripDebug, arena));
+export interface MachOPlanRequest extends PlanRequest {
+  /** By object: the symbols that a symbol order lists. */
+  readonly listed?: readonly (readonly number[])[];
 }
 
-function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolean, arena: SharedArena): ObjectPlan {
+export function planObjects(request: MachOPlanRequest): ObjectPlan[] {
+  const arena = new SharedArena();
+  return request.objects.map((input, i) => planObject(input, request.listed?.[i] ?? [], request, arena));
+}
+
+function planObject(
+  input: ObjectInput,
+  listed: readonly number[],
+  { columns, stripDebug }: PlanRequest,
+  arena: SharedArena,
+): ObjectPlan {
   const object = new MachOObject(input.bytes, input.place);
   requireUnderstood(object);
   const dwarf = stripDebug ? undefined : readDwarf(object, arena);
@@ -54,8 +64,9 @@ function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolea
   const references = findReferences(object, rules);
   const unwind = readUnwindRecords(object, rules);
   const survivors = dropLosers(object, rules, symbols, references, unwind);
-  const { maps } = survivors;
-  const planned = new PlannedSymbols(object, rules, symbols, references, survivors);
+  const moves = moveFunctions({ object, rules, symbols, references, unwind, maps: survivors.maps }, listed);
+  const { maps } = moves;
+  const planned = new PlannedSymbols(object, rules, symbols, references, { ...survivors, maps });
 
   // These can add labels, which can make a contribution longer, so they come before any size is settled.
   const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns);
@@ -73,7 +84,7 @@ function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolea
     .filter(({ size, part }) => size > 0 || planned.occupied[part]);
   if (dwarf !== undefined) {
     const code = { object, maps, planned, addresses: new AddressMap(object, rules, maps) };
-    contributions.push(...planDwarf(dwarf, code, object.sections.length, arena));
+    contributions.push(...planDwarf(dwarf, code, moves.partCount, arena));
   }
 
   return {
@@ -88,6 +99,7 @@ function planObject(input: ObjectInput, columns: NameColumns, stripDebug: boolea
     platforms: object.platforms,
     linkerOptions: object.linkerOptions,
     imageInfo: readImageInfo(object),
+    moveOutcomes: moves.outcomes,
     hasDwarf: dwarf !== undefined,
     hasSkeletonUnits: dwarf?.units.some(({ isSkeleton }) => isSkeleton) ?? false,
     dropsStabs: !stripDebug && hasStabs(object),
@@ -118,7 +130,7 @@ function contributionOf(
   return {
     part,
     segment: rule.segment ?? input.segment,
-    name: input.name,
+    name: part === section ? input.name : "__text",
     flags: copied ? input.flags : rule.role === "eh-frame" ? EH_FRAME_FLAGS : COMPACT_UNWIND_FLAGS,
     size: copied ? map.sizeOf(part) + (padded ? smallestUnit(object, input) : 0) : bytes.length,
     alignment: rule.alignment,

@@ -52,6 +52,18 @@ export const Pending = {
 export const LABEL_NAMES = ["l_head", "l_entry", "l_fde"] as const;
 export const Label = { Head: 0, Entry: 1, Fde: 2 } as const;
 
+/** Why a listed symbol does not move. They are negative, unlike parts. */
+export const Obstacle = {
+  /** It is cut out or unused, since another definition won. */
+  Duplicate: -1,
+  NotCode: -2,
+  OwnSection: -3,
+  NoSubsections: -4,
+  NoFunction: -5,
+  ReachedByAddress: -6,
+  DebugInfo: -7,
+} as const;
+
 export const DATA_IN_CODE = { part: 0, offset: 1, length: 2, kind: 3, STRIDE: 4 } as const;
 
 /** Each hint is these fields, then `count` offsets. */
@@ -108,6 +120,8 @@ export interface ObjectPlan extends Fragment {
   readonly platforms: readonly PlatformVersion[];
   readonly linkerOptions: readonly (readonly string[])[];
   readonly imageInfo?: ImageInfo;
+  /** By listed symbol: the part that it moves in, or an `Obstacle`. */
+  readonly moveOutcomes: readonly number[];
   readonly hasDwarf: boolean;
   /** Some of its DWARF lies in other files. */
   readonly hasSkeletonUnits: boolean;

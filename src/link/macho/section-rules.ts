@@ -20,7 +20,7 @@ export interface SectionRule {
   readonly segment?: string;
   /** Its atoms must stay together, because the object lacks `MH_SUBSECTIONS_VIA_SYMBOLS`. */
   readonly chained?: boolean;
-  /** Duplicate weak definitions can be cut out of it. */
+  /** Atoms can be cut out of it, to drop them or to move them. */
   readonly droppable?: boolean;
   /** A program may find it by name and walk it, so it gets no bytes that the final linker would not add. */
   readonly custom?: boolean;

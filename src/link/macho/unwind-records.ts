@@ -28,6 +28,8 @@ export interface UnwindRecord {
   /** In its own section. */
   readonly offset: number;
   readonly function: Location;
+  /** Of the code that it describes. */
+  readonly length: number;
   readonly lsda?: Location;
 }
 
@@ -109,8 +111,9 @@ class UnwindReader {
           `the compact unwind record at offset ${offset}, which has a pointer to no known place`,
         );
       }
+      const length = view.getUint32(offset + pointerSize, true);
       if (this.coversCode(start))
-        records.push({ offset, function: start, lsda: lsdas[i], personality: personalities[i] });
+        records.push({ offset, function: start, length, lsda: lsdas[i], personality: personalities[i] });
     }
     return records;
   }
@@ -145,10 +148,10 @@ class UnwindReader {
       const lsdaDistance = lsdaField === 0 ? 0 : valueAt(offset + lsdaField, cie.lsdaWidth);
       const base = section.address + offset;
       const start = base + FDE_FUNCTION + valueAt(offset + FDE_FUNCTION, cie.functionWidth);
-      const isEmpty = readWord(view, offset + FDE_FUNCTION + cie.functionWidth, cie.functionWidth, true) === 0;
-      if (isEmpty) return;
+      const length = readWord(view, offset + FDE_FUNCTION + cie.functionWidth, cie.functionWidth, true);
+      if (length === 0) return;
       const lsda = lsdaDistance === 0 ? undefined : this.locationOf(base + lsdaField + lsdaDistance);
-      fdes.push({ offset, size, cie, lsdaField, function: this.locationOf(start), lsda });
+      fdes.push({ offset, size, cie, lsdaField, function: this.locationOf(start), length, lsda });
     });
 
     for (const offset of [...differences.keys(), ...gotEntries.keys()]) {

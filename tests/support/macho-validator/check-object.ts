@@ -36,8 +36,13 @@ const CHECKS = [
   checkDataInCode,
 ];
 
-export async function checkObject(file: InputFile, inputs: InputFile[], report: Report): Promise<void> {
-  const object = readOrReport("object-unreadable", report, () => readSubject(file, inputs));
+export async function checkObject(
+  file: InputFile,
+  inputs: InputFile[],
+  report: Report,
+  reordered = false,
+): Promise<void> {
+  const object = readOrReport("object-unreadable", report, () => readSubject(file, inputs, reordered));
   if (!object || !checkHeader(object, report)) return;
   for (const check of CHECKS) readOrReport("object-unreadable", report, () => check(object, report));
   await checkDwarf(object, report);

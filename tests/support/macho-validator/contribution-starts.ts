@@ -1,4 +1,4 @@
-import { isOrdinary, type Section } from "./read/sections.js";
+import { isCode, isOrdinary, type Section } from "./read/sections.js";
 import { isExportedDefinition, isWeakExternal, type MachOSymbol } from "./read/symbols.js";
 import type { LabelledObject, Subject } from "./subject.js";
 
@@ -25,7 +25,7 @@ export function findContributionStarts(object: Subject): Map<Section, Set<number
   const starts = new Map<Section, Set<number>>();
   for (const section of object.sections) {
     if (!isOrdinary(section) || section.size === 0) continue;
-    const known = distances.get(section.name);
+    const known = object.reordered && isCode(section) ? undefined : distances.get(section.name);
     const addresses = new Set([section.address]);
     for (const { name, value } of object.labels.in(section)) {
       const origins = [name, name.replace(RENAME_SUFFIX, "")];

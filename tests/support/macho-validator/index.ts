@@ -24,6 +24,8 @@ export interface ObjectOptions {
 export interface LibraryOptions extends ObjectOptions {
   /** The members were copied unchanged, so only the archive's rules apply. */
   repacked?: boolean;
+  /** A symbol order moved functions. */
+  reordered?: boolean;
 }
 
 /** Raw and wrapped. */
@@ -31,7 +33,7 @@ const BITCODE_MAGICS = ["4243c0de", "dec0170b"];
 
 /** Checks an archive, or a universal file of archives. */
 export async function validateMachOLibrary(path: string, options: LibraryOptions = {}): Promise<Violation[]> {
-  const { repacked = false } = options;
+  const { repacked = false, reordered = false } = options;
   const inputs = await readInputs(options.inputs ?? []);
   const violations: Violation[] = [];
   const report = reportInto(violations, basename(path));
@@ -41,7 +43,7 @@ export async function validateMachOLibrary(path: string, options: LibraryOptions
   if (repacked) return violations;
   checkPlatformsAgree(objects, report);
   for (const object of objects) {
-    await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`));
+    await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`), reordered);
   }
   return violations;
 }

@@ -14,12 +14,15 @@ export interface Subject extends LabelledObject {
   relocations: Map<Section, Relocation[]>;
   /** The input objects of the same architecture, whether or not they were selected. */
   inputs: LabelledObject[];
+  /** Functions were moved, so the inputs do not say where contributions of code start. */
+  reordered: boolean;
 }
 
-export function readSubject(file: InputFile, inputs: InputFile[]): Subject {
+export function readSubject(file: InputFile, inputs: InputFile[], reordered: boolean): Subject {
   const object = readLabelled(file);
   return {
     ...object,
+    reordered,
     relocations: new Map(object.sections.map((section) => [section, readRelocations(object, section)])),
     inputs: inputs
       .filter(({ bytes }) => isMachO(bytes) && architectureOf(readCpu(bytes)) === architectureOf(object))

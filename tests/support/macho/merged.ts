@@ -20,6 +20,7 @@ export async function merged(
 ): Promise<Merged> {
   const output = dir.path(name);
   const report = await merge({ ...options, inputs, output });
-  expect(await validateMachOLibrary(output, { inputs, repacked: report.mode === "repack" })).toEqual([]);
+  const [repacked, reordered] = [report.mode === "repack", options.symbolOrderFile !== undefined];
+  expect(await validateMachOLibrary(output, { inputs, repacked, reordered })).toEqual([]);
   return { output, report };
 }

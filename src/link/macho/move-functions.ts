@@ -1,0 +1,125 @@
+// Cuts the functions that a symbol order lists out of their sections, each into a part of its own.
+import { isIntel } from "../../formats/macho/cpu.js";
+import type { MachOObject } from "../../formats/macho/read.js";
+import { holdsCode } from "../../formats/macho/section.js";
+import { ADDRESS_SLACK, atomsOf } from "./drop-losers.js";
+import type { InputSymbols } from "./input-symbols.js";
+import { type Cut, DROPPED, type OffsetMap, type Span } from "./offset-map.js";
+import { NO_SECTION, Obstacle } from "./plan.js";
+import type { References } from "./references.js";
+import type { SectionRule } from "./section-rules.js";
+import type { UnwindRecords } from "./unwind-records.js";
+
+/** Compilers choose among these by how a function is used. A program may count on any other section's name. */
+const ORDINARY_CODE = new Set(["__text", "__StaticInit", "__textcoal_nt", "__text_cold", "__text_startup"]);
+
+export interface ObjectAnalysis {
+  readonly object: MachOObject;
+  readonly rules: readonly SectionRule[];
+  readonly symbols: InputSymbols;
+  readonly references: References;
+  readonly unwind: UnwindRecords;
+  /** By section, with the duplicates cut out. */
+  readonly maps: readonly OffsetMap[];
+}
+
+export interface Moves {
+  readonly maps: readonly OffsetMap[];
+  /** By listed symbol: its part, or an `Obstacle`. */
+  readonly outcomes: readonly number[];
+  readonly partCount: number;
+}
+
+export function moveFunctions(analysis: ObjectAnalysis, listed: readonly number[]): Moves {
+  const { object, symbols, maps } = analysis;
+  const movers = new Map<number, SectionMover>();
+  let partCount = object.sections.length;
+  const outcomes = listed.map((symbol) => {
+    const section = symbols.sections[symbol];
+    const obstacle = symbols.isLoser(symbol) ? Obstacle.Duplicate : sectionObstacle(analysis, section);
+    if (obstacle !== undefined) return obstacle;
+    const mover = movers.get(section) ?? new SectionMover(analysis, section);
+    movers.set(section, mover);
+    return mover.move(symbols.offsets[symbol], () => partCount++);
+  });
+  return { maps: maps.map((map, section) => movers.get(section)?.finish() ?? map), outcomes, partCount };
+}
+
+function sectionObstacle({ object, rules }: ObjectAnalysis, section: number): number | undefined {
+  if (section === NO_SECTION || rules[section].role !== "atoms") return Obstacle.NotCode;
+  const { segment, name, flags } = object.sections[section];
+  if (!holdsCode(flags)) return Obstacle.NotCode;
+  if (segment !== "__TEXT" || !ORDINARY_CODE.has(name)) return Obstacle.OwnSection;
+  if (!object.subsectionsViaSymbols) return Obstacle.NoSubsections;
+  return rules[section].droppable ? undefined : Obstacle.DebugInfo;
+}
+
+class SectionMover {
+  /** Where each function starts, ascending. */
+  private readonly starts: number[];
+  private readonly size: number;
+  private readonly map: OffsetMap;
+  private readonly addressed: ReadonlySet<number>;
+  /** By start. */
+  private readonly moved = new Map<number, Required<Cut>>();
+
+  constructor({ object, symbols, references, unwind, maps }: ObjectAnalysis, section: number) {
+    this.size = object.sections[section].size;
+    this.map = maps[section];
+    this.addressed = new Set(isIntel(object.cpu) ? references.addressed[section] : []);
+    const described = [...unwind.compact, ...unwind.fdes]
+      .filter((record) => record.function.section === section)
+      .map(({ function: { offset }, length }) => ({ start: offset, end: offset + length }));
+    const atomStarts = atomsOf(section, this.size, symbols).map(({ start }) => start);
+    const holes = new Set(this.map.cuts.flatMap(({ start, end }) => [start, end]));
+    const inner = new Set(startsInside(atomStarts, described));
+    this.starts = atomStarts.filter((start) => !inner.has(start) || holes.has(start));
+  }
+
+  /** Returns the part of the function that holds `offset`, or an `Obstacle`. */
+  move(offset: number, newPart: () => number): number {
+    if (this.map.map(offset) === DROPPED) return Obstacle.Duplicate;
+    const index = this.lastStartUpTo(offset);
+    if (index < 0 || offset === this.size) return Obstacle.NoFunction;
+    const [start, end] = [this.starts[index], this.starts.at(index + 1) ?? this.size];
+    if (this.isInDoubt(start) || this.isInDoubt(end)) return Obstacle.ReachedByAddress;
+    const cut = this.moved.get(start) ?? { start, end, part: newPart() };
+    this.moved.set(start, cut);
+    return cut.part;
+  }
+
+  finish(): OffsetMap {
+    return this.map.withCuts([...this.moved.values()]);
+  }
+
+  /** A reference by address that falls just short of a function may mean that function or the one before. */
+  private isInDoubt(boundary: number): boolean {
+    if (boundary === this.size) return false;
+    for (let short = 1; short <= ADDRESS_SLACK; short++) if (this.addressed.has(boundary - short)) return true;
+    return false;
+  }
+
+  private lastStartUpTo(offset: number): number {
+    let low = 0;
+    let high = this.starts.length;
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.starts[middle] <= offset) low = middle + 1;
+      else high = middle;
+    }
+    return low - 1;
+  }
+}
+
+/** A label in the midst of what one unwind record describes starts no function of its own. */
+function startsInside(starts: readonly number[], described: Span[]): number[] {
+  described.sort((a, b) => a.start - b.start);
+  let next = 0;
+  let coveredTo = 0;
+  return starts.filter((start) => {
+    for (; next < described.length && described[next].start < start; next++) {
+      coveredTo = Math.max(coveredTo, described[next].end);
+    }
+    return start < coveredTo;
+  });
+}
