@@ -1,6 +1,44 @@
+import type { CheckReport } from "./check-order.js";
+import type { InspectOptions, InspectReport } from "./inspect.js";
+import type { OrderOptions } from "./order/initializers/options.js";
+import type { SuggestReport } from "./suggest-order.js";
+
+export type { CheckedSlice, CheckReport } from "./check-order.js";
 export type { Diagnostic, DiagnosticCode } from "./diagnostics.js";
 export { ArweldError, type ErrorCode, formatMessage, type Message } from "./errors.js";
+export type { InspectOptions, InspectReport } from "./inspect.js";
 export { merge } from "./merge.js";
 export type { MergeOptions } from "./options.js";
+export type { Confidence } from "./order/initializers/dependencies.js";
+export type { OrderOptions, ReadingOptions } from "./order/initializers/options.js";
+export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./order/initializers/report.js";
+export type { OrderConstraint, SuggestedEntry } from "./order/initializers/suggestion.js";
 export type { Progress, ProgressListener, Stage } from "./progress.js";
+export type { SymbolName } from "./report/demangle.js";
+export type { Sizes } from "./report/inspect-object.js";
+export type {
+  ExportedSymbol,
+  InspectedMember,
+  InspectedSlice,
+  SliceIdentity,
+  UndefinedSymbol,
+} from "./report/inspect-slice.js";
 export type { MergeReport, SliceReport } from "./report/merge-report.js";
+export type { AnalyzedSlice, SuggestReport } from "./suggest-order.js";
+
+// The code of these loads on first use, so that a merge does not wait for it.
+
+/** The slices of libraries, with their members, symbols, sizes and, if asked, initializers. */
+export async function inspect(options: InspectOptions): Promise<InspectReport> {
+  return (await import("./inspect.js")).inspect(options);
+}
+
+/** Finds the initializers that, after a merge with these options, would use a variable before it is set up. */
+export async function checkOrder(options: OrderOptions): Promise<CheckReport> {
+  return (await import("./check-order.js")).checkOrder(options);
+}
+
+/** Works out an order file that runs each initializer after those that it needs. */
+export async function suggestOrder(options: OrderOptions): Promise<SuggestReport> {
+  return (await import("./suggest-order.js")).suggestOrder(options);
+}

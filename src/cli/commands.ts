@@ -1,6 +1,10 @@
 import type { Argv, Options } from "yargs";
+import { ArweldError } from "../index.js";
+import { addCheckCommand } from "./check-command.js";
 import type { CommandLine } from "./command-line.js";
+import { addInspectCommand, INSPECT_OPTIONS } from "./inspect-command.js";
 import { addMergeCommand, MERGE_OPTIONS } from "./merge-command.js";
+import { addSuggestCommand, SUGGEST_OPTIONS } from "./suggest-command.js";
 
 export interface Invocation extends Omit<CommandLine, "forParser"> {
   readonly signal: AbortSignal;
@@ -9,9 +13,32 @@ export interface Invocation extends Omit<CommandLine, "forParser"> {
 }
 
 /** Every command's options. A name means the same in each command that has it. */
-export const ALL_OPTIONS: Readonly<Record<string, Options>> = { ...MERGE_OPTIONS };
+export const ALL_OPTIONS: Readonly<Record<string, Options>> = {
+  ...INSPECT_OPTIONS,
+  ...SUGGEST_OPTIONS,
+  ...MERGE_OPTIONS,
+};
+
+/** The commands that follow `order`. */
+const ORDER_COMMANDS = { check: addCheckCommand, suggest: addSuggestCommand };
 
 /** A command's file declares its options, but no positionals, which are in `inputs`. It calls the public API. */
 export function addCommands(parser: Argv, invocation: Invocation): Argv {
-  return addMergeCommand(parser, invocation);
+  addMergeCommand(parser, invocation);
+  addInspectCommand(parser, invocation);
+  return parser.command(
+    "order",
+    `Work with order files: ${Object.keys(ORDER_COMMANDS).join(", ")}`,
+    (order) => {
+      order.usage("$0 order COMMAND [options] INPUT...");
+      for (const add of Object.values(ORDER_COMMANDS)) add(order, invocation);
+    },
+    ({ _: [, word] }) => {
+      throw new ArweldError("usage", {
+        place: "order",
+        reason: word === undefined ? "a command must follow" : `there is no command "${word}"`,
+        remedy: `The commands are ${Object.keys(ORDER_COMMANDS).join(", ")}.`,
+      });
+    },
+  );
 }

@@ -8,6 +8,8 @@ const TASKS = {
   writeMachO: async () => (await import("../link/macho/write-object.js")).writeObjects,
   planElf: async () => (await import("../link/elf/plan-object.js")).planObjects,
   writeElf: async () => (await import("../link/elf/write-object.js")).writeObjects,
+  traceObjects: async () => (await import("../order/initializers/trace-object.js")).traceObjects,
+  measureObjects: async () => (await import("../report/inspect-object.js")).measureObjects,
 };
 
 export type TaskName = keyof typeof TASKS;

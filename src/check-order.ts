@@ -1,0 +1,29 @@
+import type { Diagnostic } from "./diagnostics.js";
+import { analyze } from "./order/initializers/analyze.js";
+import type { OrderOptions } from "./order/initializers/options.js";
+import { type InitializerDependency, isUnmet } from "./order/initializers/report.js";
+import type { SliceIdentity } from "./report/inspect-slice.js";
+
+export interface CheckedSlice extends SliceIdentity {
+  readonly initializerCount: number;
+  /** False for a processor whose instructions arweld does not decode. Its findings rest on relocations alone. */
+  readonly decoded: boolean;
+  /** The dependencies whose user runs before its provider, the surest first. */
+  readonly findings: readonly InitializerDependency[];
+}
+
+export interface CheckReport {
+  readonly slices: readonly CheckedSlice[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export async function checkOrder(options: OrderOptions): Promise<CheckReport> {
+  const { result, diagnostics } = await analyze(options);
+  const slices = result.map(({ identity, initializerCount, decoded, dependencies }) => ({
+    ...identity,
+    initializerCount,
+    decoded,
+    findings: dependencies.map(({ report }) => report).filter(isUnmet),
+  }));
+  return { slices, diagnostics };
+}

@@ -1,0 +1,43 @@
+import type { Diagnostic } from "./diagnostics.js";
+import type { Message } from "./errors.js";
+import { analyze } from "./order/initializers/analyze.js";
+import type { OrderOptions } from "./order/initializers/options.js";
+import type { InitializerDependency } from "./order/initializers/report.js";
+import { suggest, type Suggestion } from "./order/initializers/suggestion.js";
+import { describeObstacles, dotText, orderFileText } from "./order/initializers/suggestion-text.js";
+import type { SliceIdentity } from "./report/inspect-slice.js";
+
+export interface AnalyzedSlice extends SliceIdentity {
+  readonly initializerCount: number;
+  /** Met by the present order or not, the surest first. */
+  readonly dependencies: readonly InitializerDependency[];
+}
+
+export interface SuggestReport extends Suggestion {
+  /** The text of an order file that serves every slice. */
+  readonly orderFile: string;
+  /** The constraints as a Graphviz graph. */
+  readonly dot: string;
+  /** The cycles and the incurable findings, in words. */
+  readonly obstacles: readonly Message[];
+  readonly slices: readonly AnalyzedSlice[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export async function suggestOrder(options: OrderOptions): Promise<SuggestReport> {
+  const { result, diagnostics } = await analyze(options);
+  const slices = result.map(({ identity, initializerCount, dependencies }) => ({
+    ...identity,
+    initializerCount,
+    dependencies: dependencies.map(({ report }) => report),
+  }));
+  const suggestion = suggest(result);
+  return {
+    orderFile: orderFileText(suggestion),
+    dot: dotText(suggestion),
+    obstacles: describeObstacles(suggestion),
+    ...suggestion,
+    slices,
+    diagnostics,
+  };
+}
