@@ -88,6 +88,19 @@ test("without an SDK, a note says that imports are looked up at run time", async
   expect(await objdump(dir.path("liba.dylib"), "--bind", "--lazy-bind", "--chained-fixups")).toMatch(/flat-namespace/);
 });
 
+test("a weak definition that code reaches directly is exported as one that nothing can replace", async () => {
+  const dir = await scratchDir();
+  const weak = (name) => `__attribute__((weak)) int ${name} = 1;`;
+  const library = await dir.library("liba.a", {
+    "a.o": c(weak("api_direct"), ["-fvisibility=hidden"]),
+    "b.o": c(`${weak("api_direct")} int api_b = 1;`, ["-fvisibility=hidden"]),
+    "c.o": weak("api_open"),
+  });
+  const { output } = await dylib(dir, [library]);
+  expect(await exportsOf(output)).toEqual(["_api_b", "_api_direct", "_api_open"]);
+  expect((await objdump(output, "--exports-trie")).match(/\w+(?= \[weak_def)/g)).toEqual(["_api_open"]);
+});
+
 test("C++ imports bring libc++", async () => {
   const dir = await scratchDir();
   const { output } = await dylib(dir, [await dir.library("liba.a", cxx('extern "C" void api() { throw 1; }'))]);

@@ -81,6 +81,16 @@ test.each([
   );
 });
 
+test.each([
+  ["libout.a", HOST_ELF],
+  ["liba.so", HOST_ELF],
+  ["liba.dylib", MACOS_X86_64],
+])("a linker that succeeds without writing %s fails the job", async (output, target) => {
+  expect(await refusal(await withLibrary(target), output, ["--prelink", "--ldflag=--version", "liba.a"])).toMatch(
+    /^the linker or compiler reported success, but wrote no output\./,
+  );
+});
+
 test("what a linker says on success is a warning", async () => {
   const dir = await withLibrary(HOST_ELF);
   const args = ["--linker", tool("ld.lld"), "--ldflag=-z", "--ldflag=nonsense", "liba.a"];

@@ -144,7 +144,7 @@ test("code that needs its compiler's static libraries is not linked without them
   const dir = await scratchDir(HOST_ELF);
   await dir.library("liba.a", "int atexit(void (*)(void)); void api(void) { atexit(api); }");
   expect(await refusal(dir, "liba.so", ["--linker", tool("ld.lld"), "liba.a"])).toBe(
-    "liba.so: the code needs atexit from its compiler's static libraries, so the .so would not load. " +
+    "liba.so: the code needs atexit from its compiler's static libraries, so the .so could fail to load. " +
       "Give the target's C compiler with --linker, or pass those libraries with --ldflag.",
   );
 });

@@ -1,18 +1,19 @@
 import { stat } from "node:fs/promises";
+import { ArweldError } from "../../errors.js";
 import { loadMembers } from "../../extract/extract.js";
 import type { LoadedMember, MemberEntry } from "../../extract/member.js";
-import { readFailure } from "../../file-errors.js";
 import { type FileRange, stampOf } from "../../file-range.js";
 import type { WorkerPool } from "../../workers/pool.js";
 
 /** All of a file that another program wrote. */
 export async function wholeFile(path: string): Promise<FileRange> {
-  try {
-    const stats = await stat(path);
+  const stats = await stat(path).catch(() => undefined);
+  if (stats !== undefined && stats.size > 0)
     return { file: { path, stamp: stampOf(stats) }, offset: 0, size: stats.size };
-  } catch (error) {
-    throw readFailure(error, path, "the linker's output");
-  }
+  throw new ArweldError("linker-failed", {
+    reason: "the linker or compiler reported success, but wrote no output",
+    remedy: "Drop any flag that stops it early or names another output.",
+  });
 }
 
 /** Loads an object that a linker made, to stand in for `entry`. The file is not needed afterwards. */

@@ -18,7 +18,7 @@ import type { FinalLink } from "./shared-library.js";
 import { universalImage } from "./universal-image.js";
 
 /** The linker defines these itself. */
-const LINKER_MADE = /^(?:___dso_handle$|__mh_\w+_header$|(?:section|segment)\$(?:start|end)\$)/;
+const LINKER_MADE = /^(?:_objc_msgSend\$|___dso_handle$|__mh_\w+_header$|(?:section|segment)\$(?:start|end)\$)/;
 
 export interface LinkedSlice {
   readonly cpu: Cpu;

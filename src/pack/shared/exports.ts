@@ -1,10 +1,10 @@
 // A final link exports what is global and visible, so a shared library's exports are settled as visibility.
 import { ArweldError } from "../../errors.js";
-import { SymbolFlag } from "../../extract/global-symbols.js";
+import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import type { Linker } from "../../link/link.js";
 import type { Settings } from "../../options.js";
 import { type LinkerRules, type Resolution, Scope } from "../../resolve/resolution.js";
-import { sharedInt32s } from "../../workers/shared-memory.js";
+import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 
 const INVISIBLE = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;
 const LIBCXX_NAME = /^_Z.*St(?:3__1|6__ndk1)/;
@@ -32,6 +32,8 @@ function withExportsVisible(resolution: Resolution, { namePrefix }: LinkerRules)
   const { names, columns } = resolution;
   const flags = sharedInt32s(columns.flags.length);
   flags.set(columns.flags);
+  const binding = sharedBytes(columns.binding.length);
+  binding.set(columns.binding);
   const isMachO = namePrefix !== "";
   let usesLibcxx: boolean | undefined;
   const comparesAddresses = (): boolean =>
@@ -40,9 +42,11 @@ function withExportsVisible(resolution: Resolution, { namePrefix }: LinkerRules)
 
   for (let id = 0; id < names.count; id++) {
     if (columns.scope[id] === Scope.Kept) {
-      // Code reaches a hidden symbol directly, which ELF allows for an export only if nothing can preempt it.
-      const direct = !isMachO && flags[id] & SymbolFlag.HiddenVisibility;
-      flags[id] = (flags[id] & ~INVISIBLE) | (direct ? SymbolFlag.ProtectedVisibility : 0);
+      // Code reaches a hidden symbol directly, so nothing may replace it at load time. On ELF that takes protected
+      // visibility, and on Mach-O a definition that is not weak.
+      const direct = (flags[id] & SymbolFlag.HiddenVisibility) !== 0;
+      flags[id] = (flags[id] & ~INVISIBLE) | (direct && !isMachO ? SymbolFlag.ProtectedVisibility : 0);
+      if (direct && isMachO && binding[id] === Binding.Weak) binding[id] = Binding.Strong;
     } else if (columns.scope[id] === Scope.Shared) {
       const name = names.text(id).slice(namePrefix.length);
       // Two unwinders cannot work on one exception, and libc++ tells types apart by the address of their type info.
@@ -50,7 +54,7 @@ function withExportsVisible(resolution: Resolution, { namePrefix }: LinkerRules)
       if (!needed) flags[id] |= SymbolFlag.HiddenVisibility;
     }
   }
-  return { ...resolution, columns: { ...columns, flags } };
+  return { ...resolution, columns: { ...columns, flags, binding } };
 }
 
 /** Whether this is the type info of a type that is no instance of a template, such as `std::bad_function_call`. */

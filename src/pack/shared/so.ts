@@ -128,7 +128,7 @@ async function bareInputs(workspace: Workspace, tool: Tool, file: PrelinkedFile,
   if (missing.length > 0 && !ldflags.some((flag) => /^-l|\.[ao]$/.test(flag))) {
     throw new ArweldError("missing-tool", {
       place: output,
-      reason: `the code needs ${listNames(missing)} from its compiler's static libraries, so the .so would not load`,
+      reason: `the code needs ${listNames(missing)} from its compiler's static libraries, so the .so could fail to load`,
       remedy: "Give the target's C compiler with --linker, or pass those libraries with --ldflag.",
     });
   }
