@@ -27,6 +27,7 @@ apt_packages="
   time
   cmake
   ninja-build
+  make
   $cross_packages
   $rust_package
   libssl-dev

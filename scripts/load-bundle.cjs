@@ -1,5 +1,5 @@
-// Runs a file made by bundle.js. Another version of Node rejects the saved code and compiles the source as usual.
-const { readFileSync } = require("node:fs");
+// Runs a file made by bundle.js.
+const { existsSync, readFileSync } = require("node:fs");
 const { join } = require("node:path");
 const { pathToFileURL } = require("node:url");
 const { Script } = require("node:vm");
@@ -9,12 +9,17 @@ function compile(filename, cachedData) {
   return new Script(source, { filename, cachedData });
 }
 
+/** Compiled code suits only the kind of Node that saved it. Any other compiles the source as usual. */
+function cachePath(stem) {
+  return `${stem}.${process.platform}-${process.arch}-${process.versions.node}.cache`;
+}
+
 function load(name) {
   const stem = join(__dirname, `${name}.bundle`);
   const bundle = { exports: {} };
-  const run = compile(`${stem}.js`, readFileSync(`${stem}.cache`)).runInThisContext();
-  run(bundle, require, __dirname, pathToFileURL(stem).href);
+  const cache = existsSync(cachePath(stem)) ? readFileSync(cachePath(stem)) : undefined;
+  compile(`${stem}.js`, cache).runInThisContext()(bundle, require, __dirname, pathToFileURL(stem).href);
   return bundle.exports;
 }
 
-module.exports = { compile, load };
+module.exports = { cachePath, compile, load };

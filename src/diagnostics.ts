@@ -7,6 +7,7 @@ export type DiagnosticCode =
   | "unmatched-glob"
   | "unmatched-layout-entry"
   | "not-moved"
+  | "orders-disagree"
   | "initializers-left-out"
   | "members-not-linkable"
   | "member-not-indexed"

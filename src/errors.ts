@@ -14,6 +14,8 @@ export type ErrorCode =
   | "nothing-to-merge"
   | "nothing-kept"
   | "duplicate-symbol"
+  | "undefined-symbol"
+  | "no-profile"
   | "unlinkable-member"
   | "missing-tool"
   | "linker-failed"

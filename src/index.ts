@@ -1,18 +1,24 @@
 import type { CheckReport } from "./check-order.js";
+import type { CreateOrderOptions, OrderReport } from "./create-order.js";
 import type { InspectOptions, InspectReport } from "./inspect.js";
+import type { MergeOrdersOptions } from "./merge-orders.js";
 import type { OrderOptions } from "./order/initializers/options.js";
 import type { SuggestReport } from "./suggest-order.js";
+import type { ValidateOrderOptions, ValidationReport } from "./validate-order.js";
 
 export type { CheckedSlice, CheckReport } from "./check-order.js";
+export type { CreateOrderOptions, OrderReport } from "./create-order.js";
 export type { Diagnostic, DiagnosticCode } from "./diagnostics.js";
 export { ArweldError, type ErrorCode, formatMessage, type Message } from "./errors.js";
 export type { InspectOptions, InspectReport } from "./inspect.js";
 export { merge } from "./merge.js";
+export type { MergeOrdersOptions } from "./merge-orders.js";
 export type { MergeOptions } from "./options.js";
 export type { Confidence } from "./order/initializers/dependencies.js";
 export type { OrderOptions, ReadingOptions } from "./order/initializers/options.js";
 export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./order/initializers/report.js";
 export type { OrderConstraint, SuggestedEntry } from "./order/initializers/suggestion.js";
+export type { OrderProblem } from "./order/layout/order-rules.js";
 export type { Progress, ProgressListener, Stage } from "./progress.js";
 export type { SymbolName } from "./report/demangle.js";
 export type { Sizes } from "./report/inspect-object.js";
@@ -24,7 +30,10 @@ export type {
   UndefinedSymbol,
 } from "./report/inspect-slice.js";
 export type { MergeReport, SliceReport } from "./report/merge-report.js";
+export type { LeftOutMember, MappedSymbol, MergedMember, SliceMap } from "./report/slice-map.js";
+export type { MissingSymbol } from "./resolve/undefined-names.js";
 export type { AnalyzedSlice, SuggestReport } from "./suggest-order.js";
+export type { ValidateOrderOptions, ValidationReport } from "./validate-order.js";
 
 // The code of these loads on first use, so that a merge does not wait for it.
 
@@ -41,4 +50,19 @@ export async function checkOrder(options: OrderOptions): Promise<CheckReport> {
 /** Works out an order file that runs each initializer after those that it needs. */
 export async function suggestOrder(options: OrderOptions): Promise<SuggestReport> {
   return (await import("./suggest-order.js")).suggestOrder(options);
+}
+
+/** Turns a profile into a symbol order. */
+export async function createOrder(options: CreateOrderOptions): Promise<OrderReport> {
+  return (await import("./create-order.js")).createOrder(options);
+}
+
+/** Combines several order files into one. */
+export async function mergeOrders(options: MergeOrdersOptions): Promise<OrderReport> {
+  return (await import("./merge-orders.js")).mergeOrders(options);
+}
+
+/** Checks an order file against rules and libraries. A broken rule is a problem in the report, not an error. */
+export async function validateOrder(options: ValidateOrderOptions): Promise<ValidationReport> {
+  return (await import("./validate-order.js")).validateOrder(options);
 }

@@ -1,6 +1,6 @@
 // The stages that one slice goes through: order, then resolve and link, or just a copy.
 import type { Diagnostic } from "./diagnostics.js";
-import type { IndexedMember, Library, LoadedMember, Member, Slice } from "./extract/member.js";
+import type { IndexedMember, Library, LoadedMember, Member, MemberEntry, Slice } from "./extract/member.js";
 import { readRange } from "./file-range.js";
 import { builtInLinker, chooseLinker, prelinkerOf } from "./link/link.js";
 import type { Settings } from "./options.js";
@@ -12,6 +12,7 @@ import type { OutputMember, OutputSlice } from "./pack/pack.js";
 import { copyMembers } from "./pack/repack.js";
 import type { ProgressMeter } from "./progress.js";
 import type { SliceReport } from "./report/merge-report.js";
+import type { NamedRoot, SliceMap } from "./report/slice-map.js";
 import type { HidingPolicy } from "./resolve/hiding-policy.js";
 import { compareContents } from "./resolve/identical-members.js";
 import { type Unlinkable, unlinkableError } from "./resolve/left-out.js";
@@ -23,6 +24,7 @@ const PRELINKED_NAME = "merged.o";
 export interface Job {
   readonly settings: Settings;
   readonly libraries: readonly Library[];
+  readonly excluded: ReadonlySet<MemberEntry>;
   readonly order: readonly OrderEntry[] | undefined;
   readonly layout: LayoutOrder;
   readonly hiding: HidingPolicy;
@@ -35,14 +37,16 @@ export interface MergedSlice extends OutputSlice {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function repack(slice: Slice<IndexedMember>, { order, progress }: Job): MergedSlice {
+export async function repack(slice: Slice<IndexedMember>, job: Job): Promise<MergedSlice> {
+  const { order, progress } = job;
   progress.enter("order");
   const compareOnDisk = (a: Member, b: Member): number => Buffer.compare(readRange(a.range), readRange(b.range));
   const { ordered, diagnostics } = order
     ? orderMembers(slice.members, order, compareOnDisk)
     : { ordered: slice.members, diagnostics: [] };
   const copied = copyMembers(ordered);
-  return mergedSlice(slice, ordered, copied.members, [...diagnostics, ...copied.diagnostics]);
+  const map = await (await explaining(job))?.explainRepack(slice.target, ordered, job);
+  return mergedSlice(slice, ordered, copied.members, [...diagnostics, ...copied.diagnostics], map);
 }
 
 export async function prelink(given: Slice<LoadedMember>, job: Job): Promise<MergedSlice> {
@@ -53,36 +57,47 @@ export async function prelink(given: Slice<LoadedMember>, job: Job): Promise<Mer
   if (builtIn === undefined) throw unlinkableError({ member: members[0], why: "alone" });
   const linker = await chooseLinker(builtIn, target, settings, hiding);
   progress.enter("order");
-  const { input, ...ordering } = arrange(members, job);
+  const { input, named, ...ordering } = arrange(members, job);
   progress.enter("resolve");
-  const { resolution, ...resolving } = resolveSymbols({ ...input, rules: linker.rules });
+  const resolved = resolveSymbols({ ...input, rules: linker.rules });
+  const { resolution } = resolved;
+  const map = (await explaining(job))?.explainPrelink(target, input.ordered, named, resolved, job);
   progress.enter("link");
   const { subsections, stripDebug } = settings;
   const libraryNames = libraries.map(({ name }) => name);
   const linked = await linker.link({ target, resolution, libraryNames, layout, subsections, stripDebug }, pool);
 
   const merged = resolution.objects.map(({ member }) => member);
-  const diagnostics = [compiling, ordering, resolving, linked].flatMap((stage) => stage.diagnostics);
+  const diagnostics = [compiling, ordering, resolved, linked].flatMap((stage) => stage.diagnostics);
   return mergedSlice(
     slice,
     merged,
     [{ name: PRELINKED_NAME, contents: linked.contents, symbols: linked.symbols }],
     diagnostics,
+    map,
   );
+}
+
+async function explaining({ settings }: Job): Promise<typeof import("./explain-slice.js") | undefined> {
+  return settings.explain || settings.noUndefined ? import("./explain-slice.js") : undefined;
 }
 
 /** Each member's position, and the roots that the user named. */
 function arrange(
   members: readonly LoadedMember[],
   { settings, order, hiding }: Job,
-): { input: Omit<ResolveInput, "rules">; diagnostics: Diagnostic[] } {
+): { input: Omit<ResolveInput, "rules">; named: Map<LoadedMember, NamedRoot>; diagnostics: Diagnostic[] } {
   const { allLoad, forceLoad, allowMultipleDefinition } = settings;
   const { ordered, listed, diagnostics } = orderMembers(members, order ?? [], compareContents);
-  const named = matchGlobs(members, "--force-load", forceLoad);
-  const forced = new Set(allLoad ? members : [...listed, ...named.matched]);
+  const loaded = matchGlobs(members, "--force-load", forceLoad);
+  const named = new Map<LoadedMember, NamedRoot>();
+  for (const member of loaded.matched) named.set(member, "force-load");
+  for (const member of listed) named.set(member, "order-file");
+  const forced = new Set(allLoad ? members : named.keys());
   return {
     input: { members, ordered, forced, hiding, allowMultipleDefinition },
-    diagnostics: [...diagnostics, ...named.diagnostics],
+    named,
+    diagnostics: [...diagnostics, ...loaded.diagnostics],
   };
 }
 
@@ -108,6 +123,7 @@ function mergedSlice(
   merged: readonly Member[],
   members: readonly OutputMember[],
   diagnostics: readonly Diagnostic[],
+  map: SliceMap | undefined,
 ): MergedSlice {
   const wentIn = new Set(merged);
   const report = {
@@ -117,6 +133,7 @@ function mergedSlice(
     members: merged.map(({ place }) => place),
     leftOut: all.filter((member) => !wentIn.has(member)).map(({ place }) => place),
     globalCount: members.reduce((count, { symbols }) => count + symbols.count, 0),
+    ...(map && { map }),
   };
   return { target, members, report, diagnostics };
 }

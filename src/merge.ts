@@ -2,7 +2,7 @@ import pLimit from "p-limit";
 import { throwIfAborted } from "./abort.js";
 import type { Diagnostic } from "./diagnostics.js";
 import { indexMembers, loadMembers } from "./extract/extract.js";
-import type { Library, Member, Slice } from "./extract/member.js";
+import type { Member, Slice } from "./extract/member.js";
 import { type Job, type MergedSlice, prelink, repack } from "./merge-slice.js";
 import { type MergeOptions, settle } from "./options.js";
 import { readLayoutOrder } from "./order/layout-order.js";
@@ -32,31 +32,37 @@ export async function merge(options: MergeOptions): Promise<MergeReport> {
   const pool = new WorkerPool(settings.jobs, settings.signal, progress);
   try {
     const job = { settings, order, layout, hiding, pool, progress };
-    const { slices, xcframework, diagnostics } = settings.prelink
+    const { slices, xcframework, filesRead, diagnostics } = settings.prelink
       ? await mergeSlices(loadMembers, prelink, job)
       : await mergeSlices(indexMembers, repack, job);
     if (settings.fatalWarnings) requireNoWarnings(diagnostics);
-    progress.enter("write");
-    if (xcframework === undefined) diagnostics.push(...(await writeOutput(slices, settings)));
-    else await xcframework.write(slices);
     const mode = settings.prelink ? "prelink" : "repack";
-    return { output: settings.output, mode, slices: slices.map(({ report }) => report), diagnostics };
+    const report = { output: settings.output, mode, slices: slices.map(({ report }) => report), diagnostics } as const;
+
+    progress.enter("write");
+    const write = async (): Promise<void> => {
+      if (xcframework === undefined) diagnostics.push(...(await writeOutput(slices, settings)));
+      else await xcframework.write(slices);
+    };
+    if ((settings.map ?? settings.depfile) === undefined) await write();
+    else await (await import("./side-files.js")).withSideFiles(settings, report, filesRead, write);
+    return report;
   } finally {
     await pool.close();
   }
 }
 
 interface Merged {
-  readonly libraries: readonly Library[];
   readonly slices: readonly MergedSlice[];
   readonly xcframework?: XcframeworkPlan;
+  readonly filesRead: readonly string[];
   readonly diagnostics: Diagnostic[];
 }
 
 async function mergeSlices<T extends Member>(
   read: MemberReader<T>,
-  mergeSlice: (slice: Slice<T>, job: Job) => MergedSlice | Promise<MergedSlice>,
-  job: Omit<Job, "libraries">,
+  mergeSlice: (slice: Slice<T>, job: Job) => Promise<MergedSlice>,
+  job: Omit<Job, "libraries" | "excluded">,
 ): Promise<Merged> {
   const { settings, pool } = job;
   const onePlatform = settings.outputKind !== "xcframework";
@@ -64,10 +70,13 @@ async function mergeSlices<T extends Member>(
   const xcframework = onePlatform
     ? undefined
     : (await import("./pack/xcframework/xcframework.js")).planXcframework(inputs, settings);
-  const { libraries } = inputs;
+  const { libraries, excluded } = inputs;
   const limit = pLimit(SLICES_IN_FLIGHT);
-  const slices = await allInOrder(inputs.slices.map((slice) => limit(() => mergeSlice(slice, { ...job, libraries }))));
+  const slices = await allInOrder(
+    inputs.slices.map((slice) => limit(() => mergeSlice(slice, { ...job, libraries, excluded }))),
+  );
   const ofSlices = combineDiagnostics(slices.map((slice) => slice.diagnostics));
   const diagnostics = [...inputs.diagnostics, ...ofSlices, ...(xcframework?.diagnostics ?? [])];
-  return { libraries, slices, xcframework, diagnostics };
+  const filesRead = [...libraries.flatMap(({ files }) => files), ...(xcframework?.filesRead ?? [])];
+  return { slices, xcframework, filesRead, diagnostics };
 }

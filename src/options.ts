@@ -51,6 +51,18 @@ export interface MergeOptions {
   readonly installName?: string;
   /** The Apple SDK, or the sysroot, that a shared library's imports bind to. */
   readonly sdk?: string;
+  /** Fail if a merged member needs a symbol that no input defines. */
+  readonly noUndefined?: boolean;
+  /** Regexes for the symbols that may stay undefined even so. */
+  readonly allowUndefined?: readonly string[];
+  /** Put in each slice's report what went in and why, and what became of each symbol. */
+  readonly explain?: boolean;
+  /** A file to write that explanation to: JSON if its name ends in `.json`, and otherwise text. */
+  readonly map?: string;
+  /** A file to write a Make rule to, which lists every file that the job read. */
+  readonly depfile?: string;
+  /** More files for that rule to list. */
+  readonly dependsOn?: readonly string[];
   /** The most threads to use. By default, one a core. The output does not depend on it. */
   readonly jobs?: number;
   /** Fail, and write nothing, if there is a warning. */
@@ -65,6 +77,8 @@ type Optional =
   | "symbolOrderFile"
   | "sectionOrderFile"
   | "onProgress"
+  | "map"
+  | "depfile"
   | "headers"
   | "linker"
   | "installName"
@@ -103,6 +117,12 @@ const OPTION_TYPES: OptionTypes<MergeOptions> = {
   ldflags: LIST,
   installName: TEXT,
   sdk: TEXT,
+  noUndefined: FLAG,
+  allowUndefined: LIST,
+  explain: FLAG,
+  map: TEXT,
+  depfile: TEXT,
+  dependsOn: LIST,
   jobs: COUNT,
   fatalWarnings: FLAG,
   onProgress: FUNCTION,
@@ -124,6 +144,10 @@ const DEFAULTS = {
   architectures: [],
   stripDebug: false,
   ldflags: [],
+  noUndefined: false,
+  allowUndefined: [],
+  explain: false,
+  dependsOn: [],
   fatalWarnings: false,
 } satisfies Partial<Settings>;
 
@@ -134,7 +158,11 @@ export function settle(options: MergeOptions): Settings {
   requireSense(settings);
   const need = whyPrelinkIsNeeded(settings);
   if (need !== undefined && settings.prelink === false) throw usage("--no-prelink", ...need);
-  return { ...settings, prelink: settings.prelink ?? (need !== undefined || settings.orderFile !== undefined) };
+  return {
+    ...settings,
+    explain: settings.explain || settings.map !== undefined,
+    prelink: settings.prelink ?? (need !== undefined || settings.orderFile !== undefined),
+  };
 }
 
 type Chosen = Omit<Settings, "prelink">;
@@ -169,7 +197,23 @@ function whyPrelinkIsNeeded(settings: Chosen): [reason: string, remedy: string] 
   return undefined;
 }
 
-function requireSense({ keep, remove, outputKind, headers, installName, sdk }: Chosen): void {
+function requireSense({
+  keep,
+  remove,
+  outputKind,
+  headers,
+  installName,
+  sdk,
+  noUndefined,
+  allowUndefined,
+}: Chosen): void {
+  if (allowUndefined.length > 0 && !noUndefined) {
+    throw usage(
+      "--allow-undefined",
+      "it only makes exceptions to --no-undefined",
+      "Add that option, or drop this one.",
+    );
+  }
   if (keep.length > 0 && remove.length > 0) {
     throw usage(undefined, "-k and -r cannot be combined", "Say either what to keep or what to hide.");
   }
@@ -185,6 +229,9 @@ function requireSense({ keep, remove, outputKind, headers, installName, sdk }: C
 function requirePaths(options: MergeOptions): void {
   if (!options.inputs?.length) throw usage(undefined, "there are no inputs", "Name the libraries to merge.");
   if (!options.output) throw usage(undefined, "there is no output", "Name the library to write with -o.");
+  if (options.map === "" || options.depfile === "") {
+    throw usage(undefined, "the path of the map or of the depfile is empty", "Check the variable that holds it.");
+  }
   if (options.inputs.includes("") || options.orderFile === "") {
     throw usage(undefined, "the path of an input or of the order file is empty", "Check the variable that holds it.");
   }

@@ -1,13 +1,15 @@
 // From input paths to slices. Every command that takes libraries starts here, so that all take the same inputs.
+import { availableParallelism } from "node:os";
 import type { Diagnostic } from "./diagnostics.js";
-import type { Library, Member, MemberEntry, Slice } from "./extract/member.js";
+import { loadMembers } from "./extract/extract.js";
+import type { Library, LoadedMember, Member, MemberEntry, Slice } from "./extract/member.js";
 import { groupByPlatform, listedPlatforms, refuseSeveralPlatforms } from "./extract/platform-groups.js";
 import { scanLibraries } from "./extract/scan.js";
 import { SliceChoice } from "./extract/slice-choice.js";
 import { groupIntoSlices } from "./extract/slices.js";
 import { findSources } from "./extract/sources.js";
 import { matchGlobs } from "./order/member-globs.js";
-import type { WorkerPool } from "./workers/pool.js";
+import { WorkerPool } from "./workers/pool.js";
 
 export interface SliceRequest {
   /** Archives, universal files, objects, static frameworks and xcframeworks. */
@@ -22,6 +24,8 @@ export interface InputSlices<T extends Member> {
   readonly libraries: readonly Library[];
   /** By platform, then by architecture. */
   readonly slices: readonly Slice<T>[];
+  /** What `exclude` matched. These are not read, and are in no slice. */
+  readonly excluded: ReadonlySet<MemberEntry>;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -37,16 +41,28 @@ export async function readSlices<T extends Member>(
   const libraries = scanLibraries(await findSources(inputs, choice), choice);
   if (onePlatform) refuseSeveralPlatforms(listedPlatforms(libraries, choice));
   const found = libraries.flatMap(({ entries }) => entries);
-  const excluded = matchGlobs(found, "--exclude", exclude);
+  const { matched: excluded, ...excluding } = matchGlobs(found, "--exclude", exclude);
   const members = await read(
-    found.filter((entry) => !excluded.matched.has(entry)),
+    found.filter((entry) => !excluded.has(entry)),
     pool,
   );
 
   if (onePlatform && choice.platforms.length === 0 && libraries.every(({ listing }) => listing === undefined)) {
-    return { libraries, slices: groupIntoSlices(libraries, members, architectures), diagnostics: excluded.diagnostics };
+    return { libraries, slices: groupIntoSlices(libraries, members, architectures), excluded, ...excluding };
   }
   const { slices, diagnostics } = groupByPlatform(libraries, members, choice);
   if (onePlatform) refuseSeveralPlatforms(slices.flatMap(({ target }) => target.platforms));
-  return { libraries, slices, diagnostics: [...excluded.diagnostics, ...diagnostics] };
+  return { libraries, slices, excluded, diagnostics: [...excluding.diagnostics, ...diagnostics] };
+}
+
+/** For a command that has no further work for the pool. */
+export async function loadSlices(
+  request: SliceRequest & { readonly signal?: AbortSignal },
+): Promise<readonly Slice<LoadedMember>[]> {
+  const pool = new WorkerPool(availableParallelism(), request.signal);
+  try {
+    return (await readSlices(request, loadMembers, pool)).slices;
+  } finally {
+    await pool.close();
+  }
 }

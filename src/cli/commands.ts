@@ -4,6 +4,7 @@ import { addCheckCommand } from "./check-command.js";
 import type { CommandLine } from "./command-line.js";
 import { addInspectCommand, INSPECT_OPTIONS } from "./inspect-command.js";
 import { addMergeCommand, MERGE_OPTIONS } from "./merge-command.js";
+import { addCombineCommand, addCreateCommand, addValidateCommand, ORDER_FILE_OPTIONS } from "./order-file-commands.js";
 import { addSuggestCommand, SUGGEST_OPTIONS } from "./suggest-command.js";
 
 export interface Invocation extends Omit<CommandLine, "forParser"> {
@@ -16,11 +17,18 @@ export interface Invocation extends Omit<CommandLine, "forParser"> {
 export const ALL_OPTIONS: Readonly<Record<string, Options>> = {
   ...INSPECT_OPTIONS,
   ...SUGGEST_OPTIONS,
+  ...ORDER_FILE_OPTIONS,
   ...MERGE_OPTIONS,
 };
 
 /** The commands that follow `order`. */
-const ORDER_COMMANDS = { check: addCheckCommand, suggest: addSuggestCommand };
+const ORDER_COMMANDS = {
+  check: addCheckCommand,
+  suggest: addSuggestCommand,
+  create: addCreateCommand,
+  merge: addCombineCommand,
+  validate: addValidateCommand,
+};
 
 /** A command's file declares its options, but no positionals, which are in `inputs`. It calls the public API. */
 export function addCommands(parser: Argv, invocation: Invocation): Argv {

@@ -4,6 +4,7 @@ import type { Invocation } from "./commands.js";
 import { INPUT_OPTIONS } from "./input-options.js";
 import { linkerOptions } from "./linker-environment.js";
 import { count, flag, list, single } from "./option-kinds.js";
+import { printJson } from "./standard-output.js";
 import { StageClock } from "./stage-clock.js";
 import { printDiagnostic, printLine, printReport } from "./terminal.js";
 import { withProgress } from "./with-progress.js";
@@ -11,6 +12,7 @@ import { withProgress } from "./with-progress.js";
 const GENERAL = "General:";
 const HIDING = "Hiding:";
 const PACKAGING = "Packaging:";
+const REPORTS = "Reports and checks:";
 const LINKER = "The system's linker:";
 const MEMBERS = "Members and their order:";
 
@@ -52,10 +54,16 @@ export const MERGE_OPTIONS = {
   "all-load": { ...flag, group: MEMBERS, describe: "Merge every member" },
   exclude: { ...list, group: MEMBERS, describe: "Leave out what this LIB@OBJ glob matches" },
   "allow-multiple-definition": { ...flag, group: MEMBERS, describe: "Let the first of two strong definitions win" },
-  arch: { ...list, group: MEMBERS, describe: "Keep this slice of universal inputs" },
+  arch: { ...list, group: MEMBERS, describe: "Keep this architecture or platform of the inputs" },
 
   headers: { ...single("headers"), group: PACKAGING, describe: "The folder of headers for an xcframework" },
   "strip-debug": { ...flag, group: PACKAGING, describe: "Leave debug info out" },
+
+  map: { ...single("map"), group: REPORTS, describe: "Write what went in and why; as JSON if named *.json" },
+  json: { ...flag, group: REPORTS, describe: "Print the same, and the messages, as JSON" },
+  "no-undefined": { ...flag, group: REPORTS, describe: "Fail on a symbol that no input defines" },
+  "allow-undefined": { ...list, group: REPORTS, describe: "Except on one that this regex matches" },
+  depfile: { ...single("depfile"), group: REPORTS, describe: "Write a Make rule that lists the files read" },
 
   linker: { ...single("linker"), group: LINKER, describe: "builtin, system, or the path of a linker" },
   ldflag: { ...list, group: LINKER, describe: "One more argument for it" },
@@ -69,7 +77,7 @@ const EPILOGUE = `Options that take a pattern, a list, an architecture or a link
 Example:
   $0 -k '^sdk_' --order-file init.order -o libsdk.a libcore.a libvendor.a`;
 
-export function addMergeCommand(parser: Argv, { inputs, signal }: Invocation): Argv {
+export function addMergeCommand(parser: Argv, { inputs, argumentFiles, signal }: Invocation): Argv {
   // As the default command, it also heads `arweld --help`.
   parser.usage("$0 [merge] [options] -o OUTPUT INPUT...");
   return parser.command(
@@ -101,6 +109,12 @@ export function addMergeCommand(parser: Argv, { inputs, signal }: Invocation): A
         ...linkerOptions(args.linker, args.ldflag),
         installName: args["install-name"],
         sdk: args.sdk,
+        noUndefined: args["no-undefined"],
+        allowUndefined: args["allow-undefined"],
+        explain: args.json,
+        map: args.map,
+        depfile: args.depfile,
+        dependsOn: argumentFiles,
         jobs: args.jobs,
         fatalWarnings: args["fatal-warnings"],
         signal,
@@ -120,6 +134,7 @@ async function run(quiet: boolean, verbose: boolean, options: MergeOptions): Pro
       },
     }),
   );
+  if (options.explain) await printJson(report);
   if (quiet) return;
   const times = clock?.summary();
   for (const diagnostic of report.diagnostics) printDiagnostic(diagnostic, verbose);

@@ -21,3 +21,9 @@ export function count(name: string): { type: "string"; nargs: 1; coerce: (value:
   };
   return { ...text, coerce };
 }
+
+/** A repeatable `count`. */
+export function counts(name: string): { type: "string"; nargs: 1; coerce: (values: unknown) => number[] } {
+  const one = count(name);
+  return { ...one, coerce: (values) => [values].flat().map(one.coerce) };
+}

@@ -1,8 +1,8 @@
 // Phrases and layouts that the reports of inspect, order check and order suggest share.
 import type { SliceIdentity } from "../index.js";
 
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
 }
 
 export function sliceName({ architecture = "no architecture", platforms }: SliceIdentity): string {

@@ -1,15 +1,9 @@
 import colors from "yoctocolors";
 import { type Diagnostic, formatMessage, type MergeReport, type Message } from "../index.js";
+import { printable } from "../text/printable.js";
+import { counted } from "./report-wording.js";
 
 const COLORS = { error: "red", warning: "yellow", note: "cyan", detail: "dim" } as const;
-
-/** Names come from the inputs, so control codes and direction overrides in them are shown, not obeyed. */
-export function printable(line: string): string {
-  return line.replace(/[\p{Cc}\p{Bidi_Control}]/gu, (control) => {
-    const code = control.charCodeAt(0).toString(16).padStart(2, "0");
-    return `\\${code.length > 2 ? "u" : "x"}${code}`;
-  });
-}
 
 export function printLine(line: string): void {
   process.stderr.write(`arweld: ${printable(line)}\n`);
@@ -36,8 +30,4 @@ export function printReport({ output, mode, slices }: MergeReport): void {
     const counts = `${members.length} of ${counted(total, "member")}, ${counted(globalCount, "global symbol")}`;
     printLine(`${output}: ${mode}ed ${target}${target && ": "}${counts}`);
   }
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }

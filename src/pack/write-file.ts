@@ -14,13 +14,19 @@ const BUFFER_SIZE = 2 ** 20;
  * Writes beside the destination and renames, so a failure leaves the old file, and an input can be the output.
  * A file that already has these bytes is left alone, with its time stamp.
  */
-export async function writeAtomically(path: string, pieces: readonly Piece[], signal?: AbortSignal): Promise<void> {
+export async function writeAtomically(
+  path: string,
+  pieces: readonly Piece[],
+  signal?: AbortSignal,
+  beforeRename?: () => Promise<void>,
+): Promise<void> {
   const destination = await resolveDestination(path);
   const temporary = temporaryBeside(destination);
   try {
     await writeNewFile(temporary, path, pieces, signal);
     const unchanged = await sameContents(temporary, destination, signal);
     throwIfAborted(signal);
+    await beforeRename?.();
     await (unchanged ? rm(temporary) : rename(temporary, destination));
   } catch (error) {
     if (existsSync(temporary)) await rm(temporary, { force: true });

@@ -2,7 +2,7 @@ import { ArweldError } from "../errors.js";
 
 /** A rule for Make and Ninja. The empty rules after it let a build go on when one of the files has been removed. */
 export function formatDepfile(target: string, dependencies: readonly string[]): string {
-  const names = [...new Set(dependencies)].filter((path) => path !== target).map(escapePath);
+  const names = [...new Set(dependencies)].map(escapePath);
   return `${escapePath(target)}:${names.map((name) => ` \\\n  ${name}`).join("")}\n${names.map((name) => `\n${name}:\n`).join("")}`;
 }
 

@@ -1,6 +1,7 @@
 import type { Diagnostic, DiagnosticCode } from "../diagnostics.js";
 import { ArweldError, formatMessage } from "../errors.js";
 import type { ObjectFormat } from "../extract/member.js";
+import type { SliceMap } from "./slice-map.js";
 
 export interface SliceReport {
   /** Undefined if no member is an object, or bitcode that names its target. */
@@ -14,6 +15,8 @@ export interface SliceReport {
   readonly leftOut: readonly string[];
   /** How many names the archive's index lists. */
   readonly globalCount: number;
+  /** With the option `explain` or `map`. */
+  readonly map?: SliceMap;
 }
 
 export interface MergeReport {

@@ -7,7 +7,7 @@ import type { HidingPolicy } from "./hiding-policy.js";
 import { findOriginals } from "./identical-members.js";
 import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
 import type { LinkerRules, Resolution } from "./resolution.js";
-import { selectMembers } from "./selection.js";
+import { type Cause, selectMembers } from "./selection.js";
 import { chooseWinners } from "./winners.js";
 
 export interface ResolveInput {
@@ -22,13 +22,19 @@ export interface ResolveInput {
   readonly rules: LinkerRules;
 }
 
+export interface Resolved extends Pick<Selection, "originalOf"> {
+  readonly resolution: Resolution;
+  readonly causes: ReadonlyMap<LoadedMember, Cause | undefined>;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
 interface Selection {
   /** The one that is merged in place of a member with the same bytes. */
   readonly originalOf: (member: LoadedMember) => LoadedMember;
   readonly catalog: Catalog;
   readonly verdicts: NameVerdicts & { readonly diagnostics: readonly Diagnostic[] };
-  /** By rank: 1 or 0. */
-  readonly selected: Uint8Array;
+  /** By rank. */
+  readonly selected: readonly (Cause | undefined)[];
   readonly unlinkable?: Unlinkable;
 }
 
@@ -38,7 +44,7 @@ export function findUnlinkable(input: ResolveInput): Unlinkable | undefined {
 }
 
 /** Decides which members are merged, which definition of each name wins, and which names stay global. */
-export function resolveSymbols(input: ResolveInput): { resolution: Resolution; diagnostics: Diagnostic[] } {
+export function resolveSymbols(input: ResolveInput): Resolved {
   const { hiding, rules, allowMultipleDefinition } = input;
   const { originalOf, catalog, verdicts, selected, unlinkable } = select(input);
   if (unlinkable !== undefined) throw unlinkableError(unlinkable);
@@ -55,6 +61,8 @@ export function resolveSymbols(input: ResolveInput): { resolution: Resolution; d
   const leftOut = input.ordered.filter((member) => originalOf(member) === member && !byMember.has(member));
   return {
     resolution: { objects, names: catalog.names, columns },
+    causes: new Map(catalog.candidates.map(({ member }, rank) => [member, selected[rank]])),
+    originalOf,
     diagnostics: [...verdicts.diagnostics, ...describeLeftOut(leftOut)],
   };
 }

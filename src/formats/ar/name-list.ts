@@ -16,3 +16,7 @@ export function nameListOf(names: readonly Uint8Array[]): NameList {
 export function namesIn({ bytes, count }: NameList): string[] {
   return bufferOf(bytes).toString("latin1").split("\0", count);
 }
+
+export function textsOf({ bytes, count }: NameList): string[] {
+  return Buffer.from(bytes).toString().split("\0", count);
+}

@@ -55,6 +55,10 @@ export class Ordering {
     return this.rulesFor(name).length > 0;
   }
 
+  entriesFor(name: string): LayoutEntry[] {
+    return this.rulesFor(name).map(({ entry }) => this.entries[entry]);
+  }
+
   /** Those that can move, by their first matching entry and then as given. Diagnostics name the rest. */
   arrange<T extends Movable>(candidates: readonly T[], target: Target): { moved: T[]; diagnostics: Diagnostic[] } {
     const placed = new Set<T>();

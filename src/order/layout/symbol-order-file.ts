@@ -29,13 +29,17 @@ export function parseSymbolEntry({ text: line, place }: ListEntry): LayoutEntry 
     });
   }
   return {
+    ...symbolEntry(name),
     text,
     place,
-    names: [{ prefix: name }],
-    respelled: { macho: `_${name}`, ...(name.startsWith("_") && { elf: name.slice(1) }) },
     inMember: object === undefined ? undefined : memberTest(object),
     forArchitecture: cpu === undefined ? undefined : (architecture) => CPU_TYPES[cpu]?.test(architecture) ?? false,
   };
+}
+
+export function symbolEntry(name: string): LayoutEntry {
+  const respelled = { macho: `_${name}`, ...(name.startsWith("_") && { elf: name.slice(1) }) };
+  return { text: name, place: "", names: [{ prefix: name }], respelled };
 }
 
 /** `util.o` or `libcore.a(util.o)`, either behind a directory. */

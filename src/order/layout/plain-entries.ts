@@ -1,0 +1,17 @@
+import { writeAtomically } from "../../pack/write-file.js";
+import { type ListEntry, readListFile } from "../../text/text-file.js";
+
+/** The entries of an order file of any kind, in a form that can be compared. `util.o#2` is no comment. */
+export async function readEntries(path: string, what: string): Promise<ListEntry[]> {
+  const lines = await readListFile(path, what);
+  return lines.map(({ text, place }) => ({ text: text.replace(/\s#.*/s, "").trimEnd().normalize("NFC"), place }));
+}
+
+export async function saveEntries(
+  path: string | undefined,
+  entries: readonly string[],
+  signal?: AbortSignal,
+): Promise<void> {
+  if (path !== undefined)
+    await writeAtomically(path, [Buffer.from(entries.map((entry) => `${entry}\n`).join(""))], signal);
+}

@@ -1,0 +1,77 @@
+import { printable } from "../text/printable.js";
+import type { MergeReport, SliceReport } from "./merge-report.js";
+import type { Inclusion, LeftOutMember, MappedSymbol } from "./slice-map.js";
+
+/** Readers of a stored map go by this. It rises only if a field changes its meaning or goes. */
+const MAP_VERSION = 1;
+
+/** The map as JSON if `path` ends in .json, and otherwise as text. */
+export function formatMap(path: string, { mode, slices }: Pick<MergeReport, "mode" | "slices">): string {
+  if (/\.json$/i.test(path)) {
+    const mapped = slices.map(({ format, architecture, platforms, map }) => ({
+      format,
+      architecture,
+      platforms,
+      ...map,
+    }));
+    return `${JSON.stringify({ version: MAP_VERSION, mode, slices: mapped }, null, 2)}\n`;
+  }
+  const lines = [`# arweld map ${MAP_VERSION}, ${mode}`, ...slices.flatMap(sliceLines)];
+  return `${lines.map(printable).join("\n")}\n`;
+}
+
+function sliceLines({ architecture, platforms, map }: SliceReport): string[] {
+  if (map === undefined) return [];
+  const located = ({ name, member }: MappedSymbol): string => `${name}  ${member}`;
+  return [
+    "",
+    `# Slice ${[architecture ?? "of no architecture", ...platforms].join(" ")}`,
+    ...section(
+      "Merged: position, bytes, member, why",
+      map.members.map(
+        (entry) => `${column(entry.position, 6)} ${column(entry.size, 10)}  ${entry.member}  ${whyIn(entry)}`,
+      ),
+    ),
+    ...section(
+      "Left out: bytes, member, why",
+      map.leftOut.map((entry) => `${column(entry.size, 17)}  ${entry.member}  ${whyOut(entry)}`),
+    ),
+    ...section("Kept: symbol, member", map.kept.map(located)),
+    ...section("Shared with the language runtime: symbol, member", map.shared.map(located)),
+    ...section("Hidden: symbol, member", map.hidden.map(located)),
+    ...section(
+      "Undefined: symbol, first member that needs it",
+      map.undefined.map(({ name, neededBy, weak }) => `${name}  ${neededBy}${weak ? "  weak" : ""}`),
+    ),
+  ];
+}
+
+function section(title: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : ["", `## ${title}`, ...lines];
+}
+
+function column(value: number, width: number): string {
+  return String(value).padStart(width);
+}
+
+function whyIn({ reason, symbol, neededBy }: Inclusion): string {
+  return {
+    repack: "a repack takes every member",
+    "order-file": "root: in the order file",
+    "force-load": "root: --force-load",
+    "all-load": "root: --all-load",
+    runtime: "root: registers with the Objective-C or Swift runtime",
+    initializers: "root: has initializers, and nothing that could pull it in",
+    kept: `root: defines the kept symbol ${symbol}`,
+    needed: `${neededBy} needs ${symbol}`,
+  }[reason];
+}
+
+function whyOut({ reason, sameAs, hasInitializers }: LeftOutMember): string {
+  return {
+    "not-needed": `nothing needs it${hasInitializers ? "; its initializers will not run" : ""}`,
+    "not-linkable": "nothing needs it, and it is no native object",
+    identical: `the same bytes as ${sameAs}`,
+    excluded: "--exclude",
+  }[reason];
+}

@@ -1,0 +1,123 @@
+import type { LoadedMember, Member, MemberEntry } from "../extract/member.js";
+import { textsOf } from "../formats/ar/name-list.js";
+import { Scope } from "../resolve/resolution.js";
+import type { Resolved } from "../resolve/resolve.js";
+import type { Cause } from "../resolve/selection.js";
+import type { MissingSymbol } from "../resolve/undefined-names.js";
+
+export type NamedRoot = "order-file" | "force-load" | "all-load";
+
+/** Why a member is in. */
+export interface Inclusion {
+  readonly reason: NamedRoot | "runtime" | "initializers" | "kept" | "needed" | "repack";
+  /** For "kept" and "needed": the symbol that it defines. */
+  readonly symbol?: string;
+  /** For "needed": the member that refers to the symbol. */
+  readonly neededBy?: string;
+}
+
+export interface MergedMember extends Inclusion {
+  /** `LIB@OBJ` */
+  readonly member: string;
+  /** From 1. */
+  readonly position: number;
+  /** Of the input member, in bytes. */
+  readonly size: number;
+}
+
+export interface LeftOutMember {
+  readonly member: string;
+  readonly size: number;
+  readonly reason: "not-needed" | "not-linkable" | "identical" | "excluded";
+  /** For "identical". */
+  readonly sameAs?: string;
+  /** Undefined for an excluded member, which is not read. */
+  readonly hasInitializers?: boolean;
+}
+
+export interface MappedSymbol {
+  readonly name: string;
+  /** The member whose definition won. */
+  readonly member: string;
+}
+
+/** What went into a slice and why, and what became of each global name. */
+export interface SliceMap {
+  readonly members: readonly MergedMember[];
+  readonly leftOut: readonly LeftOutMember[];
+  readonly kept: readonly MappedSymbol[];
+  /** Global, though not kept, because the language runtime needs one definition per process. */
+  readonly shared: readonly MappedSymbol[];
+  readonly hidden: readonly MappedSymbol[];
+  readonly undefined: readonly MissingSymbol[];
+}
+
+/** What a map needs beside the members themselves. */
+export interface MapContext {
+  readonly excluded: readonly MemberEntry[];
+  readonly missing: readonly MissingSymbol[];
+}
+
+export function mapPrelink(
+  ordered: readonly LoadedMember[],
+  { resolution, causes, originalOf }: Resolved,
+  named: ReadonlyMap<LoadedMember, NamedRoot>,
+  { excluded, missing }: MapContext,
+): SliceMap {
+  const { objects, names, columns } = resolution;
+  const roots = new Map([...named].map(([member, root]) => [originalOf(member), root]));
+  const explain = (member: LoadedMember, cause: Cause | undefined): Inclusion => {
+    if (cause?.reason === "runtime" || cause?.reason === "initializers") return cause;
+    if (cause?.reason !== "name") return { reason: roots.get(member) ?? "all-load" };
+    return { reason: cause.by ? "needed" : "kept", symbol: names.text(cause.id), neededBy: cause.by?.place };
+  };
+  const inScope = (scope: Scope): MappedSymbol[] =>
+    byName(
+      [...columns.scope.keys()]
+        .filter((id) => columns.scope[id] === scope)
+        .map((id) => ({ name: names.text(id), member: objects[columns.definer[id]].member.place })),
+    );
+  const merged = new Set(objects.map(({ member }) => member));
+  const unused = ordered.filter((member) => !merged.has(member));
+  return {
+    members: [...merged].map((member, i) => ({ ...positioned(member, i), ...explain(member, causes.get(member)) })),
+    leftOut: [...unused.map((member) => leftOut(member, originalOf(member))), ...excluded.map(asExcluded)],
+    kept: inScope(Scope.Kept),
+    shared: inScope(Scope.Shared),
+    hidden: inScope(Scope.Hidden),
+    undefined: byName(missing),
+  };
+}
+
+export function mapRepack(ordered: readonly LoadedMember[], { excluded, missing }: MapContext): SliceMap {
+  const kept = ordered.flatMap(({ globals, place }) =>
+    textsOf(globals.definedNames()).map((name) => ({ name, member: place })),
+  );
+  return {
+    members: ordered.map((member, i) => ({ ...positioned(member, i), reason: "repack" })),
+    leftOut: excluded.map(asExcluded),
+    kept: byName(kept),
+    shared: [],
+    hidden: [],
+    undefined: byName(missing),
+  };
+}
+
+function positioned({ place, range }: Member, index: number): Omit<MergedMember, keyof Inclusion> {
+  return { member: place, position: index + 1, size: range.size };
+}
+
+function leftOut(member: Member, original: Member): LeftOutMember {
+  const { hasInitializers, opaque } = member.summary;
+  const entry = { member: member.place, size: member.range.size, hasInitializers };
+  if (original !== member) return { ...entry, reason: "identical", sameAs: original.place };
+  return { ...entry, reason: opaque === undefined ? "not-needed" : "not-linkable" };
+}
+
+function asExcluded({ place, range }: MemberEntry): LeftOutMember {
+  return { member: place, size: range.size, reason: "excluded" };
+}
+
+function byName<T extends { readonly name: string }>(symbols: readonly T[]): T[] {
+  return symbols.toSorted((a, b) => (a.name < b.name ? -1 : a.name > b.name ? 1 : 0));
+}

@@ -1,0 +1,55 @@
+import { listNames } from "../diagnostics.js";
+import { ArweldError } from "../errors.js";
+import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
+import type { LoadedMember, Target } from "../extract/member.js";
+import { buildCatalog } from "./catalog.js";
+import { NO_DEFINER } from "./resolution.js";
+import { compileRustRegex } from "./rust-regex.js";
+
+export interface MissingSymbol {
+  readonly name: string;
+  /** The first member that needs it, as `LIB@OBJ`. */
+  readonly neededBy: string;
+  /** Every reference is weak, so a program links without it. */
+  readonly weak: boolean;
+}
+
+/** What every final linker makes up itself, as the objects spell it. */
+const SYNTHESIZED =
+  /^(?:_GLOBAL_OFFSET_TABLE_|_TLS_MODULE_BASE_|_DYNAMIC|__ehdr_start|__global_pointer\$|___?dso_handle|__mh_\w+_header)$|^(?:__start_|__stop_|(?:section|segment)\$(?:start|end)\$|_objc_msgSend\$)/;
+
+/** The names that these members refer to and none of them defines. */
+export function findUndefined(members: readonly LoadedMember[]): MissingSymbol[] {
+  const { candidates, names, firstDefiner } = buildCatalog(members);
+  const found = new Map<number, MissingSymbol>();
+  for (const { member, nameIds } of candidates) {
+    const { globals } = member;
+    for (let i = 0; i < globals.count; i++) {
+      const id = nameIds[i];
+      if (firstDefiner[id] !== NO_DEFINER || globals.binding(i) !== Binding.Undefined) continue;
+      if (!(globals.flags(i) & REFERENCE_FLAGS)) continue;
+      const weak = !(globals.flags(i) & SymbolFlag.StrongReference);
+      const known = found.get(id);
+      if (known === undefined || (known.weak && !weak))
+        found.set(id, { name: names.text(id), neededBy: member.place, weak });
+    }
+  }
+  return [...found.values()];
+}
+
+/** `--no-undefined`. On Mach-O a pattern may leave out the underscore. */
+export function requireDefined(symbols: readonly MissingSymbol[], allowed: readonly string[], target: Target): void {
+  const patterns = allowed.map((source) => compileRustRegex(source));
+  const isAllowed = (name: string): boolean =>
+    patterns.some(
+      (pattern) => pattern.test(name) || (target.format === "macho" && pattern.test(name.replace(/^_/, ""))),
+    );
+  const [first, ...others] = symbols.filter(({ name, weak }) => !weak && !SYNTHESIZED.test(name) && !isAllowed(name));
+  if (first === undefined) return;
+  const more = listNames(others.map(({ name, neededBy }) => `${name} for ${neededBy}`));
+  throw new ArweldError("undefined-symbol", {
+    place: first.neededBy,
+    reason: `it needs "${first.name}", which no input defines${more && ` (also missing: ${more})`}`,
+    remedy: "Add the library that has it or, if the app or the system supplies it, name it with --allow-undefined.",
+  });
+}
