@@ -1,0 +1,34 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { merged as mergedElf } from "../support/elf/merged.js";
+import { HOST_ELF, linuxTarget } from "../support/elf/target.js";
+import { merged as mergedMachO } from "../support/macho/merged.js";
+import { MACOS_ARM64, MACOS_X86_64 } from "../support/macho/target.js";
+import { scratchDir } from "../support/scratch.js";
+import { DRIVER, generatedLibrary } from "./generated-program.js";
+
+const MACH_O = { merged: mergedMachO, strip: "-dead_strip" };
+const ELF = { merged: mergedElf, strip: "--gc-sections" };
+const LINUX_ONLY = [
+  { ...ELF, target: HOST_ELF.with({ compiler: "gcc", linker: "bfd" }), seed: 3 },
+  { ...ELF, target: linuxTarget("arm"), seed: 4 },
+];
+
+test.each([
+  { ...MACH_O, target: MACOS_X86_64, seed: 1 },
+  { ...MACH_O, target: MACOS_ARM64, seed: 2 },
+  ...(process.platform === "linux" ? LINUX_ONLY : []),
+])("generated $target.triple programs print the same unmerged, merged and merged again", async (setting) => {
+  const { target, merged, strip, seed } = setting;
+  const dir = await scratchDir(target);
+  const printed = async (inputs: string[]) => (await dir.link(inputs, DRIVER, { flags: [strip] })).run();
+  const sameBehaviour = fc.asyncProperty(generatedLibrary, async (members) => {
+    const objects = await Promise.all(members.map(([name, source]) => dir.object(name, source)));
+    const expected = await printed(objects);
+    const once = await merged(dir, [await dir.archive("libin.a", objects.toReversed())], { keep: ["^unit\\d$"] });
+    expect(await printed([once.output])).toBe(expected);
+    const twice = await merged(dir, [once.output], { keep: ["^unit0$"], output: "libtwice.a" });
+    expect(await printed([twice.output])).toBe(expected);
+  });
+  await fc.assert(sameBehaviour, { seed, numRuns: Number(process.env.ARWELD_PROPERTY_RUNS ?? 4), endOnFailure: true });
+});
