@@ -1,4 +1,5 @@
 // Debug info in other shapes than one optimized C++ file has.
+import { readFile } from "node:fs/promises";
 import { describe, expect, test } from "vitest";
 import { flagged, unflagged } from "../support/macho/assembly.js";
 import { DEBUG_MAIN, DEBUG_OUTPUT, debuggedAsOriginals, debugMembers } from "../support/macho/debugged.js";
@@ -96,6 +97,24 @@ describe.each([4, 5])("DWARF %i", (version) => {
     expect(await dsym.starts("_api")).toEqual(["b.c:2"]);
     expect((await dsym.units()).join()).toContain('"across"');
   });
+});
+
+test("DWARF without relocations, as NASM writes it, is dropped with a note", async () => {
+  const dir = await scratchDir();
+  const object = await dir.object("b.o", c("int api(void) { return 6; }", ["-gdwarf-2"]));
+  const bytes = await readFile(object);
+  const NRELOC = 60;
+  bytes.writeUInt32LE(0, bytes.indexOf("__debug_info") + NRELOC);
+  const { output, report } = await merged(
+    dir,
+    [await dir.object("a.o", FIRST), await dir.write("b.o", bytes)],
+    KEEP_API,
+  );
+  expect(report.diagnostics).toMatchObject([
+    { code: "debug-info-dropped", reason: expect.stringMatching(/no relocations.*b\.o$/) },
+  ]);
+  const dsym = await Dsym.of(await dir.link([output], CALL_API));
+  expect([await dsym.starts("_api_first"), await dsym.starts("_api")]).toEqual([["a.c:1"], ["??:0"]]);
 });
 
 test("each unit keeps its own macros", async () => {

@@ -44,13 +44,18 @@ export function warnOfSectionOrder({ sections }: LayoutOrder): Diagnostic[] {
   ];
 }
 
-/** Debug info that lies outside the members cannot be merged. */
-export function noteOutsideDebugInfo(plans: readonly ObjectPlan[]): Diagnostic[] {
+/** On the debug info that the merged object lacks. */
+export function noteMissingDebugInfo(plans: readonly ObjectPlan[]): Diagnostic[] {
   const noteOn = (members: readonly ObjectPlan[], opening: string, remedy: string): Diagnostic[] => {
     const places = members.map(({ place }) => place);
     return places.length === 0 ? [] : [note("debug-info-dropped", { ...listing(opening, places), remedy })];
   };
   return [
+    ...noteOn(
+      plans.filter(({ dropsDwarf }) => dropsDwarf),
+      "the DWARF of these members has no relocations to tie it to their code, so dsymutil could not use it and it is dropped",
+      "Function names still symbolicate. Build the members without debug info to silence this.",
+    ),
     ...noteOn(
       plans.filter(({ dropsStabs }) => dropsStabs),
       "these members have stabs, such as the debug map that Apple's ld -r writes, and those are dropped",

@@ -9,7 +9,7 @@ import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { encodeDataInCode, encodeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
 import { leadingUnit } from "./debug/plan-dwarf.js";
-import { decideSubsections, noteOutsideDebugInfo, warnOfSectionOrder } from "./findings.js";
+import { decideSubsections, noteMissingDebugInfo, warnOfSectionOrder } from "./findings.js";
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
@@ -78,7 +78,7 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
       ...commons.diagnostics,
       ...code.diagnostics,
       ...warnOfSectionOrder(job.layout),
-      ...noteOutsideDebugInfo(plans),
+      ...noteMissingDebugInfo(plans),
     ],
   };
 }

@@ -32,8 +32,9 @@ export interface Moves {
 
 export function moveFunctions(analysis: ObjectAnalysis, listed: readonly number[]): Moves {
   const { object, symbols, maps } = analysis;
-  const movers = new Map<number, SectionMover>();
   let partCount = object.sections.length;
+  if (listed.length === 0) return { maps, outcomes: [], partCount };
+  const movers = new Map<number, SectionMover>();
   const outcomes = listed.map((symbol) => {
     const section = symbols.sections[symbol];
     const obstacle = symbols.isLoser(symbol) ? Obstacle.Duplicate : sectionObstacle(analysis, section);

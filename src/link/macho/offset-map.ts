@@ -20,7 +20,8 @@ export class OffsetMap {
   readonly parts: number[] = [];
   /** Of what stays in the section's own part. */
   readonly size: number;
-  private readonly moved = new Map<number, Span>();
+  /** By part. Most sections have none. */
+  private readonly moved: Map<number, Span> | undefined;
 
   /** `cuts` ascend. */
   constructor(
@@ -41,16 +42,11 @@ export class OffsetMap {
       }
       if (part !== undefined) {
         this.addRun(part, start, 0, end - start);
-        this.moved.set(part, cut);
+        (this.moved ??= new Map()).set(part, cut);
       }
       source = end;
     }
     this.size = size;
-  }
-
-  /** The section's own part, then those that are cut from it. */
-  get allParts(): number[] {
-    return [this.section, ...this.moved.keys()];
   }
 
   withCuts(more: readonly Cut[]): OffsetMap {
@@ -68,7 +64,7 @@ export class OffsetMap {
 
   /** The section's end follows its last atom. */
   partOf(input: number): number {
-    if (this.moved.size === 0) return this.section;
+    if (this.moved === undefined) return this.section;
     const run = this.runAt(Math.min(input, this.inputSize - 1));
     return run === DROPPED ? this.section : this.parts[run];
   }
@@ -86,7 +82,7 @@ export class OffsetMap {
 
   runsOf(part: number): number[] {
     if (part !== this.section) return [this.spanOf(part).start, 0, this.sizeOf(part)];
-    if (this.moved.size === 0) return this.runs;
+    if (this.moved === undefined) return this.runs;
     return this.runs.filter((_, at) => this.parts[Math.floor(at / RUN.STRIDE)] === part);
   }
 
@@ -96,7 +92,7 @@ export class OffsetMap {
   }
 
   private spanOf(part: number): Span {
-    const span = this.moved.get(part);
+    const span = this.moved?.get(part);
     if (span === undefined) throw new Error("a part was looked up in a section that it does not come from");
     return span;
   }

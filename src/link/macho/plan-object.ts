@@ -10,7 +10,7 @@ import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
 import { AddressMap } from "./debug/address-map.js";
-import { readDwarf } from "./debug/input-dwarf.js";
+import { followsCode, readDwarf } from "./debug/input-dwarf.js";
 import { planDwarf } from "./debug/plan-dwarf.js";
 import { pinsCode } from "./debug/unit-ranges.js";
 import { dropLosers } from "./drop-losers.js";
@@ -54,7 +54,8 @@ function planObject(
 ): ObjectPlan {
   const object = new MachOObject(input.bytes, input.place);
   requireUnderstood(object);
-  const dwarf = stripDebug ? undefined : readDwarf(object, arena);
+  const found = stripDebug ? undefined : readDwarf(object, arena);
+  const dwarf = found !== undefined && followsCode(found) ? found : undefined;
   const pinned = dwarf !== undefined && pinsCode(dwarf.units);
   const rules = object.sections.map((section) => {
     const rule = ruleFor(object, section);
@@ -66,18 +67,21 @@ function planObject(
   const survivors = dropLosers(object, rules, symbols, references, unwind);
   const moves = moveFunctions({ object, rules, symbols, references, unwind, maps: survivors.maps }, listed);
   const { maps } = moves;
-  const planned = new PlannedSymbols(object, rules, symbols, references, { ...survivors, maps });
+  const planned = new PlannedSymbols(object, rules, symbols, references, { maps, aliasOf: survivors.aliasOf });
 
   // These can add labels, which can make a contribution longer, so they come before any size is settled.
   const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns);
   const unwindPlanner = new UnwindPlanner(object, planned, maps, arena);
-  const contents = rules.flatMap((rule, section): PartContents[] => {
-    const whole = { section, part: section };
-    if (rule.role === "compact-unwind") return [{ ...whole, ...unwindPlanner.planCompact(section, unwind.compact) }];
-    if (rule.role === "eh-frame") return [{ ...whole, ...unwindPlanner.planFrames(section, unwind.fdes) }];
-    if (!isCopied(rule)) return [];
-    const { contents: bytes } = object.sections[section];
-    return [...relocations.plan(section)].map(([part, patches]) => ({ section, part, bytes, patches }));
+  const contents: PartContents[] = [];
+  rules.forEach((rule, section) => {
+    const add = ({ bytes, patches }: SectionContents, part = section): number =>
+      contents.push({ section, part, bytes, patches });
+    if (rule.role === "compact-unwind") add(unwindPlanner.planCompact(section, unwind.compact));
+    else if (rule.role === "eh-frame") add(unwindPlanner.planFrames(section, unwind.fdes));
+    else if (isCopied(rule)) {
+      const bytes = object.sections[section].contents;
+      relocations.plan(section).forEach((patches, part) => add({ bytes, patches }, part));
+    }
   });
   const contributions = contents
     .map((content) => contributionOf(object, rules[content.section], content, maps[content.section], planned, arena))
@@ -102,6 +106,7 @@ function planObject(
     moveOutcomes: moves.outcomes,
     hasDwarf: dwarf !== undefined,
     hasSkeletonUnits: dwarf?.units.some(({ isSkeleton }) => isSkeleton) ?? false,
+    dropsDwarf: found !== dwarf,
     dropsStabs: !stripDebug && hasStabs(object),
     weakInChain: findWeakInChain(symbols, planned),
     unwindInChain: hasUnwindInChain(unwind, rules),

@@ -38,11 +38,13 @@ export class RelocationPlanner {
   /** By part. */
   plan(section: number): Map<number, Patches> {
     const map = this.maps[section];
-    const byPart = new Map(map.allParts.map((part) => [part, new Patches()]));
+    const own = new Patches();
+    const byPart = new Map<number, Patches>().set(section, own);
+    for (const { part } of map.cuts) if (part !== undefined) byPart.set(part, new Patches());
     for (const cursor = new RelocationCursor(this.object, this.object.sections[section]); cursor.next();) {
       const offset = map.map(cursor.offset);
-      const patches = byPart.get(map.partOf(cursor.offset));
-      if (offset === DROPPED || patches === undefined) continue;
+      if (offset === DROPPED) continue;
+      const patches = byPart.size === 1 ? own : (byPart.get(map.partOf(cursor.offset)) ?? own);
       if (cursor.subtracts) this.planSubtractor(cursor, section, offset, patches);
       else if (cursor.prefixKind !== undefined) patches.relocate(offset, cursor.prefix, VERBATIM);
 
@@ -81,7 +83,8 @@ export class RelocationPlanner {
 
     if (targetOffset >= 0 && targetOffset < size && cursor.kind.role !== "branch") {
       const targetMove = this.maps[target].map(targetOffset) - (address + targetOffset);
-      const [sitePart, targetPart] = [this.maps[section].partOf(cursor.offset), this.maps[target].partOf(targetOffset)];
+      const sitePart = this.maps[section].partOf(cursor.offset);
+      const targetPart = this.maps[target].partOf(targetOffset);
       patches.relocate(offset, info, targetPart);
       if (isPcrel(info)) patches.fix(offset, widthOf(info), targetMove - (offset - oldSite), targetPart, sitePart);
       else patches.fix(offset, widthOf(info), targetMove, targetPart);

@@ -125,6 +125,8 @@ export interface ObjectPlan extends Fragment {
   readonly hasDwarf: boolean;
   /** Some of its DWARF lies in other files. */
   readonly hasSkeletonUnits: boolean;
+  /** Its DWARF cannot follow its code, and is left out. */
+  readonly dropsDwarf: boolean;
   /** It has a debug map, which is left out. */
   readonly dropsStabs: boolean;
   /** A name that stays global and weak in code that must not be cut, or `NO_NAME`. */

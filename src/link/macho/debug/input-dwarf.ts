@@ -1,5 +1,5 @@
 import { addToWord, dataViewOf, NO_BYTES } from "../../../formats/bytes.js";
-import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
+import { DW_AT, DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { DwarfReader, unsupportedDwarf } from "../../../formats/dwarf/reader.js";
 import { readUnits, type Unit } from "../../../formats/dwarf/units.js";
 import { N_SECT, N_STAB, N_TYPE } from "../../../formats/macho/constants.js";
@@ -53,6 +53,12 @@ export function readDwarf(object: MachOObject, arena: SharedArena): InputDwarf |
     if ((reader.contents.at(-1) ?? 0) !== 0) throw reader.malformed("does not end with a zero");
   }
   return { sections, units: readUnits(sections.info.reader, sections.abbrev.reader) };
+}
+
+/** NASM writes addresses without relocations. In the merged object they would name some other member's code. */
+export function followsCode({ sections, units }: InputDwarf): boolean {
+  const isRelocated = sections.info.addressFields.length > 0 || sections.addr.addressFields.length > 0;
+  return isRelocated || !units.some(({ attributes }) => attributes.has(DW_AT.high_pc));
 }
 
 export function sharedCopy(bytes: Uint8Array, arena: SharedArena): Uint8Array {

@@ -43,10 +43,12 @@ export class OutputDwarfSection {
     this.isRebuilt = code.addresses.rearranged && REBUILT.has(name);
   }
 
-  /** Gives a field of a copied section another value, and no relocation. */
+  /** Gives a field of a copied section a small value, and no relocation. */
   replace(at: number, width: number, value: number): void {
     this.replacedFields.add(at);
-    this.patches.fix(at, width, value - this.input.reader.peek(at, width));
+    // Half by half, since a fixup adds no more than 32 bits.
+    this.patches.fix(at, 4, value - this.input.reader.peek(at, 4));
+    if (width === 8) this.patches.fix(at + 4, 4, -this.input.reader.peek(at + 4, 4));
   }
 
   /** For a copied section. */

@@ -33,7 +33,7 @@ export function pinsCode(units: readonly Unit[]): boolean {
 export function restateUnitRange(unit: Unit, dwarf: OutputDwarf, lists: ListPlanner, abbreviations: Uint8Array): void {
   const [lowPc, highPc] = [unit.attributes.get(DW_AT.low_pc), unit.attributes.get(DW_AT.high_pc)];
   // The older lists have no entry for a whole address: they count from here.
-  if (unit.version < 5 && lowPc !== undefined) dwarf.sections.info.replace(lowPc.at, lowPc.size, 0);
+  if (unit.version < 5 && lowPc?.form === DW_FORM.addr) dwarf.sections.info.replace(lowPc.at, lowPc.size, 0);
   const form = rangesForm(unit);
   if (highPc?.declaration === undefined || form === undefined) return;
 
