@@ -177,6 +177,20 @@ describe.each(MACOS_TARGETS)("a symbol order for $arch", (target) => {
   });
 });
 
+test.each([2, 4, 5])("in DWARF %i, an address at a function's very end stays with that function", async (version) => {
+  const dir = await scratchDir(MACOS_ARM64);
+  const source = c(
+    `_Noreturn void stop(int); void api_stops(int n) { stop(n + 1); }
+    int api_next(int n) { return n + 1; } int api_third(int n) { return n + 2; }`,
+    [`-gdwarf-${version}`, "-O2"],
+  );
+  const main = "void api_stops(int); void stop(int n) { for (;;); } int main(void) { api_stops(1); }";
+  const { dsym } = await debuggedAsOriginals(dir, { "a.o": source }, main, await ordering(dir, "api_next"));
+  const { _api_stops, _api_third } = await addressesIn(dir.path("libmerged.a"));
+  const end = version === 2 ? "high_pc" : "call_return_pc";
+  expect((await dsym.units())[0]).toMatch(new RegExp(`DW_AT_${end}\\s+\\(\\+${_api_third - _api_stops}\\)`));
+});
+
 test("optimization hints move with their functions", async () => {
   const dir = await scratchDir(MACOS_ARM64);
   const source = c("int far[2] = {1, 2}; int *api_a(void) { return far; } int *api_b(void) { return far + 1; }", [
