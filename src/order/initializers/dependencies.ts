@@ -37,6 +37,8 @@ export class DependencyFinder {
   private readonly activities: (Activity | undefined)[] = [];
   /** By variable: every set-up of it, in run order. */
   private readonly setUps = new Map<number, SetUp[]>();
+  /** By inline variable and position: the first of that object's initializers that sets it up. */
+  private readonly inlineSetUps = new Map<string, number>();
   private readonly trusted = new Map<number, SetUp>();
   /** By function: the last search that reached it, and its caller on that way. */
   private readonly visits: Int32Array;
@@ -68,6 +70,9 @@ export class DependencyFinder {
     for (const [variable, setUps] of this.setUps) {
       const chosen = this.choose(setUps);
       if (chosen !== undefined) this.trusted.set(variable, chosen);
+      for (const { initializer } of this.isInline(variable) ? setUps.toReversed() : []) {
+        this.inlineSetUps.set(`${variable} ${this.initializers[initializer].position}`, initializer);
+      }
     }
     const dependencies: Dependency[][] = [];
     for (const initializer of followed) {
@@ -115,10 +120,7 @@ export class DependencyFinder {
   private helpsItself(user: number, setUp: SetUp, { uses }: Encounter): boolean {
     const { variable, site, how } = setUp;
     if (this.visits[site] === this.search) return true;
-    const { position } = this.initializers[user];
-    const hasCopy = ({ initializer }: SetUp): boolean =>
-      initializer <= user && this.initializers[initializer].position === position;
-    if (this.isInline(variable) && this.setUps.get(variable)?.some(hasCopy)) return true;
+    if ((this.inlineSetUps.get(`${variable} ${this.initializers[user].position}`) ?? Infinity) <= user) return true;
 
     // The same code, inlined into both: each tests and sets one flag, and writes the variable.
     const [mine, theirs] = [this.activities[user], this.activities[setUp.initializer]];

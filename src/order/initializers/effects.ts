@@ -14,7 +14,14 @@ import {
   UNKNOWN,
 } from "./facts.js";
 import { IntList } from "./int-list.js";
-import { type ArgumentUses, isConstructor, knownUses, neverReturnsMinusOne, takesEveryBranch } from "./known-names.js";
+import {
+  type ArgumentUses,
+  isConstructor,
+  isDestructor,
+  knownUses,
+  neverReturnsMinusOne,
+  takesEveryBranch,
+} from "./known-names.js";
 import { Content } from "./object-image.js";
 import { NO_NODE, type Program } from "./program.js";
 import { ALL_USES, bitOf, Use } from "./uses.js";
@@ -123,8 +130,11 @@ export class Effects {
       } else if (kind === Fact.TestForMinusOne) {
         const callee = callees[callOf(facts[at + 1])];
         deadBranches ||= callee >= 0 && neverReturnsMinusOne(this.plainName(callee));
-      } else {
-        this.note(node, this.isVariable(subject) ? Use.Mention : Use.Call, subject, NO_NODE, false);
+      } else if (this.isVariable(subject)) {
+        this.note(node, Use.Mention, subject, NO_NODE, false);
+      } else if (subject >= 0 && !isDestructor(this.plainName(subject))) {
+        // A function that is mentioned counts as called, but a destructor is most often just being registered.
+        this.note(node, Use.Call, subject, NO_NODE, false);
       }
     }
     this.ends[node] = this.list.length;

@@ -49,20 +49,28 @@ export function neverReturnsMinusOne(name: string): boolean {
   return name === "getenv";
 }
 
-/** The length of an identifier; a constructor's name; or a token whose digits or letters are neither. */
-const TOKEN = /(\d+)|(CI?[123])|[STA][0-9A-Z]*_|L[a-z]n?\d+E|D[0-9a-zT]|./sy;
+/** The length of an identifier; a constructor's or a destructor's name; or a token whose digits or letters are neither. */
+const TOKEN = /(\d+)|(CI?[123]|D[012])|[STA][0-9A-Z]*_|L[a-z]n?\d+E|D[a-zT]|./sy;
 
 export function isConstructor(name: string): boolean {
-  if (!name.startsWith("_ZN")) return false;
+  return specialMember(name)?.startsWith("C") === true;
+}
+
+/** With the functions that clang and GCC write to destroy an array. */
+export function isDestructor(name: string): boolean {
+  return specialMember(name)?.startsWith("D") ?? /^(?:__cxx_global_array_dtor|__tcf_)/.test(name);
+}
+
+function specialMember(name: string): string | undefined {
+  if (!name.startsWith("_ZN")) return undefined;
   TOKEN.lastIndex = "_ZN".length;
   for (let token = TOKEN.exec(name); token !== null; token = TOKEN.exec(name)) {
-    const [, length, constructor]: (string | undefined)[] = token;
-    if (constructor !== undefined) return true;
-    // What follows is the name of a function that holds a lambda or a local class, and that one is no constructor.
-    if (token[0] === "Z") return false;
+    const [, length, special]: (string | undefined)[] = token;
+    // After a Z comes the name of the function that holds a lambda or a local class, which is not this one's.
+    if (special !== undefined || token[0] === "Z") return special;
     if (length !== undefined) TOKEN.lastIndex += Number(length);
   }
-  return false;
+  return undefined;
 }
 
 /** A function-local static is set up on first use, and a guard is the compiler's own business. */
