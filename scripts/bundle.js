@@ -1,46 +1,46 @@
-// Builds what bin/arweld.js runs: the command and its worker, each as one file with V8's compiled form beside it.
+// Builds what bin/arweld.js runs: the command and its worker, in chunks that load on use, with V8's compiled form of each.
 // Loading the same code as some hundred ES modules would take longer than most jobs.
-import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
-import { build } from "esbuild";
-import { cachePath, compile } from "./load-bundle.cjs";
+import { build, transform } from "esbuild";
+import { CACHE_FOLDER, compile } from "./load-bundle.cjs";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const FOLDER = join(ROOT, "dist/bundle");
-const ENTRIES = { "main.bundle": "src/cli/main.ts", "worker.bundle": "src/workers/worker.ts" };
+// Names stay, so that a stack trace can still be read.
+const STYLE = { platform: "node", target: "node20", minifySyntax: true, minifyWhitespace: true, lineLimit: 200 };
 
-rmSync(FOLDER, { recursive: true, force: true });
-const { metafile } = await build({
+// esbuild splits only ES modules, and Node can save compiled code only for scripts. Hence two steps.
+const { metafile, outputFiles } = await build({
+  ...STYLE,
   absWorkingDir: ROOT,
-  entryPoints: ENTRIES,
+  entryPoints: { "main.bundle": "src/cli/main.ts", "worker.bundle": "src/workers/worker.ts" },
   outdir: FOLDER,
   bundle: true,
-  platform: "node",
-  target: "node20",
-  format: "cjs",
-  // Names stay, so that a stack trace can still be read.
-  minifySyntax: true,
-  minifyWhitespace: true,
-  lineLimit: 200,
-  supported: { "dynamic-import": false },
+  splitting: true,
+  format: "esm",
   define: { "import.meta.url": "__fileUrl" },
   metafile: true,
+  write: false,
   logLevel: "warning",
 });
-copyFileSync(join(ROOT, "scripts/load-bundle.cjs"), join(FOLDER, "load.cjs"));
-writeFileSync(join(FOLDER, "package.json"), '{ "type": "commonjs" }\n');
-writeFileSync(join(FOLDER, "worker.js"), 'require("./load.cjs").load("worker");\n');
-writeFileSync(join(FOLDER, "LICENSES.txt"), bundledPackages().map(licenceOf).join("\n\n"));
 
-for (const name of Object.keys(ENTRIES)) {
+rmSync(FOLDER, { recursive: true, force: true });
+mkdirSync(join(FOLDER, CACHE_FOLDER), { recursive: true });
+for (const { path, text } of outputFiles) {
+  writeFileSync(path, (await transform(text, { ...STYLE, format: "cjs", supported: { "dynamic-import": false } })).code);
   // V8 compiles a function on its first call, and would save only those. It also ties what it saves to its flags.
   setFlagsFromString("--no-lazy");
-  const script = compile(join(FOLDER, `${name}.js`));
+  const script = compile(path);
   setFlagsFromString("--lazy");
-  writeFileSync(cachePath(join(FOLDER, name)), script.createCachedData());
+  writeFileSync(join(FOLDER, CACHE_FOLDER, basename(path)), script.createCachedData());
 }
+copyFileSync(join(ROOT, "scripts/load-bundle.cjs"), join(FOLDER, "load.cjs"));
+writeFileSync(join(FOLDER, "package.json"), '{ "type": "commonjs" }\n');
+writeFileSync(join(FOLDER, "worker.js"), 'require("./load.cjs").load("./worker.bundle.js");\n');
+writeFileSync(join(FOLDER, "LICENSES.txt"), bundledPackages().map(licenceOf).join("\n\n"));
 
 function bundledPackages() {
   const folders = Object.keys(metafile.inputs).map((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path)?.[0]);

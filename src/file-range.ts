@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync } from "node:fs";
 import { ArweldError } from "./errors.js";
 import { readFailure } from "./file-errors.js";
 
@@ -15,7 +15,7 @@ export interface FileRange {
   readonly size: number;
 }
 
-export function stampOf(stats: Stats): string {
+export function stampOf(stats: { ino: number; size: number; mtimeMs: number }): string {
   return `${stats.ino}:${stats.size}:${stats.mtimeMs}`;
 }
 
