@@ -30,7 +30,10 @@ const { metafile, outputFiles } = await build({
 rmSync(FOLDER, { recursive: true, force: true });
 mkdirSync(join(FOLDER, CACHE_FOLDER), { recursive: true });
 for (const { path, text } of outputFiles) {
-  writeFileSync(path, (await transform(text, { ...STYLE, format: "cjs", supported: { "dynamic-import": false } })).code);
+  writeFileSync(
+    path,
+    (await transform(text, { ...STYLE, format: "cjs", supported: { "dynamic-import": false } })).code,
+  );
   // V8 compiles a function on its first call, and would save only those. It also ties what it saves to its flags.
   setFlagsFromString("--no-lazy");
   const script = compile(path);

@@ -3,7 +3,8 @@ import { loadMembers } from "./extract/extract.js";
 import type { LoadedMember, Member, Target } from "./extract/member.js";
 import { architectureName } from "./formats/macho/cpu.js";
 import type { Job } from "./merge-slice.js";
-import { type MapContext, mapPrelink, mapRepack, type NamedRoot, type SliceMap } from "./report/slice-map.js";
+import type { NamedRoot } from "./order/arrange.js";
+import { type MapContext, mapPrelink, mapRepack, type SliceMap } from "./report/slice-map.js";
 import type { Resolved } from "./resolve/resolve.js";
 import { findUndefined, requireDefined } from "./resolve/undefined-names.js";
 

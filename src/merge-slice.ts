@@ -4,18 +4,18 @@ import type { IndexedMember, Library, LoadedMember, Member, MemberEntry, Slice }
 import { readRange } from "./file-range.js";
 import { builtInLinker, chooseLinker, prelinkerOf } from "./link/link.js";
 import type { Settings } from "./options.js";
+import { arrange, type Arrangement } from "./order/arrange.js";
 import type { LayoutOrder } from "./order/layout-order.js";
-import { matchGlobs } from "./order/member-globs.js";
 import type { OrderEntry } from "./order/order-file.js";
 import { orderMembers } from "./order/positions.js";
 import type { OutputMember, OutputSlice } from "./pack/pack.js";
 import { copyMembers } from "./pack/repack.js";
 import type { ProgressMeter } from "./progress.js";
 import type { SliceReport } from "./report/merge-report.js";
-import type { NamedRoot, SliceMap } from "./report/slice-map.js";
+import type { SliceMap } from "./report/slice-map.js";
 import type { HidingPolicy } from "./resolve/hiding-policy.js";
-import { compareContents } from "./resolve/identical-members.js";
 import { type Unlinkable, unlinkableError } from "./resolve/left-out.js";
+import type { LinkerRules } from "./resolve/resolution.js";
 import { findUnlinkable, type ResolveInput, resolveSymbols } from "./resolve/resolve.js";
 import type { WorkerPool } from "./workers/pool.js";
 
@@ -57,11 +57,11 @@ export async function prelink(given: Slice<LoadedMember>, job: Job): Promise<Mer
   if (builtIn === undefined) throw unlinkableError({ member: members[0], why: "alone" });
   const linker = await chooseLinker(builtIn, target, settings, hiding);
   progress.enter("order");
-  const { input, named, ...ordering } = arrange(members, job);
+  const ordering = arrange(members, job.order, settings);
   progress.enter("resolve");
-  const resolved = resolveSymbols({ ...input, rules: linker.rules });
+  const resolved = resolveSymbols(resolveInput(ordering, job, linker.rules));
   const { resolution } = resolved;
-  const map = (await explaining(job))?.explainPrelink(target, input.ordered, named, resolved, job);
+  const map = (await explaining(job))?.explainPrelink(target, ordering.ordered, ordering.forced, resolved, job);
   progress.enter("link");
   const { subsections, stripDebug } = settings;
   const libraryNames = libraries.map(({ name }) => name);
@@ -82,23 +82,8 @@ async function explaining({ settings }: Job): Promise<typeof import("./explain-s
   return settings.explain || settings.noUndefined ? import("./explain-slice.js") : undefined;
 }
 
-/** Each member's position, and the roots that the user named. */
-function arrange(
-  members: readonly LoadedMember[],
-  { settings, order, hiding }: Job,
-): { input: Omit<ResolveInput, "rules">; named: Map<LoadedMember, NamedRoot>; diagnostics: Diagnostic[] } {
-  const { allLoad, forceLoad, allowMultipleDefinition } = settings;
-  const { ordered, listed, diagnostics } = orderMembers(members, order ?? [], compareContents);
-  const loaded = matchGlobs(members, "--force-load", forceLoad);
-  const named = new Map<LoadedMember, NamedRoot>();
-  for (const member of loaded.matched) named.set(member, "force-load");
-  for (const member of listed) named.set(member, "order-file");
-  const forced = new Set(allLoad ? members : named.keys());
-  return {
-    input: { members, ordered, forced, hiding, allowMultipleDefinition },
-    named,
-    diagnostics: [...diagnostics, ...loaded.diagnostics],
-  };
+function resolveInput(arrangement: Arrangement, { settings, hiding }: Job, rules: LinkerRules): ResolveInput {
+  return { ...arrangement, hiding, allowMultipleDefinition: settings.allowMultipleDefinition, rules };
 }
 
 /** Has the system compile the slice's LTO members, if the user chose its linker or the job cannot do without one. */
@@ -112,7 +97,9 @@ async function withNativeCode(
   const prelinker = prelinkerOf(job.settings);
   const rules = (await builtInLinker(target))?.rules;
   const obstacle: Unlinkable | undefined =
-    rules === undefined ? { member: first, why: "alone" } : findUnlinkable({ ...arrange(members, job).input, rules });
+    rules === undefined
+      ? { member: first, why: "alone" }
+      : findUnlinkable(resolveInput(arrange(members, job.order, job.settings), job, rules));
   if (obstacle === undefined && prelinker !== "system") return { slice, diagnostics: [] };
   if (obstacle !== undefined && prelinker === "builtin") throw unlinkableError(obstacle);
   return (await import("./link/system/lto.js")).compileLtoMembers(slice, obstacle, job.settings, job.pool);

@@ -1,5 +1,5 @@
-import type { NameList } from "../formats/ar/name-list.js";
-import { copyBytes } from "../formats/bytes.js";
+import type { NameList, NameListBuilder } from "../formats/ar/name-list.js";
+import { bufferOf } from "../formats/bytes.js";
 import { hashName } from "../name-table.js";
 
 export const Binding = { Undefined: 0, Common: 1, Weak: 2, Strong: 3 } as const;
@@ -26,6 +26,8 @@ export const SymbolFlag = {
   GroupKey: 1 << 11,
   /** Another name for the last record before it that lacks this flag. No symbol table or index lists it. */
   VersionAlias: 1 << 12,
+  /** With `GroupKey`: the group holds an initializer, as clang's do for inline variables and template statics. */
+  GroupInitializes: 1 << 13,
 } as const;
 
 export const REFERENCE_FLAGS = SymbolFlag.StrongReference | SymbolFlag.WeakReference;
@@ -100,18 +102,14 @@ export class GlobalSymbols implements GlobalSymbolData {
   }
 
   /** What an archive's index lists for this member. */
-  definedNames(): NameList {
-    let size = 0;
-    let count = 0;
-    for (let i = 0; i < this.count; i++) if (this.isListed(i)) size += this.nameLength(i) + 1;
-    const bytes = new Uint8Array(size);
-    for (let i = 0, at = 0; i < this.count; i++) {
-      if (!this.isListed(i)) continue;
-      copyBytes(this.strings, this.nameStart(i), this.nameLength(i), bytes, at);
-      at += this.nameLength(i) + 1;
-      count++;
-    }
-    return { bytes, count };
+  addDefinedNames(names: NameListBuilder): void {
+    for (let i = 0; i < this.count; i++) if (this.isListed(i)) names.add(this.strings, this.nameStart(i));
+  }
+
+  definedNames(): string[] {
+    const texts = bufferOf(this.strings);
+    const listed = Array.from({ length: this.count }, (_, i) => i).filter((i) => this.isListed(i));
+    return listed.map((i) => texts.toString("utf8", this.nameStart(i), this.nameStart(i) + this.nameLength(i)));
   }
 
   private isListed(i: number): boolean {

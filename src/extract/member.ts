@@ -69,8 +69,8 @@ export interface MemberEntry {
 
 export type ObjectFormat = "macho" | "elf" | "coff" | "wasm";
 
-/** What selection needs to know of a member, whatever its format. */
-export interface MemberSummary {
+/** What a member is, and what it is built for. */
+export interface MemberIdentity {
   /** For bitcode, the format that it will be compiled to. Undefined for a member that does not say. */
   readonly format?: ObjectFormat;
   readonly architecture?: string;
@@ -83,17 +83,22 @@ export interface MemberSummary {
   readonly opaqueCode?: boolean;
   /** We cannot read its symbols, so they are what its archive's index lists: definitions only. */
   readonly symbolsUnread?: boolean;
+}
+
+/** What selection needs to know of a member, whatever its format. */
+export interface MemberSummary extends MemberIdentity {
   readonly hasInitializers: boolean;
   /** The language runtime finds something in it without a symbol: a category, `+load`, a Swift conformance. */
   readonly registersWithRuntime: boolean;
 }
 
 export interface Member extends MemberEntry {
-  readonly summary: MemberSummary;
+  readonly summary: MemberIdentity;
 }
 
 /** A member in shared memory, for a prelink. */
 export interface LoadedMember extends Member {
+  readonly summary: MemberSummary;
   readonly bytes: Uint8Array;
   readonly globals: GlobalSymbols;
 }

@@ -1,11 +1,13 @@
 // The tasks that read members, on whichever thread takes them.
 import { type FileRange, RangeReader } from "../file-range.js";
 import { alignUp } from "../formats/align.js";
-import type { NameList } from "../formats/ar/name-list.js";
+import { type NameList, NameListBuilder } from "../formats/ar/name-list.js";
+import { identify } from "../formats/identify.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import { type GlobalSymbolData, GlobalSymbols, GlobalSymbolsBuilder } from "./global-symbols.js";
-import type { MemberSummary } from "./member.js";
+import type { MemberIdentity, MemberSummary } from "./member.js";
 import { summarize } from "./summarize.js";
+import { indexElf } from "./summarize-elf.js";
 
 /** So that a member's tables can be viewed as typed arrays, wherever its archive put it. */
 const MEMBER_ALIGNMENT = 8;
@@ -22,13 +24,18 @@ export interface LoadResult {
 }
 
 export interface IndexResult {
-  readonly summary: MemberSummary;
+  readonly summary: MemberIdentity;
   readonly definedNames: NameList;
 }
 
+// Every batch on this thread reuses these: fresh memory is slow to touch, and a repack needs little however large it is.
+const builder = new GlobalSymbolsBuilder();
+const names = new NameListBuilder();
+let scratch = new Uint8Array(0);
+
 /** Reads members into shared memory, where they stay for the link. */
 export function loadMembers(requests: readonly ReadRequest[]): LoadResult[] {
-  const builder = new GlobalSymbolsBuilder();
+  builder.length = 0;
   const members = readAll(requests, sharedBytes(totalSize(requests))).map((bytes, i) => {
     const start = builder.length;
     return { bytes, start, ...summarize(bytes, requests[i].place, builder), end: builder.length };
@@ -42,19 +49,27 @@ export function loadMembers(requests: readonly ReadRequest[]): LoadResult[] {
   }));
 }
 
-/** Reused by every batch on this thread, so that a repack needs little memory however large its inputs are. */
-let scratch = new Uint8Array(0);
-
 /** Reads members only to learn what they define. */
 export function indexMembers(requests: readonly ReadRequest[]): IndexResult[] {
   const size = totalSize(requests);
   if (scratch.length < size) scratch = new Uint8Array(size);
-  const builder = new GlobalSymbolsBuilder();
-  return readAll(requests, scratch).map((bytes, i) => {
-    const start = builder.length;
-    const { summary, strings } = summarize(bytes, requests[i].place, builder);
-    return { summary, definedNames: new GlobalSymbols({ records: builder.view(start), strings }).definedNames() };
-  });
+  names.reset();
+  const summaries = readAll(requests, scratch).map((bytes, i) => indexMember(bytes, requests[i].place));
+  return names.lists().map((definedNames, i) => ({ summary: summaries[i], definedNames }));
+}
+
+function indexMember(bytes: Uint8Array, place: string): MemberIdentity {
+  let identity: MemberIdentity;
+  if (identify(bytes) === "elf") {
+    identity = indexElf(bytes, place, names);
+  } else {
+    builder.length = 0;
+    const { summary, strings } = summarize(bytes, place, builder);
+    new GlobalSymbols({ records: builder.view(0), strings }).addDefinedNames(names);
+    identity = summary;
+  }
+  names.endList();
+  return identity;
 }
 
 function totalSize(requests: readonly ReadRequest[]): number {

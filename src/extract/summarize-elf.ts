@@ -1,3 +1,4 @@
+import type { NameListBuilder } from "../formats/ar/name-list.js";
 import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
 import { holdsBitcode } from "../formats/elf/bitcode-sections.js";
 import * as C from "../formats/elf/constants.js";
@@ -5,22 +6,38 @@ import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
-import { opaqueSummary, type Summarized } from "./member.js";
+import { type MemberIdentity, opaqueSummary, type Summarized } from "./member.js";
 
 const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
 const RUNTIME_LIST_NAMES = ["swift5_protocol_conformances\0", "swift5_replace\0"];
-/** Debuggers place SystemTap probes by their distance from this label, so like a personality it must be one per image. */
-const PROBE_BASE = "_.stapsdt.base\0";
 
 export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
   const object = new ElfObject(bytes, place);
-  const identity = { format: "elf", architecture: machineName(object.target) } as const;
-  if (isSlimLto(object.symbols)) {
-    return { summary: { ...opaqueSummary("GCC LTO bytecode", true), ...identity }, strings: NO_BYTES };
+  const identity = identifyElf(object);
+  if (identity.opaque !== undefined)
+    return { summary: { ...opaqueSummary(identity.opaque, true), ...identity }, strings: NO_BYTES };
+  const { signatures, initializers, registersWithRuntime } = surveySections(object);
+  const strings = new ElfGlobals(object, globals, signatures).collect(initializers);
+  const { format, architecture, platforms } = identity;
+  const hasInitializers = initializers.length > 0;
+  return { summary: { format, architecture, platforms, hasInitializers, registersWithRuntime }, strings };
+}
+
+/** All that a repack needs. It skips the groups and the references, which are most of a C++ object's symbols and sections. */
+export function indexElf(bytes: Uint8Array, place: string, names: NameListBuilder): MemberIdentity {
+  const object = new ElfObject(bytes, place);
+  const { symbols } = object;
+  const identity = identifyElf(object);
+  if (identity.opaque !== undefined) return identity;
+  for (let i = 1; i < symbols.count; i++) {
+    if (isGlobal(object, i) && symbols.home(i) !== C.SHN_UNDEF) names.add(symbols.strings.bytes, symbols.nameOffset(i));
   }
-  const { signatures, ...traits } = surveySections(object);
-  const strings = new ElfGlobals(object, globals, signatures).collect();
-  return { summary: { ...identity, platforms: [], ...traits }, strings };
+  return identity;
+}
+
+function identifyElf({ symbols, target }: ElfObject): MemberIdentity {
+  const identity = { format: "elf", architecture: machineName(target), platforms: [] } as const;
+  return isSlimLto(symbols) ? { ...opaqueSummary("GCC LTO bytecode", true), ...identity } : identity;
 }
 
 /** GCC's LTO objects hold no code, and no symbol but this marker. */
@@ -32,32 +49,44 @@ function isSlimLto(symbols: SymbolTable): boolean {
   return false;
 }
 
-/** `signatures` holds, for each member of a COMDAT group and for the group itself, the symbol that names the group. */
-function surveySections(object: ElfObject): {
-  signatures: Int32Array;
-  hasInitializers: boolean;
-  registersWithRuntime: boolean;
-} {
-  const survey = {
-    signatures: new Int32Array(object.sectionCount),
-    hasInitializers: false,
-    registersWithRuntime: false,
-  };
+/** A name in embedded bitcode goes with it. */
+function isGlobal(object: ElfObject, symbol: number): boolean {
+  if (object.symbols.binding(symbol) === C.STB_LOCAL) return false;
+  const home = object.symbols.home(symbol);
+  return home <= 0 || (object.sectionFlags(home) & C.SHF_ALLOC) !== 0 || !holdsBitcode(object, home);
+}
+
+interface Survey {
+  /** For each member of a COMDAT group and for the group itself, the symbol that names the group. */
+  readonly signatures: Int32Array;
+  /** The sections that list initializers or terminators. */
+  readonly initializers: readonly number[];
+  readonly registersWithRuntime: boolean;
+}
+
+function surveySections(object: ElfObject): Survey {
+  const signatures = new Int32Array(object.sectionCount);
+  const initializers: number[] = [];
+  let registersWithRuntime = false;
   for (let section = 1; section < object.sectionCount; section++) {
     const type = object.type(section);
     if (type === C.SHT_GROUP) {
       if (!object.isComdat(section)) continue;
-      const signature = (survey.signatures[section] = object.groupSignature(section));
-      for (let i = object.groupSize(section) - 1; i >= 0; i--)
-        survey.signatures[object.groupMember(section, i)] = signature;
+      const signature = (signatures[section] = object.groupSignature(section));
+      for (let i = object.groupSize(section) - 1; i >= 0; i--) signatures[object.groupMember(section, i)] = signature;
     } else if (type >= C.SHT_INIT_ARRAY && type <= C.SHT_PREINIT_ARRAY) {
-      survey.hasInitializers ||= object.size(section) > 0;
+      if (object.size(section) > 0) initializers.push(section);
     } else if (type === C.SHT_PROGBITS && !object.nameStartsWith(section, ".text") && object.size(section) > 0) {
-      survey.hasInitializers ||= INITIALIZER_NAMES.some((name) => object.nameStartsWith(section, name));
-      survey.registersWithRuntime ||= RUNTIME_LIST_NAMES.some((name) => object.nameStartsWith(section, name));
+      if (hasName(object, section, INITIALIZER_NAMES)) initializers.push(section);
+      registersWithRuntime ||= hasName(object, section, RUNTIME_LIST_NAMES);
     }
   }
-  return survey;
+  return { signatures, initializers, registersWithRuntime };
+}
+
+function hasName(object: ElfObject, section: number, prefixes: readonly string[]): boolean {
+  for (const prefix of prefixes) if (object.nameStartsWith(section, prefix)) return true;
+  return false;
 }
 
 class ElfGlobals {
@@ -81,15 +110,13 @@ class ElfGlobals {
   }
 
   /** Returns the strings that the records' names lie in. */
-  collect(): Uint8Array {
+  collect(initializers: readonly number[]): Uint8Array {
     const { symbols } = this;
     const strings = symbols.strings.bytes;
     const hasDefaultVersions = bufferOf(strings).includes("@@");
     for (let i = 1; i < symbols.count; i++) {
-      if (symbols.binding(i) === C.STB_LOCAL) continue;
+      if (!isGlobal(this.object, i)) continue;
       const home = symbols.home(i);
-      const notAllocated = home > 0 && !(this.object.sectionFlags(home) & C.SHF_ALLOC);
-      if (notAllocated && holdsBitcode(this.object, home)) continue;
       this.records[i] = this.globals.count - this.firstRecord + 1;
       const binding = bindingOf(symbols, i, home);
       const size = binding === Binding.Common ? symbols.size(i) : 0;
@@ -97,6 +124,10 @@ class ElfGlobals {
       if (hasDefaultVersions && binding !== Binding.Undefined) this.addVersionAliases(i, binding);
     }
     this.addGroups();
+    for (const section of initializers) {
+      const record = this.records[this.signatures[section]];
+      if (record !== 0) this.globals.addFlags(this.firstRecord + record - 1, SymbolFlag.GroupInitializes);
+    }
     return this.extraNames.length === 0 ? strings : Buffer.concat([strings, ...this.extraNames]);
   }
 
@@ -158,8 +189,6 @@ function flagsOf(symbols: SymbolTable, i: number, binding: Binding): number {
   if (binding === Binding.Undefined) {
     return flags | (symbols.binding(i) === C.STB_WEAK ? SymbolFlag.WeakReference : SymbolFlag.StrongReference);
   }
-  if (type === C.STT_NOTYPE && startsWith(symbols.strings.bytes, PROBE_BASE, symbols.nameOffset(i)))
-    flags |= SymbolFlag.Personality;
   if (type === C.STT_TLS) flags |= SymbolFlag.ThreadLocal;
   if (type === C.STT_FUNC || type === C.STT_GNU_IFUNC) flags |= SymbolFlag.Code;
   return flags;

@@ -1,14 +1,12 @@
 import { existsSync } from "node:fs";
-import { type FileHandle, open, realpath, rename, rm, stat } from "node:fs/promises";
+import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { throwIfAborted } from "../abort.js";
 import { ArweldError } from "../errors.js";
 import { writeFailure } from "../file-errors.js";
-import { MAX_TRANSFER, RangeReader } from "../file-range.js";
-import { type Piece, sizeOf } from "../pieces.js";
+import type { Piece } from "../pieces.js";
 import { sameContents } from "./same-contents.js";
-
-const BUFFER_SIZE = 2 ** 20;
+import { writePieces } from "./write-pieces.js";
 
 /**
  * Writes beside the destination and renames, so a failure leaves the old file, and an input can be the output.
@@ -64,60 +62,4 @@ async function resolveDestination(path: string): Promise<string> {
     reason: `the output is ${existing.isDirectory() ? "a folder" : "not a regular file"}`,
     remedy: "Name the library to write, such as -o libsdk.a.",
   });
-}
-
-/** Gathers small pieces, and those on disk, in one buffer, so that there are few writes and little memory. */
-async function writePieces(
-  file: FileHandle,
-  path: string,
-  pieces: readonly Piece[],
-  signal?: AbortSignal,
-): Promise<void> {
-  const buffer = new Uint8Array(Math.min(BUFFER_SIZE, sizeOf(pieces)));
-  const reader = new RangeReader();
-  let filled = 0;
-  let position = 0;
-  const write = async (bytes: Uint8Array): Promise<void> => {
-    for (let done = 0; done < bytes.length;) {
-      throwIfAborted(signal);
-      done += (await file.write(bytes, done, Math.min(bytes.length - done, MAX_TRANSFER), position + done))
-        .bytesWritten;
-    }
-    position += bytes.length;
-  };
-  const flush = async (): Promise<void> => {
-    await write(buffer.subarray(0, filled));
-    filled = 0;
-  };
-
-  try {
-    for (const piece of pieces) {
-      if (piece instanceof Uint8Array) {
-        if (filled + piece.length > buffer.length) await flush();
-        if (piece.length > buffer.length) {
-          await write(piece);
-        } else {
-          buffer.set(piece, filled);
-          filled += piece.length;
-        }
-        continue;
-      }
-      if ("writeTo" in piece) {
-        await flush();
-        await piece.writeTo({ descriptor: file.fd, start: position, path });
-        position += piece.size;
-        continue;
-      }
-      for (let done = 0; done < piece.size;) {
-        if (filled === buffer.length) await flush();
-        const room = buffer.subarray(filled, filled + piece.size - done);
-        reader.read(piece.file, piece.offset + done, room);
-        filled += room.length;
-        done += room.length;
-      }
-    }
-    await flush();
-  } finally {
-    reader.close();
-  }
 }

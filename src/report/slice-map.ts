@@ -1,11 +1,9 @@
 import type { LoadedMember, Member, MemberEntry } from "../extract/member.js";
-import { textsOf } from "../formats/ar/name-list.js";
+import type { NamedRoot } from "../order/arrange.js";
 import { Scope } from "../resolve/resolution.js";
 import type { Resolved } from "../resolve/resolve.js";
 import type { Cause } from "../resolve/selection.js";
 import type { MissingSymbol } from "../resolve/undefined-names.js";
-
-export type NamedRoot = "order-file" | "force-load" | "all-load";
 
 /** Why a member is in. */
 export interface Inclusion {
@@ -90,9 +88,7 @@ export function mapPrelink(
 }
 
 export function mapRepack(ordered: readonly LoadedMember[], { excluded, missing }: MapContext): SliceMap {
-  const kept = ordered.flatMap(({ globals, place }) =>
-    textsOf(globals.definedNames()).map((name) => ({ name, member: place })),
-  );
+  const kept = ordered.flatMap(({ globals, place }) => globals.definedNames().map((name) => ({ name, member: place })));
   return {
     members: ordered.map((member, i) => ({ ...positioned(member, i), reason: "repack" })),
     leftOut: excluded.map(asExcluded),
@@ -107,7 +103,7 @@ function positioned({ place, range }: Member, index: number): Omit<MergedMember,
   return { member: place, position: index + 1, size: range.size };
 }
 
-function leftOut(member: Member, original: Member): LeftOutMember {
+function leftOut(member: LoadedMember, original: Member): LeftOutMember {
   const { hasInitializers, opaque } = member.summary;
   const entry = { member: member.place, size: member.range.size, hasInitializers };
   if (original !== member) return { ...entry, reason: "identical", sameAs: original.place };

@@ -16,7 +16,7 @@ export interface ResolveInput {
   /** The same members by position. */
   readonly ordered: readonly LoadedMember[];
   /** Roots that the user named. */
-  readonly forced: ReadonlySet<LoadedMember>;
+  readonly forced: { keys(): Iterable<LoadedMember> };
   readonly hiding: HidingPolicy;
   readonly allowMultipleDefinition: boolean;
   readonly rules: LinkerRules;
@@ -71,7 +71,7 @@ function select(input: ResolveInput): Selection {
   const originals = findOriginals(input.ordered);
   const originalOf = (member: LoadedMember): LoadedMember => originals.get(member) ?? member;
   const members = [...new Set(input.members.map(originalOf))];
-  const forced = new Set([...input.forced].map(originalOf));
+  const forced = new Set([...input.forced.keys()].map(originalOf));
 
   const catalog = buildCatalog(members);
   const verdicts = judgeNames(catalog, input.hiding, input.rules);

@@ -8,12 +8,15 @@ const STANDARD_TYPE_INFO = /_ZT[IS][PKV]*(?:N?S[tabsiod]|N10__cxxabiv1|(?:[a-z]|
 /** The profiling runtime reads the first two from any instrumented object; AddressSanitizer sets the third once an image. */
 const INSTRUMENTATION = /(?:__llvm_profile_(?:filename|raw_version)|_{2,3}asan_globals_registered)$/;
 
+/** Debuggers place SystemTap probes by their distance from this label. */
+const PROBE_BASE = /_\.stapsdt\.base$/;
+
 const RUNTIME_NAME = new RegExp(
-  `^(?:${[UNWINDER, PERSONALITY, STANDARD_TYPE_INFO, INSTRUMENTATION].map(({ source }) => source).join("|")})`,
+  `^(?:${[UNWINDER, PERSONALITY, STANDARD_TYPE_INFO, INSTRUMENTATION, PROBE_BASE].map(({ source }) => source).join("|")})`,
 );
 
 /** Every name that this file has a rule for starts with one of these, or has a version. The rest need not be decoded. */
-export const SPECIAL_PREFIXES = ["_ZTI", "_ZTS", "_ZTW", "_ZTH", "_ZGV", "_Unwind_", "__", "rust_"];
+export const SPECIAL_PREFIXES = ["_ZTI", "_ZTS", "_ZTW", "_ZTH", "_ZGV", "_Unwind_", "__", "_.", "rust_"];
 
 /** Whether the language runtime needs one definition of this name per process. */
 export function isRuntimeName(name: string): boolean {

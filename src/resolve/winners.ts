@@ -26,6 +26,7 @@ export function chooseWinners(
   options: WinnerOptions,
 ): NameColumns {
   const contest = new Contest(objects, names, verdicts, options);
+  objects.forEach((_, position) => contest.claimInitializingGroups(position));
   for (const position of visitOrder) contest.enter(position);
   return contest.finish();
 }
@@ -54,6 +55,16 @@ class Contest {
       definition: sharedInt32s(names.count),
       groupOwner: sharedInt32s(names.count).fill(NO_DEFINER),
     };
+  }
+
+  /** Every object with a copy counts on its initializer having run, so the copy that runs first must be the one that stays. */
+  claimInitializingGroups(position: number): void {
+    const { member, nameIds } = this.objects[position];
+    const { globals, summary } = member;
+    if (!summary.hasInitializers) return;
+    for (let i = 0; i < globals.count; i++) {
+      if (globals.flags(i) & SymbolFlag.GroupInitializes) this.claimGroup(nameIds[i], position);
+    }
   }
 
   enter(position: number): void {

@@ -3,7 +3,7 @@ import { runWithEach } from "../support/elf/every-linker.js";
 import { merged } from "../support/elf/merged.js";
 import { HOST_ELF, linuxTarget } from "../support/elf/target.js";
 import { scratchDir } from "../support/scratch.js";
-import { asm } from "../support/source.js";
+import { asm, cxx } from "../support/source.js";
 
 const PRINTF = "int printf(const char *, ...);";
 const MAIN = `${PRINTF} int api(void); int main(void) { printf("main "); return api(); }`;
@@ -131,4 +131,18 @@ test("a fragment of .init is a root, and is spliced into the app's", async () =>
   });
   const { output } = await merged(dir, [library], { keep: ["^api$"] });
   expect(await runWithEach(dir, [output], MAIN, GC)).toBe("init main ");
+});
+
+test.each([
+  ["an inline variable", "inline int limit = opaque(7);", "limit"],
+  ["an inline member", "struct Limits { static inline int most = opaque(7); };", "Limits::most"],
+])("%s is set up before the first member that uses it, whichever library comes first", async (_, shared, name) => {
+  const dir = await scratchDir(HOST_ELF);
+  const user = (variable: string) => cxx(`int opaque(int); ${shared} int ${variable} = ${name};`);
+  const inputs = [await dir.library("libz.a", user("late")), await dir.library("liba.a", user("early"))];
+  const main = cxx(`extern "C" ${PRINTF} extern int early, late;
+    int opaque(int x) { return x; } int main() { printf("%d %d", early, late); }`);
+  for (const options of [{ prelink: true }, { keep: ["^(early|late)$"] }]) {
+    expect(await (await dir.link([(await merged(dir, inputs, options)).output], main)).run()).toBe("7 7");
+  }
 });

@@ -17,6 +17,45 @@ export function namesIn({ bytes, count }: NameList): string[] {
   return bufferOf(bytes).toString("latin1").split("\0", count);
 }
 
-export function textsOf({ bytes, count }: NameList): string[] {
-  return Buffer.from(bytes).toString().split("\0", count);
+const MAX_ARRAY_LENGTH = 2 ** 32;
+
+/** Collects the lists of many members in one buffer. */
+export class NameListBuilder {
+  private bytes = new Uint8Array(2 ** 16);
+  private size = 0;
+  private count = 0;
+  private ends: { size: number; count: number }[] = [];
+
+  /** A NUL must follow `start` in `strings`. */
+  add(strings: Uint8Array, start: number): void {
+    // No name is longer than the rest of its table, so the loop need not check for room.
+    const most = this.size + strings.length - start;
+    if (most > this.bytes.length) {
+      const larger = new Uint8Array(Math.min(2 * most, MAX_ARRAY_LENGTH));
+      larger.set(this.bytes.subarray(0, this.size));
+      this.bytes = larger;
+    }
+    const { bytes } = this;
+    let at = this.size;
+    for (let from = start; (bytes[at++] = strings[from++]) !== 0;);
+    this.size = at;
+    this.count++;
+  }
+
+  endList(): void {
+    this.ends.push({ size: this.size, count: this.count });
+    this.count = 0;
+  }
+
+  /** The lists so far, as views of one copy. */
+  lists(): NameList[] {
+    const { ends } = this;
+    const bytes = this.bytes.slice(0, this.size);
+    return ends.map(({ size, count }, i) => ({ bytes: bytes.subarray(i === 0 ? 0 : ends[i - 1].size, size), count }));
+  }
+
+  reset(): void {
+    this.size = this.count = 0;
+    this.ends = [];
+  }
 }

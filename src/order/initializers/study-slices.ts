@@ -10,13 +10,11 @@ import { ProgressMeter } from "../../progress.js";
 import { readSlices } from "../../read-slices.js";
 import { combineDiagnostics } from "../../report/merge-report.js";
 import { type HidingPolicy, readHidingPolicy } from "../../resolve/hiding-policy.js";
-import { compareContents } from "../../resolve/identical-members.js";
 import type { LinkerRules, Resolution } from "../../resolve/resolution.js";
 import { findUnlinkable, resolveSymbols } from "../../resolve/resolve.js";
 import { WorkerPool } from "../../workers/pool.js";
-import { matchGlobs } from "../member-globs.js";
+import { arrange } from "../arrange.js";
 import { type OrderEntry, readOrderFile } from "../order-file.js";
-import { orderMembers } from "../positions.js";
 
 export interface ReadingJob {
   readonly settings: Settings;
@@ -71,19 +69,17 @@ export async function selectAsMerged(slice: Slice<LoadedMember>, job: ReadingJob
   const rules = (await builtInLinker(slice.target))?.rules;
   if (rules === undefined) throw unreadableCode(members[0]);
   progress.enter("order");
-  const { ordered, listed, ...ordering } = orderMembers(members, order, compareContents);
-  const loaded = matchGlobs(members, "--force-load", settings.forceLoad);
-  const forced = new Set(settings.allLoad ? members : [...listed, ...loaded.matched]);
+  const arrangement = arrange(members, order, settings);
   progress.enter("resolve");
-  const input = { members, ordered, forced, hiding, allowMultipleDefinition: true, rules };
+  const input = { ...arrangement, hiding, allowMultipleDefinition: true, rules };
   const obstacle = members.some(({ summary }) => summary.opaque) ? findUnlinkable(input) : undefined;
   if (obstacle !== undefined) throw unreadableCode(obstacle.member);
   const { resolution, ...resolving } = resolveSymbols(input);
   return {
     resolution,
     rules,
-    listed,
-    diagnostics: [ordering, loaded, resolving].flatMap((stage) => stage.diagnostics),
+    listed: new Set(members.filter((member) => arrangement.forced.get(member) === "order-file")),
+    diagnostics: [...arrangement.diagnostics, ...resolving.diagnostics],
   };
 }
 

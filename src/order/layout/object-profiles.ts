@@ -1,7 +1,6 @@
 // What objects themselves say of their functions: the names, and the call counts that profile-guided builds record.
 import { malformed } from "../../errors.js";
 import type { LoadedMember } from "../../extract/member.js";
-import { textsOf } from "../../formats/ar/name-list.js";
 import { dataViewOf, readUint64 } from "../../formats/bytes.js";
 import * as Elf from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
@@ -16,7 +15,7 @@ const INDEXED_ENTRY_SIZE = 16;
 
 /** Local symbols too. */
 export function definedSymbolNames({ summary, bytes, place, globals }: LoadedMember): string[] {
-  if (summary.opaque !== undefined) return textsOf(globals.definedNames());
+  if (summary.opaque !== undefined) return globals.definedNames();
   const names: string[] = [];
   if (summary.format === "macho") {
     const { symbols } = new MachOObject(bytes, place);

@@ -1,0 +1,33 @@
+import type { Diagnostic } from "../diagnostics.js";
+import type { LoadedMember } from "../extract/member.js";
+import type { Settings } from "../options.js";
+import { compareContents } from "../resolve/identical-members.js";
+import { matchGlobs } from "./member-globs.js";
+import type { OrderEntry } from "./order-file.js";
+import { orderMembers } from "./positions.js";
+
+export type NamedRoot = "order-file" | "force-load" | "all-load";
+
+export interface Arrangement {
+  /** In command-line order. */
+  readonly members: readonly LoadedMember[];
+  /** The same members by position. */
+  readonly ordered: readonly LoadedMember[];
+  /** The roots that the user named, and how. */
+  readonly forced: ReadonlyMap<LoadedMember, NamedRoot>;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export function arrange(
+  members: readonly LoadedMember[],
+  order: readonly OrderEntry[] | undefined,
+  { allLoad, forceLoad }: Pick<Settings, "allLoad" | "forceLoad">,
+): Arrangement {
+  const { ordered, listed, diagnostics } = orderMembers(members, order ?? [], compareContents);
+  const loaded = matchGlobs(members, "--force-load", forceLoad);
+  const forced = new Map<LoadedMember, NamedRoot>();
+  for (const member of allLoad ? members : []) forced.set(member, "all-load");
+  for (const member of loaded.matched) forced.set(member, "force-load");
+  for (const member of listed) forced.set(member, "order-file");
+  return { members, ordered, forced, diagnostics: [...diagnostics, ...loaded.diagnostics] };
+}
