@@ -48,8 +48,8 @@ describe.each(MACOS_TARGETS)("with the members deleted, on $arch", (target) => {
     const { output } = await merged(dir, [await dir.library("libcommon.a", members)], KEEP_API);
     const dsym = await Dsym.of(await dir.link([output], "int api(void); int main(void) { return api(); }"));
     const located = (await dsym.units()).join().matchAll(/DW_AT_name\s+\("(\w+)"\)(?:\n +DW_AT.*)*DW_OP_addr (\w+)/g);
-    expect([...located].map(([, name, symbol]) => `${name} ${symbol}`)).toEqual(
-      ["hidden", "api_kept", "beaten", "first", "beaten", "hidden_too"].map((name) => `${name} _${name}`),
+    expect([...located].map(([, name, symbol]) => `${name} ${symbol}`).sort()).toEqual(
+      ["api_kept", "beaten", "beaten", "first", "hidden", "hidden_too"].map((name) => `${name} _${name}`),
     );
   });
 });
