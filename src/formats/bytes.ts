@@ -59,7 +59,10 @@ export function addToWord(view: DataView, offset: number, width: number, delta: 
   view.setUint32(highOffset, view.getUint32(highOffset, littleEndian) + Math.floor(sum / TWO_TO_32), littleEndian);
 }
 
-/** Names are short: a loop beats the view that `set` would need. */
+/** Up to this length, a loop beats making the view that `set` needs. */
+const SHORT_COPY = 48;
+
 export function copyBytes(from: Uint8Array, start: number, length: number, to: Uint8Array, at: number): void {
-  for (let i = 0; i < length; i++) to[at + i] = from[start + i];
+  if (length > SHORT_COPY) to.set(from.subarray(start, start + length), at);
+  else for (let i = 0; i < length; i++) to[at + i] = from[start + i];
 }

@@ -42,6 +42,15 @@ export class Cursor {
   }
 }
 
+/** For a value below 2^32 in a long table: no division and no growing array. Returns where it ends. */
+export function writeUleb128(out: Uint8Array, start: number, value: number): number {
+  let at = start;
+  let rest = value;
+  for (; rest >= 0x80; rest >>>= 7) out[at++] = rest | 0x80;
+  out[at] = rest;
+  return at + 1;
+}
+
 export function appendUleb128(out: number[], value: number): void {
   let rest = value;
   for (; rest >= 0x80; rest = Math.floor(rest / 0x80)) out.push((rest % 0x80) | 0x80);

@@ -19,10 +19,7 @@ export class StringTable {
   }
 
   length(offset: number): number {
-    const { bytes } = this;
-    let end = offset;
-    while (bytes[end] !== 0) end++;
-    return end - offset;
+    return this.bytes.indexOf(0, offset) - offset;
   }
 
   text(offset: number): string {

@@ -2,7 +2,7 @@
 import { malformed } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import { dataViewOf } from "../../formats/bytes.js";
-import { appendUleb128, Cursor } from "../../formats/cursor.js";
+import { Cursor, writeUleb128 } from "../../formats/cursor.js";
 import { DATA_IN_CODE_ENTRY_SIZE } from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import type { InputSymbols } from "./input-symbols.js";
@@ -13,11 +13,15 @@ import type { SectionRule } from "./section-rules.js";
 
 /** The kinds from LOH_ARM64_ADRP_ADRP to LOH_ARM64_ADRP_LDR_GOT, whose arguments are all addresses. */
 const LAST_KNOWN_HINT = 8;
+/** Of a 32-bit value. */
+const MAX_ULEB_SIZE = 5;
 
 function sectionAt(object: MachOObject, rules: readonly SectionRule[], address: number): number {
-  return object.sections.findIndex(
-    (section, i) => address >= section.address && address < section.address + section.size && rules[i].role === "atoms",
-  );
+  for (let i = 0; i < rules.length; i++) {
+    const section = object.sections[i];
+    if (address >= section.address && address < section.address + section.size && rules[i].role === "atoms") return i;
+  }
+  return -1;
 }
 
 /** `DATA_IN_CODE` records. */
@@ -56,13 +60,13 @@ export function planHints(
   while (!cursor.atEnd) {
     const kind = cursor.uleb128();
     if (kind === 0) break;
-    let [low, high] = [Infinity, -Infinity];
-    addresses.length = 0;
-    for (let left = cursor.uleb128(); left > 0; left--) {
-      const address = cursor.uleb128();
-      addresses.push(address);
-      low = Math.min(low, address);
-      high = Math.max(high, address);
+    const count = cursor.uleb128();
+    let low = -1;
+    let high = -1;
+    for (let i = 0; i < count; i++) {
+      const address = (addresses[i] = cursor.uleb128());
+      if (i === 0 || address < low) low = address;
+      if (address > high) high = address;
     }
     const section = sectionAt(object, rules, low);
     if (kind > LAST_KNOWN_HINT || section < 0) continue;
@@ -72,8 +76,8 @@ export function planHints(
     const atomEnd = nextSymbol === undefined ? size : symbols.offsets[nextSymbol];
     const offset = maps[section].map(low - base);
     if (offset === DROPPED || high - base >= atomEnd) continue;
-    records.push(maps[section].partOf(low - base), kind, addresses.length);
-    for (const address of addresses) records.push(offset + address - low);
+    records.push(maps[section].partOf(low - base), kind, count);
+    for (let i = 0; i < count; i++) records.push(offset + addresses[i] - low);
   }
   return records;
 }
@@ -100,16 +104,16 @@ export function encodeDataInCode(plans: readonly ObjectPlan[], placements: Place
 }
 
 export function encodeHints(plans: readonly ObjectPlan[], placements: Placements, pointerSize: number): Uint8Array {
-  const stream: number[] = [];
+  const bytes = new Uint8Array(plans.reduce((size, { hints }) => size + MAX_ULEB_SIZE * hints.length, pointerSize));
+  let end = 0;
   plans.forEach(({ hints }, position) => {
     for (let at = 0; at < hints.length; at += HINT.HEADER + hints[at + HINT.count]) {
       const { address } = placements[position][hints[at + HINT.part]];
-      appendUleb128(stream, hints[at + HINT.kind]);
-      appendUleb128(stream, hints[at + HINT.count]);
-      for (let i = 0; i < hints[at + HINT.count]; i++) appendUleb128(stream, address + hints[at + HINT.HEADER + i]);
+      const count = hints[at + HINT.count];
+      end = writeUleb128(bytes, end, hints[at + HINT.kind]);
+      end = writeUleb128(bytes, end, count);
+      for (let i = 0; i < count; i++) end = writeUleb128(bytes, end, address + hints[at + HINT.HEADER + i]);
     }
   });
-  const bytes = new Uint8Array(alignUp(stream.length, pointerSize));
-  bytes.set(stream);
-  return bytes;
+  return bytes.subarray(0, alignUp(end, pointerSize));
 }

@@ -62,25 +62,22 @@ function exported(id: number, { resolution, aliases, commons, definitionOf }: Gl
     flags & SymbolFlag.HiddenVisibility || (columns.scope[id] === Scope.Shared && flags & SymbolFlag.Personality);
   const external = C.N_EXT | (isPrivate ? C.N_PEXT : 0);
   const root = flags & SymbolFlag.NoDeadStrip ? C.N_NO_DEAD_STRIP : 0;
-  const named = { nameId: id, name: names.bytes(id) };
+  const entry = (
+    type: number,
+    sectionNumber: number,
+    value: number | bigint,
+    desc: number,
+    aliased?: number,
+  ): GlobalEntry => ({ nameId: id, name: names.bytes(id), type: type | external, sectionNumber, value, desc, aliased });
 
   const common = commons.get(id);
-  if (common !== undefined) {
-    return {
-      ...named,
-      type: C.N_UNDF | external,
-      sectionNumber: 0,
-      value: common.size,
-      desc: commonDesc(common.alignmentLog2) | root,
-    };
-  }
+  if (common !== undefined) return entry(C.N_UNDF, 0, common.size, commonDesc(common.alignmentLog2) | root);
   const aliased = aliases.get(id);
   const definition = definitionOf(aliased ?? id);
-  if (definition === undefined)
-    return { ...named, type: C.N_INDR | external, sectionNumber: 0, value: 0, desc: 0, aliased };
-  if (definition.sectionNumber === 0) return { ...named, ...definition, type: C.N_ABS | external };
+  if (definition === undefined) return entry(C.N_INDR, 0, 0, 0, aliased);
+  if (definition.sectionNumber === 0) return entry(C.N_ABS, 0, definition.value, definition.desc);
 
   const autoHide = flags & SymbolFlag.AutoHide && !isPrivate ? C.N_WEAK_REF : 0;
   const weak = columns.binding[id] === Binding.Weak ? C.N_WEAK_DEF | autoHide : 0;
-  return { ...named, ...definition, type: C.N_SECT | external, desc: definition.desc | weak | root };
+  return entry(C.N_SECT, definition.sectionNumber, definition.value, definition.desc | weak | root);
 }

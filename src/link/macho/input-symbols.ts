@@ -108,6 +108,6 @@ export class InputSymbols {
       offsets[i] = offset;
       this.bySection[index].push(i);
     }
-    for (const list of this.bySection) list.sort((a, b) => offsets[a] - offsets[b]);
+    for (const list of this.bySection) if (list.length > 1) list.sort((a, b) => offsets[a] - offsets[b]);
   }
 }

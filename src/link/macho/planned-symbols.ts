@@ -25,7 +25,7 @@ export class PlannedSymbols {
   /** By input symbol: its planned index, or `NO_SYMBOL`. */
   private readonly planned: Int32Array;
   /** By section, then by input offset. */
-  private readonly labels: Map<number, number>[];
+  private readonly labels: (Map<number, number> | undefined)[] = [];
 
   constructor(
     private readonly object: MachOObject,
@@ -38,7 +38,6 @@ export class PlannedSymbols {
     this.occupied = rules.map(() => false);
     this.endLabelled = rules.map(() => false);
     this.hasChain = rules.map(() => false);
-    this.labels = rules.map(() => new Map<number, number>());
     rules.forEach((_, section) => this.planSection(section));
     this.planAbsolutes();
   }
@@ -61,7 +60,7 @@ export class PlannedSymbols {
   /** A symbol at an input offset that survives, in this object's own copy. One is added if there is none. */
   labelAt(section: number, offset: number): number {
     const list = this.symbols.bySection[section];
-    let found = this.labels[section].get(offset) ?? NO_SYMBOL;
+    let found = this.labels[section]?.get(offset) ?? NO_SYMBOL;
     for (
       let i = this.symbols.firstFrom(section, offset);
       i < list.length && this.symbols.offsets[list[i]] === offset;
@@ -76,7 +75,7 @@ export class PlannedSymbols {
     const uncut = mapped > 0 && this.rules[section].role === "atoms";
     const label = mapped === 0 ? Label.Head : Label.Entry;
     found = this.addLabel(label, section, mapped, uncut ? Pending.Chained : 0, map.partOf(offset));
-    this.labels[section].set(offset, found);
+    (this.labels[section] ??= new Map()).set(offset, found);
     return found;
   }
 
@@ -90,7 +89,9 @@ export class PlannedSymbols {
     const rule = this.rules[section];
     const map = this.survivors.maps[section];
     let hasHead = false;
-    for (const [i, symbol] of symbols.bySection[section].entries()) {
+    const list = symbols.bySection[section];
+    for (let i = 0; i < list.length; i++) {
+      const symbol = list[i];
       const offset = map.map(symbols.offsets[symbol]);
       if (offset === DROPPED || this.isNeedless(section, i)) continue;
       const part = map.partOf(symbols.offsets[symbol]);
@@ -107,7 +108,7 @@ export class PlannedSymbols {
     // Bytes before the first symbol would join the previous object's last atom, and be stripped with it.
     if (rule.role === "atoms" && map.size > 0 && !hasHead) {
       const label = this.addLabel(Label.Head, section, 0);
-      if (map.map(0) === 0 && map.partOf(0) === section) this.labels[section].set(0, label);
+      if (map.map(0) === 0 && map.partOf(0) === section) (this.labels[section] ??= new Map()).set(0, label);
     }
   }
 
@@ -149,7 +150,8 @@ export class PlannedSymbols {
       return;
     }
     const table = this.object.symbols;
-    const [start, length] = [table.nameOffset(symbol), table.nameLength(symbol)];
+    const start = table.nameOffset(symbol);
+    const length = table.nameLength(symbol);
     this.planned[symbol] = this.add(
       NO_NAME,
       start,

@@ -18,7 +18,7 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
   const addressed = object.sections.map((): number[] => []);
 
   object.sections.forEach((section, index) => {
-    if (!isCopied(rules[index])) return;
+    if (!isCopied(rules[index]) || (section.relocations.count === 0 && !rules[index].everySlotRelocated)) return;
     const cursor = new RelocationCursor(object, section);
     const record = (info: number, offset: number): void => {
       const target = symbolnumOf(info) - 1;
@@ -40,6 +40,6 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
       throw malformed(object.place, `section ${fullName(section)} does not have one relocation for each pointer`);
     }
   });
-  for (const offsets of addressed) offsets.sort((a, b) => a - b);
+  for (const offsets of addressed) if (offsets.length > 1) offsets.sort((a, b) => a - b);
   return { named, addressed };
 }

@@ -135,10 +135,10 @@ function atomsRule(object: MachOObject, section: Section): SectionRule {
 }
 
 function literalRule({ place }: MachOObject, section: Section, literalSize: number): SectionRule {
-  const what = `section ${fullName(section)}`;
-  if (section.relocations.count > 0) throw unsupported(place, `${what}, whose literals have relocations`);
+  if (section.relocations.count > 0)
+    throw unsupported(place, `section ${fullName(section)}, whose literals have relocations`);
   const whole = literalSize === C_STRING ? (section.contents.at(-1) ?? 0) === 0 : section.size % literalSize === 0;
-  if (!whole) throw malformed(place, `${what} ends in the middle of a literal`);
+  if (!whole) throw malformed(place, `section ${fullName(section)} ends in the middle of a literal`);
   return { role: "literals", alignment: Math.max(section.alignment, literalSize), recordSize: literalSize };
 }
 
