@@ -4,13 +4,12 @@ import { basename } from "node:path";
 import { deflateSync } from "node:zlib";
 import { merge } from "arweld";
 import { zlibLibrary } from "../tests/support/real/debian.js";
-import { llvmSdk, SAMPLE_IR } from "../tests/support/real/llvm.js";
 import { skiaLibraries } from "../tests/support/real/skia.js";
 import { validateMachOLibrary } from "../tests/support/macho-validator/index.js";
 import { archiveIndex, definedGlobals } from "../tests/support/symbols.js";
 import { runTool, tool } from "../tests/support/tools.js";
 import { arweld, type Contender } from "./measure.js";
-import { llvmLibraries, type Workspace } from "./workspace.js";
+import { linkLlvmProgram, llvmLibraries, type Workspace } from "./workspace.js";
 
 function armerge(dir: Workspace, args: readonly string[]): Contender[] {
   const output = dir.path("libarmerge.a");
@@ -38,11 +37,7 @@ export async function llvmPrelink(dir: Workspace): Promise<void> {
     (await definedGlobals(output)).filter((name) => !/^(LLVM|_ZT[IS])/.test(name)),
     [],
   );
-  const { source, system } = await llvmSdk("sdk", { optimize: true });
-  const main = `#include <stdio.h>\nchar *sdk_rewrite(const char *); int main(void) { puts(sdk_rewrite("${SAMPLE_IR}")); }`;
-  // Parts of LLVM that this program never runs import libraries that it does not name.
-  const flags = ["--gc-sections", "--unresolved-symbols=ignore-all"];
-  assert.match(await (await dir.link([output, ...system], [main, source], { flags })).run(), /ret i32 42/);
+  assert.match(await (await linkLlvmProgram(dir, output)).run(), /ret i32 42/);
 }
 
 export async function llvmRepack(dir: Workspace): Promise<void> {

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { gigabytes, growth } from "./growth.js";
+import { pages } from "./pages.js";
 import { llvmPrelink, llvmRepack, skiaForIos, zlib } from "./peers.js";
 import { threads } from "./threads.js";
 import { Workspace } from "./workspace.js";
@@ -15,6 +16,7 @@ const BENCHMARKS: Record<string, (dir: Workspace) => Promise<void>> = {
   threads,
   growth,
   gigabytes,
+  pages,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -9,8 +9,8 @@ case "$(uname -m)" in
 esac
 cross_packages="$cross_packages g++-i686-linux-gnu g++-arm-linux-gnueabihf g++-riscv64-linux-gnu g++-s390x-linux-gnu"
 
-# Any rustc will do, such as rustup's.
-if command -v rustc >/dev/null; then rust_package=; else rust_package=rustc; fi
+# Any Rust will do, such as rustup's.
+if command -v cargo >/dev/null; then rust_packages=; else rust_packages="rustc cargo"; fi
 
 # The LLVM release is also named in tests/support/tools.ts.
 apt_packages="
@@ -27,9 +27,10 @@ apt_packages="
   time
   cmake
   ninja-build
+  graphviz
   make
   $cross_packages
-  $rust_package
+  $rust_packages
   libssl-dev
   zlib1g-dev
   llvm-19-dev
@@ -39,6 +40,7 @@ brew_packages="
   lld@19
   cmake
   ninja
+  graphviz
 "
 
 apt_has() { [ "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -cx installed)" -gt 0 ]; }
