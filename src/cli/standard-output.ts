@@ -1,6 +1,6 @@
 // What a command that reports, and writes no library, prints.
 import { ArweldError } from "../index.js";
-import { printable } from "../text/printable.js";
+import { printable, printableJson } from "../text/printable.js";
 
 /** Resolves once the text has gone. A reader that stops early, such as `head`, is no failure. */
 export function printText(text: string): Promise<void> {
@@ -18,8 +18,6 @@ export function printLines(lines: readonly string[]): Promise<void> {
   return printText(lines.map((line) => `${printable(line)}\n`).join(""));
 }
 
-/** `JSON.stringify` leaves alone some characters that a terminal obeys. */
 export function printJson(report: object): Promise<void> {
-  const escape = (control: string): string => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return printText(`${JSON.stringify(report, undefined, 2).replace(/[\x7f-\x9f\p{Bidi_Control}]/gu, escape)}\n`);
+  return printText(printableJson(report));
 }

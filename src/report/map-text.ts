@@ -1,4 +1,4 @@
-import { printable } from "../text/printable.js";
+import { printable, printableJson } from "../text/printable.js";
 import type { MergeReport, SliceReport } from "./merge-report.js";
 import type { Inclusion, LeftOutMember, MappedSymbol } from "./slice-map.js";
 
@@ -14,7 +14,7 @@ export function formatMap(path: string, { mode, slices }: Pick<MergeReport, "mod
       platforms,
       ...map,
     }));
-    return `${JSON.stringify({ version: MAP_VERSION, mode, slices: mapped }, null, 2)}\n`;
+    return printableJson({ version: MAP_VERSION, mode, slices: mapped });
   }
   const lines = [`# arweld map ${MAP_VERSION}, ${mode}`, ...slices.flatMap(sliceLines)];
   return `${lines.map(printable).join("\n")}\n`;

@@ -5,7 +5,7 @@ export interface ScriptEntry {
   /** `file:line` */
   readonly place: string;
   readonly global: boolean;
-  /** It was quoted, so it has no wildcards. */
+  /** It was quoted, so it has no wildcards and keeps its Unicode form. */
   readonly literal: boolean;
 }
 
@@ -89,7 +89,12 @@ class Parser {
     if (!this.atName()) throw this.unexpected('a name or "}"');
     const { text } = this.tokens[this.next];
     const literal = text.startsWith('"');
-    this.entries.push({ text: literal ? text.slice(1, -1) : text, place: this.place(), global, literal });
+    this.entries.push({
+      text: literal ? text.slice(1, -1) : text.normalize("NFC"),
+      place: this.place(),
+      global,
+      literal,
+    });
     this.next++;
     this.endEntry();
   }

@@ -5,3 +5,9 @@ export function printable(line: string): string {
     return `\\${code.length > 2 ? "u" : "x"}${code}`;
   });
 }
+
+/** `JSON.stringify` leaves alone some characters that a terminal obeys. */
+export function printableJson(value: object): string {
+  const escape = (control: string): string => `\\u${control.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return `${JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f\p{Bidi_Control}]/gu, escape)}\n`;
+}

@@ -1,5 +1,9 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compileRustRegex } from "../../src/resolve/rust-regex.js";
+import { Automaton } from "../../src/resolve/rust-regex/automaton.js";
+import { parsePattern } from "../../src/resolve/rust-regex/expressions.js";
+import { Scanner } from "../../src/resolve/rust-regex/scanner.js";
 
 // Each row: a pattern, names that Rust's regex crate matches with it, and names that it does not.
 test.each([
@@ -71,10 +75,50 @@ test.each([
   ["^(a+)+$", ["aaa"], [`${"a".repeat(80)}b`]],
 ])("%j", (pattern, matching, others) => {
   const regex = compileRustRegex(pattern);
-  expect([...matching, ...others].filter((name) => regex.test(name))).toEqual(matching);
+  const automaton = new Automaton(parsePattern(new Scanner(pattern)));
+  for (const engine of [regex, automaton]) {
+    expect([...matching, ...others].filter((name) => engine.test(name))).toEqual(matching);
+  }
+});
+
+// A backtracking engine would take years over each.
+test.each(["a.*a.*a.*a.*a.*a.*a.*b", "^(a|aa)+b", "(\\w+_?)*b$", "^(a?|c?){100}a*b", "(a+c?){2,}b"])(
+  "%s reads a long name once",
+  (pattern) => {
+    const name = "a".repeat(2000);
+    const regex = compileRustRegex(pattern);
+    expect([regex.test(name), regex.test(`${name}b`)]).toEqual([false, true]);
+  },
+);
+
+test("the automaton agrees with JavaScript's engine on generated patterns", () => {
+  const { pattern } = fc.letrec<{ pattern: string; term: string }>((tie) => ({
+    term: fc
+      .tuple(
+        fc.oneof(
+          { maxDepth: 3 },
+          fc.constantFrom("a", "b", ".", "[^a]", "^", "$", "\\b"),
+          tie("pattern").map((body) => `(${body})`),
+        ),
+        fc.constantFrom("", "", "?", "*", "+", "{2}", "{0}", "{1,2}", "{2,}"),
+      )
+      .map((parts) => parts.join("")),
+    pattern: fc
+      .array(fc.array(tie("term"), { maxLength: 2 }), { minLength: 1, maxLength: 2 })
+      .map((sides) => sides.map((terms) => terms.join("")).join("|")),
+  }));
+  const name = fc.string({ unit: fc.constantFrom("a", "b", "-"), maxLength: 4 });
+  const agree = fc.property(pattern, name, (source, text) => {
+    const anchored = `^(${source})$`;
+    const reference = new RegExp(anchored.replace(/\^(?!a\])|\$|\\b/g, "(?:$&)"));
+    expect(new Automaton(parsePattern(new Scanner(anchored))).test(text)).toBe(reference.test(text));
+  });
+  fc.assert(agree, { seed: 1, numRuns: 2000 });
 });
 
 test.each([
+  ["(a|b){100000}", "more than 100000 parts"],
+  ["a{1000001}", "is too large"],
   ["*foo", '"*" has nothing before it'],
   ["a|+", '"+" has nothing before it'],
   ["(?i)*", '"*" has nothing before it'],
@@ -132,4 +176,6 @@ test.each([
   ["^(sdk|api)_[a-z0-9]+$", "^(?:sdk|api)_[a-z0-9]+$"],
   [".*init.*", "init"],
   ["\\A[[:upper:]]{2}", "^[A-Z]{2}"],
-])("%s compiles to the plain /%s/", (pattern, source) => expect(compileRustRegex(pattern).source).toBe(source));
+])("%s compiles to the plain /%s/", (pattern, source) =>
+  expect(compileRustRegex(pattern)).toHaveProperty("source", source),
+);

@@ -44,10 +44,11 @@ export class Ordering {
   ) {
     entries.forEach(({ names, respelled = {} }, entry) => {
       for (const { prefix, test } of names) {
-        append(test ? this.byPrefix : this.byName, prefix, { entry, test });
+        append(test ? this.byPrefix : this.byName, prefix.normalize("NFC"), { entry, test });
         if (test) this.prefixLengths.add(prefix.length);
       }
-      for (const [format, name] of Object.entries(respelled)) append(this.byName, name, { entry, format });
+      for (const [format, name] of Object.entries(respelled))
+        append(this.byName, name.normalize("NFC"), { entry, format });
     });
   }
 
@@ -92,7 +93,7 @@ export class Ordering {
   }
 
   private rulesFor(name: string): readonly Rule[] {
-    const rules = [...(this.byName.get(name) ?? [])];
+    const rules = [...(this.byName.get(name.normalize("NFC")) ?? [])];
     for (const length of this.prefixLengths) {
       if (length > name.length) continue;
       for (const rule of this.byPrefix.get(name.slice(0, length)) ?? []) if (rule.test?.(name)) rules.push(rule);

@@ -80,7 +80,7 @@ class Script {
 function memberTest(pattern: string, place: string): (member: MemberEntry) => boolean {
   const colon = pattern.indexOf(":");
   const [library, name] = [pattern.slice(0, Math.max(colon, 0)), pattern.slice(colon + 1)].map((glob) => {
-    const { prefix, test } = wildcardMatcher(glob.normalize("NFC").replace(/^.*\//, "") || "*", place);
+    const { prefix, test } = wildcardMatcher(glob.normalize("NFC").replace(/^.*[\\/]/, "") || "*", place);
     return test ?? ((text: string): boolean => text === prefix);
   });
   return (member) => library(member.library) && name(member.name);

@@ -3,42 +3,23 @@ import { otherCases } from "./case-folding.js";
 import { ANY_CHARACTER, escapeCodePoint, sourceOf } from "./character-sets.js";
 import { readEscape } from "./escapes.js";
 import { readGroupOpening } from "./groups.js";
-import { combine, ONCE, quantifierOf, readRepetition, type Repetition } from "./repetitions.js";
+import { combine, ONCE, readRepetition } from "./repetitions.js";
 import type { Flags, Scanner } from "./scanner.js";
+import { type Alternatives, groupOf, type Term } from "./terms.js";
 
-/** A piece of JavaScript source and how often it repeats. */
-interface Term {
-  readonly source: string;
-  readonly repetition: Repetition;
-  /** JavaScript takes no quantifier straight after an assertion. */
-  readonly isAssertion?: boolean;
-}
-
-/** Terms in a row, for each side of `|`. */
-type Alternatives = Term[][];
-
-/** Source, for the `u` flag, that finds a match in the same names as the scanner's pattern. */
-export function translate(scanner: Scanner): string {
+/** Terms that find a match in the same names as the scanner's pattern. Their source is for the `u` flag. */
+export function parsePattern(scanner: Scanner): Alternatives {
   const alternatives = readAlternatives(scanner, new Set());
   if (scanner.peek() === ")") {
     throw scanner.error('a ")" closes no group', 'Add the "(", or write \\) for the character itself.');
   }
-  return render(alternatives.map(withoutOptionalEnds));
+  return alternatives.map(withoutOptionalEnds);
 }
 
 /** A search needs no leading `.*`, and would run it again from every offset. */
 function withoutOptionalEnds(terms: Term[]): Term[] {
   const isRequired = (term: Term): boolean => term.repetition.min > 0;
   return terms.slice(Math.max(terms.findIndex(isRequired), 0), terms.findLastIndex(isRequired) + 1);
-}
-
-function render(alternatives: Alternatives): string {
-  return alternatives.map((terms) => terms.map(renderTerm).join("")).join("|");
-}
-
-function renderTerm({ source, repetition, isAssertion }: Term): string {
-  const quantifier = quantifierOf(repetition);
-  return isAssertion && quantifier !== "" ? `(?:${source})${quantifier}` : source + quantifier;
 }
 
 function readAlternatives(scanner: Scanner, groupNames: Set<string>): Alternatives {
@@ -64,7 +45,7 @@ function readRepetitions(scanner: Scanner, once: Term): Term {
     const repetition = readRepetition(scanner);
     if (repetition === undefined) return term;
     const combined = combine(term.repetition, repetition);
-    term = combined ? { ...term, repetition: combined } : { source: `(?:${renderTerm(term)})`, repetition };
+    term = combined ? { ...term, repetition: combined } : groupOf([[term]], repetition);
   }
 }
 
@@ -82,7 +63,7 @@ function readGroup(scanner: Scanner, groupNames: Set<string>): Term | undefined 
   if (!scanner.eat(")")) throw scanner.unclosed("(", ")");
   // Unwrapping lets the repetitions of (a+)* combine.
   if (body.length === 1 && body[0].length === 1) return body[0][0];
-  return single(`(?:${render(body)})`);
+  return groupOf(body, ONCE);
 }
 
 function readSingle(scanner: Scanner): Term {
