@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { throwIfAborted } from "./abort.js";
 import { type Diagnostic, listing, note } from "./diagnostics.js";
 import { ArweldError } from "./errors.js";
@@ -48,6 +49,9 @@ export async function createOrder(options: CreateOrderOptions): Promise<OrderRep
       "there is no profile",
       "Give --profile, --call-graph, or libraries built with -fprofile-use.",
     );
+  }
+  if (output !== undefined && inputs.some((input) => resolve(input) === resolve(output))) {
+    throw usage(output, "the output is one of the libraries", "Name a text file, such as -o sdk.order.");
   }
 
   const firstCalls = profile === undefined ? [] : await readFirstCalls(profile);

@@ -1,5 +1,5 @@
 // The files that a merge writes beside its output: the map and the depfile.
-import { resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import { usage } from "./option-types.js";
 import type { Settings } from "./options.js";
 import { writeAtomically } from "./pack/write-file.js";
@@ -18,9 +18,13 @@ export async function withSideFiles(
   const output = resolve(settings.output);
   const read = [...libraryFiles, ...textFilesOf(settings)].map((path) => resolve(path));
   const taken = new Set([output, ...read]);
+  const replacedFolders = [output, `${output}.dSYM`];
   const beside = (option: string, path: string, text: string, inner: () => Promise<void>): (() => Promise<void>) => {
     if (taken.has(resolve(path))) {
       throw usage(option, `${path} is another of this job's files`, "Give this one a name of its own.");
+    }
+    if (replacedFolders.some((folder) => resolve(path).startsWith(folder + sep))) {
+      throw usage(option, `${path} lies in a folder that this job replaces`, "Put it beside the output.");
     }
     taken.add(resolve(path));
     return () => writeAtomically(path, [Buffer.from(text)], signal, inner);

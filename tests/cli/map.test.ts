@@ -1,4 +1,4 @@
-import { readFile, stat } from "node:fs/promises";
+import { readdir, readFile, stat } from "node:fs/promises";
 import { merge } from "arweld";
 import { describe, expect, test } from "vitest";
 import { arweld } from "../support/arweld-command.js";
@@ -116,4 +116,16 @@ test.each([
     status,
     stderr: expect.stringMatching(/^arweld: error: .*\n$/),
   });
+});
+
+test.each(["--map", "--depfile"])("%s may not lie in the xcframework that is replaced", async (option) => {
+  const dir = await scratchDir(MACOS_ARM64);
+  const inputs = [await dir.library("libmac.a", "int api;")];
+  await merge({ inputs, output: dir.path("Sdk.xcframework") });
+  const args = ["-o", "Sdk.xcframework", option, "Sdk.xcframework/side", ...inputs];
+  expect(await arweld(args, { cwd: dir.root })).toMatchObject({
+    status: 2,
+    stderr: `arweld: error: ${option}: Sdk.xcframework/side lies in a folder that this job replaces. Put it beside the output.\n`,
+  });
+  expect(await readdir(dir.path("Sdk.xcframework"))).toEqual(["Info.plist", "macos-arm64"]);
 });

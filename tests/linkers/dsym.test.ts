@@ -1,4 +1,4 @@
-import { copyFile, mkdir, readdir, readFile, rm } from "node:fs/promises";
+import { copyFile, mkdir, readdir, readFile, rm, stat } from "node:fs/promises";
 import { expect, test } from "vitest";
 import { arweld } from "../support/arweld-command.js";
 import { MACOS_ARM64, MACOS_TARGETS } from "../support/macho/target.js";
@@ -6,7 +6,7 @@ import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { symbols } from "../support/symbols.js";
 import { runTool, tool } from "../support/tools.js";
-import { expectReproducible, messages, pathWith } from "./tool-runs.js";
+import { expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
 
 const LINK = ["-k", "^api", "--linker", tool("ld64.lld")];
 const DWARF = "libsdk.dylib.dSYM/Contents/Resources/DWARF/libsdk.dylib";
@@ -24,6 +24,7 @@ test("a universal dylib's .dSYM has its UUIDs, and each function's file and line
   const dir = await scratchDir();
   const inputs = await Promise.all(MACOS_TARGETS.map((target) => debugLibrary(dir.for(target))));
   await dir.write("libsdk.dylib.dSYM/stale", "");
+  await dir.write(DWARF, "old");
   expect(await messages(dir, ["-o", "libsdk.dylib", ...LINK, ...inputs])).toBe("");
   for (const input of [...inputs, dir.path(".build")]) await rm(input, { recursive: true });
 
@@ -73,4 +74,23 @@ test("if the dylib cannot be written, the old .dSYM stays", async () => {
   const before = await readdir(dir.root);
   const { status } = await arweld(["-o", "libsdk.dylib", ...LINK, library], { cwd: dir.root });
   expect([status, await readFile(old, "utf8"), await readdir(dir.root)]).toEqual([1, "old", before]);
+});
+
+test("a folder that is no .dSYM is not replaced, and the old dylib stays", async () => {
+  const dir = await scratchDir();
+  const library = await debugLibrary(dir);
+  await dir.write("libsdk.dylib.dSYM/notes.txt", "");
+  expect(await refusal(dir, "libsdk.dylib", [...LINK, library])).toMatch(
+    /^libsdk.dylib.dSYM: this exists and is not a/,
+  );
+  expect(await readdir(dir.path("libsdk.dylib.dSYM"))).toEqual(["notes.txt"]);
+});
+
+test("an unchanged .dSYM keeps its time stamps", async () => {
+  const dir = await scratchDir();
+  const args = ["-o", "libsdk.dylib", ...LINK, await debugLibrary(dir)];
+  await messages(dir, args);
+  const { mtimeMs } = await stat(dir.path(DWARF));
+  await messages(dir, args);
+  expect(await stat(dir.path(DWARF))).toMatchObject({ mtimeMs });
 });

@@ -1,29 +1,25 @@
 // A dylib's debug map names the prelinked object, which is temporary: the .dSYM is made now or never.
-import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import { type Diagnostic, note, warning } from "../../diagnostics.js";
-import { writeFailure } from "../../file-errors.js";
+import { ArweldError } from "../../errors.js";
 import type { FileRange } from "../../file-range.js";
-import { findProgramBeside } from "../../link/system/find-program.js";
+import { findProgramBeside, listFolder } from "../../link/system/find-program.js";
 import { wholeFile } from "../../link/system/read-back.js";
 import type { Tool } from "../../link/system/tools.js";
 import { describeFailure, warningsOf, type Workspace } from "../../link/system/workspace.js";
-import type { Piece } from "../../pieces.js";
 import { allInOrder } from "../../workers/in-order.js";
-import { writeAtomically } from "../write-file.js";
+import { type FolderFile, writeFolderAtomically } from "../write-folder.js";
 import type { LinkedSlice } from "./dylib.js";
 import { universalImage } from "./universal-image.js";
 
-type Files = ReadonlyMap<string, readonly Piece[]>;
-
-const PLIST = "Contents/Info.plist";
+const PLIST = ["Contents", "Info.plist"];
 
 /** Each slice gets its own run, since dsymutil needs lipo for a universal file. */
 export async function makeDsym(
   workspace: Workspace,
   linker: Tool,
   linked: readonly LinkedSlice[],
-): Promise<{ dsym?: Files; diagnostics: Diagnostic[] }> {
+): Promise<{ dsym?: FolderFile[]; diagnostics: Diagnostic[] }> {
   const slices = linked.filter(({ hasDebugInfo }) => hasDebugInfo);
   if (slices.length === 0) return { diagnostics: [] };
   const place = `${workspace.settings.output}.dSYM`;
@@ -40,56 +36,30 @@ export async function makeDsym(
   if (failed) return { diagnostics: [warning("dsym-not-written", { place, reason: describeFailure(failed), remedy })] };
 
   // The rest of dsymutil's folder holds temporary paths, and no debugger reads it.
-  const dwarf = `Contents/Resources/DWARF/${basename(workspace.settings.output)}`;
-  const made = ({ range }: LinkedSlice, name: string): Promise<FileRange> =>
-    wholeFile(join(`${range.file.path}.dSYM`, name));
+  const dwarf = ["Contents", "Resources", "DWARF", basename(workspace.settings.output)];
+  const made = ({ range }: LinkedSlice, path: readonly string[]): Promise<FileRange> =>
+    wholeFile(join(`${range.file.path}.dSYM`, ...path));
   const images = await allInOrder(slices.map(async (slice) => ({ cpu: slice.cpu, range: await made(slice, dwarf) })));
   return {
-    dsym: new Map([
-      [PLIST, [await made(slices[0], PLIST)]],
-      [dwarf, universalImage(images)],
-    ]),
+    dsym: [
+      { path: PLIST, pieces: [await made(slices[0], PLIST)] },
+      { path: dwarf, pieces: universalImage(images) },
+    ],
     diagnostics: outcomes.flatMap((outcome) => warningsOf(outcome, place)),
   };
 }
 
-/** Puts the .dSYM in place, then the dylib. If either fails, the old pair stays. */
-export async function writeWithDsym(
-  path: string,
-  files: Files,
-  writeDylib: () => Promise<void>,
-  signal: AbortSignal | undefined,
-): Promise<void> {
-  let draft: string | undefined;
-  try {
-    draft = await mkdtemp(join(dirname(path), ".arweld-"));
-    const [fresh, old] = [join(draft, "new"), join(draft, "old")];
-    for (const [name, pieces] of files) {
-      await mkdir(dirname(join(fresh, name)), { recursive: true });
-      await writeAtomically(join(fresh, name), pieces, signal);
-    }
-    const hadOld = await moveIfPresent(path, old);
-    try {
-      await rename(fresh, path);
-      await writeDylib();
-    } catch (error) {
-      await rm(path, { recursive: true, force: true });
-      if (hadOld) await rename(old, path);
-      throw error;
-    }
-  } catch (error) {
-    throw writeFailure(error, path);
-  } finally {
-    if (draft !== undefined) await rm(draft, { recursive: true, force: true });
-  }
+/** Replacing a folder deletes all that is in it, so it must be a bundle, or empty. */
+function requireReplaceable(path: string): void {
+  const names = listFolder(path);
+  if (names.length === 0 || names.includes("Contents")) return;
+  throw new ArweldError("unwritable-output", {
+    place: path,
+    reason: "this exists and is not a .dSYM, so arweld will not replace it",
+    remedy: "Move or delete it, or name another output.",
+  });
 }
 
-async function moveIfPresent(from: string, to: string): Promise<boolean> {
-  try {
-    await rename(from, to);
-    return true;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === "ENOENT") return false;
-    throw error;
-  }
+export function writeDsym(path: string, files: readonly FolderFile[], signal: AbortSignal | undefined): Promise<void> {
+  return writeFolderAtomically(path, files, requireReplaceable, signal);
 }

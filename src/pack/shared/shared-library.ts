@@ -7,12 +7,12 @@ import type { Piece } from "../../pieces.js";
 import { requireNoWarnings } from "../../report/merge-report.js";
 import type { OutputSlice } from "../pack.js";
 import { writeAtomically } from "../write-file.js";
+import type { FolderFile } from "../write-folder.js";
 
 /** What the final link leaves in the workspace. */
 export interface FinalLink {
   readonly contents: readonly Piece[];
-  /** The files of a .dSYM, by their paths inside it. */
-  readonly dsym?: ReadonlyMap<string, readonly Piece[]>;
+  readonly dsym?: readonly FolderFile[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -25,12 +25,11 @@ export function writeSharedLibrary(slices: readonly OutputSlice[], settings: Set
         ? await (await import("./dylib.js")).linkDylib(workspace, slices)
         : await (await import("./so.js")).linkSo(workspace, slices[0]);
     if (settings.fatalWarnings) requireNoWarnings(diagnostics);
-    const writeLibrary = async (): Promise<void> => {
-      await writeAtomically(output, contents, signal);
-      await makeExecutable(output);
-    };
-    if (dsym === undefined) await writeLibrary();
-    else await (await import("./dsym.js")).writeWithDsym(`${output}.dSYM`, dsym, writeLibrary, signal);
+    // The .dSYM is swapped in once the dylib is whole on disk, so a failure of either leaves the old pair.
+    await writeAtomically(output, contents, signal, async () => {
+      if (dsym !== undefined) await (await import("./dsym.js")).writeDsym(`${output}.dSYM`, dsym, signal);
+    });
+    await makeExecutable(output);
     return [...diagnostics];
   });
 }
