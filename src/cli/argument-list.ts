@@ -37,7 +37,8 @@ export async function readArguments(
     // A value is never a response file: `--install-name @rpath/libsdk.dylib`.
     if (use !== undefined) {
       const text = use.value ?? requireValue(use.option, words.next());
-      items.push(...use.flags.map((flag) => ({ text: flag })), { option: use.option, text });
+      for (const flag of use.flags) items.push({ text: flag });
+      items.push({ option: use.option, text });
     } else if (/^@./s.test(word)) await words.open(word.slice(1));
     else items.push({ text: word });
   }

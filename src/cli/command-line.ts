@@ -1,4 +1,5 @@
 import type { Options } from "yargs";
+import { LIMITS, overLimit } from "../limits.js";
 import { type Argument, readArguments } from "./argument-list.js";
 import { locateInputs } from "./input-options.js";
 
@@ -30,7 +31,12 @@ export async function readCommandLine(
   const [first] = operands;
   const command = operands.splice(0, first?.option === undefined ? (COMMAND_WORDS.get(first?.text) ?? 0) : 0);
   const { paths, fileLists } = await locateInputs([...operands, ...literal.map((text) => ({ text }))], items);
-  const forParser = [...command, ...items.filter((item) => !isOperand(item))].flatMap(({ option, text }) =>
+  const given = items.filter((item) => !isOperand(item));
+  if (given.length > LIMITS.options) {
+    const remedy = "List symbols in an --exported-symbols-list, and members in an --order-file, or use wider patterns.";
+    throw overLimit(undefined, `there are more than ${LIMITS.options} options`, remedy);
+  }
+  const forParser = [...command, ...given].flatMap(({ option, text }) =>
     option === undefined ? text : [option, text],
   );
   return { forParser, inputs: paths, argumentFiles: [...responseFiles, ...fileLists] };

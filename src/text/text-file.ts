@@ -52,6 +52,11 @@ async function readLines(path: string, what: string): Promise<Line[]> {
       remedy: "Check that this is the right file, and save all of it as plain UTF-8 text.",
     });
   }
+  const long = lines.find((line) => line.text.length > LIMITS.lineLength);
+  if (long !== undefined) {
+    const reason = `${what} has a line of more than ${LIMITS.lineLength} characters`;
+    throw overLimit(long.place, reason, "Break it into several lines.");
+  }
   return lines;
 }
 

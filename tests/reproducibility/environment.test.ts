@@ -24,6 +24,7 @@ const LIBRARIES = ["libcore.a", "libdep.a"];
 describe.each([
   { job: "a Mach-O prelink", target: MACOS_ARM64, flags: ["-k", "(?i)^API$"] },
   { job: "a Mach-O repack", target: MACOS_ARM64, flags: [] },
+  { job: "an ELF prelink", target: HOST_ELF, flags: ["-k", "(?i)^API$"] },
   { job: "an ELF repack", target: HOST_ELF, flags: [] },
 ])("$job gives the same bytes", async ({ target, flags }) => {
   const dir = await scratchDir(target, afterAll);

@@ -98,3 +98,11 @@ test("a signal stops a job whose workers are busy", async () => {
   const { result } = await leavingNoTrace(dir, () => watchedMerge(options, () => controller.abort()));
   expect(result).toMatchObject({ code: "aborted" });
 });
+
+test("a worker that dies fails the job, and leaves the old output", async () => {
+  const workers: Worker[] = [];
+  process.once("worker", (worker) => workers.push(worker));
+  const options = { ...job, prelink: true, jobs: 2 };
+  const { result } = await leavingNoTrace(dir, () => watchedMerge(options, () => void workers[0].terminate()));
+  expect(result).toMatchObject({ code: "worker-failed", remedy: expect.stringContaining("--jobs 1") });
+});

@@ -17,7 +17,7 @@ export class BundleFolder {
     if (win32.isAbsolute(name) || parts.includes("..") || name.includes("\0")) {
       throw this.escape(this.root, `the path "${name}" in its Info.plist leads out of its folder`);
     }
-    const path = join(folder, ...parts);
+    const path = join(folder, parts.join(sep));
     if (!existsSync(path)) return undefined;
     this.requireInside(path);
     return path;

@@ -1,17 +1,21 @@
-import { readdirSync, statSync } from "node:fs";
+import { readdirSync, type Stats, statSync } from "node:fs";
 import { join } from "node:path";
 import { ArweldError } from "../../errors.js";
 import { readFailure } from "../../file-errors.js";
 import { type FileRange, stampOf } from "../../file-range.js";
+import { LIMITS, overLimit } from "../../limits.js";
 import { type BundleFolder, realPathOf } from "./bundle-folder.js";
-
-/** Links to folders can multiply a small tree without end. */
-const MAX_ENTRIES = 100_000;
 
 export interface TreeFile {
   /** Where it goes, from the folder of a platform's library. */
   readonly destination: readonly string[];
   readonly range: FileRange;
+}
+
+interface Entry {
+  readonly name: string;
+  readonly real: string;
+  readonly stats: Stats;
 }
 
 /** The names in a folder, in an order that no host changes, less those that only macOS's Finder and tar put there. */
@@ -29,11 +33,15 @@ export function listFolder(folder: string): string[] {
 export function listTree(root: string, destination: readonly string[], bundle?: BundleFolder): TreeFile[] {
   const files: TreeFile[] = [];
   let count = 0;
-  const visit = (path: string, to: readonly string[], ancestors: readonly string[]): void => {
-    if (++count > MAX_ENTRIES) throw tooMany(root);
+  // Links can lead to one folder many times; the disk is asked about it once.
+  const folders = new Map<string, Entry[]>();
+  const lookAt = (path: string, name: string): Entry => {
     const real = realPathOf(path);
     bundle?.requireInside(path);
-    const stats = statSync(real);
+    return { name, real, stats: statSync(real) };
+  };
+  const visit = (path: string, { real, stats }: Entry, to: readonly string[], ancestors: readonly string[]): void => {
+    if (++count > LIMITS.headerTreeEntries) throw tooMany(root);
     if (stats.isFile()) {
       files.push({ destination: to, range: { file: { path, stamp: stampOf(stats) }, offset: 0, size: stats.size } });
     } else if (!stats.isDirectory() || ancestors.includes(real)) {
@@ -45,18 +53,21 @@ export function listTree(root: string, destination: readonly string[], bundle?: 
         remedy: "Remove it from the headers.",
       });
     } else {
-      for (const name of listFolder(path))
-        visit(join(path, name), [...to, name.normalize("NFC")], [...ancestors, real]);
+      const entries = folders.get(real) ?? listFolder(path).map((name) => lookAt(join(path, name), name));
+      folders.set(real, entries);
+      for (const entry of entries) {
+        visit(join(path, entry.name), entry, [...to, entry.name.normalize("NFC")], [...ancestors, real]);
+      }
     }
   };
-  visit(root, destination, []);
+  visit(root, lookAt(root, ""), destination, []);
   return files;
 }
 
 function tooMany(place: string): ArweldError {
-  return new ArweldError("limit-exceeded", {
+  return overLimit(
     place,
-    reason: `the headers are more than ${MAX_ENTRIES} files and folders`,
-    remedy: "Pass a folder that holds only the API's headers with --headers.",
-  });
+    `the headers are more than ${LIMITS.headerTreeEntries} files and folders`,
+    "Pass a folder that holds only the API's headers with --headers.",
+  );
 }

@@ -46,7 +46,7 @@ function contentsOf(bundle: BundleFolder, home: string, name: string, withInterf
         else others.push(path);
       }
     } else if (entry !== name) {
-      others.push(...(entry === "Resources" ? inside(entry) : [join(home, entry)]));
+      for (const path of entry === "Resources" ? inside(entry) : [join(home, entry)]) others.push(path);
     }
   }
   return {

@@ -1,6 +1,7 @@
 import { join, sep } from "node:path";
 import { startsWith } from "../../formats/bytes.js";
 import { damagedBundle, MANIFEST, type ManifestEntry, readManifest } from "../../formats/xcframework/manifest.js";
+import { LIMITS, overLimit } from "../../limits.js";
 import { readTextFile } from "../../text/text-file.js";
 import { withInputFile } from "../input-file.js";
 import type { BundleContents, LibrarySource } from "../member.js";
@@ -9,8 +10,6 @@ import type { SliceChoice } from "../slice-choice.js";
 import type { BundleFolder } from "./bundle-folder.js";
 import { listFolder, listTree, type TreeFile } from "./file-tree.js";
 import { HEADERS_FOLDER, openFramework } from "./framework.js";
-
-const MAX_MANIFEST_SIZE = 2 ** 20;
 
 /** One library for each platform. Those that `choice` passes over need not be there. */
 export async function openXcframework(bundle: BundleFolder, choice: SliceChoice): Promise<LibrarySource[]> {
@@ -26,9 +25,15 @@ export async function openXcframework(bundle: BundleFolder, choice: SliceChoice)
 async function readPropertyList(path: string): Promise<string | Uint8Array> {
   const bytes = withInputFile(path, path, "the property list", (file) => {
     refuseLookalike(file, path);
-    return file.read(0, MAX_MANIFEST_SIZE + 1);
+    return file.read(0, LIMITS.propertyListBytes + 1);
   });
-  if (bytes.length > MAX_MANIFEST_SIZE) throw damagedBundle(path, "it is larger than 1 MiB");
+  if (bytes.length > LIMITS.propertyListBytes) {
+    throw overLimit(
+      path,
+      `it is larger than ${LIMITS.propertyListBytes / 2 ** 20} MiB`,
+      "Pass the static libraries in the bundle by their own paths.",
+    );
+  }
   return startsWith(bytes, "bplist") ? bytes : readTextFile(path, "the property list");
 }
 

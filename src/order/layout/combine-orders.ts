@@ -72,7 +72,8 @@ function gatherNeighbours(settled: readonly string[], orders: readonly WeightedO
     const closeness = new Map<number, number>();
     for (const [earlier, weight] of before.get(rank) ?? []) add(closeness, earlier, weight);
     const closestFirst = [...closeness].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
-    pending.push(rank, ...closestFirst.map(([earlier]) => earlier));
+    pending.push(rank);
+    for (const [earlier] of closestFirst) pending.push(earlier);
   }
   return [...placed];
 }
