@@ -3,6 +3,7 @@ import { ArweldError } from "../errors.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import type { LoadedMember, Target } from "../extract/member.js";
 import { buildCatalog } from "./catalog.js";
+import { isLinkerMade } from "./linker-made-names.js";
 import { NO_DEFINER } from "./resolution.js";
 import { compileRustRegex } from "./rust-regex.js";
 
@@ -13,10 +14,6 @@ export interface MissingSymbol {
   /** Every reference is weak, so a program links without it. */
   readonly weak: boolean;
 }
-
-/** What every final linker makes up itself, as the objects spell it. */
-const SYNTHESIZED =
-  /^(?:_GLOBAL_OFFSET_TABLE_|_TLS_MODULE_BASE_|_DYNAMIC|__ehdr_start|__global_pointer\$|___?dso_handle|__mh_\w+_header)$|^(?:__start_|__stop_|(?:section|segment)\$(?:start|end)\$|_objc_msgSend\$)/;
 
 /** The names that these members refer to and none of them defines. */
 export function findUndefined(members: readonly LoadedMember[]): MissingSymbol[] {
@@ -44,7 +41,7 @@ export function requireDefined(symbols: readonly MissingSymbol[], allowed: reado
     patterns.some(
       (pattern) => pattern.test(name) || (target.format === "macho" && pattern.test(name.replace(/^_/, ""))),
     );
-  const [first, ...others] = symbols.filter(({ name, weak }) => !weak && !SYNTHESIZED.test(name) && !isAllowed(name));
+  const [first, ...others] = symbols.filter(({ name, weak }) => !weak && !isLinkerMade(name) && !isAllowed(name));
   if (first === undefined) return;
   const more = listNames(others.map(({ name, neededBy }) => `${name} for ${neededBy}`));
   throw new ArweldError("undefined-symbol", {

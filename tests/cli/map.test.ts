@@ -129,3 +129,10 @@ test.each(["--map", "--depfile"])("%s may not lie in the xcframework that is rep
   });
   expect(await readdir(dir.path("Sdk.xcframework"))).toEqual(["Info.plist", "macos-arm64"]);
 });
+
+test("--no-undefined leaves PowerPC's .TOC. to the final linker", async () => {
+  const dir = await scratchDir(compileOnlyTarget("powerpc64le-linux-gnu"));
+  await dir.library("liba.a", "int count; int api(void) { return ++count; }");
+  const outcome = await arweld(["--no-undefined", "-o", OUTPUT, "liba.a"], { cwd: dir.root });
+  expect(outcome).toEqual({ status: 0, stdout: "", stderr: "" });
+});

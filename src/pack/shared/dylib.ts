@@ -9,6 +9,7 @@ import { symbolList, targetFlags } from "../../link/system/apple-flags.js";
 import { wholeFile } from "../../link/system/read-back.js";
 import { machOTool, type Tool } from "../../link/system/tools.js";
 import type { Workspace } from "../../link/system/workspace.js";
+import { isLinkerMade } from "../../resolve/linker-made-names.js";
 import { allInOrder } from "../../workers/in-order.js";
 import type { OutputSlice } from "../pack.js";
 import { findSdk, sdkFlags, stubFlags } from "./apple-sdk.js";
@@ -16,9 +17,6 @@ import { makeDsym } from "./dsym.js";
 import { writePrelinked } from "./prelinked-file.js";
 import type { FinalLink } from "./shared-library.js";
 import { universalImage } from "./universal-image.js";
-
-/** The linker defines these itself. */
-const LINKER_MADE = /^(?:_objc_msgSend\$|___dso_handle$|__mh_\w+_header$|(?:section|segment)\$(?:start|end)\$)/;
 
 export interface LinkedSlice {
   readonly cpu: Cpu;
@@ -92,7 +90,7 @@ async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): 
     range,
     objectFolder,
     hasDebugInfo: sections.some(({ name }) => name === "__debug_info"),
-    unbound: sdk === undefined ? file.imports.filter((name) => !LINKER_MADE.test(name)) : [],
+    unbound: sdk === undefined ? file.imports.filter((name) => !isLinkerMade(name)) : [],
     diagnostics,
   };
 }

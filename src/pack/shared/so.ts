@@ -15,13 +15,13 @@ import {
 } from "../../link/system/tools.js";
 import type { Workspace } from "../../link/system/workspace.js";
 import type { Settings } from "../../options.js";
+import { isLinkerMade } from "../../resolve/linker-made-names.js";
 import type { OutputSlice } from "../pack.js";
 import { androidStubs } from "./android-stubs.js";
 import { cxxLibrary, type ElfSystem, readSysroot, requireSysroot, systemOf } from "./elf-system.js";
 import { type PrelinkedFile, writePrelinked } from "./prelinked-file.js";
 import type { FinalLink } from "./shared-library.js";
 
-const LINKER_MADE = /^(?:__dso_handle$|_GLOBAL_OFFSET_TABLE_$|_DYNAMIC$|__ehdr_start$|__(?:start|stop)_|\.TOC\.$)/;
 /** What only a compiler's static libraries have, so that no loader would find it. */
 const STATIC_ONLY =
   /^__(?:aarch64_(?:cas|swp|ld)\w+|stack_chk_fail_local|cpu_model|cpu_indicator_init|riscv_(?:save|restore)_\d+)$/;
@@ -48,7 +48,7 @@ export async function linkSo(workspace: Workspace, slice: OutputSlice): Promise<
     [...tool.command, "-shared", ...forLinker(tool, flags), "-o", path, ...inputs],
     "Build the inputs with -fPIC, add the libraries that they lack with --ldflag, or give the target's compiler with --linker.",
   );
-  const unbound = isCompiler(tool) || sdk !== undefined ? [] : file.imports.filter((name) => !LINKER_MADE.test(name));
+  const unbound = isCompiler(tool) || sdk !== undefined ? [] : file.imports.filter((name) => !isLinkerMade(name));
   if (unbound.length > 0) {
     diagnostics.push(
       note("imports-unbound", {
