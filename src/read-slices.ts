@@ -38,7 +38,13 @@ export async function readSlices<T extends Member>(
   pool: WorkerPool,
 ): Promise<InputSlices<T>> {
   const choice = new SliceChoice(architectures);
-  const libraries = scanLibraries(await findSources(inputs, choice), choice);
+  const libraries: Library[] = [];
+  let size = 0;
+  for (const library of scanLibraries(await findSources(inputs, choice), choice)) {
+    libraries.push(library);
+    // Workers start up while the remaining headers are read.
+    pool.prepareFor((size = library.entries.reduce((sum, { range }) => sum + range.size, size)));
+  }
   if (onePlatform) refuseSeveralPlatforms(listedPlatforms(libraries, choice));
   const found = libraries.flatMap(({ entries }) => entries);
   const { matched: excluded, ...excluding } = matchGlobs(found, "--exclude", exclude);

@@ -11,7 +11,7 @@ const MAX_MEMBER_SIZE = 2 ** 32 - 8;
 
 /** Reads members into shared memory, with their global symbols. */
 export async function loadMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<LoadedMember[]> {
-  const results = (await pool.map("loadMembers", prepareRequests(entries, pool))).flat();
+  const results = (await pool.map("loadMembers", prepareRequests(entries))).flat();
   return results.map(({ summary, bytes, globals }, i) => ({
     ...entries[i],
     summary,
@@ -24,7 +24,7 @@ export async function loadMembers(entries: readonly MemberEntry[], pool: WorkerP
 
 /** Learns what each member defines, and leaves its bytes on disk. */
 export async function indexMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<IndexedMember[]> {
-  const results = (await pool.map("indexMembers", prepareRequests(entries, pool))).flat();
+  const results = (await pool.map("indexMembers", prepareRequests(entries))).flat();
   return results.map(({ summary, definedNames }, i) => ({
     ...entries[i],
     summary,
@@ -32,7 +32,7 @@ export async function indexMembers(entries: readonly MemberEntry[], pool: Worker
   }));
 }
 
-function prepareRequests(entries: readonly MemberEntry[], pool: WorkerPool): ReadRequest[][] {
+function prepareRequests(entries: readonly MemberEntry[]): ReadRequest[][] {
   const oversized = entries.find(({ range }) => range.size > MAX_MEMBER_SIZE);
   if (oversized !== undefined) {
     throw new ArweldError("limit-exceeded", {
@@ -41,7 +41,6 @@ function prepareRequests(entries: readonly MemberEntry[], pool: WorkerPool): Rea
       remedy: "Build it as several objects, or leave it out with --exclude.",
     });
   }
-  pool.prepareFor(entries.reduce((size, { range }) => size + range.size, 0));
   const requests = entries.map(({ range, place }) => ({ range, place }));
   return batchesOf(requests, ({ range }) => range.size);
 }

@@ -18,14 +18,14 @@ const MACHO_FILE_TYPE = 12;
 const MH_DYLIB = 6;
 
 /** Finds the members of each library from its headers. Slices that `choice` does not name are passed over. */
-export function scanLibraries(sources: readonly LibrarySource[], choice: SliceChoice): Library[] {
+export function* scanLibraries(sources: readonly LibrarySource[], choice: SliceChoice): Generator<Library> {
   const namesakes = new Map<string, number>();
   for (const { path } of sources) namesakes.set(basename(path), (namesakes.get(basename(path)) ?? 0) + 1);
-  return sources.map((source) => {
+  for (const source of sources) {
     const { path, listing } = source;
     const label = namesakes.get(basename(path)) === 1 ? basename(path) : path;
-    return new LibraryScan(source, label, choice.architecturesFor(listing?.platform)).run();
-  });
+    yield new LibraryScan(source, label, choice.architecturesFor(listing?.platform)).run();
+  }
 }
 
 /** What a file inherits from the containers around it. */
