@@ -17,6 +17,7 @@ export type DiagnosticCode =
   | "unwind-behind-alt-entry"
   | "legacy-initializers"
   | "protection-lost"
+  | "hidden-ifunc"
   | "linker-fallback"
   | "linker-message"
   | "imports-unbound"

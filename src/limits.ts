@@ -15,6 +15,8 @@ export const LIMITS = {
   propertyListBytes: 2 ** 20,
   /** Links to folders can multiply a small tree without end. */
   headerTreeEntries: 100_000,
+  /** Each multiplies the time that picomatch can spend backtracking. */
+  globStars: 6,
   regexStates: 100_000,
 } as const;
 

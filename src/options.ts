@@ -229,6 +229,13 @@ function requireSense({
 function requirePaths(options: MergeOptions): void {
   if (!options.inputs?.length) throw usage(undefined, "there are no inputs", "Name the libraries to merge.");
   if (!options.output) throw usage(undefined, "there is no output", "Name the library to write with -o.");
+  if (/\.framework[\\/]*$/.test(options.output)) {
+    throw usage(
+      options.output,
+      "arweld writes no framework folder",
+      "Name the output *.xcframework, or name the framework's binary.",
+    );
+  }
   if (options.map === "" || options.depfile === "") {
     throw usage(undefined, "the path of the map or of the depfile is empty", "Check the variable that holds it.");
   }

@@ -7,13 +7,13 @@ import { readIndex } from "../formats/ar/read-index.js";
 import { readFatEntries } from "../formats/fat.js";
 import { type FileKind, identify, MAGIC_SIZE } from "../formats/identify.js";
 import { architectureName } from "../formats/macho/cpu.js";
+import { LIMITS } from "../limits.js";
 import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
 import type { Library, LibrarySource, MemberEntry } from "./member.js";
 import { dynamicFramework, missingThinMember, notALibrary, refuseLookalike, thinArchiveInBundle } from "./mix-ups.js";
 import type { SliceChoice } from "./slice-choice.js";
 
-const MAX_NESTING = 16;
 const MACHO_FILE_TYPE = 12;
 const MH_DYLIB = 6;
 
@@ -43,6 +43,8 @@ class LibraryScan {
   private readonly universalArchitectures: string[] = [];
   /** How many members each slice has so far, in all and by name. */
   private readonly counts = new Map<string, number>();
+  /** The archives that a thin one reaches into, each read once. */
+  private readonly nestedArchives = new Map<string, ReadonlyMap<number, ArchiveEntry>>();
 
   constructor(
     private readonly source: LibrarySource,
@@ -70,10 +72,10 @@ class LibraryScan {
   }
 
   private visit(file: FileWindow, kind: FileKind, context: Context): void {
-    if (context.depth > MAX_NESTING) {
+    if (context.depth > LIMITS.nesting) {
       throw new ArweldError("limit-exceeded", {
         place: this.placeOf(context),
-        reason: `archives are nested more than ${MAX_NESTING} deep`,
+        reason: `archives are nested more than ${LIMITS.nesting} deep`,
         remedy: "Check that no thin archive lists itself.",
       });
     }
@@ -129,10 +131,18 @@ class LibraryScan {
     withInputFile(path, this.placeOf(context), `the thin archive's member ${path}`, (file) => {
       refuseLookalike(file, path);
       if (entry.origin === undefined) return this.visit(file, kindOf(file), context);
-      const nested = readArchive(file, false, path).entries.find(({ headerOffset }) => headerOffset === entry.origin);
+      const nested = this.entriesOf(file, path).get(entry.origin);
       if (nested === undefined) throw malformed(this.path, `${path} has no member at offset ${entry.origin}`);
       this.visit(file.narrow(nested.offset, nested.size), nested.kind, { ...context, memberName: nested.name });
     });
+  }
+
+  private entriesOf(file: FileWindow, path: string): ReadonlyMap<number, ArchiveEntry> {
+    const known = this.nestedArchives.get(path);
+    if (known !== undefined) return known;
+    const entries = new Map(readArchive(file, false, path).entries.map((entry) => [entry.headerOffset, entry]));
+    this.nestedArchives.set(path, entries);
+    return entries;
   }
 
   private add(file: FileWindow, context: Context): void {

@@ -1,4 +1,5 @@
 import picomatch from "picomatch";
+import { LIMITS, overLimit } from "../limits.js";
 
 /** A picomatch glob over names, in which a slash or a leading dot is a character like any other. */
 export interface NameGlob {
@@ -24,6 +25,15 @@ const INNERMOST_GROUP = /\{[^[\]{}()]*\}|\([^[\]{}()]*\)/;
 /** Undefined if `pattern` has no glob syntax, and so can only match literally. */
 export function compileGlob(pattern: string): NameGlob | undefined {
   if (!/[*?[{(\\]/.test(pattern) || pattern.length > LONGEST_GLOB) return undefined;
+  // picomatch misreads a longer run of backslashes, and never returns from one at the end.
+  if (pattern.includes("\\\\\\")) return undefined;
+  if ((pattern.match(/\*+|\+\(/g)?.length ?? 0) > LIMITS.globStars) {
+    throw overLimit(
+      pattern,
+      `the glob has more than ${LIMITS.globStars} stars in one name`,
+      "Write it as several simpler ones.",
+    );
+  }
   const glob = escapePlainParentheses(pattern)
     .replace(/(?<=^|\/)\*\*\//g, "{*/,}")
     .replace(/(?<!\\)"/g, '\\"')

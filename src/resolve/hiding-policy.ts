@@ -85,7 +85,7 @@ function regexRule(flag: string, source: string, precedence: number): SymbolRule
 /** A list is written with Mach-O's underscore or without it, and serves both formats either way. */
 async function listRules(path: string, precedence: number): Promise<SymbolRule[]> {
   return (await readListFile(path, "the symbol list")).map(({ text, place }) => {
-    const entry = text.replace(/\s+#.*/, "");
+    const entry = text.replace(/\s#.*/s, "").trimEnd();
     const other = (namePrefix: string): string => (namePrefix === "" ? entry.replace(/^_/, "") : namePrefix + entry);
     const readings = (namePrefix: string): NameMatcher[] =>
       [...new Set([entry, other(namePrefix)])].map((spelling) => wildcardMatcher(spelling, place));

@@ -27,6 +27,14 @@ describe.runIf(!ON_MAC)("beside GNU's tools", () => {
     return { dir, output, gnu, repack, linkAndRun };
   }
 
+  test("a thin archive that reaches into one of 5,000 members is read", async () => {
+    const { dir, gnu, repack } = await setUp();
+    const object = await readFile(dir.path("api.o"));
+    await dir.write("inner.a", rawArchive(Array.from({ length: 5000 }, (_, i) => [`m${i}.o/`, object])));
+    await gnu("ar", "qcST", "thin.a", "inner.a");
+    expect((await repack("thin.a")).slices[0].members).toHaveLength(5000);
+  });
+
   test("ar lists the output without times or owners, and ld links it", async () => {
     const { output, gnu, repack, linkAndRun } = await setUp();
     await gnu("ar", "qcU", "liba.a", "a_part_with_a_long_name.o", "api.o");

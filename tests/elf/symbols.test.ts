@@ -205,3 +205,17 @@ describe("versioned names", () => {
     }
   });
 });
+
+test.each([
+  ["aarch64", ["hidden-ifunc"]],
+  ["x86_64", []],
+] as const)("a hidden IFUNC on %s gets the notes %j", async (arch, codes) => {
+  const dir = await scratchDir(linuxTarget(arch));
+  const source = `static int one(void) { return 1; } static void *resolve(void) { return one; }
+    int pick(void) __attribute__((ifunc("resolve"))); int api(void) { return pick(); }`;
+  const library = await dir.library("liba.a", source);
+  const notes = async (keep: string) =>
+    (await merged(dir, [library], { keep: [keep] })).report.diagnostics.map(({ code }) => code);
+  expect(await notes("api")).toEqual(codes);
+  expect(await notes("api|pick")).toEqual([]);
+});

@@ -70,6 +70,7 @@ for (let number = first; number < end; number++) {
       fault: String(error.stack ?? error)
         .split("\n")
         .slice(0, 4)
+        .map((line) => line.slice(0, 200))
         .join("\n"),
     });
     // The parent saves the damaged file, and starts afresh.

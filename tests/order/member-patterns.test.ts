@@ -38,6 +38,8 @@ describe("names and globs", () => {
 
   test("a glob too long for picomatch matches nothing", () => {
     expect(find(libraries, `*@${"x".repeat(70_000)}*`)).toEqual([]);
+    expect(find(libraries, `*@x${"\\".repeat(4)}`)).toEqual([]);
+    expect(() => find(libraries, `*@${"*a".repeat(7)}`)).toThrow("more than 6 stars");
   });
 });
 

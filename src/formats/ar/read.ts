@@ -40,6 +40,7 @@ const NAME_TABLE = "//";
 /** Microsoft's further tables, such as "/<ECSYMBOLS>/". They describe the archive that they came in. */
 const OTHER_TABLE = /^\/<\w+>\/$/;
 const MAX_NAME_SIZE = 4096;
+const OVER_LIMIT = `, and the limit is ${MAX_NAME_SIZE}`;
 /** One read usually covers the header, a BSD name and the magic of the contents. */
 const READ_AHEAD = 256;
 
@@ -101,7 +102,10 @@ function readHeader(source: ByteSource, at: number, place: string): Header | und
   const nameSize = bsdName ? Number(nameField.slice(3)) : 0;
   const size = Number(sizeField) - nameSize;
   if (size < 0 || nameSize > MAX_NAME_SIZE) {
-    throw malformed(place, `the member at offset ${at} claims a name of ${nameSize} bytes`);
+    throw malformed(
+      place,
+      `the member at offset ${at} claims a name of ${nameSize} bytes${size < 0 ? "" : OVER_LIMIT}`,
+    );
   }
   const start = HEADER_SIZE + nameSize;
   if (start + MAGIC_SIZE > READ_AHEAD) head = bufferOf(source.read(at, start + MAGIC_SIZE));
@@ -119,7 +123,8 @@ function gnuName(field: string, nameTable: Buffer, place: string): { name: strin
   let end = start;
   // GNU ends a name with "/\n", Microsoft with a NUL.
   while (end < nameTable.length && nameTable[end] !== 0x0a && nameTable[end] !== 0) end++;
-  if (end - start > MAX_NAME_SIZE) throw malformed(place, `the member name "${field}" has no end`);
+  if (end - start > MAX_NAME_SIZE)
+    throw malformed(place, `the member name "${field}" has no end, or is longer than ${MAX_NAME_SIZE} bytes`);
   const name = nameTable.toString("utf8", start, end).replace(/\/$/, "");
   return reference[2] === undefined ? { name } : { name, origin: Number(reference[2]) };
 }

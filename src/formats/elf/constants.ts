@@ -5,6 +5,7 @@ export const ELFOSABI_NONE = 0;
 
 export const EM_386 = 3;
 export const EM_MIPS = 8;
+export const EM_S390 = 22;
 export const EM_ARM = 40;
 export const EM_X86_64 = 62;
 export const EM_AARCH64 = 183;

@@ -11,7 +11,7 @@ import { mergeAddressSignificance } from "./address-significance.js";
 import { planFile } from "./file-plan.js";
 import { mergeAbiMarks } from "./header-flags.js";
 import { layOut } from "./layout.js";
-import { memberNotes } from "./member-notes.js";
+import { memberNotes, noteHiddenIfuncs } from "./member-notes.js";
 import { buildGlobals } from "./output-globals.js";
 import { mergeMarks } from "./whole-object-sections.js";
 
@@ -58,6 +58,12 @@ async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   return {
     contents: [{ size, writeTo }],
     symbols: globals.defined,
-    diagnostics: [...whole.diagnostics, ...memberNotes(marks), ...globals.diagnostics, ...(order?.diagnostics ?? [])],
+    diagnostics: [
+      ...whole.diagnostics,
+      ...memberNotes(marks),
+      ...noteHiddenIfuncs(plans, target.machine),
+      ...globals.diagnostics,
+      ...(order?.diagnostics ?? []),
+    ],
   };
 }

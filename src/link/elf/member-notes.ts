@@ -1,6 +1,7 @@
 // What the user should know about content that the link changes or drops.
 import { type Diagnostic, listing, note } from "../../diagnostics.js";
-import type { ObjectMarks } from "./plan.js";
+import { EM_AARCH64, EM_ARM, EM_S390 } from "../../formats/elf/constants.js";
+import type { ObjectMarks, ObjectPlan } from "./plan.js";
 
 export function memberNotes(objects: readonly ObjectMarks[]): Diagnostic[] {
   return [...noteMixedInitializers(objects), ...noteDroppedDebugInfo(objects)];
@@ -27,6 +28,28 @@ function noteDroppedDebugInfo(objects: readonly ObjectMarks[]): Diagnostic[] {
     note("debug-info-dropped", {
       ...listing("debug info in a format other than DWARF is dropped", sections),
       remedy: "To keep it, repack with --no-prelink.",
+    }),
+  ];
+}
+
+/** These fill in the GOT entry of a local IFUNC as if it were a plain function, and say nothing. */
+const MISTAKEN_LINKERS = new Map([
+  [EM_AARCH64, "gold"],
+  [EM_ARM, "gold"],
+  [EM_S390, "GNU ld"],
+]);
+
+export function noteHiddenIfuncs(plans: readonly ObjectPlan[], machine: number): Diagnostic[] {
+  const linker = MISTAKEN_LINKERS.get(machine);
+  const places = plans.filter(({ hidesIfunc }) => hidesIfunc).map(({ marks }) => marks.place);
+  if (linker === undefined || places.length === 0) return [];
+  return [
+    note("hidden-ifunc", {
+      ...listing(
+        `${linker} gives a hidden IFUNC a wrong address on this processor, and these members have one`,
+        places,
+      ),
+      remedy: "Calls are not affected. If its address is taken, keep it with -k, or link the app with lld or mold.",
     }),
   ];
 }

@@ -60,6 +60,7 @@ export function planSymbols(
     unslotted: arena.int32s(unslotted),
     localCount,
     symbolNamesSize,
+    hidesIfunc: hiddenWinners.some((symbol) => symbols.type(symbol) === C.STT_GNU_IFUNC),
   };
 }
 

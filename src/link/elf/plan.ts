@@ -102,6 +102,7 @@ export interface SymbolPlan {
   readonly unslotted: Int32Array;
   readonly localCount: number;
   readonly symbolNamesSize: number;
+  readonly hidesIfunc: boolean;
 }
 
 export interface ObjectPlan extends SectionPlan, SymbolPlan {
