@@ -7,6 +7,8 @@ export default defineConfig({
   test: {
     include: ["tests/**/*.test.ts"],
     exclude: [...configDefaults.exclude, ...(process.platform === "darwin" ? LINUX_ONLY : [])],
+    // The default spares a core, which on two cores doubles the time.
+    maxWorkers: "100%",
     // Tests compile, link and emulate; the limits only catch a hang.
     testTimeout: 300_000,
     hookTimeout: 600_000,

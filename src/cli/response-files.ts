@@ -4,8 +4,7 @@ import { existingSpelling } from "../text/path-spelling.js";
 import { type ListEntry, readListFile } from "../text/text-file.js";
 
 /** A backslash escapes only what would otherwise end or quote a word, so regexes and Windows paths need no doubling. */
-const ESCAPE = process.platform === "win32" ? /\\(")/g : /\\([\s"'\\])/g;
-const PIECE = new RegExp(`'([^']*)'|"((?:${ESCAPE.source}|[^"])*?)"|(\\s+)|${ESCAPE.source}|[^\\s"'\\\\]+|.`, "gs");
+const ESCAPED = process.platform === "win32" ? /"/ : /[\s"'\\]/;
 
 interface Source {
   readonly words: readonly string[];
@@ -55,17 +54,27 @@ export class ResponseFiles {
 }
 
 function splitWords({ text, place }: ListEntry): string[] {
-  const words = [""];
-  for (const [piece, singleQuoted, doubleQuoted, , space, escaped] of text.matchAll(PIECE)) {
-    if (piece === '"' || piece === "'") {
-      throw new ArweldError("invalid-text", {
-        place,
-        reason: `the quote ${piece} is not closed on this line`,
-        remedy: "Close it, or put a backslash before it if it is part of a name.",
-      });
+  const words: string[] = [];
+  let word: string | undefined;
+  let quote: string | undefined;
+  for (let i = 0; i < text.length; i++) {
+    const letter = text[i];
+    if (letter === "\\" && quote !== "'" && ESCAPED.test(text.charAt(i + 1))) {
+      word = (word ?? "") + text[++i];
+    } else if (quote === undefined ? letter === '"' || letter === "'" : letter === quote) {
+      quote = quote === undefined ? letter : undefined;
+      word ??= "";
+    } else if (quote !== undefined || !/\s/.test(letter)) {
+      word = (word ?? "") + letter;
+    } else if (word !== undefined) {
+      words.push(word);
+      word = undefined;
     }
-    if (space !== undefined) words.push("");
-    else words[words.length - 1] += singleQuoted ?? doubleQuoted?.replace(ESCAPE, "$1") ?? escaped ?? piece;
   }
-  return words;
+  if (quote === undefined) return word === undefined ? words : [...words, word];
+  throw new ArweldError("invalid-text", {
+    place,
+    reason: `the quote ${quote} is not closed on this line`,
+    remedy: "Close it, or put a backslash before it if it is part of a name.",
+  });
 }

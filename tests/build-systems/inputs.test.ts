@@ -94,7 +94,7 @@ test.each([
   ["liba.a -order_file x", 'there is no option "-order_file". Did you mean --order-file?', 2],
   ["liba.a --all_load", 'there is no option "all_load". Did you mean --all-load?', 2],
 ])("arweld %s is refused", async (line, message, status) => {
-  await dir.write("open.rsp", 'liba.a\n"libb.a\n');
+  await dir.write("open.rsp", `liba.a\n"libb.a${"\\".repeat(201)}"\n`);
   await dir.write("loop.rsp", "@loop.rsp");
   for (let i = 0; i < 9; i++) await dir.write(`fan${i}.rsp`, i < 8 ? `@fan${i + 1}.rsp `.repeat(50) : "");
   if (typeof message === "string") return expectError(dir, line.split(" "), message, status);
