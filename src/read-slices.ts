@@ -42,16 +42,15 @@ export async function readSlices<T extends Member>(
   let size = 0;
   for (const library of scanLibraries(await findSources(inputs, choice), choice)) {
     libraries.push(library);
-    // Workers start up while the remaining headers are read.
-    pool.prepareFor((size = library.entries.reduce((sum, { range }) => sum + range.size, size)));
+    // Where all of it will be read, workers can start up during the scan of the remaining headers.
+    if (exclude.length === 0) pool.prepareFor((size += totalSize(library.entries)));
   }
   if (onePlatform) refuseSeveralPlatforms(listedPlatforms(libraries, choice));
   const found = libraries.flatMap(({ entries }) => entries);
   const { matched: excluded, ...excluding } = matchGlobs(found, "--exclude", exclude);
-  const members = await read(
-    found.filter((entry) => !excluded.has(entry)),
-    pool,
-  );
+  const wanted = found.filter((entry) => !excluded.has(entry));
+  pool.prepareFor(totalSize(wanted));
+  const members = await read(wanted, pool);
 
   if (onePlatform && choice.platforms.length === 0 && libraries.every(({ listing }) => listing === undefined)) {
     return { libraries, slices: groupIntoSlices(libraries, members, architectures), excluded, ...excluding };
@@ -59,6 +58,10 @@ export async function readSlices<T extends Member>(
   const { slices, diagnostics } = groupByPlatform(libraries, members, choice);
   if (onePlatform) refuseSeveralPlatforms(slices.flatMap(({ target }) => target.platforms));
   return { libraries, slices, excluded, diagnostics: [...excluding.diagnostics, ...diagnostics] };
+}
+
+function totalSize(entries: readonly MemberEntry[]): number {
+  return entries.reduce((size, { range }) => size + range.size, 0);
 }
 
 /** For a command that has no further work for the pool. */

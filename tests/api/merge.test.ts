@@ -20,8 +20,18 @@ async function failureOf(options) {
   return error;
 }
 
-test("the package exports one function for the job and one error class", () => {
-  expect(Object.keys(api).sort()).toEqual(["ArweldError", "formatMessage", "merge"]);
+test("the package exports one function for each command and one error class", () => {
+  expect(Object.keys(api).sort()).toEqual([
+    "ArweldError",
+    "checkOrder",
+    "createOrder",
+    "formatMessage",
+    "inspect",
+    "merge",
+    "mergeOrders",
+    "suggestOrder",
+    "validateOrder",
+  ]);
 });
 
 test("merge reports what it did as data", async () => {
