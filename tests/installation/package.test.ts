@@ -39,8 +39,8 @@ const CONSUMER = `
 const checkout = dir.path("checkout");
 
 beforeAll(async () => {
-  const files = await run("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], { cwd: ROOT });
-  for (const file of files.split("\0").filter(Boolean)) await cp(join(ROOT, file), join(checkout, file));
+  const sources = (await readdir(ROOT)).filter((name) => ![".git", ".cache", "dist", "node_modules"].includes(name));
+  for (const name of sources) await cp(join(ROOT, name), join(checkout, name), { recursive: true });
   const git = (...args: string[]) => run("git", args, { cwd: checkout });
   await git("init", "--quiet");
   await git("add", "--all");
