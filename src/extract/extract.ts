@@ -1,5 +1,5 @@
-import { ArweldError } from "../errors.js";
 import { nameListOf } from "../formats/ar/name-list.js";
+import { overLimit } from "../limits.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
 import { GlobalSymbols, globalsFromIndex } from "./global-symbols.js";
@@ -35,11 +35,11 @@ export async function indexMembers(entries: readonly MemberEntry[], pool: Worker
 function prepareRequests(entries: readonly MemberEntry[]): ReadRequest[][] {
   const oversized = entries.find(({ range }) => range.size > MAX_MEMBER_SIZE);
   if (oversized !== undefined) {
-    throw new ArweldError("limit-exceeded", {
-      place: oversized.place,
-      reason: "the member is 4 GiB or larger",
-      remedy: "Build it as several objects, or leave it out with --exclude.",
-    });
+    throw overLimit(
+      oversized.place,
+      "the member is 4 GiB or larger",
+      "Build it as several objects, or leave it out with --exclude.",
+    );
   }
   const requests = entries.map(({ range, place }) => ({ range, place }));
   return batchesOf(requests, ({ range }) => range.size);

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, sep } from "node:path";
-import { ArweldError, malformed } from "../errors.js";
+import { malformed } from "../errors.js";
 import { readRange } from "../file-range.js";
 import { type Archive, type ArchiveEntry, readArchive } from "../formats/ar/read.js";
 import { readIndex } from "../formats/ar/read-index.js";
 import { readFatEntries } from "../formats/fat.js";
 import { type FileKind, identify, MAGIC_SIZE } from "../formats/identify.js";
 import { architectureName } from "../formats/macho/cpu.js";
-import { LIMITS } from "../limits.js";
+import { LIMITS, overLimit } from "../limits.js";
 import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
 import type { Library, LibrarySource, MemberEntry } from "./member.js";
@@ -73,11 +73,11 @@ class LibraryScan {
 
   private visit(file: FileWindow, kind: FileKind, context: Context): void {
     if (context.depth > LIMITS.nesting) {
-      throw new ArweldError("limit-exceeded", {
-        place: this.placeOf(context),
-        reason: `archives are nested more than ${LIMITS.nesting} deep`,
-        remedy: "Check that no thin archive lists itself.",
-      });
+      throw overLimit(
+        this.placeOf(context),
+        `archives are nested more than ${LIMITS.nesting} deep`,
+        "Check that no thin archive lists itself.",
+      );
     }
     if (kind === "fat") this.visitSlices(file, context);
     else if (kind === "archive" || kind === "thin-archive") this.visitMembers(file, kind === "thin-archive", context);

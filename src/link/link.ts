@@ -1,8 +1,8 @@
 import type { Diagnostic } from "../diagnostics.js";
-import { ArweldError } from "../errors.js";
 import type { Target } from "../extract/member.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import { relocationKinds } from "../formats/macho/relocation-kinds.js";
+import { usage } from "../option-types.js";
 import { isSharedLibrary, type Settings } from "../options.js";
 import type { LayoutOrder } from "../order/layout-order.js";
 import type { Piece } from "../pieces.js";
@@ -41,11 +41,7 @@ export function prelinkerOf({ linker, ldflags, outputKind }: Settings): Prelinke
   // For a shared library, a linker's path and its flags are about the final link.
   const shared = isSharedLibrary(outputKind);
   if (linker === "builtin" && ldflags.length > 0 && !shared) {
-    throw new ArweldError("usage", {
-      place: "--ldflag",
-      reason: "the built-in linker takes no flags",
-      remedy: "Drop either it or --linker builtin.",
-    });
+    throw usage("--ldflag", "the built-in linker takes no flags", "Drop either it or --linker builtin.");
   }
   if (linker === "builtin" || linker === "system") return linker;
   return shared || (linker === undefined && ldflags.length === 0) ? "automatic" : "system";

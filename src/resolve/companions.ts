@@ -1,3 +1,4 @@
+import { append } from "../lists-by-key.js";
 import { firstWhere } from "./defined-names.js";
 import type { NameMatcher } from "./name-matchers.js";
 
@@ -7,9 +8,7 @@ export class Companions {
   private sorted: string[] | undefined;
 
   add(principal: string, id: number): void {
-    const ids = this.byPrincipal.get(principal) ?? [];
-    ids.push(id);
-    this.byPrincipal.set(principal, ids);
+    append(this.byPrincipal, principal, id);
   }
 
   matching({ prefix, test }: NameMatcher): number[] {

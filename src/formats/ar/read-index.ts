@@ -1,4 +1,5 @@
 import { malformed } from "../../errors.js";
+import { append } from "../../lists-by-key.js";
 import { dataViewOf, readWord } from "../bytes.js";
 import type { IndexLocation } from "./read.js";
 
@@ -15,9 +16,7 @@ export function readIndex(bytes: Uint8Array, location: IndexLocation, place: str
   const add = (member: number, start: number): number => {
     const end = bytes.indexOf(0, start);
     if (end < 0) throw damaged();
-    const list = names.get(member) ?? [];
-    list.push(bytes.subarray(start, end));
-    names.set(member, list);
+    append(names, member, bytes.subarray(start, end));
     return end + 1;
   };
 

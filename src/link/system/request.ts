@@ -1,5 +1,5 @@
 // What the options and the environment ask of the system's relocatable link.
-import { ArweldError } from "../../errors.js";
+import { usage } from "../../option-types.js";
 import { isSharedLibrary, type Settings } from "../../options.js";
 import { type LinkJob, prelinkerOf } from "../link.js";
 
@@ -23,9 +23,9 @@ export function prelinkFlags({ outputKind, ldflags }: Settings): readonly string
 
 export function requireNoLayout({ layout }: LinkJob, remedy: string): void {
   if (layout.symbols === undefined && layout.sections === undefined) return;
-  throw new ArweldError("usage", {
-    place: layout.symbols === undefined ? "--section-order-file" : "--symbol-order-file",
-    reason: "only the built-in linker can order symbols and sections in a prelink",
+  throw usage(
+    layout.symbols === undefined ? "--section-order-file" : "--symbol-order-file",
+    "only the built-in linker can order symbols and sections in a prelink",
     remedy,
-  });
+  );
 }

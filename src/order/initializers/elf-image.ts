@@ -18,7 +18,6 @@ import {
   type ReferenceSink,
 } from "./object-image.js";
 
-const STT_FILE = 4;
 const PREINIT_RANK = -2;
 const INIT_RANK = -1;
 /** Writable only so that the loader can relocate them, or written by instrumentation. */
@@ -162,7 +161,7 @@ export class ElfImage implements ObjectImage {
   sourceOf(symbol: number): string | undefined {
     if (this.isGlobal(symbol)) return undefined;
     const files = (this.fileSymbols ??= Array.from({ length: this.symbolCount }, (_, i) => i).filter(
-      (i) => this.symbols.type(i) === STT_FILE,
+      (i) => this.symbols.type(i) === C.STT_FILE,
     ));
     const after = firstWhere(files.length, (i) => files[i] > symbol);
     return after === 0 ? undefined : this.name(files[after - 1]) || undefined;

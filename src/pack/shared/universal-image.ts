@@ -1,8 +1,8 @@
-import { ArweldError } from "../../errors.js";
 import type { FileRange } from "../../file-range.js";
 import { alignUp } from "../../formats/align.js";
 import { TWO_TO_32 } from "../../formats/bytes.js";
 import type { Cpu } from "../../formats/macho/cpu.js";
+import { overLimit } from "../../limits.js";
 import type { Piece } from "../../pieces.js";
 
 const FAT_MAGIC = 0xcafebabe;
@@ -22,10 +22,11 @@ export function universalImage(images: readonly { cpu: Cpu; range: FileRange }[]
     pieces.push(new Uint8Array(offset - end), range);
     end = offset + range.size;
     if (end >= TWO_TO_32) {
-      throw new ArweldError("limit-exceeded", {
-        reason: "the slices of the dylib or of its .dSYM take 4 GiB or more",
-        remedy: "Link fewer architectures at a time with --arch.",
-      });
+      throw overLimit(
+        undefined,
+        "the slices of the dylib or of its .dSYM take 4 GiB or more",
+        "Link fewer architectures at a time with --arch.",
+      );
     }
     for (const field of [cpu.type, cpu.subtype, offset, range.size, PAGE_LOG2]) at = header.writeUInt32BE(field, at);
   }
