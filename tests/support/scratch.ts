@@ -55,7 +55,8 @@ export class ScratchDir {
     const { extension, text, flags } = typeof source === "string" ? c(source) : source;
     const input = await this.write(join(dirname(name), `${parse(name).name}.${extension}`), `${text}\n`);
     const [compiler, ...args] = await this.target.compiler(extension);
-    await run(compiler, [...args, "-I", this.root, ...flags, "-c", input, "-o", this.path(name)]);
+    // Debug info spells a source's path from the working folder, which must not be wherever the checkout lies.
+    await run(compiler, [...args, "-I", this.root, ...flags, "-c", input, "-o", this.path(name)], { cwd: this.root });
     return this.path(name);
   }
 
