@@ -87,7 +87,7 @@ describe("a merged library", () => {
 
   test("gets a debug map although its first member's path has no slash", async () => {
     const dir = await scratchDir();
-    const flags = ["-g", `-ffile-prefix-map=${dir.root}/=`, `-fdebug-prefix-map=${process.cwd()}=`];
+    const flags = ["-g", `-fdebug-prefix-map=${dir.root}=`, `-ffile-prefix-map=${dir.root}/=`];
     const object = await dir.object("a.o", c("int api(void) { return 6; }", flags));
     expect(await runTool("llvm-dwarfdump", [object])).toMatch(/DW_AT_name\s+\("a.c"\)(?![^]*comp_dir)/);
     // The validator reads the first unit as ld64 does.
