@@ -1,4 +1,4 @@
-import { bufferOf, copyBytes } from "./formats/bytes.js";
+import { bufferOf, copyBytes, NO_BYTES } from "./formats/bytes.js";
 
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;
@@ -9,6 +9,20 @@ export function hashName(bytes: Uint8Array, start: number, length: number): numb
   return hash;
 }
 
+/** Measures and hashes a name that ends with a NUL, in one pass over its bytes. */
+export class NameScanner {
+  length = 0;
+  hash = 0;
+
+  scan(bytes: Uint8Array, start: number): void {
+    let hash = FNV_OFFSET;
+    let end = start;
+    for (let byte = bytes[end]; byte !== 0; byte = bytes[++end]) hash = Math.imul(hash ^ byte, FNV_PRIME);
+    this.length = end - start;
+    this.hash = hash;
+  }
+}
+
 /** Gives each distinct name a number, from 0. Names stay where they lie: making strings of them would take longer than the link. */
 export class NameTable {
   private readonly sources: Uint8Array[] = [];
@@ -17,6 +31,8 @@ export class NameTable {
   private readonly hashes: Int32Array;
   /** Open addressing. A slot holds a name's number plus 1, or 0. */
   private readonly slots: Int32Array;
+  /** Names are mostly decoded in order, so many in a row have one source. */
+  private decoding = { source: NO_BYTES, buffer: bufferOf(NO_BYTES) };
 
   /** `capacity` is the most names that will be added. */
   constructor(capacity: number) {
@@ -66,7 +82,9 @@ export class NameTable {
   }
 
   text(id: number): string {
-    return bufferOf(this.sources[id]).toString("utf8", this.starts[id], this.starts[id] + this.lengths[id]);
+    const source = this.sources[id];
+    if (source !== this.decoding.source) this.decoding = { source, buffer: bufferOf(source) };
+    return this.decoding.buffer.toString("utf8", this.starts[id], this.starts[id] + this.lengths[id]);
   }
 
   startsWith(id: number, prefix: Uint8Array): boolean {

@@ -13,7 +13,7 @@ export interface OutputFile {
 /** Bytes that are made only once the file is open, so that they need never be in memory all at once. */
 export interface DeferredBytes {
   readonly size: number;
-  /** What it leaves unwritten reads as zeros, but it must write its last byte. */
+  /** What it leaves unwritten reads as zeros, provided that some later byte of the file is written. */
   writeTo(file: OutputFile): Promise<void>;
 }
 
@@ -57,7 +57,8 @@ export class OutputStream {
     spareBuffers.push(this.buffer);
   }
 
-  private flush(): void {
+  /** After this, the next range may lie anywhere. */
+  flush(): void {
     writeAt(this.file, this.start, this.buffer.subarray(0, this.filled));
     this.filled = 0;
   }

@@ -1,6 +1,6 @@
 import type { NameList, NameListBuilder } from "../formats/ar/name-list.js";
 import { bufferOf } from "../formats/bytes.js";
-import { hashName } from "../name-table.js";
+import { NameScanner } from "../name-table.js";
 
 export const Binding = { Undefined: 0, Common: 1, Weak: 2, Strong: 3 } as const;
 export type Binding = (typeof Binding)[keyof typeof Binding];
@@ -120,6 +120,7 @@ export class GlobalSymbols implements GlobalSymbolData {
 /** Collects the records of many members in one array. */
 export class GlobalSymbolsBuilder {
   private records = new Int32Array(1024 * RECORD_SIZE);
+  private readonly name = new NameScanner();
   /** In array elements. */
   length = 0;
 
@@ -133,12 +134,11 @@ export class GlobalSymbolsBuilder {
     commonSize = 0,
   ): void {
     if (this.length === this.records.length) this.grow();
-    let end = nameStart;
-    while (strings[end] !== 0) end++;
-    const { records, length: at } = this;
+    const { records, name, length: at } = this;
+    name.scan(strings, nameStart);
     records[at + FIELD.nameStart] = nameStart;
-    records[at + FIELD.nameLength] = end - nameStart;
-    records[at + FIELD.hash] = hashName(strings, nameStart, end - nameStart);
+    records[at + FIELD.nameLength] = name.length;
+    records[at + FIELD.hash] = name.hash;
     records[at + FIELD.binding] = binding;
     records[at + FIELD.flags] = flags;
     records[at + FIELD.tableIndex] = tableIndex;

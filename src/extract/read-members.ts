@@ -38,7 +38,8 @@ export function loadMembers(requests: readonly ReadRequest[]): LoadResult[] {
   builder.length = 0;
   const members = readAll(requests, sharedBytes(totalSize(requests))).map((bytes, i) => {
     const start = builder.length;
-    return { bytes, start, ...summarize(bytes, requests[i].place, builder), end: builder.length };
+    const { summary, strings } = summarize(bytes, requests[i].place, builder);
+    return { summary, bytes, strings, start, end: builder.length };
   });
   const records = sharedInt32s(builder.length);
   records.set(builder.view(0));

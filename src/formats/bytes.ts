@@ -1,4 +1,4 @@
-import { malformed } from "../errors.js";
+import { type ArweldError, malformed } from "../errors.js";
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 export const TWO_TO_32 = 0x1_0000_0000;
@@ -12,10 +12,20 @@ export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** UTF-8. Unlike a Buffer, the result is of the same class as the inputs' bytes, which keeps loops over both fast. */
+export function bytesOf(text: string): Uint8Array {
+  const buffer = Buffer.from(text);
+  return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.length);
+}
+
 /** The view of a table that a file's own fields locate. This is the one bounds check that the table gets. */
 export function checkedView(bytes: Uint8Array, offset: number, size: number, place: string, what: string): Uint8Array {
-  if (offset + size > bytes.length) throw malformed(place, `${what} runs past the end of the file`);
+  if (offset + size > bytes.length) throw truncated(place, what);
   return bytes.subarray(offset, offset + size);
+}
+
+export function truncated(place: string, what: string): ArweldError {
+  return malformed(place, `${what} runs past the end of the file`);
 }
 
 export function startsWith(bytes: Uint8Array, ascii: string, offset = 0): boolean {
@@ -38,8 +48,10 @@ export function readWord(view: DataView, offset: number, width: number, littleEn
 /** A two's-complement field of 4 or 8 bytes. */
 export function readSignedWord(view: DataView, offset: number, width: number, littleEndian: boolean): number {
   if (width === 4) return view.getInt32(offset, littleEndian);
-  const low = view.getUint32(offset + (littleEndian ? 0 : 4), littleEndian);
-  return view.getInt32(offset + (littleEndian ? 4 : 0), littleEndian) * TWO_TO_32 + low;
+  const low = view.getInt32(offset + (littleEndian ? 0 : 4), littleEndian);
+  const high = view.getInt32(offset + (littleEndian ? 4 : 0), littleEndian);
+  // V8 would hold the product as a double, and so every offset that came from it.
+  return high === low >> 31 ? low : high * TWO_TO_32 + (low >>> 0);
 }
 
 /** Stores a value of either sign in a field of 4 or 8 bytes. */

@@ -1,4 +1,4 @@
-import { malformed } from "../errors.js";
+import { type ArweldError, malformed } from "../errors.js";
 
 /** Reads a stream of variable-length fields, where no single bounds check is possible. */
 export class Cursor {
@@ -15,7 +15,7 @@ export class Cursor {
   }
 
   skip(count: number): void {
-    if (this.offset + count > this.end) throw malformed(this.place, `${this.what} ends in the middle of a field`);
+    if (this.offset + count > this.end) throw this.cutShort();
     this.offset += count;
   }
 
@@ -28,7 +28,8 @@ export class Cursor {
   uleb128(): number {
     let value = 0;
     for (let scale = 1; ; scale *= 0x80) {
-      const byte = this.byte();
+      if (this.offset >= this.end) throw this.cutShort();
+      const byte = this.bytes[this.offset++];
       if ((byte & 0x7f) !== 0) value += (byte & 0x7f) * scale;
       if (byte < 0x80) return value;
     }
@@ -39,6 +40,10 @@ export class Cursor {
     let text = "";
     for (let byte = this.byte(); byte !== 0; byte = this.byte()) text += String.fromCharCode(byte);
     return text;
+  }
+
+  private cutShort(): ArweldError {
+    return malformed(this.place, `${this.what} ends in the middle of a field`);
   }
 }
 

@@ -22,8 +22,12 @@ const MAGICS: readonly (readonly [string, FileKind])[] = [
 const FIRST_JAVA_VERSION = 45;
 
 export function identify(head: Uint8Array): FileKind {
-  const kind = MAGICS.find(([magic]) => startsWith(head, magic))?.[1] ?? (isCoff(head) ? "coff" : "other");
-  return kind === "fat" && head[7] >= FIRST_JAVA_VERSION ? "other" : kind;
+  for (let i = 0; i < MAGICS.length; i++) {
+    if (!startsWith(head, MAGICS[i][0])) continue;
+    const kind = MAGICS[i][1];
+    return kind === "fat" && head[7] >= FIRST_JAVA_VERSION ? "other" : kind;
+  }
+  return isCoff(head) ? "coff" : "other";
 }
 
 /** A file, or a part of one, that is read on demand. */

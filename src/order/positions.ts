@@ -17,8 +17,9 @@ export function orderMembers<T extends NamedMember>(
   compareContents: (a: T, b: T) => number,
 ): MemberOrder<T> {
   const sorted = inDefaultOrder(members, compareContents);
-  const finder = new MemberFinder(sorted);
   const listed = new Set<T>();
+  if (entries.length === 0) return { ordered: sorted, listed, diagnostics: [] };
+  const finder = new MemberFinder(sorted);
   const matchedTexts = new Set<string>();
   const diagnostics: Diagnostic[] = [];
   for (const entry of entries) {
@@ -32,14 +33,18 @@ export function orderMembers<T extends NamedMember>(
 }
 
 function inDefaultOrder<T extends NamedMember>(members: readonly T[], compareContents: (a: T, b: T) => number): T[] {
-  // Strings compare by UTF-16 unit, which is not UTF-8's order. These keys hold one unit for each UTF-8 byte.
   return members
-    .map((member) => ({ member, key: Buffer.from(qualifiedName(member)).toString("latin1") }))
+    .map((member) => ({ member, key: bytewiseKey(qualifiedName(member)) }))
     .sort((a, b) => {
       if (a.key !== b.key) return a.key < b.key ? -1 : 1;
       return a.member.ordinal - b.member.ordinal || compareContents(a.member, b.member);
     })
     .map(({ member }) => member);
+}
+
+/** Strings compare by UTF-16 unit, which is not UTF-8's order. A key holds one unit for each UTF-8 byte. */
+function bytewiseKey(text: string): string {
+  return /[^\0-\x7f]/.test(text) ? Buffer.from(text).toString("latin1") : text;
 }
 
 function unmatchedEntry({ text, place }: OrderEntry, nearest: string | undefined): Diagnostic {

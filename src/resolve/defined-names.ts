@@ -1,4 +1,4 @@
-import { bufferOf } from "../formats/bytes.js";
+import { bufferOf, bytesOf } from "../formats/bytes.js";
 import type { NameTable } from "../name-table.js";
 import type { Catalog } from "./catalog.js";
 import type { NameMatcher } from "./name-matchers.js";
@@ -27,7 +27,7 @@ export class DefinedNames {
   }
 
   matching({ prefix, test }: NameMatcher): number[] {
-    const bytes = Buffer.from(prefix);
+    const bytes = bytesOf(prefix);
     if (test !== undefined) return this.startingWith(bytes).filter((id) => test(this.text(id)));
     const id = this.names.find(bytes, 0, bytes.length);
     return id >= 0 && this.catalog.firstDefiner[id] !== NO_DEFINER ? [id] : [];
@@ -36,12 +36,12 @@ export class DefinedNames {
   /** Those that start with one of `prefixes`, or have an ELF version. */
   special(prefixes: readonly string[]): number[] {
     const { names, catalog } = this;
-    const starts = prefixes.map((prefix) => Buffer.from(prefix));
+    const starts = prefixes.map(bytesOf);
     const mayHaveVersions = catalog.candidates.map(({ member }) =>
       bufferOf(member.globals.strings).includes(VERSION_MARK),
     );
     return this.ids.filter((id) => {
-      for (const start of starts) if (names.startsWith(id, start)) return true;
+      for (let i = 0; i < starts.length; i++) if (names.startsWith(id, starts[i])) return true;
       return mayHaveVersions[catalog.firstDefiner[id]] && names.bytes(id).includes(VERSION_MARK);
     });
   }

@@ -9,6 +9,8 @@ export function sharedInt32s(length: number): Int32Array {
 }
 
 const SLAB_SIZE = 2 ** 18;
+/** Most lists of a plan are empty, and a message holds one array only once. */
+const NO_INT32S = sharedInt32s(0);
 
 /** Many small arrays in few buffers, since each buffer costs a message more than its bytes do. */
 export class SharedArena {
@@ -16,6 +18,7 @@ export class SharedArena {
   private used = 0;
 
   int32s(values: ArrayLike<number>): Int32Array {
+    if (values.length === 0) return NO_INT32S;
     const array = this.zeroedInt32s(values.length);
     array.set(values);
     return array;

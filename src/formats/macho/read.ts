@@ -1,8 +1,9 @@
 import { ArweldError, malformed } from "../../errors.js";
-import { bufferOf, checkedView, dataViewOf, NO_BYTES, readWord } from "../bytes.js";
+import { dataViewOf, NO_BYTES, readWord, truncated } from "../bytes.js";
 import { Cursor } from "../cursor.js";
 import * as C from "./constants.js";
 import type { Cpu } from "./cpu.js";
+import { readFixedName } from "./fixed-names.js";
 import { effectivePlatform, LEGACY_PLATFORMS, type PlatformVersion } from "./platform.js";
 import { RELOCATION_SIZE, RelocationTable } from "./relocations.js";
 import { fullName, isZerofill, type SectionDescription } from "./section.js";
@@ -11,6 +12,8 @@ import { nlistSize, SymbolTable } from "./symbol-table.js";
 export interface Section extends SectionDescription {
   /** Empty for a zerofill section. */
   readonly contents: Uint8Array;
+  /** Where `contents` lie in the object. */
+  readonly fileOffset: number;
   readonly relocations: RelocationTable;
 }
 
@@ -36,7 +39,8 @@ export class MachOObject {
   symbols: SymbolTable;
   dataInCode = NO_BYTES;
   optimizationHints = NO_BYTES;
-  private readonly view: DataView;
+  /** The whole file. */
+  readonly view: DataView;
 
   constructor(
     private readonly bytes: Uint8Array,
@@ -44,11 +48,11 @@ export class MachOObject {
   ) {
     this.view = dataViewOf(bytes);
     this.pointerSize = this.word(0) === C.MH_MAGIC_64 ? 8 : 4;
-    this.table(0, C.structureSizes(this.pointerSize).header, "the Mach-O header");
+    if (bytes.length < C.structureSizes(this.pointerSize).header) throw truncated(place, "the Mach-O header");
     this.cpu = { type: this.word(4), subtype: this.word(8) };
     this.requireObject(this.word(12));
     this.subsectionsViaSymbols = (this.word(24) & C.MH_SUBSECTIONS_VIA_SYMBOLS) !== 0;
-    this.symbols = new SymbolTable(NO_BYTES, NO_BYTES, this.pointerSize, place);
+    this.symbols = new SymbolTable(this.view, 0, 0, NO_BYTES, this.pointerSize, place);
     this.readCommands(this.word(16), this.word(20));
   }
 
@@ -72,7 +76,8 @@ export class MachOObject {
 
   private readCommands(count: number, totalSize: number): void {
     let at = C.structureSizes(this.pointerSize).header;
-    const end = at + this.table(at, totalSize, "the list of load commands").length;
+    const end = at + totalSize;
+    if (!this.holds(at, totalSize)) throw truncated(this.place, "the list of load commands");
     for (let i = 0; i < count; i++) {
       const size = at + 8 <= end ? this.word(at + 4) : 0;
       if (size < 8 || at + size > end) throw malformed(this.place, `load command ${i} has an impossible size`);
@@ -96,9 +101,11 @@ export class MachOObject {
       case this.pointerSize === 8 ? C.LC_SEGMENT_64 : C.LC_SEGMENT:
         return this.readSections(at, size, field(C.structureSizes(this.pointerSize).segment - 8));
       case C.LC_SYMTAB: {
-        const records = this.table(field(8), field(12) * nlistSize(this.pointerSize), "the symbol table");
+        const start = field(8);
+        const count = field(12);
+        if (!this.holds(start, count * nlistSize(this.pointerSize))) throw truncated(this.place, "the symbol table");
         const strings = this.table(field(16), field(20), "the string table");
-        this.symbols = new SymbolTable(records, strings, this.pointerSize, this.place);
+        this.symbols = new SymbolTable(this.view, start, count, strings, this.pointerSize, this.place);
         return;
       }
       case C.LC_BUILD_VERSION:
@@ -133,42 +140,49 @@ export class MachOObject {
     if (sizes.segment + count * sizes.section > commandSize) {
       throw malformed(this.place, `the segment command is too small for its ${count} sections`);
     }
-    const text = bufferOf(this.bytes);
     for (let i = 0; i < count; i++) {
-      this.sections.push(this.readSection(text, segmentStart + sizes.segment + i * sizes.section));
+      this.sections.push(this.readSection(segmentStart + sizes.segment + i * sizes.section));
     }
   }
 
-  private readSection(text: Buffer, at: number): Section {
-    const name = fixedName(text, at);
-    const segment = fixedName(text, at + 16);
-    const address = readWord(this.view, at + 32, this.pointerSize, true);
-    const size = readWord(this.view, at + 32 + this.pointerSize, this.pointerSize, true);
-    const rest = at + 32 + 2 * this.pointerSize;
-    const alignmentLog2 = this.word(rest + 4);
-    const flags = this.word(rest + 16);
-    const what = `section ${fullName({ segment, name })}`;
-    if (alignmentLog2 > MAX_ALIGNMENT_LOG2) throw malformed(this.place, `${what} is aligned to 2^${alignmentLog2}`);
-    if (!Number.isSafeInteger(address + size)) throw malformed(this.place, `${what} has an impossible address or size`);
-    const contents = isZerofill(flags) ? NO_BYTES : this.table(this.word(rest), size, what);
-    const relocationsSize = this.word(rest + 12) * RELOCATION_SIZE;
-    const relocations = this.table(this.word(rest + 8), relocationsSize, `the relocation table of ${what}`);
-    const alignment = 2 ** alignmentLog2;
-    return { segment, name, address, size, alignment, flags, contents, relocations: new RelocationTable(relocations) };
+  private readSection(at: number): Section {
+    const { view, pointerSize, place } = this;
+    const name = readFixedName(view, at);
+    const segment = readFixedName(view, at + 16);
+    const address = readWord(view, at + 32, pointerSize, true);
+    const size = readWord(view, at + 32 + pointerSize, pointerSize, true);
+    const rest = at + 32 + 2 * pointerSize;
+    const fileOffset = view.getUint32(rest, true);
+    const alignmentLog2 = view.getUint32(rest + 4, true);
+    const relocationOffset = view.getUint32(rest + 8, true);
+    const relocationCount = view.getUint32(rest + 12, true);
+    const flags = view.getUint32(rest + 16, true);
+    const fileSize = isZerofill(flags) ? 0 : size;
+
+    const what = (): string => `section ${fullName({ segment, name })}`;
+    if (alignmentLog2 > MAX_ALIGNMENT_LOG2) throw malformed(place, `${what()} is aligned to 2^${alignmentLog2}`);
+    if (!Number.isSafeInteger(address + size)) throw malformed(place, `${what()} has an impossible address or size`);
+    if (!this.holds(fileOffset, fileSize)) throw truncated(place, what());
+    if (!this.holds(relocationOffset, relocationCount * RELOCATION_SIZE)) {
+      throw truncated(place, `the relocation table of ${what()}`);
+    }
+    const contents = fileSize === 0 ? NO_BYTES : this.bytes.subarray(fileOffset, fileOffset + fileSize);
+    const relocations = new RelocationTable(view, relocationOffset, relocationCount);
+    const alignment = (1 << alignmentLog2) >>> 0;
+    return { segment, name, address, size, alignment, flags, contents, fileOffset, relocations };
   }
 
   private word(offset: number): number {
     return this.view.getUint32(offset, true);
   }
 
-  private table(offset: number, size: number, what: string): Uint8Array {
-    return size === 0 ? NO_BYTES : checkedView(this.bytes, offset, size, this.place, what);
+  /** An empty table may claim to be anywhere. */
+  private holds(offset: number, size: number): boolean {
+    return size === 0 || offset + size <= this.bytes.length;
   }
-}
 
-/** A name of 16 bytes has no NUL. */
-function fixedName(text: Buffer, start: number): string {
-  let end = start;
-  while (end < start + 16 && text[end] !== 0) end++;
-  return text.toString("latin1", start, end);
+  private table(offset: number, size: number, what: string): Uint8Array {
+    if (!this.holds(offset, size)) throw truncated(this.place, what);
+    return size === 0 ? NO_BYTES : this.bytes.subarray(offset, offset + size);
+  }
 }

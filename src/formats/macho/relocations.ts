@@ -1,5 +1,3 @@
-import { dataViewOf } from "../bytes.js";
-
 export const RELOCATION_SIZE = 8;
 /** `r_symbolnum` has 24 bits. */
 export const MAX_RELOCATION_SYMBOLS = 2 ** 24;
@@ -12,22 +10,29 @@ export const RELOC_UNSIGNED = 0;
 
 /** `relocation_info` records, read where they lie. */
 export class RelocationTable {
-  readonly count: number;
-  private readonly view: DataView;
-
-  constructor(records: Uint8Array) {
-    this.view = dataViewOf(records);
-    this.count = records.length / RELOCATION_SIZE;
-  }
+  /** The records must lie inside `view`. */
+  constructor(
+    private readonly view: DataView,
+    private readonly start: number,
+    readonly count: number,
+  ) {}
 
   /** The offset in its section of the field to patch. A scattered entry reads as 2^31 or more. */
   address(i: number): number {
-    return this.view.getUint32(i * RELOCATION_SIZE, true);
+    return this.view.getUint32(this.start + i * RELOCATION_SIZE, true);
   }
 
   /** The entry's second word; the functions below take it apart. */
   info(i: number): number {
-    return this.view.getInt32(i * RELOCATION_SIZE + 4, true);
+    return this.view.getInt32(this.start + i * RELOCATION_SIZE + 4, true);
+  }
+
+  isDescending(): boolean {
+    const { view, start, count } = this;
+    for (let at = start + (count - 1) * RELOCATION_SIZE; at > start; at -= RELOCATION_SIZE) {
+      if (view.getUint32(at, true) > view.getUint32(at - RELOCATION_SIZE, true)) return false;
+    }
+    return true;
   }
 }
 
@@ -55,7 +60,7 @@ export function typeOf(info: number): number {
 
 /** An entry that is not pc-relative and names nothing yet. */
 export function relocationInfo(type: number, width: number): number {
-  return (type << 28) | (Math.log2(width) << 25);
+  return (type << 28) | ((31 - Math.clz32(width)) << 25);
 }
 
 export function againstSymbol(info: number, symbol: number): number {
@@ -68,11 +73,14 @@ export function againstSection(info: number, sectionNumber: number): number {
 
 /** Appends entries to a relocation table whose size is planned. */
 export class RelocationWriter {
-  private readonly view: DataView;
-  private at = 0;
+  private at: number;
 
-  constructor(records: Uint8Array) {
-    this.view = dataViewOf(records);
+  /** `first` is the index in `view` of the first entry to write. */
+  constructor(
+    private readonly view: DataView,
+    first: number,
+  ) {
+    this.at = first * RELOCATION_SIZE;
   }
 
   add(address: number, info: number): void {

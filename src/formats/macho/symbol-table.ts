@@ -9,49 +9,48 @@ export function nlistSize(pointerSize: number): number {
 
 /** `nlist` or `nlist_64` records, read where they lie. */
 export class SymbolTable {
-  readonly count: number;
-  private readonly view: DataView;
   private readonly stride: number;
   /** Names start below this offset, so a NUL follows each of them. */
   private readonly stringsEnd: number;
 
+  /** The records must lie inside `view`. */
   constructor(
-    records: Uint8Array,
+    private readonly view: DataView,
+    private readonly start: number,
+    readonly count: number,
     readonly strings: Uint8Array,
     private readonly pointerSize: number,
     private readonly place: string,
   ) {
-    this.view = dataViewOf(records);
     this.stride = nlistSize(pointerSize);
-    this.count = records.length / this.stride;
     this.stringsEnd = strings.lastIndexOf(0) + 1;
   }
 
   type(i: number): number {
-    return this.view.getUint8(i * this.stride + NLIST.n_type);
+    return this.view.getUint8(this.start + i * this.stride + NLIST.n_type);
   }
 
   /** Counts from 1. */
   sectionNumber(i: number): number {
-    return this.view.getUint8(i * this.stride + NLIST.n_sect);
+    return this.view.getUint8(this.start + i * this.stride + NLIST.n_sect);
   }
 
   desc(i: number): number {
-    return this.view.getUint16(i * this.stride + NLIST.n_desc, true);
+    return this.view.getUint16(this.start + i * this.stride + NLIST.n_desc, true);
   }
 
   value(i: number): number {
-    return readWord(this.view, i * this.stride + NLIST.n_value, this.pointerSize, true);
+    return readWord(this.view, this.start + i * this.stride + NLIST.n_value, this.pointerSize, true);
   }
 
   /** An absolute symbol may use all 64 bits. */
   exactValue(i: number): bigint {
-    const at = i * this.stride + NLIST.n_value;
+    const at = this.start + i * this.stride + NLIST.n_value;
     return this.pointerSize === 8 ? this.view.getBigUint64(at, true) : BigInt(this.view.getUint32(at, true));
   }
 
   nameOffset(i: number): number {
-    return this.checkedString(this.view.getUint32(i * this.stride + NLIST.n_strx, true), i);
+    return this.checkedString(this.view.getUint32(this.start + i * this.stride + NLIST.n_strx, true), i);
   }
 
   /** Where the name that an `N_INDR` symbol stands for starts. */

@@ -5,6 +5,8 @@ import { dataViewOf } from "../../formats/bytes.js";
 import { Cursor, writeUleb128 } from "../../formats/cursor.js";
 import { DATA_IN_CODE_ENTRY_SIZE } from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
+import { IntList } from "../../int-list.js";
+import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
 import type { Placement } from "./layout.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
@@ -30,6 +32,7 @@ export function planDataInCode(
   rules: readonly SectionRule[],
   maps: readonly OffsetMap[],
 ): number[] {
+  if (object.dataInCode.length === 0) return [];
   const view = dataViewOf(object.dataInCode);
   const records: number[] = [];
   for (let at = 0; at + DATA_IN_CODE_ENTRY_SIZE <= view.byteLength; at += DATA_IN_CODE_ENTRY_SIZE) {
@@ -53,9 +56,10 @@ export function planHints(
   rules: readonly SectionRule[],
   symbols: InputSymbols,
   maps: readonly OffsetMap[],
-): number[] {
+): Int32Array {
   const cursor = new Cursor(object.optimizationHints, object.place, "the table of optimization hints");
-  const records: number[] = [];
+  const records = new IntList(scratchInt32s);
+  records.reserve(object.optimizationHints.length);
   const addresses: number[] = [];
   while (!cursor.atEnd) {
     const kind = cursor.uleb128();
@@ -76,10 +80,14 @@ export function planHints(
     const atomEnd = nextSymbol === undefined ? size : symbols.offsets[nextSymbol];
     const offset = maps[section].map(low - base);
     if (offset === DROPPED || high - base >= atomEnd) continue;
-    records.push(maps[section].partOf(low - base), kind, count);
-    for (let i = 0; i < count; i++) records.push(offset + addresses[i] - low);
+    const at = records.extend(HINT.HEADER + count);
+    const { items } = records;
+    items[at + HINT.part] = maps[section].partOf(low - base);
+    items[at + HINT.kind] = kind;
+    items[at + HINT.count] = count;
+    for (let i = 0; i < count; i++) items[at + HINT.HEADER + i] = offset + addresses[i] - low;
   }
-  return records;
+  return records.view();
 }
 
 type Placements = readonly (readonly Placement[])[];

@@ -2,7 +2,7 @@ import type { Diagnostic } from "../../diagnostics.js";
 import { Binding } from "../../extract/global-symbols.js";
 import { alignUp } from "../../formats/align.js";
 import { NO_BYTES } from "../../formats/bytes.js";
-import { N_STAB, N_TYPE, N_UNDF, S_ZEROFILL } from "../../formats/macho/constants.js";
+import { S_ZEROFILL } from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { commonAlignmentLog2 } from "../../formats/macho/symbol-table.js";
 import { type Resolution, Scope } from "../../resolve/resolution.js";
@@ -20,13 +20,12 @@ import {
 /** ld64 aligns a common that names no alignment to its size, up to this. */
 const MAX_DEFAULT_ALIGNMENT_LOG2 = 15;
 
-export function readCommons({ symbols }: MachOObject, { nameIds }: InputSymbols): CommonSymbol[] {
-  const commons: CommonSymbol[] = [];
-  for (let i = 0; i < symbols.count; i++) {
-    if ((symbols.type(i) & (N_STAB | N_TYPE)) !== N_UNDF || symbols.value(i) === 0) continue;
-    commons.push({ nameId: nameIds[i], size: symbols.value(i), alignmentLog2: commonAlignmentLog2(symbols.desc(i)) });
-  }
-  return commons;
+export function readCommons({ symbols }: MachOObject, { commons, nameIds }: InputSymbols): CommonSymbol[] {
+  return commons.map((i) => ({
+    nameId: nameIds[i],
+    size: symbols.value(i),
+    alignmentLog2: commonAlignmentLog2(symbols.desc(i)),
+  }));
 }
 
 export interface MergedCommons {

@@ -1,4 +1,5 @@
 import type { MachOObject } from "../../formats/macho/read.js";
+import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED, OffsetMap, type Span } from "./offset-map.js";
 import { NO_NAME } from "./plan.js";
@@ -31,7 +32,7 @@ export function dropLosers(
   references: References,
   unwind: UnwindRecords,
 ): Survivors {
-  const aliasOf = new Int32Array(object.symbols.count).fill(NO_NAME);
+  const aliasOf = scratchInt32s(object.symbols.count).fill(NO_NAME);
   const isLocal = (symbol: number): boolean => symbols.nameIds[symbol] === NO_NAME;
   const removableAtoms = (section: number, wanted: (atom: Atom) => boolean): Atom[] => {
     const atoms = rules[section].droppable ? atomsOf(section, object.sections[section].size, symbols) : [];
@@ -70,15 +71,23 @@ export function dropLosers(
 /** The atoms that begin with a symbol and hold bytes. */
 export function atomsOf(section: number, size: number, symbols: InputSymbols): Atom[] {
   const list = symbols.bySection[section];
-  const starts = new Set(list.filter((symbol) => symbols.startsAtom(symbol)).map((symbol) => symbols.offsets[symbol]));
-  const bounds = [...starts.add(size)];
-  let next = symbols.firstFrom(section, bounds[0]);
-  return bounds.slice(0, -1).map((start, i) => {
-    const end = bounds[i + 1];
-    const first = next;
-    while (next < list.length && symbols.offsets[list[next]] < end) next++;
-    return { start, end, symbols: list.slice(first, next) };
-  });
+  const atoms: Atom[] = [];
+  /** The place in `list` of the first symbol at the open atom's start, and of the first at the current offset. */
+  let head = -1;
+  let first = 0;
+  const close = (end: number, next: number): void => {
+    if (head >= 0) atoms.push({ start: symbols.offsets[list[head]], end, symbols: list.slice(head, next) });
+  };
+  let i = 0;
+  for (; i < list.length && symbols.offsets[list[i]] < size; i++) {
+    const offset = symbols.offsets[list[i]];
+    if (offset !== symbols.offsets[list[first]]) first = i;
+    if (first === head || !symbols.startsAtom(list[i])) continue;
+    close(offset, first);
+    head = first;
+  }
+  close(size, i);
+  return atoms;
 }
 
 /** Leaves out the atoms that one of the ascending `offsets` may mean. With slack, that includes an atom's very end. */
@@ -96,7 +105,7 @@ function orphanedTables(
   maps: readonly OffsetMap[],
 ): [number, { orphaned: Set<number>; live: number[] }][] {
   const uses = new Map<number, { orphaned: Set<number>; live: number[] }>();
-  for (const { function: start, lsda } of [...compact, ...fdes]) {
+  for (const { function: start, lsda } of fdes.length === 0 ? compact : [...compact, ...fdes]) {
     if (lsda === undefined) continue;
     const use = uses.get(lsda.section) ?? { orphaned: new Set(), live: [] };
     uses.set(lsda.section, use);

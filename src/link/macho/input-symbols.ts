@@ -1,9 +1,11 @@
 import { malformed } from "../../errors.js";
 import { Binding, GlobalSymbols, NO_TABLE_INDEX } from "../../extract/global-symbols.js";
+import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { fullName } from "../../formats/macho/section.js";
 import { type NameColumns, staysGlobal } from "../../resolve/resolution.js";
+import { scratchBytes, scratchInt32s } from "../../workers/scratch-memory.js";
 import type { ObjectInput } from "../object-input.js";
 import { NO_NAME, NO_SECTION } from "./plan.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
@@ -21,6 +23,9 @@ export class InputSymbols {
   readonly offsets: Int32Array;
   /** By section: its symbols, by offset. */
   readonly bySection: number[][];
+  readonly absolutes: number[] = [];
+  readonly commons: number[] = [];
+  hasStabs = false;
 
   constructor(
     private readonly object: MachOObject,
@@ -29,10 +34,10 @@ export class InputSymbols {
     private readonly columns: NameColumns,
   ) {
     const { count } = object.symbols;
-    this.nameIds = new Int32Array(count).fill(NO_NAME);
-    this.wins = new Uint8Array(count);
-    this.sections = new Int32Array(count).fill(NO_SECTION);
-    this.offsets = new Int32Array(count);
+    this.nameIds = scratchInt32s(count).fill(NO_NAME);
+    this.wins = scratchBytes(count);
+    this.sections = scratchInt32s(count).fill(NO_SECTION);
+    this.offsets = scratchInt32s(count);
     this.bySection = object.sections.map(() => []);
     this.readResolution(input);
     this.locate(rules);
@@ -55,6 +60,11 @@ export class InputSymbols {
   /** ld64 ignores a label that begins with "L"; lld does not. */
   isVisibleToLd64(symbol: number): boolean {
     return this.object.symbols.strings[this.object.symbols.nameOffset(symbol)] !== CAPITAL_L;
+  }
+
+  /** The assembler puts one of these at the start of each section. */
+  isTemporary(symbol: number): boolean {
+    return startsWith(this.object.symbols.strings, "ltmp", this.object.symbols.nameOffset(symbol));
   }
 
   /** Whether every linker cuts a flagged object here. */
@@ -93,7 +103,13 @@ export class InputSymbols {
     const { object, offsets } = this;
     const { symbols } = object;
     for (let i = 0; i < symbols.count; i++) {
-      if ((symbols.type(i) & (C.N_STAB | C.N_TYPE)) !== C.N_SECT) continue;
+      const type = symbols.type(i) & (C.N_STAB | C.N_TYPE);
+      if (type !== C.N_SECT) {
+        if (type & C.N_STAB) this.hasStabs = true;
+        else if (type === C.N_ABS) this.absolutes.push(i);
+        else if (type === C.N_UNDF && symbols.value(i) !== 0) this.commons.push(i);
+        continue;
+      }
       const index = object.sectionIndexOf(i);
       const section = object.sections[index];
       if (!isCopied(rules[index])) {

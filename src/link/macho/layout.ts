@@ -3,6 +3,7 @@ import { alignUp } from "../../formats/align.js";
 import * as C from "../../formats/macho/constants.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import { fullName, isZerofill, type SectionDescription } from "../../formats/macho/section.js";
+import { append } from "../../lists-by-key.js";
 import { MAX_ADDRESS, tooLarge } from "./limits.js";
 import { type Contribution, type Fragment, RELOCATION } from "./plan.js";
 
@@ -10,6 +11,8 @@ import { type Contribution, type Fragment, RELOCATION } from "./plan.js";
 export interface Placement {
   /** From 1, as `n_sect` counts. */
   readonly sectionNumber: number;
+  /** Its place among the section's contributions. */
+  readonly rank: number;
   readonly address: number;
   readonly sectionOffset: number;
   /** Its first entry, counted over the whole object's relocations. */
@@ -77,6 +80,7 @@ export function layOut(fragments: readonly Fragment[], leading: readonly Contrib
       const { fragment, contribution } = parts[i];
       placements[fragment][contribution.part] = {
         sectionNumber: index + 1,
+        rank: i,
         address: addresses[i],
         sectionOffset: addresses[i] - address,
         firstRelocation: relocationTotal,
@@ -101,9 +105,7 @@ function groupBySection(fragments: readonly Fragment[]): Placed[][] {
   const groups = new Map<string, Placed[]>([["__TEXT,__text", []]]);
   fragments.forEach(({ contributions, place }, fragment) => {
     for (const contribution of contributions) {
-      const parts = groups.get(fullName(contribution)) ?? [];
-      parts.push({ fragment, place, contribution });
-      groups.set(fullName(contribution), parts);
+      append(groups, fullName(contribution), { fragment, place, contribution });
     }
   });
   const lateness = ([{ contribution }]: Placed[]): number =>

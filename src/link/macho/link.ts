@@ -1,8 +1,8 @@
 import { CPU_TYPE_ARM64_32 } from "../../formats/macho/cpu.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
+import type { DeferredBytes, OutputFile } from "../../output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
-import { sharedBytes } from "../../workers/shared-memory.js";
 import type { LinkedObject, Linker, LinkJob } from "../link.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
@@ -13,7 +13,7 @@ import { decideSubsections, noteMissingDebugInfo, warnOfSectionOrder } from "./f
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
-import { assembleObject } from "./object-file.js";
+import { assembleObject, relocationsOffsetOf } from "./object-file.js";
 import { type Fragment, syntheticFragment } from "./plan.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
 
@@ -53,7 +53,6 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
     subsections,
     hasDwarf,
   });
-  const written = await writeFragments(fragments, layout, symbols, pointerSize, pool);
 
   const facts = {
     cpu,
@@ -63,8 +62,8 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
     linkerOptions: mergeLinkerOptions(plans, job.libraryNames),
     symbolCounts: symbols.counts,
   };
-  const contents = assembleObject(facts, layout.sections, {
-    ...written,
+  const contents = assembleObject(facts, layout, {
+    sections: sectionsAndRelocations(fragments, layout, symbols, pointerSize, pool),
     dataInCode: encodeDataInCode(plans, layout.placements),
     hints: encodeHints(plans, layout.placements, pointerSize),
     symbols: symbols.records,
@@ -83,17 +82,14 @@ async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> 
   };
 }
 
-async function writeFragments(
+/** They are made only once the file is open, and go straight there. */
+function sectionsAndRelocations(
   fragments: readonly Fragment[],
   layout: Layout,
   { indexByName, indexByPlan, records }: OutputSymbols,
   pointerSize: number,
   pool: WorkerPool,
-): Promise<{ contents: Uint8Array; relocations: Uint8Array }> {
-  const output = {
-    contents: sharedBytes(layout.contentsSize),
-    relocations: sharedBytes(layout.relocationCount * RELOCATION_SIZE),
-  };
+): DeferredBytes {
   const placed = fragments.map(({ contributions }, i) => ({
     contributions,
     placements: layout.placements[i],
@@ -102,9 +98,10 @@ async function writeFragments(
   const batches = batchesOf(placed, ({ contributions }) =>
     contributions.reduce((sum, { source, size }) => sum + Math.min(size, source.length), 0),
   );
-  await pool.map(
-    "writeMachO",
-    batches.map((objects) => ({ objects, indexByName, symbols: records, pointerSize, ...output })),
-  );
-  return output;
+  const relocationsOffset = relocationsOffsetOf(layout);
+  const writeTo = async (file: OutputFile): Promise<void> => {
+    const shared = { indexByName, symbols: records, pointerSize, file, relocationsOffset };
+    await pool.map("writeMachO", batches.map((objects) => ({ ...shared, objects })));
+  };
+  return { size: relocationsOffset + layout.relocationCount * RELOCATION_SIZE, writeTo };
 }

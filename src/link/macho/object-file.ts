@@ -4,12 +4,13 @@ import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import { isZerofill } from "../../formats/macho/section.js";
 import { encodeHeader, type FileRegion, type ObjectDescription } from "../../formats/macho/write-commands.js";
-import type { OutputSection } from "./layout.js";
+import { type Piece, sizeOf } from "../../pieces.js";
+import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
 
 const TABLE_ALIGNMENT = 8;
 /** The parts of the file after the load commands, in order. */
-const PARTS = ["contents", "relocations", "dataInCode", "hints", "symbols", "strings"] as const;
+const PARTS = ["sections", "dataInCode", "hints", "symbols", "strings"] as const;
 type PartName = (typeof PARTS)[number];
 
 export type ObjectFacts = Pick<
@@ -17,22 +18,28 @@ export type ObjectFacts = Pick<
   "cpu" | "pointerSize" | "subsectionsViaSymbols" | "platforms" | "linkerOptions" | "symbolCounts"
 >;
 
-/** Puts a header before the finished parts of an object, and padding between them. */
+/** The relocation entries are the end of the "sections" part. */
+export function relocationsOffsetOf({ contentsSize }: Layout): number {
+  return alignUp(contentsSize, TABLE_ALIGNMENT);
+}
+
+/** Puts a header before the parts of an object, and padding between them. */
 export function assembleObject(
   facts: ObjectFacts,
-  sections: readonly OutputSection[],
-  parts: Readonly<Record<PartName, Uint8Array>>,
-): Uint8Array[] {
+  layout: Layout,
+  parts: Readonly<Record<PartName, Piece>>,
+): Piece[] {
+  const { sections } = layout;
   const headerFor = (regions: Record<PartName, FileRegion>): Uint8Array =>
     encodeHeader({
       ...facts,
       sections: sections.map((section) => ({
         ...section,
-        fileOffset: isZerofill(section.flags) ? 0 : regions.contents.offset + section.address,
+        fileOffset: isZerofill(section.flags) ? 0 : regions.sections.offset + section.address,
         relocationOffset:
-          section.relocationCount === 0 ? 0 : regions.relocations.offset + section.firstRelocation * RELOCATION_SIZE,
+          section.relocationCount === 0 ? 0 : regions.sections.offset + relocationsOffsetOf(layout) + section.firstRelocation * RELOCATION_SIZE,
       })),
-      contentsOffset: regions.contents.offset,
+      contentsOffset: regions.sections.offset,
       dataInCode: regions.dataInCode,
       optimizationHints: regions.hints,
       symbolsOffset: regions.symbols.offset,
@@ -44,8 +51,8 @@ export function assembleObject(
     throw tooLarge("the merged object would have 4 GiB or more", undefined, hasDwarf);
   }
 
-  const chunks = [headerFor(regions)];
-  let end = chunks[0].length;
+  const chunks: Piece[] = [headerFor(regions)];
+  let end = sizeOf(chunks);
   for (const name of PARTS) {
     chunks.push(new Uint8Array(regions[name].offset - end), parts[name]);
     end = regions[name].offset + regions[name].size;
@@ -53,12 +60,13 @@ export function assembleObject(
   return chunks;
 }
 
-function placeParts(parts: Readonly<Record<PartName, Uint8Array>>, start: number): Record<PartName, FileRegion> {
+function placeParts(parts: Readonly<Record<PartName, Piece>>, start: number): Record<PartName, FileRegion> {
   let end = start;
   const entries = PARTS.map((name) => {
     const offset = alignUp(end, TABLE_ALIGNMENT);
-    end = offset + parts[name].length;
-    return [name, { offset, size: parts[name].length }];
+    const size = sizeOf([parts[name]]);
+    end = offset + size;
+    return [name, { offset, size }];
   });
   return Object.fromEntries(entries) as Record<PartName, FileRegion>;
 }

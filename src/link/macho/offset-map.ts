@@ -32,17 +32,19 @@ export class OffsetMap {
   ) {
     let size = 0;
     let source = 0;
-    for (const cut of [...cuts, { start: inputSize, end: inputSize }]) {
-      const { start, end, part }: Cut = cut;
+    for (let i = 0; i <= cuts.length; i++) {
+      const start = i < cuts.length ? cuts[i].start : inputSize;
       if (start > source) {
         // An atom has no alignment of its own: it keeps its offset modulo the section's alignment.
         const offset = size + ((source - size) % alignment);
         this.addRun(section, source, offset, start - source);
         size = offset + start - source;
       }
+      if (i === cuts.length) break;
+      const { end, part } = cuts[i];
       if (part !== undefined) {
         this.addRun(part, start, 0, end - start);
-        (this.moved ??= new Map()).set(part, cut);
+        (this.moved ??= new Map()).set(part, cuts[i]);
       }
       source = end;
     }

@@ -1,18 +1,30 @@
-import { NO_PART } from "./plan.js";
+import { IntList } from "../../int-list.js";
+import { scratchInt32s } from "../../workers/scratch-memory.js";
+import { FIXUP, NO_PART, RELOCATION } from "./plan.js";
 
 /** The relocations and fixups of one contribution, as they are planned. */
 export class Patches {
   /** `RELOCATION` records. Add them by descending offset, as clang does and lld prefers. */
-  readonly relocations: number[] = [];
+  readonly relocations = new IntList(scratchInt32s);
   /** `FIXUP` records. */
-  readonly fixups: number[] = [];
+  readonly fixups = new IntList(scratchInt32s);
 
   relocate(offset: number, info: number, target: number): void {
-    this.relocations.push(offset, info, target);
+    const at = this.relocations.extend(RELOCATION.STRIDE);
+    const { items } = this.relocations;
+    items[at + RELOCATION.offset] = offset;
+    items[at + RELOCATION.info] = info;
+    items[at + RELOCATION.target] = target;
   }
 
   fix(offset: number, width: number, constant: number, plus = NO_PART, minus = NO_PART): void {
-    this.fixups.push(offset, width, constant, plus, minus);
+    const at = this.fixups.extend(FIXUP.STRIDE);
+    const { items } = this.fixups;
+    items[at + FIXUP.offset] = offset;
+    items[at + FIXUP.width] = width;
+    items[at + FIXUP.constant] = constant;
+    items[at + FIXUP.plus] = plus;
+    items[at + FIXUP.minus] = minus;
   }
 }
 

@@ -5,6 +5,7 @@ import { architectureName } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { holdsCode } from "../../formats/macho/section.js";
+import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
@@ -43,7 +44,7 @@ export interface MachOPlanRequest extends PlanRequest {
 
 export function planObjects(request: MachOPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
-  return request.objects.map((input, i) => planObject(input, request.listed?.[i] ?? [], request, arena));
+  return request.objects.map((input, i) => withScratch(() => planObject(input, request.listed?.[i] ?? [], request, arena)));
 }
 
 function planObject(
@@ -94,7 +95,7 @@ function planObject(
   return {
     place: object.place,
     contributions,
-    symbols: arena.int32s(planned.records),
+    symbols: arena.int32s(planned.records.view()),
     strings: object.symbols.strings,
     absoluteValues: planned.absoluteValues,
     dataInCode: arena.int32s(planDataInCode(object, rules, maps)),
@@ -107,7 +108,7 @@ function planObject(
     hasDwarf: dwarf !== undefined,
     hasSkeletonUnits: dwarf?.units.some(({ isSkeleton }) => isSkeleton) ?? false,
     dropsDwarf: found !== dwarf,
-    dropsStabs: !stripDebug && hasStabs(object),
+    dropsStabs: !stripDebug && symbols.hasStabs,
     weakInChain: findWeakInChain(symbols, planned),
     unwindInChain: hasUnwindInChain(unwind, rules),
     threadLocalMismatch: relocations.threadLocalMismatch,
@@ -145,23 +146,20 @@ function contributionOf(
     labelled: rule.role === "atoms",
     source: bytes,
     runs: arena.int32s(bytes.length === 0 ? [] : copied ? map.runsOf(part) : [0, 0, bytes.length]),
-    relocations: arena.int32s(patches.relocations),
-    fixups: arena.int32s(patches.fixups),
+    relocations: arena.int32s(patches.relocations.view()),
+    fixups: arena.int32s(patches.fixups.view()),
   };
 }
 
-function hasStabs({ symbols }: MachOObject): boolean {
-  for (let i = 0; i < symbols.count; i++) if (symbols.type(i) & C.N_STAB) return true;
-  return false;
-}
-
 function findWeakInChain(symbols: InputSymbols, planned: PlannedSymbols): number {
+  if (!planned.hasChain.includes(true)) return NO_NAME;
   const chained = symbols.bySection.filter((_, section) => planned.hasChain[section]).flat();
   const weak = chained.find((symbol) => symbols.staysWeak(symbol));
   return weak === undefined ? NO_NAME : symbols.nameIds[weak];
 }
 
 function hasUnwindInChain({ compact, fdes }: UnwindRecords, rules: readonly SectionRule[]): boolean {
+  if (!rules.some(({ chained }) => chained)) return false;
   const firstStarts = new Map<number, number>();
   return [...compact, ...fdes].some(({ function: { section, offset } }) => {
     if (!rules[section].chained) return false;

@@ -14,7 +14,7 @@ import { type NameColumns, NO_DEFINER } from "../../resolve/resolution.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches } from "./patches.js";
-import { NO_NAME, VERBATIM } from "./plan.js";
+import { NO_NAME, RELOCATION, VERBATIM } from "./plan.js";
 import type { PlannedSymbols } from "./planned-symbols.js";
 import { RelocationCursor } from "./relocation-cursor.js";
 import { C_STRING, type SectionRule } from "./section-rules.js";
@@ -39,6 +39,7 @@ export class RelocationPlanner {
   plan(section: number): Map<number, Patches> {
     const map = this.maps[section];
     const own = new Patches();
+    own.relocations.reserve(this.object.sections[section].relocations.count * RELOCATION.STRIDE);
     const byPart = new Map<number, Patches>().set(section, own);
     for (const { part } of map.cuts) if (part !== undefined) byPart.set(part, new Patches());
     for (const cursor = new RelocationCursor(this.object, this.object.sections[section]); cursor.next();) {

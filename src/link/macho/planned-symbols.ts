@@ -1,8 +1,9 @@
 import { unsupported } from "../../errors.js";
-import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
-import { hashName } from "../../name-table.js";
+import { IntList } from "../../int-list.js";
+import { NameScanner } from "../../name-table.js";
+import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { Survivors } from "./drop-losers.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED } from "./offset-map.js";
@@ -16,7 +17,7 @@ const ROOT_BITS = C.N_NO_DEAD_STRIP | C.REFERENCED_DYNAMICALLY;
 /** The symbols that one object puts in the output: its own that survive, and the labels that must be added. */
 export class PlannedSymbols {
   /** `SYMBOL` records. */
-  readonly records: number[] = [];
+  readonly records = new IntList(scratchInt32s);
   readonly absoluteValues: bigint[] = [];
   /** By part: whether any symbol lies in it, at its end, or behind the head of its chain. */
   readonly occupied: boolean[];
@@ -26,6 +27,7 @@ export class PlannedSymbols {
   private readonly planned: Int32Array;
   /** By section, then by input offset. */
   private readonly labels: (Map<number, number> | undefined)[] = [];
+  private readonly name = new NameScanner();
 
   constructor(
     private readonly object: MachOObject,
@@ -34,11 +36,12 @@ export class PlannedSymbols {
     private readonly references: References,
     private readonly survivors: Survivors,
   ) {
-    this.planned = new Int32Array(object.symbols.count).fill(NO_SYMBOL);
+    this.planned = scratchInt32s(object.symbols.count).fill(NO_SYMBOL);
     this.occupied = rules.map(() => false);
     this.endLabelled = rules.map(() => false);
     this.hasChain = rules.map(() => false);
-    rules.forEach((_, section) => this.planSection(section));
+    this.records.reserve((object.symbols.count + rules.length) * SYMBOL.STRIDE);
+    for (let section = 0; section < rules.length; section++) this.planSection(section);
     this.planAbsolutes();
   }
 
@@ -126,19 +129,17 @@ export class PlannedSymbols {
     if (symbols.wins[symbol] || this.references.named[symbol]) return false;
     const offset = symbols.offsets[symbol];
     if (offset === object.sections[section].size) return true;
-    const isTemporary = (other: number): boolean =>
-      startsWith(object.symbols.strings, "ltmp", object.symbols.nameOffset(other));
-    if (!isTemporary(symbol)) return false;
+    if (!symbols.isTemporary(symbol)) return false;
     for (let i = symbols.firstFrom(section, offset); i < list.length && symbols.offsets[list[i]] === offset; i++) {
-      if (symbols.startsAtom(list[i]) && !isTemporary(list[i])) return true;
+      if (symbols.startsAtom(list[i]) && !symbols.isTemporary(list[i])) return true;
     }
     return false;
   }
 
   private planAbsolutes(): void {
     const { symbols } = this.object;
-    for (let symbol = 0; symbol < symbols.count; symbol++) {
-      if ((symbols.type(symbol) & (C.N_STAB | C.N_TYPE)) !== C.N_ABS || this.symbols.isLoser(symbol)) continue;
+    for (const symbol of this.symbols.absolutes) {
+      if (this.symbols.isLoser(symbol)) continue;
       const desc = (symbols.desc(symbol) & ROOT_BITS) | (this.references.named[symbol] ? Pending.RelocationTarget : 0);
       this.addInputSymbol(symbol, NO_SECTION, NO_PART, this.absoluteValues.push(symbols.exactValue(symbol)) - 1, desc);
     }
@@ -149,19 +150,10 @@ export class PlannedSymbols {
       this.planned[symbol] = this.add(this.symbols.nameIds[symbol], 0, 0, 0, section, part, offset, desc);
       return;
     }
-    const table = this.object.symbols;
-    const start = table.nameOffset(symbol);
-    const length = table.nameLength(symbol);
-    this.planned[symbol] = this.add(
-      NO_NAME,
-      start,
-      length,
-      hashName(table.strings, start, length),
-      section,
-      part,
-      offset,
-      desc,
-    );
+    const { name } = this;
+    const start = this.object.symbols.nameOffset(symbol);
+    name.scan(this.object.symbols.strings, start);
+    this.planned[symbol] = this.add(NO_NAME, start, name.length, name.hash, section, part, offset, desc);
   }
 
   private add(
@@ -183,6 +175,15 @@ export class PlannedSymbols {
       // ld64 strips nothing from an unflagged object, and a program may find a custom section by its name alone.
       if (rule.chained && rule.custom && offset === 0) root = C.N_NO_DEAD_STRIP;
     }
-    return this.records.push(nameId, start, length, hash, part, offset, desc | root) / SYMBOL.STRIDE - 1;
+    const at = this.records.extend(SYMBOL.STRIDE);
+    const { items } = this.records;
+    items[at + SYMBOL.nameId] = nameId;
+    items[at + SYMBOL.nameStart] = start;
+    items[at + SYMBOL.nameLength] = length;
+    items[at + SYMBOL.hash] = hash;
+    items[at + SYMBOL.part] = part;
+    items[at + SYMBOL.offset] = offset;
+    items[at + SYMBOL.desc] = desc | root;
+    return at / SYMBOL.STRIDE;
   }
 }

@@ -1,11 +1,13 @@
 // ld64 goes by name for absolute symbols and Objective-C classes, so a hidden one gets a name that nothing else has.
-import { startsWith } from "../../formats/bytes.js";
-import { hashName } from "../../name-table.js";
+import { bytesOf, startsWith } from "../../formats/bytes.js";
+import { hashName, type NameTable } from "../../name-table.js";
 import { type Resolution, Scope } from "../../resolve/resolution.js";
 
+const OBJC_CLASS_PREFIX = bytesOf("_OBJC_CLASS_$_");
+
 /** ld64 merges two `__objc_classrefs` slots whose targets have equal names, local or not. */
-export function isObjcClass(name: Uint8Array): boolean {
-  return startsWith(name, "_OBJC_CLASS_$_");
+export function isObjcClass(names: NameTable, id: number): boolean {
+  return names.startsWith(id, OBJC_CLASS_PREFIX);
 }
 
 const THIN_LTO_MARK = ".llvm.";
@@ -30,7 +32,7 @@ export class PrivateNames {
 
   of(id: number): Uint8Array {
     this.suffix ??= suffixForLibrary(this.resolution);
-    return Buffer.concat([this.resolution.names.bytes(id), this.suffix]);
+    return Uint8Array.from(Buffer.concat([this.resolution.names.bytes(id), this.suffix]));
   }
 }
 

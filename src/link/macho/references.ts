@@ -2,6 +2,7 @@ import { malformed, unsupported } from "../../errors.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { isExtern, symbolnumOf, widthOf } from "../../formats/macho/relocations.js";
 import { fullName } from "../../formats/macho/section.js";
+import { scratchBytes } from "../../workers/scratch-memory.js";
 import { RelocationCursor } from "./relocation-cursor.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
@@ -14,7 +15,7 @@ export interface References {
 }
 
 export function findReferences(object: MachOObject, rules: readonly SectionRule[]): References {
-  const named = new Uint8Array(object.symbols.count);
+  const named = scratchBytes(object.symbols.count);
   const addressed = object.sections.map((): number[] => []);
 
   object.sections.forEach((section, index) => {
@@ -34,7 +35,7 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
       if (cursor.subtracts && isExtern(cursor.prefix)) named[symbolnumOf(cursor.prefix)] = 1;
       else if (cursor.subtracts) record(cursor.prefix, 0);
       const fillsSlot = cursor.offset === slotsEnd - object.pointerSize && widthOf(cursor.info) === object.pointerSize;
-      slotsEnd = fillsSlot ? cursor.offset : NaN;
+      slotsEnd = fillsSlot ? cursor.offset : -1;
     }
     if (rules[index].everySlotRelocated && slotsEnd !== 0) {
       throw malformed(object.place, `section ${fullName(section)} does not have one relocation for each pointer`);

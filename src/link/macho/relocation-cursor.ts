@@ -1,5 +1,5 @@
 import { malformed, unsupported } from "../../errors.js";
-import { dataViewOf, readSignedWord, readWord } from "../../formats/bytes.js";
+import { readSignedWord, readWord } from "../../formats/bytes.js";
 import type { MachOObject, Section } from "../../formats/macho/read.js";
 import { type RelocationKind, type RelocationKinds, relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { isExtern, isPcrel, symbolnumOf, typeOf, widthOf } from "../../formats/macho/relocations.js";
@@ -19,7 +19,6 @@ export class RelocationCursor {
   prefixKind: RelocationKind | undefined;
 
   private readonly kinds: RelocationKinds;
-  private readonly contents: DataView;
   /** The first entry of each unit, where the table is not in order already. */
   private readonly order: readonly number[] | undefined;
   private step = 0;
@@ -30,8 +29,7 @@ export class RelocationCursor {
   ) {
     this.kinds = relocationKinds(object.cpu);
     this.kind = this.kinds[0];
-    this.contents = dataViewOf(section.contents);
-    this.order = this.isDescending() ? undefined : this.sortUnits();
+    this.order = section.relocations.isDescending() ? undefined : this.sortUnits();
   }
 
   get subtracts(): boolean {
@@ -48,7 +46,7 @@ export class RelocationCursor {
   /** What the field holds. Only a plain pointer is unsigned. */
   field(): number {
     const signed = this.subtracts || isPcrel(this.info) || widthOf(this.info) === 8;
-    return (signed ? readSignedWord : readWord)(this.contents, this.offset, widthOf(this.info), true);
+    return (signed ? readSignedWord : readWord)(this.object.view, this.section.fileOffset + this.offset, widthOf(this.info), true);
   }
 
   /** For a section-based entry: the offset in the section it names that it leads to. That may lie outside the section. */
@@ -117,12 +115,6 @@ export class RelocationCursor {
         `${this.describe()} names a ${isExtern(info) ? "symbol" : "section"} that does not exist`,
       );
     }
-  }
-
-  private isDescending(): boolean {
-    const { relocations } = this.section;
-    for (let i = 1; i < relocations.count; i++) if (relocations.address(i) > relocations.address(i - 1)) return false;
-    return true;
   }
 
   private sortUnits(): number[] {

@@ -1,8 +1,9 @@
 import { alignUp } from "../../formats/align.js";
+import { bytesOf } from "../../formats/bytes.js";
 import { hashName, NameTable } from "../../name-table.js";
 import { LABEL_NAMES } from "./plan.js";
 
-const LABEL_BYTES = LABEL_NAMES.map((name) => Buffer.from(name));
+const LABEL_BYTES = LABEL_NAMES.map(bytesOf);
 /** Room for a dot, a 32-bit number and a NUL. */
 const MAX_SUFFIX_SIZE = 12;
 const DOT = 0x2e;

@@ -150,7 +150,7 @@ class SymbolTableBuilder {
     const wasExternal = new Uint8Array(localCount + globals.length).fill(1, localCount);
     globals.forEach(({ name }, i) => (declared[localCount + i] = strings.declareName(name)));
     const declareHidden = (id: number): number =>
-      isObjcClass(resolution.names.bytes(id))
+      isObjcClass(resolution.names, id)
         ? strings.declareName(this.privateNames.of(id))
         : strings.declareGlobal(resolution.names, id);
     this.forEachLocal(localCount, (index, fragment, at) => {

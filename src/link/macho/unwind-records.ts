@@ -15,6 +15,7 @@ import { PersonalityFinder } from "../../formats/macho/personalities.js";
 import type { MachOObject, Section } from "../../formats/macho/read.js";
 import { isExtern, isPcrel, RELOC_UNSIGNED, symbolnumOf, typeOf, widthOf } from "../../formats/macho/relocations.js";
 import { fullName } from "../../formats/macho/section.js";
+import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { NO_SYMBOL } from "./plan.js";
 import { RelocationCursor } from "./relocation-cursor.js";
 import type { SectionRule } from "./section-rules.js";
@@ -79,7 +80,7 @@ class UnwindReader {
     const count = section.size / layout.size;
     const functions = new Array<Location | undefined>(count);
     const lsdas = new Array<Location | undefined>(count);
-    const personalities = new Int32Array(count).fill(NO_SYMBOL);
+    const personalities = scratchInt32s(count).fill(NO_SYMBOL);
     const finder = new PersonalityFinder(this.object);
 
     for (const cursor = new RelocationCursor(this.object, section); cursor.next();) {

@@ -1,5 +1,5 @@
-// The task that writes objects' bytes and relocations. It decides nothing, and no two objects touch the same byte.
-import { addToWord, dataViewOf, NO_BYTES } from "../../formats/bytes.js";
+// The task that writes objects straight into the output file. It decides nothing, and no two objects touch the same byte.
+import { addToWord, copyBytes, dataViewOf, NO_BYTES } from "../../formats/bytes.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import {
   againstSection,
@@ -9,7 +9,10 @@ import {
   RelocationWriter,
   widthOf,
 } from "../../formats/macho/relocations.js";
-import { SymbolTable } from "../../formats/macho/symbol-table.js";
+import { isZerofill } from "../../formats/macho/section.js";
+import { nlistSize, SymbolTable } from "../../formats/macho/symbol-table.js";
+import { append } from "../../lists-by-key.js";
+import { type OutputFile, OutputStream } from "../../output-file.js";
 import type { Placement } from "./layout.js";
 import { type Contribution, FIXUP, NO_PART, NO_SYMBOL, RELOCATION, RUN, VERBATIM } from "./plan.js";
 
@@ -27,70 +30,98 @@ export interface WriteRequest {
   /** The finished symbol table. */
   readonly symbols: Uint8Array;
   readonly pointerSize: number;
-  /** The output's sections, by address, and all of its relocation entries. */
-  readonly contents: Uint8Array;
-  readonly relocations: Uint8Array;
+  /** It starts with the output's sections, by address. */
+  readonly file: OutputFile;
+  /** Where the relocation entries start in `file`. */
+  readonly relocationsOffset: number;
 }
 
-export function writeObjects({
-  objects,
-  indexByName,
-  symbols,
-  pointerSize,
-  contents,
-  relocations,
-}: WriteRequest): void {
-  const view = dataViewOf(contents);
-  const table = new SymbolTable(symbols, NO_BYTES, pointerSize, "the merged object");
+interface Item {
+  readonly object: PlacedObject;
+  readonly contribution: Contribution;
+  readonly placement: Placement;
+}
+
+export function writeObjects(request: WriteRequest): void {
+  const { objects, indexByName, symbols, pointerSize, file, relocationsOffset } = request;
+  const count = symbols.length / nlistSize(pointerSize);
+  const table = new SymbolTable(dataViewOf(symbols), 0, count, NO_BYTES, pointerSize, "the merged object");
+  const contents = new OutputStream(file);
+  const relocations = new OutputStream(file);
+  for (const run of adjoiningRuns(objects)) {
+    // Relocations descend, so a run's last contribution has its first entries.
+    const { firstRelocation } = run[run.length - 1].placement;
+    const entryCount = run.reduce((sum, { contribution }) => sum + contribution.relocations.length, 0) / RELOCATION.STRIDE;
+    const entries = dataViewOf(relocations.claim(relocationsOffset + firstRelocation * RELOCATION_SIZE, entryCount * RELOCATION_SIZE));
+    for (const item of run) {
+      const { object, contribution, placement } = item;
+      const bytes = contents.claim(placement.address, contribution.size);
+      const view = dataViewOf(bytes);
+      copyRuns(contribution, bytes);
+      applyFixups(contribution.fixups, view, object.placements);
+      applyOffsets(contribution, view, object.placements);
+      const writer = new RelocationWriter(entries, placement.firstRelocation - firstRelocation);
+      writeRelocations(item, indexByName, table, view, writer);
+    }
+    contents.flush();
+    relocations.flush();
+  }
+  contents.close();
+  relocations.close();
+}
+
+/** The contributions that have bytes, in runs with no other task's bytes between them. Each run can be written at once. */
+function adjoiningRuns(objects: readonly PlacedObject[]): Item[][] {
+  const bySection = new Map<number, Item[]>();
   for (const object of objects) {
     for (const contribution of object.contributions) {
-      const { address, firstRelocation } = object.placements[contribution.part];
-      copyRuns(contribution, contents, address);
-      applyFixups(contribution.fixups, view, address, object.placements);
-      applyOffsets(contribution, view, address, object.placements);
-      const writer = new RelocationWriter(relocations.subarray(firstRelocation * RELOCATION_SIZE));
-      writeRelocations(contribution, object, { indexByName, table, view }, writer);
+      const placement = object.placements[contribution.part];
+      if (!isZerofill(contribution.flags)) append(bySection, placement.sectionNumber, { object, contribution, placement });
     }
   }
+  const runs: Item[][] = [];
+  for (const items of bySection.values()) {
+    items.sort((a, b) => a.placement.rank - b.placement.rank);
+    items.forEach((item, i) => {
+      if (i > 0 && item.placement.rank === items[i - 1].placement.rank + 1) runs[runs.length - 1].push(item);
+      else runs.push([item]);
+    });
+  }
+  return runs;
 }
 
-function copyRuns({ source, runs }: Contribution, contents: Uint8Array, address: number): void {
+function copyRuns({ source, runs }: Contribution, bytes: Uint8Array): void {
   for (let at = 0; at < runs.length; at += RUN.STRIDE) {
-    const start = runs[at + RUN.source];
-    contents.set(source.subarray(start, start + runs[at + RUN.size]), address + runs[at + RUN.offset]);
+    copyBytes(source, runs[at + RUN.source], runs[at + RUN.size], bytes, runs[at + RUN.offset]);
   }
 }
 
-function applyFixups(fixups: Int32Array, view: DataView, address: number, placements: readonly Placement[]): void {
+function applyFixups(fixups: Int32Array, view: DataView, placements: readonly Placement[]): void {
   for (let at = 0; at < fixups.length; at += FIXUP.STRIDE) {
     const plus = fixups[at + FIXUP.plus];
     const minus = fixups[at + FIXUP.minus];
     let delta = fixups[at + FIXUP.constant];
     if (plus !== NO_PART) delta += placements[plus].address;
     if (minus !== NO_PART) delta -= placements[minus].address;
-    addToWord(view, address + fixups[at + FIXUP.offset], fixups[at + FIXUP.width], delta, true);
+    addToWord(view, fixups[at + FIXUP.offset], fixups[at + FIXUP.width], delta, true);
   }
 }
 
-function applyOffsets(
-  { offsetFields = [] }: Contribution,
-  view: DataView,
-  address: number,
-  placements: readonly Placement[],
-): void {
+function applyOffsets({ offsetFields }: Contribution, view: DataView, placements: readonly Placement[]): void {
+  if (offsetFields === undefined) return;
   for (const { part, fields } of offsetFields) {
     const { sectionOffset } = placements[part];
-    for (const at of fields) view.setUint32(address + at, view.getUint32(address + at, true) + sectionOffset, true);
+    for (const at of fields) view.setUint32(at, view.getUint32(at, true) + sectionOffset, true);
   }
 }
 
 function writeRelocations(
-  { relocations, part, segment }: Contribution,
-  { placements, symbolIndexes }: PlacedObject,
-  { indexByName, table, view }: { indexByName: Int32Array; table: SymbolTable; view: DataView },
+  { object: { placements, symbolIndexes }, contribution: { relocations, segment }, placement: { sectionOffset } }: Item,
+  indexByName: Int32Array,
+  table: SymbolTable,
+  view: DataView,
   writer: RelocationWriter,
 ): void {
-  const { address, sectionOffset } = placements[part];
   const isDwarf = segment === DWARF_SEGMENT;
   for (let at = 0; at < relocations.length; at += RELOCATION.STRIDE) {
     const offset = relocations[at + RELOCATION.offset];
@@ -102,7 +133,7 @@ function writeRelocations(
       info = againstSymbol(info, symbol);
       // dsymutil expects a field to hold the address of whatever has one, and a common may just have been given one.
       if (isDwarf && table.sectionNumber(symbol) !== 0) {
-        addToWord(view, address + offset, widthOf(info), table.value(symbol), true);
+        addToWord(view, offset, widthOf(info), table.value(symbol), true);
         info = againstSection(info, table.sectionNumber(symbol));
       }
     } else if (target !== VERBATIM) {

@@ -13,7 +13,7 @@ import {
   parameterOf,
   UNKNOWN,
 } from "./facts.js";
-import { IntList } from "./int-list.js";
+import { IntList } from "../../int-list.js";
 import {
   type ArgumentUses,
   isConstructor,

@@ -6,7 +6,7 @@ import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { NO_ATOM } from "./atoms.js";
 import { FACT_SIZE } from "./facts.js";
-import { IntList } from "./int-list.js";
+import { IntList } from "../../int-list.js";
 import { Content } from "./object-image.js";
 import type { ObjectTrace } from "./trace-object.js";
 

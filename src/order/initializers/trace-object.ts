@@ -5,7 +5,7 @@ import { Atoms, NO_ATOM } from "./atoms.js";
 import { functionReader } from "./code/readers.js";
 import { SectionCode } from "./code/section-code.js";
 import { ElfImage } from "./elf-image.js";
-import { IntList } from "./int-list.js";
+import { IntList } from "../../int-list.js";
 import { MachOImage } from "./macho-image.js";
 import { Content, type InitializerSlot, type ObjectImage } from "./object-image.js";
 

@@ -41,8 +41,8 @@ export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: numbe
       const fields = section.offsetFields[target];
       return fields.length === 0 ? [] : [{ part: firstPart + i, fields: arena.int32s(fields) }];
     });
-    const relocations = descending(section.patches.relocations, arena);
-    const fixups = arena.int32s(section.patches.fixups);
+    const relocations = descending(section.patches.relocations.view(), arena);
+    const fixups = arena.int32s(section.patches.fixups.view());
     return [{ ...dwarfContribution(name, firstPart + index, bytes), relocations, fixups, offsetFields }];
   });
 }
@@ -82,7 +82,7 @@ function dwarfContribution(name: DwarfSectionName, part: number, bytes: Uint8Arr
   return wholeContribution(part, section, bytes);
 }
 
-function descending(relocations: readonly number[], arena: SharedArena): Int32Array {
+function descending(relocations: Int32Array, arena: SharedArena): Int32Array {
   const reversed = arena.zeroedInt32s(relocations.length);
   for (let from = 0, to = reversed.length - RELOCATION.STRIDE; to >= 0; to -= RELOCATION.STRIDE) {
     for (let i = 0; i < RELOCATION.STRIDE; i++) reversed[to + i] = relocations[from++];

@@ -1,6 +1,6 @@
 // Which address each register holds. A value is an origin and an offset from it.
 import { isParameter, isResult, UNKNOWN } from "../facts.js";
-import { IntList } from "../int-list.js";
+import { IntList } from "../../../int-list.js";
 
 /** Origins besides anchors and the subjects of facts: the stack pointer and the frame pointer. */
 export const STACK = -2;

@@ -10,7 +10,7 @@ import {
   resultSubject,
   UNKNOWN,
 } from "../facts.js";
-import type { IntList } from "../int-list.js";
+import type { IntList } from "../../../int-list.js";
 import { ControlFlow, NOWHERE, RETURN } from "./control-flow.js";
 import { type CallingConvention, FRAME, NO_REGISTER, Registers, STACK } from "./registers.js";
 import type { SectionCode } from "./section-code.js";
