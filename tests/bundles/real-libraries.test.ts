@@ -2,12 +2,14 @@ import { join } from "node:path";
 import { merge } from "arweld";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { expectValidMachO } from "../cli/command-line.js";
+import { run } from "../support/command.js";
+import { dylibStub } from "../support/macho/dylib-stub.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { linkSodiumProgram, SODIUM_FUNCTIONS, SODIUM_OUTPUT, sodiumXcframework } from "../support/real/libsodium.js";
 import { linkSkiaProgram, skiaLibraries, skiaXcframeworks } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
 import { definedGlobals } from "../support/symbols.js";
-import { runTool } from "../support/tools.js";
+import { LD64, machOLinker, runTool } from "../support/tools.js";
 import { filesIn, identifiersIn, type Listed, listedIn } from "./bundle-files.js";
 
 const dir = await scratchDir(MACOS_X86_64, afterAll);
@@ -17,16 +19,20 @@ async function namesIn(files: string[], arch: string, which: string): Promise<st
   return listing.split("\n").filter((line) => line.startsWith("_") && !line.endsWith(":"));
 }
 
-/** Links all of one architecture into a dylib. With no SDK, what the originals also lack is left for run time. */
+function importsStub(imports: string[]): Promise<string> {
+  return dir.write("libSystem.tbd", dylibStub("/usr/lib/libSystem.B.dylib", ["dyld_stub_binder", ...imports]));
+}
+
+/** Links all of one architecture into a dylib. With no SDK, a stub supplies what the originals also lack. */
 async function expectLinks(library: string, listed: Listed, arch: string, originals: string[]): Promise<void> {
   const dylib = dir.path("linked.dylib");
   const platform = [listed.SupportedPlatform, listed.SupportedPlatformVariant].filter(Boolean).join("-");
-  await runTool("ld64.lld", [
+  const imports = await namesIn([library], arch, "--undefined-only");
+  await run(machOLinker(), [
     ...["-arch", arch, "-platform_version", platform.replace("ios-maccatalyst", "mac-catalyst"), "27.0", "27.0"],
-    ...["-dylib", "-all_load", "-undefined", "dynamic_lookup", "-fatal_warnings", library, "-o", dylib],
+    ...["-dylib", "-all_load", "-Z", "-fatal_warnings", library, await importsStub(imports), "-o", dylib],
   ]);
   const defined = new Set(await namesIn(originals, arch, "--defined-only"));
-  const imports = await namesIn([library], arch, "--undefined-only");
   expect(Math.min(defined.size, imports.length)).toBeGreaterThan(0);
   expect(
     imports.filter((name) => defined.has(name)),
@@ -35,7 +41,7 @@ async function expectLinks(library: string, listed: Listed, arch: string, origin
 }
 
 /** ld64.lld has no arm64e. */
-const linkable = ({ SupportedArchitectures }: Listed) => SupportedArchitectures.filter((arch) => arch !== "arm64e");
+const linkable = (listed: Listed) => listed.SupportedArchitectures.filter((arch) => LD64 || arch !== "arm64e");
 
 describe("Skia's eight xcframeworks", () => {
   const output = dir.path("Skia.xcframework");

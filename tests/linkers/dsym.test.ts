@@ -5,10 +5,10 @@ import { MACOS_ARM64, MACOS_TARGETS } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { symbols } from "../support/symbols.js";
-import { runTool, tool } from "../support/tools.js";
+import { machOLinker, runTool, tool } from "../support/tools.js";
 import { expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
 
-const LINK = ["-k", "^api", "--linker", tool("ld64.lld")];
+const LINK = ["-k", "^api", "--linker", machOLinker()];
 const DWARF = "libsdk.dylib.dSYM/Contents/Resources/DWARF/libsdk.dylib";
 
 function debugLibrary(dir) {

@@ -9,14 +9,14 @@ import { appleTarget, MACOS_ARM64, MACOS_TARGETS } from "../support/macho/target
 import { SODIUM_FUNCTIONS, sodiumLibrary } from "../support/real/libsodium.js";
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
-import { runTool, tool } from "../support/tools.js";
+import { machOLinker, runTool, tool } from "../support/tools.js";
 import { expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
 
 const SYSTEM = "/usr/lib/libSystem.B.dylib";
 const objdump = (file, ...flags) => runTool("llvm-objdump", ["--macho", ...flags, file]);
 
 function dylib(dir, inputs, options = {}) {
-  return merge({ inputs, output: dir.path("libsdk.dylib"), keep: ["^api"], linker: tool("ld64.lld"), ...options });
+  return merge({ inputs, output: dir.path("libsdk.dylib"), keep: ["^api"], linker: machOLinker(), ...options });
 }
 
 /** From the trie, which is what dyld reads. */
@@ -156,5 +156,5 @@ test("ld64.lld is not trusted with arm64e", async () => {
 test("a dylib has the same bytes in any folder", async () => {
   const dir = await scratchDir(MACOS_ARM64);
   const library = await dir.library("liba.a", c(announcing("a", "int api;"), ["-g"]));
-  await expectReproducible(dir, ["--linker", tool("ld64.lld"), library], "liba.dylib");
+  await expectReproducible(dir, ["--linker", machOLinker(), library], "liba.dylib");
 });

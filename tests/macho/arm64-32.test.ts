@@ -11,7 +11,7 @@ import { SODIUM_FUNCTIONS, sodiumLibrary } from "../support/real/libsodium.js";
 import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { symbols } from "../support/symbols.js";
-import { runTool } from "../support/tools.js";
+import { LD64, runTool } from "../support/tools.js";
 
 const WATCH = appleTarget("arm64_32-apple-watchos7");
 /** glibc's headers are for 64 bits. */
@@ -55,7 +55,8 @@ test("libsodium's watchOS slice links to the same functions as the original", as
   const main = `void ${SODIUM_FUNCTIONS.join("(), ")}(); int main(void) { ${SODIUM_FUNCTIONS.join("(); ")}(); }`;
   const functionsWith = async (input) => {
     const { path } = await dir.link([input], c(main, ["-w"]), {
-      flags: ["-dead_strip", "-undefined", "dynamic_lookup"],
+      // ld64 warns that the look-up is deprecated on watchOS.
+      flags: ["-dead_strip", "-undefined", "dynamic_lookup", ...(LD64 ? ["-w"] : [])],
     });
     const listing = await runTool("llvm-objdump", ["--macho", "-d", "--no-show-raw-insn", "--no-leading-addr", path]);
     expect((await symbols(path)).filter(({ type, name }) => type === "U" && /crypto|sodium/.test(name))).toEqual([]);

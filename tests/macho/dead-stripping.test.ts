@@ -2,11 +2,12 @@ import { describe, expect, test } from "vitest";
 import { flagged, unflagged } from "../support/macho/assembly.js";
 import { hasSubsections, symbolDescriptions } from "../support/macho/listings.js";
 import { merged } from "../support/macho/merged.js";
-import { KEEP_API, PRINT_API, printed, printedAsOriginals } from "../support/macho/printed.js";
+import { KEEP_API, PRINT_API, printed, printedAsOriginals, statusWith } from "../support/macho/printed.js";
 import { sectionSizes } from "../support/macho/sections.js";
 import { MACOS_TARGETS } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { symbols } from "../support/symbols.js";
+import { LD64 } from "../support/tools.js";
 
 const UNUSED_C = `
   char api_unused_data[5000] = {1};
@@ -149,7 +150,10 @@ describe.each(MACOS_TARGETS)("dead stripping for $arch", (target) => {
         reason: expect.stringContaining(`"_api_weak"`),
       },
     ]);
-    expect(await printed(dir, [output], `${PRINT_API} int api_weak(void) { return 0; }`)).toBe("2");
+    const main = `${PRINT_API} int api_weak(void) { return 0; }`;
+    // ld64 cuts out the losing function even from the originals.
+    if (LD64) expect(await statusWith(dir, [library], main)).toBe("SIGSEGV");
+    else expect(await printed(dir, [output], main)).toBe("2");
 
     const hidden = await merged(dir, [library], { keep: ["^api$"] });
     expect([await hasSubsections(hidden.output), hidden.report.diagnostics]).toEqual([true, []]);

@@ -9,6 +9,7 @@ import { MACOS_TARGETS, MACOS_X86_64 } from "../support/macho/target.js";
 import { unwindEntries } from "../support/macho/unwind-entries.js";
 import { scratchDir } from "../support/scratch.js";
 import { cxx } from "../support/source.js";
+import { LD64 } from "../support/tools.js";
 
 /** No compact encoding can say this, so the function gets an FDE. */
 const FORCE_DWARF = `asm volatile(".cfi_escape 0");`;
@@ -142,7 +143,8 @@ describe.each(MACOS_TARGETS)("exceptions for $arch", (target) => {
       await patched(dir, "b.o", prelinked("_inner"), pairWithCie),
     ];
     const { output } = await merged(dir, inputs, KEEP_API);
-    expect(await printed(dir, [output], THROW_THROUGH_API)).toBe("caught 5 42");
+    // ld64 warns that these frames have no compact form.
+    expect(await printed(dir, [output], THROW_THROUGH_API, LD64 ? ["-w"] : [])).toBe("caught 5 42");
   });
 
   test("one passes through assembly whose later functions lie in a chain, and a note says that this is risky", async () => {

@@ -8,7 +8,7 @@ import { unwindEntries } from "../support/macho/unwind-entries.js";
 import { linkSkiaProgram, skiaLibraries, skiaProgramObject } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
 import { definedGlobals, symbols } from "../support/symbols.js";
-import { runTool } from "../support/tools.js";
+import { LD64, runTool } from "../support/tools.js";
 
 /** Skia's classes and namespaces, and its allocator. The libraries that it bundles, such as libpng, are hidden. */
 const keep = ["^__Z.*(Sk[A-Z0-9]|skottie|sksg|skia|sk_)"];
@@ -97,6 +97,9 @@ describe("Skia's eight macOS libraries, merged by one call", () => {
         if (after.has(name)) after.set(name, [...new Set(after.get(name).filter(shared))]);
       }
       const names = new Set([...before.keys(), ...after.keys()]);
+      // Of the originals' copies of an inline function, ld64 does not always take the first.
+      if (LD64) for (const name of await repeatedGlobals(await skiaLibraries(), target.arch)) names.delete(name);
+      expect(names.size).toBeGreaterThan(10_000);
       expect([...names].filter((name) => `${before.get(name)}` !== `${after.get(name)}`)).toEqual([]);
     });
   });
@@ -116,6 +119,11 @@ async function uniqueFunctions(libraries, arch) {
   const counts = new Map();
   for (const key of rows.flatMap(([, place, name]) => [place, name])) counts.set(key, (counts.get(key) ?? 0) + 1);
   return rows.filter(([, place, name]) => counts.get(place) === 1 && counts.get(name) === 1).map(([, , name]) => name);
+}
+
+async function repeatedGlobals(libraries, arch) {
+  const names = (await Promise.all(libraries.map((path) => definedGlobals(path, [`--arch=${arch}`])))).flat().sort();
+  return names.filter((name, i) => name === names[i - 1]);
 }
 
 /** The merge gives repeated local names a number, so those are compared as groups. */

@@ -10,6 +10,7 @@ import { MACOS_ARM64, MACOS_TARGETS, MACOS_X86_64 } from "../support/macho/targe
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
 import { symbols } from "../support/symbols.js";
+import { LD64 } from "../support/tools.js";
 
 async function ordering(dir, ...names) {
   return { ...KEEP_API, symbolOrderFile: await dir.write("symbols.order", names.join("\n")) };
@@ -82,7 +83,8 @@ describe.each(MACOS_TARGETS)("a symbol order for $arch", (target) => {
   test.each(["-gdwarf-4", "-gdwarf-5"])("takes %s along", async (version) => {
     const dir = await scratchDir(target);
     const names = ["api_last_c", "_ZL6helperi", "_Z9give_up_ai", "_Z5twiceIlET_S0_", "_GLOBAL__sub_I_b.cpp", "api_a"];
-    const members = debugMembers([version, "-O2"], [version, "-O0"]);
+    // Of the originals' copies of an inline function, ld64 would take the unoptimized one and not the first.
+    const members = debugMembers([version, "-O2"], [version, LD64 ? "-O2" : "-O0"]);
     const { dsym, program, report } = await debuggedAsOriginals(
       dir,
       members,

@@ -2,12 +2,12 @@ import { describe, expect, test } from "vitest";
 import { flagged } from "../support/macho/assembly.js";
 import { relocations, symbolDescriptions } from "../support/macho/listings.js";
 import { merged } from "../support/macho/merged.js";
-import { KEEP_API, PRINT_API, printed, printedAsOriginals } from "../support/macho/printed.js";
+import { KEEP_API, PRINT_API, printed, printedAsOriginals, statusWith } from "../support/macho/printed.js";
 import { MACOS_TARGETS } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
 import { definedGlobals, symbols } from "../support/symbols.js";
-import { runTool } from "../support/tools.js";
+import { LD64, runTool } from "../support/tools.js";
 
 describe.each(MACOS_TARGETS)("absolute symbols for $arch", (target) => {
   test("a kept one keeps all 64 bits of its value, and an unused hidden one becomes local", async () => {
@@ -73,7 +73,10 @@ describe.each(MACOS_TARGETS)("aliases for $arch", (target) => {
     const library = await dir.library("libalias.a", { "a.o": "int api_other;", "b.o": alias("_api", "_in_app") });
     const { output } = await merged(dir, [library], KEEP_API);
     expect(await runTool("llvm-nm", [output])).toContain("I _api (indirect for _in_app)");
-    expect(await printed(dir, [output], `${PRINT_API} int in_app(void) { return 9; }`)).toBe("9");
+    const main = `${PRINT_API} int in_app(void) { return 9; }`;
+    // ld64 mislinks such an alias even in the originals.
+    if (LD64) expect(await statusWith(dir, [library], main)).toBe("SIGSEGV");
+    else expect(await printed(dir, [output], main)).toBe("9");
   });
 });
 

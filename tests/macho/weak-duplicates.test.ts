@@ -8,6 +8,7 @@ import { sectionSizes } from "../support/macho/sections.js";
 import { MACOS_TARGETS } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { cxx } from "../support/source.js";
+import { LD64 } from "../support/tools.js";
 
 const FIRST = "__attribute__((weak)) int shared(void) { return 1; } int api_first(void) { return shared(); }";
 
@@ -104,6 +105,8 @@ describe.each(MACOS_TARGETS)("duplicate weak definitions for $arch", (target) =>
       "a.o": FIRST,
       "b.o": unflagged("function _api\nresult 20\n.weak_definition _shared\nfunction _shared\nincrease 2\nret"),
     });
-    expect(await printedAsOriginals(dir, [library], PRINT_API)).toBe("22");
+    // With the originals ld64 cuts it out, and the program crashes.
+    if (LD64) expect(await printed(dir, [(await merged(dir, [library], KEEP_API)).output], PRINT_API)).toBe("22");
+    else expect(await printedAsOriginals(dir, [library], PRINT_API)).toBe("22");
   });
 });

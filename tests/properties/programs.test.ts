@@ -6,6 +6,7 @@ import { merged as mergedMachO } from "../support/macho/merged.js";
 import { MACOS_ARM64, MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { DRIVER, generatedLibrary } from "./generated-program.js";
+import { LD64 } from "../support/tools.js";
 
 const MACH_O = { merged: mergedMachO, strip: "-dead_strip" };
 const ELF = { merged: mergedElf, strip: "--gc-sections" };
@@ -21,10 +22,12 @@ test.each([
 ])("generated $target.triple programs print the same unmerged, merged and merged again", async (setting) => {
   const { target, merged, strip, seed } = setting;
   const dir = await scratchDir(target);
-  const printed = async (inputs: string[]) => (await dir.link(inputs, DRIVER, { flags: [strip] })).run();
+  const printed = async (inputs: string[], ...flags: string[]) =>
+    (await dir.link(inputs, DRIVER, { flags: [strip, ...flags] })).run();
   const sameBehaviour = fc.asyncProperty(generatedLibrary, async (members) => {
     const objects = await Promise.all(members.map(([name, source]) => dir.object(name, source)));
-    const expected = await printed(objects);
+    // ld64 warns that the originals differ in visibility.
+    const expected = await printed(objects, ...(LD64 && merged === mergedMachO ? ["-w"] : []));
     const once = await merged(dir, [await dir.archive("libin.a", objects.toReversed())], { keep: ["^unit\\d$"] });
     expect(await printed([once.output])).toBe(expected);
     const twice = await merged(dir, [once.output], { keep: ["^unit0$"], output: "libtwice.a" });

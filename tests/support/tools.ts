@@ -23,3 +23,11 @@ export function tool(name: string): string {
 export async function runTool(name: string, args: readonly string[], options?: CommandOptions): Promise<string> {
   return run(tool(name), args, options);
 }
+
+/** Apple's ld64 built for Linux, where scripts/test-ld64.sh runs the tests. */
+export const LD64 = process.env.TEST_LD64;
+
+/** What links the tests' Mach-O programs on Linux. */
+export function machOLinker(): string {
+  return LD64 ?? tool("ld64.lld");
+}

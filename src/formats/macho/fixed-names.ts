@@ -22,5 +22,7 @@ export function readFixedName(view: DataView, at: number): string {
 
 /** One character a byte. A name of 16 bytes has no NUL. */
 function decode(view: DataView, at: number): string {
-  return Buffer.from(view.buffer, view.byteOffset + at, NAME_SIZE).toString("latin1").split("\0", 1)[0];
+  return Buffer.from(view.buffer, view.byteOffset + at, NAME_SIZE)
+    .toString("latin1")
+    .split("\0", 1)[0];
 }

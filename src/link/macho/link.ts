@@ -101,7 +101,10 @@ function sectionsAndRelocations(
   const relocationsOffset = relocationsOffsetOf(layout);
   const writeTo = async (file: OutputFile): Promise<void> => {
     const shared = { indexByName, symbols: records, pointerSize, file, relocationsOffset };
-    await pool.map("writeMachO", batches.map((objects) => ({ ...shared, objects })));
+    await pool.map(
+      "writeMachO",
+      batches.map((objects) => ({ ...shared, objects })),
+    );
   };
   return { size: relocationsOffset + layout.relocationCount * RELOCATION_SIZE, writeTo };
 }

@@ -24,11 +24,7 @@ export function relocationsOffsetOf({ contentsSize }: Layout): number {
 }
 
 /** Puts a header before the parts of an object, and padding between them. */
-export function assembleObject(
-  facts: ObjectFacts,
-  layout: Layout,
-  parts: Readonly<Record<PartName, Piece>>,
-): Piece[] {
+export function assembleObject(facts: ObjectFacts, layout: Layout, parts: Readonly<Record<PartName, Piece>>): Piece[] {
   const { sections } = layout;
   const headerFor = (regions: Record<PartName, FileRegion>): Uint8Array =>
     encodeHeader({
@@ -37,7 +33,9 @@ export function assembleObject(
         ...section,
         fileOffset: isZerofill(section.flags) ? 0 : regions.sections.offset + section.address,
         relocationOffset:
-          section.relocationCount === 0 ? 0 : regions.sections.offset + relocationsOffsetOf(layout) + section.firstRelocation * RELOCATION_SIZE,
+          section.relocationCount === 0
+            ? 0
+            : regions.sections.offset + relocationsOffsetOf(layout) + section.firstRelocation * RELOCATION_SIZE,
       })),
       contentsOffset: regions.sections.offset,
       dataInCode: regions.dataInCode,

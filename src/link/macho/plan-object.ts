@@ -44,7 +44,9 @@ export interface MachOPlanRequest extends PlanRequest {
 
 export function planObjects(request: MachOPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
-  return request.objects.map((input, i) => withScratch(() => planObject(input, request.listed?.[i] ?? [], request, arena)));
+  return request.objects.map((input, i) =>
+    withScratch(() => planObject(input, request.listed?.[i] ?? [], request, arena)),
+  );
 }
 
 function planObject(

@@ -46,7 +46,12 @@ export class RelocationCursor {
   /** What the field holds. Only a plain pointer is unsigned. */
   field(): number {
     const signed = this.subtracts || isPcrel(this.info) || widthOf(this.info) === 8;
-    return (signed ? readSignedWord : readWord)(this.object.view, this.section.fileOffset + this.offset, widthOf(this.info), true);
+    return (signed ? readSignedWord : readWord)(
+      this.object.view,
+      this.section.fileOffset + this.offset,
+      widthOf(this.info),
+      true,
+    );
   }
 
   /** For a section-based entry: the offset in the section it names that it leads to. That may lie outside the section. */

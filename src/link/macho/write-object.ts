@@ -51,8 +51,11 @@ export function writeObjects(request: WriteRequest): void {
   for (const run of adjoiningRuns(objects)) {
     // Relocations descend, so a run's last contribution has its first entries.
     const { firstRelocation } = run[run.length - 1].placement;
-    const entryCount = run.reduce((sum, { contribution }) => sum + contribution.relocations.length, 0) / RELOCATION.STRIDE;
-    const entries = dataViewOf(relocations.claim(relocationsOffset + firstRelocation * RELOCATION_SIZE, entryCount * RELOCATION_SIZE));
+    const entryCount =
+      run.reduce((sum, { contribution }) => sum + contribution.relocations.length, 0) / RELOCATION.STRIDE;
+    const entries = dataViewOf(
+      relocations.claim(relocationsOffset + firstRelocation * RELOCATION_SIZE, entryCount * RELOCATION_SIZE),
+    );
     for (const item of run) {
       const { object, contribution, placement } = item;
       const bytes = contents.claim(placement.address, contribution.size);
@@ -76,7 +79,8 @@ function adjoiningRuns(objects: readonly PlacedObject[]): Item[][] {
   for (const object of objects) {
     for (const contribution of object.contributions) {
       const placement = object.placements[contribution.part];
-      if (!isZerofill(contribution.flags)) append(bySection, placement.sectionNumber, { object, contribution, placement });
+      if (!isZerofill(contribution.flags))
+        append(bySection, placement.sectionNumber, { object, contribution, placement });
     }
   }
   const runs: Item[][] = [];

@@ -38,3 +38,8 @@ export async function printedAsOriginals(
   expect(text, "against the originals").toBe(await original.run());
   return text;
 }
+
+/** How a program ends that is linked against all of these libraries. */
+export async function statusWith(dir: ScratchDir, libraries: readonly string[], main: Source) {
+  return (await (await dir.link(libraries, main, { flags: ["-all_load"] })).attempt()).status;
+}

@@ -1,7 +1,8 @@
 import { fileURLToPath } from "node:url";
+import { run } from "../command.js";
 import { libcHeaders, libcxxHeaders, linuxLauncher, type LinuxArch } from "../linux-system.js";
 import type { CommandLine, Target } from "../target.js";
-import { ON_MAC, runTool, tool } from "../tools.js";
+import { machOLinker, ON_MAC, runTool, tool } from "../tools.js";
 import { loader } from "./loader.js";
 import { parseAppleTriple, type AppleTriple } from "./triple.js";
 
@@ -57,7 +58,9 @@ function llvmToolchain({ triple, arch, platform, version }: AppleTriple): Toolch
       const target = ["-arch", arch, "-platform_version", platform, version, version];
       // The stub comes last, so that a library's definition wins over a namesake in glibc.
       const files = [...inputs, systemStub, "-o", output];
-      await runTool("ld64.lld", [...target, "-fatal_warnings", "-no_fixup_chains", ...flags, ...files]);
+      // ld64 counts even the warnings that -w silences, and without -Z it warns that a Mac's folders are missing.
+      const strictness = ["-Z", ...(flags.includes("-w") ? [] : ["-fatal_warnings"])];
+      await run(machOLinker(), [...target, ...strictness, "-no_fixup_chains", ...flags, ...files]);
     },
     async launcher(program) {
       return [...linuxLauncher(linuxArch, (await loader(linuxArch)).path), program];

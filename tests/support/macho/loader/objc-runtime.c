@@ -46,12 +46,20 @@ DARWIN_FUNCTION(Selector, sel_registerName, const char *name) {
   return strcpy(added->name, name);
 }
 
+static void *follow(const int32_t *distance) { return (char *)distance + *distance; }
+
+static Method method_at(const List *list, unsigned index) {
+  if (list->entry_size_and_flags == sizeof(Method)) return ((const Method *)(list + 1))[index];
+  if (list->entry_size_and_flags != (RELATIVE_METHODS | sizeof(RelativeMethod))) fail("unknown kind of method list");
+  const RelativeMethod *method = (const RelativeMethod *)(list + 1) + index;
+  return (Method){*(const char **)follow(&method->name), follow(&method->types), follow(&method->implementation)};
+}
+
 static void *find_in_list(const List *list, const char *name) {
-  if (!list) return NULL;
-  if (list->entry_size_and_flags != sizeof(Method)) fail("relative method lists are not supported");
-  const Method *methods = (const Method *)(list + 1);
-  for (unsigned i = 0; i < list->count; i++)
-    if (!strcmp(methods[i].name, name)) return methods[i].implementation;
+  for (unsigned i = 0; list && i < list->count; i++) {
+    Method method = method_at(list, i);
+    if (!strcmp(method.name, name)) return method.implementation;
+  }
   return NULL;
 }
 

@@ -13,6 +13,13 @@ typedef struct {
   void *implementation;
 } Method;
 
+// ld64 rewrites methods to this form. Each field is a distance from itself, and the name is reached through a pointer.
+typedef struct {
+  int32_t name, types, implementation;
+} RelativeMethod;
+
+#define RELATIVE_METHODS 0x80000000u // in List.entry_size_and_flags
+
 typedef struct {
   uint32_t flags, instance_start, instance_size, reserved;
   const void *ivar_layout;

@@ -1,0 +1,47 @@
+// What ld64.lld cannot link. tests/linkers/dylib.test.ts has the rest, for both linkers.
+import { merge } from "arweld";
+import { expect, test } from "vitest";
+import { announcing } from "../order/announcing.js";
+import { loadCommands } from "../support/macho/listings.js";
+import { appleTarget, MACOS_X86_64 } from "../support/macho/target.js";
+import { skiaLibraries } from "../support/real/skia.js";
+import { scratchDir } from "../support/scratch.js";
+import { c } from "../support/source.js";
+import { definedGlobals } from "../support/symbols.js";
+import { machOLinker, runTool } from "../support/tools.js";
+
+async function dylib(dir, inputs, keep = "^api") {
+  const report = await merge({ inputs, output: dir.path("libsdk.dylib"), keep: [keep], linker: machOLinker() });
+  expect(report.diagnostics.filter(({ severity }) => severity === "warning")).toEqual([]);
+  return report.output;
+}
+
+test("an arm64e dylib has its pointers signed", async () => {
+  const dir = await scratchDir(appleTarget("arm64e-apple-ios15"));
+  const source = "static int one(void) { return 1; } int (*api)(void) = one;";
+  const library = await dir.library("liba.a", c(announcing("a", source), ["-fptrauth-calls"]));
+  const output = await dylib(dir, [library]);
+  expect(await runTool("llvm-lipo", ["-archs", output])).toMatch(/^arm64e\b/);
+  expect(await runTool("llvm-objdump", ["--macho", "--chained-fixups", output])).toContain("DYLD_CHAINED_PTR_ARM64E");
+  expect(await definedGlobals(output)).toEqual(["_api"]);
+});
+
+test("one dylib serves both macOS and Mac Catalyst", async () => {
+  const dir = await scratchDir(MACOS_X86_64);
+  const variant = ["-darwin-target-variant", "x86_64-apple-ios16-macabi"];
+  const output = await dylib(dir, [await dir.library("liba.a", c(announcing("a", "int api;"), variant))]);
+  expect(await loadCommands(output, /LC_BUILD_VERSION/)).toEqual([
+    expect.stringContaining("platform macos"),
+    expect.stringContaining("platform macCatalyst"),
+  ]);
+});
+
+test("Skia for iOS becomes one dylib for arm64 and arm64e", async () => {
+  const dir = await scratchDir();
+  const output = await dylib(dir, await skiaLibraries("ios-arm64_arm64e"), "^__ZNK?8SkCanvas");
+  for (const arch of ["arm64", "arm64e"]) {
+    const exports = await definedGlobals(output, [`--arch=${arch}`]);
+    expect(exports.length).toBeGreaterThan(100);
+    expect(exports.filter((name) => !/^__ZNK?8SkCanvas/.test(name))).toEqual([]);
+  }
+});

@@ -1,0 +1,125 @@
+import { mkdir, symlink } from "node:fs/promises";
+import { join } from "node:path";
+import { merge } from "arweld";
+import { describe, expect, test } from "vitest";
+import { identifiersIn, listedIn } from "../bundles/bundle-files.js";
+import { expectReproducible, messages } from "../linkers/tool-runs.js";
+import { announcing, runApi } from "../order/announcing.js";
+import { printed } from "../support/macho/printed.js";
+import { appleTarget, MACOS_TARGETS } from "../support/macho/target.js";
+import { linkSodiumProgram, SODIUM_FUNCTIONS, SODIUM_OUTPUT } from "../support/real/libsodium.js";
+import { sodiumLibrary, sodiumXcframework } from "../support/real/libsodium.js";
+import { linkSkiaProgram, skiaLibraries } from "../support/real/skia.js";
+import { scratchDir } from "../support/scratch.js";
+import { c, cxx } from "../support/source.js";
+import { definedGlobals } from "../support/symbols.js";
+import { machOLinker } from "../support/tools.js";
+
+const KEEP_SODIUM = `^(${SODIUM_FUNCTIONS.join("|")})$`;
+
+/** Merges with the built-in linker and with ld64, which must agree. Returns what both programs print. */
+async function secondOpinion(dir, inputs, options, run = (library) => runApi(dir, library)) {
+  const opinions = [];
+  for (const [i, linker] of ["builtin", machOLinker()].entries()) {
+    const { output, slices } = await merge({ ...options, inputs, linker, output: dir.path(`lib${i}.a`) });
+    opinions.push({ slices, globals: await definedGlobals(output), printed: await run(output) });
+  }
+  expect(opinions[1]).toEqual(opinions[0]);
+  return opinions[0].printed;
+}
+
+/** A PATH on which ld64 is `ld`, as on a Mac. */
+async function macPath(dir) {
+  await mkdir(dir.path("bin"));
+  await symlink(machOLinker(), dir.path("bin/ld"));
+  return { PATH: dir.path("bin") };
+}
+
+describe.each(MACOS_TARGETS)("ld -r agrees with the built-in link for $arch", (target) => {
+  test("on selection, order and hiding", async () => {
+    const dir = await scratchDir(target);
+    const library = await dir.library("libsdk.a", {
+      "a.o": announcing("a", "int seed(void); int api(void) { return seed() + 1; }"),
+      "b.o": c(announcing("b", "int zero; __thread int base = 41; int seed(void) { return base + zero; }"), [
+        "-fcommon",
+      ]),
+      "c.o": announcing("c"),
+      "unused.o": announcing("unused", "int unused;"),
+    });
+    const orderFile = await dir.write("init.order", "libsdk.a@c.o\nlibsdk.a@b.o\n");
+    expect(await secondOpinion(dir, [library], { keep: ["^api"], orderFile })).toBe("c b a 42");
+  });
+
+  test("on which definition wins: the first on the command line, whatever its position", async () => {
+    const dir = await scratchDir(target);
+    const defining = (n) => `__attribute__((weak)) int weak(void) { return ${n}; } int strong(void) { return ${n}; }`;
+    const inputs = [
+      await dir.library("libz.a", defining(1)),
+      await dir.library("liba.a", `${defining(2)} int other;`),
+      await dir.library("libm.a", "int weak(void), strong(void); int api(void) { return 10 * weak() + strong(); }"),
+    ];
+    const options = { keep: ["^api"], allLoad: true, allowMultipleDefinition: true };
+    expect(await secondOpinion(dir, inputs, options)).toBe("11");
+  });
+
+  test("on inline functions that the app has too, and on exceptions", async () => {
+    const dir = await scratchDir(target);
+    const shared = (n) => `__attribute__((noinline)) inline int pick() { static int calls = ${n}; throw calls++; }
+      static int caught() { try { return pick(); } catch (int n) { return n; } }`;
+    const library = await dir.library("libsdk.a", {
+      "a.o": cxx(`${shared(1)} int other(); extern "C" int api() { int n = caught(); return 10 * n + other(); }`),
+      "b.o": cxx(`${shared(1)} int other() { return caught(); }`),
+    });
+    const main = cxx(`#include <cstdio>
+      ${shared(7)} extern "C" int api(); int main() { std::printf("%d %d", api(), caught()); }`);
+    expect(await secondOpinion(dir, [library], { keep: ["^api"] }, (output) => printed(dir, [output], main))).toBe(
+      "12 7",
+    );
+  });
+
+  test("on libsodium", async () => {
+    const dir = await scratchDir(target);
+    const options = { keep: [KEEP_SODIUM], architectures: [target.arch] };
+    const run = async (output) => (await linkSodiumProgram(dir, [output])).run();
+    expect(await secondOpinion(dir, [await sodiumLibrary()], options, run)).toBe(SODIUM_OUTPUT);
+  });
+
+  test("on Skia", async () => {
+    const dir = await scratchDir(target);
+    const options = { keep: ["^__Z.*(Sk[A-Z0-9]|skottie|sksg|skia|sk_)"], architectures: [target.arch] };
+    const run = async (...libraries) => (await linkSkiaProgram(dir, libraries)).run();
+    expect(await secondOpinion(dir, await skiaLibraries(), options, run)).toBe(await run(...(await skiaLibraries())));
+  });
+});
+
+test("ld -r gives the same bytes in any folder, and a warning says that DWARF is lost", async () => {
+  const dir = await scratchDir();
+  const args = ["-k", "api", "--linker", machOLinker(), await dir.library("liba.a", c("int api = 1;", ["-g"]))];
+  await expectReproducible(dir, args, "libout.a");
+  expect(await messages(dir, ["-o", "libout.a", ...args])).toMatch(/^arweld: warning: .* cannot merge DWARF/);
+});
+
+test.each(["armv7k-apple-watchos8", "i386-apple-macos10.13"])("%s falls back to ld, with a note", async (triple) => {
+  const dir = await scratchDir(appleTarget(triple));
+  await dir.library("liba.a", {
+    "a.o": "int seed(void); int api(void) { return seed(); }",
+    "b.o": "int seed(void) { return 1; }",
+  });
+  expect(await messages(dir, ["-o", "libout.a", "-k", "api", "liba.a"], await macPath(dir))).toContain(
+    `note: the built-in linker cannot link ${dir.target.arch}, so ${dir.path("bin/ld")} linked that slice.`,
+  );
+  expect(await definedGlobals(dir.path("libout.a"))).toEqual(["_api"]);
+});
+
+test("with ld on PATH, libsodium's xcframework merges with every slice", async () => {
+  const dir = await scratchDir();
+  const [input, output] = [await sodiumXcframework(), dir.path("Sodium.xcframework")];
+  expect(await messages(dir, ["-o", output, "-k", KEEP_SODIUM, input], await macPath(dir))).not.toContain("warning");
+  expect(await identifiersIn(output)).toEqual(await identifiersIn(input));
+  for (const { LibraryIdentifier, LibraryPath, SupportedArchitectures } of await listedIn(output)) {
+    for (const arch of SupportedArchitectures) {
+      const globals = await definedGlobals(join(output, LibraryIdentifier, LibraryPath), [`--arch=${arch}`]);
+      expect(globals).toEqual(SODIUM_FUNCTIONS.map((name) => `_${name}`));
+    }
+  }
+});

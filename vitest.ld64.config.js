@@ -1,0 +1,18 @@
+import { defineConfig } from "vitest/config";
+import base from "./vitest.config.js";
+
+if (!process.env.TEST_LD64) throw new Error("These tests need Apple's ld64. scripts/test-ld64.sh installs it.");
+
+// The tests that link Mach-O programs and dylibs, once more with ld64, and those that only it can pass.
+export default defineConfig({
+  test: {
+    ...base.test,
+    include: [
+      "tests/{ld64,macho,order,hiding,selection}/*.test.ts",
+      "tests/linkers/{dylib,dsym}.test.ts",
+      "tests/bundles/real-libraries.test.ts",
+      "tests/properties/programs.test.ts",
+    ],
+    exclude: [],
+  },
+});
