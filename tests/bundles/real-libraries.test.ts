@@ -20,7 +20,9 @@ async function namesIn(files: string[], arch: string, which: string): Promise<st
 }
 
 function importsStub(imports: string[]): Promise<string> {
-  return dir.write("libSystem.tbd", dylibStub("/usr/lib/libSystem.B.dylib", ["dyld_stub_binder", ...imports]));
+  // The linker makes a stub for each selector.
+  const names = imports.map((name) => name.replace(/^(_objc_msgSend)\$.*/, "$1"));
+  return dir.write("libSystem.tbd", dylibStub("/usr/lib/libSystem.B.dylib", ["dyld_stub_binder", ...names]));
 }
 
 /** Links all of one architecture into a dylib. With no SDK, a stub supplies what the originals also lack. */
@@ -40,8 +42,9 @@ async function expectLinks(library: string, listed: Listed, arch: string, origin
   ).toEqual([]);
 }
 
-/** ld64.lld has no arm64e. */
-const linkable = (listed: Listed) => listed.SupportedArchitectures.filter((arch) => LD64 || arch !== "arm64e");
+/** ld64.lld has no arm64e, and the published ld64 no visionOS. */
+const linkable = ({ SupportedPlatform, SupportedArchitectures }: Listed) =>
+  SupportedArchitectures.filter((arch) => (LD64 ? SupportedPlatform !== "xros" : arch !== "arm64e"));
 
 describe("Skia's eight xcframeworks", () => {
   const output = dir.path("Skia.xcframework");

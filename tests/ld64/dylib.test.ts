@@ -1,6 +1,8 @@
 // What ld64.lld cannot link. tests/linkers/dylib.test.ts has the rest, for both linkers.
+import { dirname } from "node:path";
 import { merge } from "arweld";
 import { expect, test } from "vitest";
+import { messages } from "../linkers/tool-runs.js";
 import { announcing } from "../order/announcing.js";
 import { loadCommands } from "../support/macho/listings.js";
 import { appleTarget, MACOS_X86_64 } from "../support/macho/target.js";
@@ -12,7 +14,10 @@ import { machOLinker, runTool } from "../support/tools.js";
 
 async function dylib(dir, inputs, keep = "^api") {
   const report = await merge({ inputs, output: dir.path("libsdk.dylib"), keep: [keep], linker: machOLinker() });
-  expect(report.diagnostics.filter(({ severity }) => severity === "warning")).toEqual([]);
+  const warnings = report.diagnostics.filter(({ severity }) => severity === "warning");
+  // The first comes of having no SDK. clang 19 states no arm64e ABI, so the originals get the second too.
+  const expected = /dynamic_lookup is deprecated on iOS|incompatible arm64e ABI/;
+  expect(warnings.flatMap(({ reason }) => reason.split(" | ")).filter((line) => !expected.test(line))).toEqual([]);
   return report.output;
 }
 
@@ -44,4 +49,14 @@ test("Skia for iOS becomes one dylib for arm64 and arm64e", async () => {
     expect(exports.length).toBeGreaterThan(100);
     expect(exports.filter((name) => !/^__ZNK?8SkCanvas/.test(name))).toEqual([]);
   }
+});
+
+test.each([
+  ["-gdwarf-4", /^$/],
+  ["-gdwarf-5", /^arweld: warning: liba.dylib.dSYM: .*dsymutil left out the file names of DWARF 5/],
+])("a .dSYM that dsymutil 14 makes of %s gets a warning only if it is incomplete", async (version, message) => {
+  const dir = await scratchDir(MACOS_X86_64);
+  const library = await dir.library("liba.a", c("int api(void) { return 1; }", [version]));
+  const env = { PATH: dirname(process.env.TEST_OLD_DSYMUTIL) };
+  expect(await messages(dir, ["-o", "liba.dylib", "--linker", machOLinker(), library], env)).toMatch(message);
 });

@@ -25,7 +25,8 @@ test("a universal dylib's .dSYM has its UUIDs, and each function's file and line
   const inputs = await Promise.all(MACOS_TARGETS.map((target) => debugLibrary(dir.for(target))));
   await dir.write("libsdk.dylib.dSYM/stale", "");
   await dir.write(DWARF, "old");
-  expect(await messages(dir, ["-o", "libsdk.dylib", ...LINK, ...inputs])).toBe("");
+  const env = await pathWith(dir, ["dsymutil", "dsymutil"]);
+  expect(await messages(dir, ["-o", "libsdk.dylib", ...LINK, ...inputs], env)).toBe("");
   for (const input of [...inputs, dir.path(".build")]) await rm(input, { recursive: true });
 
   expect(await readdir(dir.path("libsdk.dylib.dSYM"))).toEqual(["Contents"]);

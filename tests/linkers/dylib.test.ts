@@ -9,7 +9,7 @@ import { appleTarget, MACOS_ARM64, MACOS_TARGETS } from "../support/macho/target
 import { SODIUM_FUNCTIONS, sodiumLibrary } from "../support/real/libsodium.js";
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
-import { machOLinker, runTool, tool } from "../support/tools.js";
+import { LD64, machOLinker, runTool, tool } from "../support/tools.js";
 import { expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
 
 const SYSTEM = "/usr/lib/libSystem.B.dylib";
@@ -67,7 +67,8 @@ test.each([
   ["arm64-apple-ios16-macabi", "macCatalyst", "16.0"],
   ["arm64-apple-tvos16", "tvos", "16.0"],
   ["arm64_32-apple-watchos8", "watchos", "8.0"],
-  ["arm64-apple-xros1", "xros", "1.0"],
+  // The published ld64 has no visionOS.
+  ...(LD64 ? [] : [["arm64-apple-xros1", "xros", "1.0"]]),
 ])("a dylib for %s states its platform", async (triple, platform, version) => {
   const dir = await scratchDir(appleTarget(triple));
   const { output } = await dylib(dir, [await dir.library("liba.a", announcing("a", "int api;"))]);

@@ -97,8 +97,8 @@ describe("Skia's eight macOS libraries, merged by one call", () => {
         if (after.has(name)) after.set(name, [...new Set(after.get(name).filter(shared))]);
       }
       const names = new Set([...before.keys(), ...after.keys()]);
-      // Of the originals' copies of an inline function, ld64 does not always take the first.
-      if (LD64) for (const name of await repeatedGlobals(await skiaLibraries(), target.arch)) names.delete(name);
+      // Of the originals' copies of an inline function, ld64 does not always take the first, and each calls others.
+      if (LD64) for (const name of await weakFunctions(await skiaLibraries(), target.arch)) names.delete(name);
       expect(names.size).toBeGreaterThan(10_000);
       expect([...names].filter((name) => `${before.get(name)}` !== `${after.get(name)}`)).toEqual([]);
     });
@@ -121,9 +121,9 @@ async function uniqueFunctions(libraries, arch) {
   return rows.filter(([, place, name]) => counts.get(place) === 1 && counts.get(name) === 1).map(([, , name]) => name);
 }
 
-async function repeatedGlobals(libraries, arch) {
-  const names = (await Promise.all(libraries.map((path) => definedGlobals(path, [`--arch=${arch}`])))).flat().sort();
-  return names.filter((name, i) => name === names[i - 1]);
+async function weakFunctions(libraries, arch) {
+  const listings = await Promise.all(libraries.map((path) => runTool("llvm-nm", ["-mgU", `--arch=${arch}`, path])));
+  return [...listings.join("").matchAll(/\(__TEXT,__text\) weak .* (_\S+)$/gm)].map(([, name]) => name);
 }
 
 /** The merge gives repeated local names a number, so those are compared as groups. */

@@ -2,7 +2,8 @@
 import { basename, join } from "node:path";
 import { type Diagnostic, note, warning } from "../../diagnostics.js";
 import { ArweldError } from "../../errors.js";
-import type { FileRange } from "../../file-range.js";
+import { type FileRange, readRange } from "../../file-range.js";
+import { dataViewOf } from "../../formats/bytes.js";
 import { findProgramBeside, listFolder } from "../../link/system/find-program.js";
 import { wholeFile } from "../../link/system/read-back.js";
 import type { Tool } from "../../link/system/tools.js";
@@ -13,6 +14,8 @@ import type { LinkedSlice } from "./dylib.js";
 import { universalImage } from "./universal-image.js";
 
 const PLIST = ["Contents", "Info.plist"];
+/** Where DWARF 5 has its file names. */
+const LINE_STRINGS = "__debug_line_str";
 
 /** Each slice gets its own run, since dsymutil needs lipo for a universal file. */
 export async function makeDsym(
@@ -20,7 +23,7 @@ export async function makeDsym(
   linker: Tool,
   linked: readonly LinkedSlice[],
 ): Promise<{ dsym?: FolderFile[]; diagnostics: Diagnostic[] }> {
-  const slices = linked.filter(({ hasDebugInfo }) => hasDebugInfo);
+  const slices = linked.filter(({ debugSections }) => debugSections.includes("__debug_info"));
   if (slices.length === 0) return { diagnostics: [] };
   const place = `${workspace.settings.output}.dSYM`;
   const remedy = "Install dsymutil from a recent LLVM or Xcode, or do without debug info with --strip-debug.";
@@ -40,13 +43,25 @@ export async function makeDsym(
   const made = ({ range }: LinkedSlice, path: readonly string[]): Promise<FileRange> =>
     wholeFile(join(`${range.file.path}.dSYM`, ...path));
   const images = await allInOrder(slices.map(async (slice) => ({ cpu: slice.cpu, range: await made(slice, dwarf) })));
+  const diagnostics = outcomes.flatMap((outcome) => warningsOf(outcome, place));
+  if (
+    slices.some((slice, i) => slice.debugSections.includes(LINE_STRINGS) && !hasSection(images[i].range, LINE_STRINGS))
+  ) {
+    const reason = `${dsymutil} left out the file names of DWARF 5, so that code will have no source lines`;
+    diagnostics.push(warning("dsym-incomplete", { place, reason, remedy }));
+  }
   return {
     dsym: [
       { path: PLIST, pieces: [await made(slices[0], PLIST)] },
       { path: dwarf, pieces: universalImage(images) },
     ],
-    diagnostics: outcomes.flatMap((outcome) => warningsOf(outcome, place)),
+    diagnostics,
   };
+}
+
+function hasSection(image: FileRange, name: string): boolean {
+  const commandsSize = dataViewOf(readRange({ ...image, size: 24 })).getUint32(20, true);
+  return Buffer.from(readRange({ ...image, size: Math.min(32 + commandsSize, image.size) })).includes(name);
 }
 
 /** Replacing a folder deletes all that is in it, so it must be a bundle, or empty. */

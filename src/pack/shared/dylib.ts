@@ -23,7 +23,7 @@ export interface LinkedSlice {
   readonly range: FileRange;
   /** Where the object that its debug map names is. */
   readonly objectFolder: string;
-  readonly hasDebugInfo: boolean;
+  readonly debugSections: readonly string[];
   readonly unbound: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -89,7 +89,7 @@ async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): 
     cpu: requireArchitecture(range, architecture, tool),
     range,
     objectFolder,
-    hasDebugInfo: sections.some(({ name }) => name === "__debug_info"),
+    debugSections: sections.map(({ name }) => name).filter((name) => name.startsWith("__debug_")),
     unbound: sdk === undefined ? file.imports.filter((name) => !isLinkerMade(name)) : [],
     diagnostics,
   };
