@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import { messages } from "../linkers/tool-runs.js";
 import { announcing } from "../order/announcing.js";
 import { loadCommands } from "../support/macho/listings.js";
+import { patched } from "../support/macho/patched.js";
 import { appleTarget, MACOS_X86_64 } from "../support/macho/target.js";
 import { skiaLibraries } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
@@ -14,20 +15,26 @@ import { machOLinker, runTool } from "../support/tools.js";
 
 async function dylib(dir, inputs, keep = "^api") {
   const report = await merge({ inputs, output: dir.path("libsdk.dylib"), keep: [keep], linker: machOLinker() });
-  const warnings = report.diagnostics.filter(({ severity }) => severity === "warning");
-  // The first comes of having no SDK. clang 19 states no arm64e ABI, so the originals get the second too.
-  const expected = /dynamic_lookup is deprecated on iOS|incompatible arm64e ABI/;
-  expect(warnings.flatMap(({ reason }) => reason.split(" | ")).filter((line) => !expected.test(line))).toEqual([]);
+  for (const { severity, reason } of report.diagnostics) {
+    // This one comes of having no SDK.
+    if (severity === "warning")
+      expect(reason).toMatch(/says: ld: warning: -undefined dynamic_lookup is deprecated on iOS$/);
+  }
   return report.output;
 }
 
 test("an arm64e dylib has its pointers signed", async () => {
   const dir = await scratchDir(appleTarget("arm64e-apple-ios15"));
-  const source = "static int one(void) { return 1; } int (*api)(void) = one;";
-  const library = await dir.library("liba.a", c(announcing("a", source), ["-fptrauth-calls"]));
-  const output = await dylib(dir, [library]);
+  // clang 19 can neither sign a pointer nor state the ABI.
+  const object = await patched(dir, "a.o", "static int one; int *api = &one;", (editor) => {
+    editor.bytes.writeUInt32LE(0x80000002, 8);
+    editor.setRelocation(editor.relocation("__DATA,__data", 0), { type: 11 });
+    editor.content("__DATA,__data").write("0000000034120580", "hex");
+  });
+  const output = await dylib(dir, [object]);
   expect(await runTool("llvm-lipo", ["-archs", output])).toMatch(/^arm64e\b/);
-  expect(await runTool("llvm-objdump", ["--macho", "--chained-fixups", output])).toContain("DYLD_CHAINED_PTR_ARM64E");
+  // The top bit has dyld sign the pointer, with the same discriminator and key.
+  expect(await runTool("llvm-objdump", ["-s", "--section=__data", output])).toMatch(/^ \w+ \w{8} 34120580 /m);
   expect(await definedGlobals(output)).toEqual(["_api"]);
 });
 
