@@ -1,5 +1,5 @@
 import type { NameList, NameListBuilder } from "../formats/ar/name-list.js";
-import { bufferOf } from "../formats/bytes.js";
+import { bufferOf, dataViewOf } from "../formats/bytes.js";
 import { NameScanner } from "../name-table.js";
 
 export const Binding = { Undefined: 0, Common: 1, Weak: 2, Strong: 3 } as const;
@@ -103,7 +103,8 @@ export class GlobalSymbols implements GlobalSymbolData {
 
   /** What an archive's index lists for this member. */
   addDefinedNames(names: NameListBuilder): void {
-    for (let i = 0; i < this.count; i++) if (this.isListed(i)) names.add(this.strings, this.nameStart(i));
+    const strings = dataViewOf(this.strings);
+    for (let i = 0; i < this.count; i++) if (this.isListed(i)) names.add(strings, this.nameStart(i));
   }
 
   definedNames(): string[] {

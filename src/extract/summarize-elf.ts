@@ -5,6 +5,7 @@ import * as C from "../formats/elf/constants.js";
 import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
+import { scratchInt32s, withScratch } from "../workers/scratch-memory.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
 import { type MemberIdentity, opaqueSummary, type Summarized } from "./member.js";
 
@@ -12,7 +13,10 @@ const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_arra
 const RUNTIME_LIST_NAMES = ["swift5_protocol_conformances\0", "swift5_replace\0"];
 
 export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
-  const object = new ElfObject(bytes, place);
+  return withScratch(() => summarizeObject(new ElfObject(bytes, place), globals));
+}
+
+function summarizeObject(object: ElfObject, globals: GlobalSymbolsBuilder): Summarized {
   const identity = identifyElf(object);
   if (identity.opaque !== undefined)
     return { summary: { ...opaqueSummary(identity.opaque, true), ...identity }, strings: NO_BYTES };
@@ -30,7 +34,7 @@ export function indexElf(bytes: Uint8Array, place: string, names: NameListBuilde
   const identity = identifyElf(object);
   if (identity.opaque !== undefined) return identity;
   for (let i = 1; i < symbols.count; i++) {
-    if (isGlobal(object, i) && symbols.home(i) !== C.SHN_UNDEF) names.add(symbols.strings.bytes, symbols.nameOffset(i));
+    if (isGlobal(object, i) && symbols.home(i) !== C.SHN_UNDEF) names.add(symbols.strings.view, symbols.nameOffset(i));
   }
   return identity;
 }
@@ -65,7 +69,7 @@ interface Survey {
 }
 
 function surveySections(object: ElfObject): Survey {
-  const signatures = new Int32Array(object.sectionCount);
+  const signatures = scratchInt32s(object.sectionCount);
   const initializers: number[] = [];
   let registersWithRuntime = false;
   for (let section = 1; section < object.sectionCount; section++) {
@@ -105,7 +109,7 @@ class ElfGlobals {
   ) {
     this.symbols = object.symbols;
     this.stringsSize = this.symbols.strings.bytes.length;
-    this.records = new Int32Array(this.symbols.count);
+    this.records = scratchInt32s(this.symbols.count);
     this.firstRecord = globals.count;
   }
 

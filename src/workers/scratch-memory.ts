@@ -30,8 +30,13 @@ export function scratchInt32s(length: number): Int32Array {
   return new Int32Array(buffer, offset, length);
 }
 
+export function scratchFloat64s(length: number): Float64Array {
+  const offset = reserve(length * Float64Array.BYTES_PER_ELEMENT);
+  return new Float64Array(buffer, offset, length);
+}
+
 function reserve(size: number): number {
-  const padded = alignUp(size, Int32Array.BYTES_PER_ELEMENT);
+  const padded = alignUp(size, Float64Array.BYTES_PER_ELEMENT);
   if (used + padded > buffer.byteLength) {
     buffer = new ArrayBuffer(Math.max(padded, Math.min(2 * (used + padded), MAX_KEPT_SIZE), MIN_SIZE));
     used = 0;

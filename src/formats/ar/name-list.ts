@@ -1,4 +1,5 @@
-import { bufferOf } from "../bytes.js";
+import { bufferOf, dataViewOf } from "../bytes.js";
+import { copyCString } from "../c-strings.js";
 
 /** Symbol names, each followed by a NUL: what one member adds to an archive's index. */
 export interface NameList {
@@ -22,23 +23,22 @@ const MAX_ARRAY_LENGTH = 2 ** 32;
 /** Collects the lists of many members in one buffer. */
 export class NameListBuilder {
   private bytes = new Uint8Array(2 ** 16);
+  private view = dataViewOf(this.bytes);
   private size = 0;
   private count = 0;
   private ends: { size: number; count: number }[] = [];
 
   /** A NUL must follow `start` in `strings`. */
-  add(strings: Uint8Array, start: number): void {
-    // No name is longer than the rest of its table, so the loop need not check for room.
-    const most = this.size + strings.length - start;
+  add(strings: DataView, start: number): void {
+    // No name is longer than the rest of its table, so the copy need not check for room.
+    const most = this.size + strings.byteLength - start;
     if (most > this.bytes.length) {
       const larger = new Uint8Array(Math.min(2 * most, MAX_ARRAY_LENGTH));
       larger.set(this.bytes.subarray(0, this.size));
       this.bytes = larger;
+      this.view = dataViewOf(larger);
     }
-    const { bytes } = this;
-    let at = this.size;
-    for (let from = start; (bytes[at++] = strings[from++]) !== 0;);
-    this.size = at;
+    this.size = copyCString(strings, start, this.view, this.size);
     this.count++;
   }
 

@@ -1,8 +1,10 @@
 import { malformed } from "../../errors.js";
-import { bufferOf } from "../bytes.js";
+import { bufferOf, dataViewOf } from "../bytes.js";
+import { copyCString, cStringLength } from "../c-strings.js";
 
 /** An `SHT_STRTAB` section. */
 export class StringTable {
+  readonly view: DataView;
   /** Names start below this offset, so a NUL follows each of them. */
   private readonly end: number;
 
@@ -10,6 +12,7 @@ export class StringTable {
     readonly bytes: Uint8Array,
     private readonly place: string,
   ) {
+    this.view = dataViewOf(bytes);
     this.end = bytes.lastIndexOf(0) + 1;
   }
 
@@ -19,7 +22,7 @@ export class StringTable {
   }
 
   length(offset: number): number {
-    return this.bytes.indexOf(0, offset) - offset;
+    return cStringLength(this.view, offset);
   }
 
   text(offset: number): string {
@@ -29,13 +32,16 @@ export class StringTable {
 
 /** Appends names to a part of a string table whose size is planned. */
 export class StringWriter {
+  private readonly view: DataView;
   private at = 0;
 
   /** `base` is the offset of `bytes` in the whole table. */
   constructor(
-    private readonly bytes: Uint8Array,
+    bytes: Uint8Array,
     private readonly base: number,
-  ) {}
+  ) {
+    this.view = dataViewOf(bytes);
+  }
 
   /** The offset that the next name will have. */
   get offset(): number {
@@ -44,15 +50,13 @@ export class StringWriter {
 
   /** Starts a name without ending it. */
   addPrefix(ascii: string): void {
-    for (let i = 0; i < ascii.length; i++) this.bytes[this.at++] = ascii.charCodeAt(i);
+    for (let i = 0; i < ascii.length; i++) this.view.setUint8(this.at++, ascii.charCodeAt(i));
   }
 
   /** Copies a name with its NUL, and returns its offset. */
-  add(source: Uint8Array, start: number): number {
-    const { bytes, offset } = this;
-    let at = this.at;
-    for (let from = start; (bytes[at++] = source[from++]) !== 0;);
-    this.at = at;
+  add(source: DataView, start: number): number {
+    const { offset } = this;
+    this.at = copyCString(source, start, this.view, this.at);
     return offset;
   }
 }

@@ -4,6 +4,7 @@ import { alignUp } from "../../formats/align.js";
 import { copyBytes, dataViewOf } from "../../formats/bytes.js";
 import { R_NONE } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { scratchBytes, scratchInt32s } from "../../workers/scratch-memory.js";
 import { Fate, FRAME, IS_CIE, NO_SLOT } from "./plan.js";
 
 /** A record starts with its length, then a word that is 0 in a CIE and leads back to the CIE in an FDE. */
@@ -20,8 +21,8 @@ export interface FramePlan {
 
 export function planFrames(object: ElfObject, section: number, relocations: number, fates: Uint8Array): FramePlan {
   const frames = readFrames(object, section);
-  const relocationCounts = new Int32Array(frames.length / FRAME.STRIDE);
-  const live = new Uint8Array(relocationCounts.length);
+  const relocationCounts = scratchInt32s(frames.length / FRAME.STRIDE);
+  const live = scratchBytes(relocationCounts.length);
   const { view, symbols } = object;
   const format = object.relocationFormat(relocations);
   const start = object.offset(relocations);

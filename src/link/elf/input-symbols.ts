@@ -2,6 +2,7 @@ import { Binding, GlobalSymbols, NO_GROUP, NO_TABLE_INDEX, SymbolFlag } from "..
 import { STB_LOCAL, STT_TLS } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { type NameColumns, NO_DEFINER, Scope } from "../../resolve/resolution.js";
+import { scratchBytes } from "../../workers/scratch-memory.js";
 import type { ObjectInput } from "../object-input.js";
 import { NO_NAME } from "./plan.js";
 
@@ -22,8 +23,8 @@ export class InputSymbols {
     readonly names: Int32Array,
   ) {
     const globals = new GlobalSymbols(data);
-    this.wins = new Uint8Array(symbols.count);
-    this.groupStates = new Uint8Array(symbols.count);
+    this.wins = scratchBytes(symbols.count);
+    this.groupStates = scratchBytes(symbols.count);
     names.fill(NO_NAME);
 
     for (let i = 0; i < globals.count; i++) {

@@ -2,6 +2,7 @@
 import { unsupported } from "../../errors.js";
 import { EM_AMDGPU, EM_BPF, EM_MIPS } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
+import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { InputSymbols } from "./input-symbols.js";
@@ -26,7 +27,7 @@ export interface ElfPlanRequest extends PlanRequest {
 
 export function planObjects(request: ElfPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
-  return request.objects.map((input) => planObject(input, request, arena));
+  return request.objects.map((input) => withScratch(() => planObject(input, request, arena)));
 }
 
 function planObject(

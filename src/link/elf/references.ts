@@ -1,6 +1,7 @@
 import { malformed } from "../../errors.js";
 import { STB_LOCAL, STT_SECTION } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { scratchBytes } from "../../workers/scratch-memory.js";
 import { Fate, isGroup, type SectionFates } from "./plan.js";
 
 /** By symbol: 1 if something that stays names it. This is where relocations' symbols are checked. */
@@ -10,7 +11,7 @@ export function findNamedSymbols(
   addressSignificant: readonly number[],
 ): Uint8Array {
   const { view } = object;
-  const named = new Uint8Array(object.symbols.count);
+  const named = scratchBytes(object.symbols.count);
   // For a private constant, clang lists its section's symbol even where the relocations name a label.
   for (const symbol of addressSignificant) if (object.symbols.binding(symbol) === STB_LOCAL) named[symbol] = 1;
   for (let section = 1; section < object.sectionCount; section++) {
@@ -38,7 +39,7 @@ export function dropUnusedDefaults(
   { fates, grouped, relocationSections }: SectionFates,
 ): void {
   const { symbols } = object;
-  const used = new Uint8Array(object.sectionCount);
+  const used = scratchBytes(object.sectionCount);
   const empty: number[] = [];
   for (let section = 1; section < object.sectionCount; section++) {
     if (fates[section] !== Fate.Copied) continue;

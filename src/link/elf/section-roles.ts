@@ -2,6 +2,7 @@ import { unsupported } from "../../errors.js";
 import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { scratchBytes } from "../../workers/scratch-memory.js";
 
 /** What an input section is to this link. */
 export const Role = {
@@ -72,7 +73,7 @@ const MACHINES_WITH_ATTRIBUTES = [C.EM_ARM, C.EM_AARCH64, C.EM_RISCV];
 
 /** By section. */
 export function findRoles(object: ElfObject, stripDebug: boolean): Uint8Array {
-  const roles = new Uint8Array(object.sectionCount).fill(Role.Dropped);
+  const roles = scratchBytes(object.sectionCount).fill(Role.Dropped);
   for (let section = 1; section < object.sectionCount; section++) {
     const role = roleOf(object, section);
     if (!stripDebug || (role !== Role.Dwarf && role !== Role.DroppedDebugInfo)) roles[section] = role;

@@ -8,6 +8,7 @@ import { StringWriter } from "../../formats/elf/string-table.js";
 import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
 import { type OutputFile, OutputStream } from "../../output-file.js";
+import { withScratch } from "../../workers/scratch-memory.js";
 import { writeFrames } from "./eh-frame.js";
 import type { FileFacts } from "./file-plan.js";
 import type { JoinedSection, Placement } from "./layout.js";
@@ -46,9 +47,11 @@ export function writeObjects(request: WriteRequest): void {
   };
   for (const { bytes, place, plan, placement } of request.objects) {
     const placed = new PlacedObject(new ElfObject(bytes, place), plan, placement, request.joined);
-    const relocations = new RelocationRewriter(placed, request.indexByName, request.flags);
-    writeSections(placed, relocations, request, claim);
-    writeContributions(placed, relocations, request, claim);
+    withScratch(() => {
+      const relocations = new RelocationRewriter(placed, request.indexByName, request.flags);
+      writeSections(placed, relocations, request, claim);
+      writeContributions(placed, relocations, request, claim);
+    });
     writeLocals(placed, request, claim);
   }
   for (const stream of streams.values()) stream.close();
@@ -121,7 +124,7 @@ function writeLocals(placed: PlacedObject, { offsets }: FileFacts, claim: Claim)
     const slot = plan.symbolSlots[symbol];
     if (slot === NO_SLOT) continue;
     const type = symbols.type(symbol);
-    const name = type === C.STT_SECTION ? 0 : names.add(symbols.strings.bytes, symbols.nameOffset(symbol));
+    const name = type === C.STT_SECTION ? 0 : names.add(symbols.strings.view, symbols.nameOffset(symbol));
     const other = symbols.other(symbol) & (plan.symbolNames[symbol] === NO_NAME ? 0xff : ~C.VISIBILITY_BITS);
     writer.set(slot, name, C.STB_LOCAL, type, other, placed.outputHome(symbol));
     writer.copyExtent(slot, symbols, symbol, placed.shift(symbol));

@@ -1,6 +1,7 @@
 import { unsupported } from "../../errors.js";
 import { addToWord, copyBytes, dataViewOf } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
+import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { neutralize } from "./discarded-references.js";
 import { FDE_FUNCTION, findFrame } from "./eh-frame.js";
 import { outputSymbol, type PlacedObject } from "./placed-object.js";
@@ -20,7 +21,7 @@ export class RelocationRewriter {
     outputFlags: number,
   ) {
     this.mustNotRelax = mustNotRelax(placed.object, outputFlags);
-    this.symbolMap = new Int32Array(placed.object.symbols.count);
+    this.symbolMap = scratchInt32s(placed.object.symbols.count);
     for (let symbol = 1; symbol < this.symbolMap.length; symbol++) {
       this.symbolMap[symbol] = outputSymbol(placed.plan, placed.placement, indexByName, symbol);
     }

@@ -5,6 +5,7 @@ import { plainContents } from "../../formats/elf/compression.js";
 import * as C from "../../formats/elf/constants.js";
 import type { StringWriter } from "../../formats/elf/string-table.js";
 import type { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
+import { scratchFloat64s } from "../../workers/scratch-memory.js";
 import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
 import { describeInitializers, reverseRecords } from "./initializers.js";
 import type { PlacedObject } from "./placed-object.js";
@@ -33,7 +34,7 @@ export class SectionWriter {
     private readonly tables: SectionTables,
   ) {
     this.view = dataViewOf(tables.body);
-    this.offsets = new Float64Array(placed.object.sectionCount);
+    this.offsets = scratchFloat64s(placed.object.sectionCount);
   }
 
   write(): void {
@@ -68,8 +69,8 @@ export class SectionWriter {
     tables.headers.set(plan.sectionSlots[section], {
       name:
         renamed === undefined
-          ? tables.names.add(object.sectionNames.bytes, object.nameOffset(section))
-          : tables.names.add(Buffer.from(`${renamed}\0`), 0),
+          ? tables.names.add(object.sectionNames.view, object.nameOffset(section))
+          : tables.names.add(dataViewOf(Buffer.from(`${renamed}\0`)), 0),
       type: initializers?.type ?? object.type(section),
       flags:
         (object.sectionFlags(section) & ~(C.SHF_GROUP | C.SHF_COMPRESSED)) |
