@@ -1,5 +1,6 @@
 import { malformed } from "../../errors.js";
 import { bufferOf, dataViewOf, readWord, writeWord } from "../bytes.js";
+import { cStringLength } from "../c-strings.js";
 
 const NLIST = { n_strx: 0, n_type: 4, n_sect: 5, n_desc: 6, n_value: 8 } as const;
 
@@ -10,6 +11,7 @@ export function nlistSize(pointerSize: number): number {
 /** `nlist` or `nlist_64` records, read where they lie. */
 export class SymbolTable {
   private readonly stride: number;
+  private readonly stringsView: DataView;
   /** Names start below this offset, so a NUL follows each of them. */
   private readonly stringsEnd: number;
 
@@ -23,6 +25,7 @@ export class SymbolTable {
     private readonly place: string,
   ) {
     this.stride = nlistSize(pointerSize);
+    this.stringsView = dataViewOf(strings);
     this.stringsEnd = strings.lastIndexOf(0) + 1;
   }
 
@@ -59,10 +62,7 @@ export class SymbolTable {
   }
 
   nameLength(i: number): number {
-    const start = this.nameOffset(i);
-    let end = start;
-    while (this.strings[end] !== 0) end++;
-    return end - start;
+    return cStringLength(this.stringsView, this.nameOffset(i));
   }
 
   /** For messages. */
