@@ -1,4 +1,4 @@
-import type { Diagnostic } from "./diagnostics.js";
+import type { Diagnostic } from "./messages/diagnostics.js";
 import { analyze } from "./order/initializers/analyze.js";
 import type { OrderOptions } from "./order/initializers/options.js";
 import { type InitializerDependency, isUnmet } from "./order/initializers/report.js";

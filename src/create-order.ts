@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
-import { throwIfAborted } from "./abort.js";
-import { type Diagnostic, listing, note } from "./diagnostics.js";
-import { ArweldError } from "./errors.js";
+import { throwIfAborted } from "./messages/abort.js";
+import { type Diagnostic, listing, note } from "./messages/diagnostics.js";
+import { ArweldError } from "./messages/errors.js";
 import { checkedOptions, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
 import { clusterCalls } from "./order/layout/call-clusters.js";
 import { recordedCalls } from "./order/layout/object-profiles.js";

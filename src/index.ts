@@ -8,8 +8,8 @@ import type { ValidateOrderOptions, ValidationReport } from "./validate-order.js
 
 export type { CheckedSlice, CheckReport } from "./check-order.js";
 export type { CreateOrderOptions, OrderReport } from "./create-order.js";
-export type { Diagnostic, DiagnosticCode } from "./diagnostics.js";
-export { ArweldError, type ErrorCode, formatMessage, type Message } from "./errors.js";
+export type { Diagnostic, DiagnosticCode } from "./messages/diagnostics.js";
+export { ArweldError, type ErrorCode, formatMessage, type Message } from "./messages/errors.js";
 export type { InspectOptions, InspectReport } from "./inspect.js";
 export { merge } from "./merge.js";
 export type { MergeOrdersOptions } from "./merge-orders.js";
@@ -19,7 +19,7 @@ export type { OrderOptions, ReadingOptions } from "./order/initializers/options.
 export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./order/initializers/report.js";
 export type { OrderConstraint, SuggestedEntry } from "./order/initializers/suggestion.js";
 export type { OrderProblem } from "./order/layout/order-rules.js";
-export type { Progress, ProgressListener, Stage } from "./progress.js";
+export type { Progress, ProgressListener, Stage } from "./messages/progress.js";
 export type { SymbolName } from "./report/demangle.js";
 export type { Sizes } from "./report/inspect-object.js";
 export type {

@@ -1,6 +1,6 @@
-import { throwIfAborted } from "./abort.js";
 import type { OrderReport } from "./create-order.js";
-import { listing, note } from "./diagnostics.js";
+import { throwIfAborted } from "./messages/abort.js";
+import { listing, note } from "./messages/diagnostics.js";
 import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
 import { combineOrders, type WeightedOrder } from "./order/layout/combine-orders.js";
 import { readEntries, saveEntries } from "./order/layout/plain-entries.js";

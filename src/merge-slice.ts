@@ -1,8 +1,9 @@
 // The stages that one slice goes through: order, then resolve and link, or just a copy.
-import type { Diagnostic } from "./diagnostics.js";
 import type { IndexedMember, Library, LoadedMember, Member, MemberEntry, Slice } from "./extract/member.js";
-import { readRange } from "./file-range.js";
+import { readRange } from "./io/file-range.js";
 import { builtInLinker, chooseLinker, prelinkerOf } from "./link/link.js";
+import type { Diagnostic } from "./messages/diagnostics.js";
+import type { ProgressMeter } from "./messages/progress.js";
 import type { Settings } from "./options.js";
 import { arrange, type Arrangement } from "./order/arrange.js";
 import type { LayoutOrder } from "./order/layout-order.js";
@@ -10,7 +11,6 @@ import type { OrderEntry } from "./order/order-file.js";
 import { orderMembers } from "./order/positions.js";
 import type { OutputMember, OutputSlice } from "./pack/pack.js";
 import { copyMembers } from "./pack/repack.js";
-import type { ProgressMeter } from "./progress.js";
 import type { SliceReport } from "./report/merge-report.js";
 import type { SliceMap } from "./report/slice-map.js";
 import type { HidingPolicy } from "./resolve/hiding-policy.js";

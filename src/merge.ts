@@ -1,15 +1,15 @@
 import pLimit from "p-limit";
-import { throwIfAborted } from "./abort.js";
-import type { Diagnostic } from "./diagnostics.js";
 import { indexMembers, loadMembers } from "./extract/extract.js";
 import type { Member, Slice } from "./extract/member.js";
 import { type Job, type MergedSlice, prelink, repack } from "./merge-slice.js";
+import { throwIfAborted } from "./messages/abort.js";
+import type { Diagnostic } from "./messages/diagnostics.js";
+import { ProgressMeter } from "./messages/progress.js";
 import { type MergeOptions, settle } from "./options.js";
 import { readLayoutOrder } from "./order/layout-order.js";
 import { readOrderFile } from "./order/order-file.js";
 import { writeOutput } from "./pack/output.js";
 import type { XcframeworkPlan } from "./pack/xcframework/xcframework.js";
-import { ProgressMeter } from "./progress.js";
 import { type MemberReader, readSlices } from "./read-slices.js";
 import { combineDiagnostics, type MergeReport, requireNoWarnings } from "./report/merge-report.js";
 import { readHidingPolicy } from "./resolve/hiding-policy.js";

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
+import type { ProgressListener } from "./messages/progress.js";
 import { checkedOptions, COUNT, FLAG, FUNCTION, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
-import type { ProgressListener } from "./progress.js";
 
 export interface MergeOptions {
   /** Static libraries and objects. The first one that defines a name supplies it. */

@@ -1,5 +1,5 @@
-import type { Diagnostic } from "./diagnostics.js";
-import type { Message } from "./errors.js";
+import type { Diagnostic } from "./messages/diagnostics.js";
+import type { Message } from "./messages/errors.js";
 import { analyze } from "./order/initializers/analyze.js";
 import type { OrderOptions } from "./order/initializers/options.js";
 import type { InitializerDependency } from "./order/initializers/report.js";

@@ -1,9 +1,9 @@
-import { throwIfAborted } from "./abort.js";
+import type { ListEntry } from "./io/text/text-file.js";
+import { throwIfAborted } from "./messages/abort.js";
 import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
 import { ListedOrder, type OrderProblem } from "./order/layout/order-rules.js";
 import { readEntries } from "./order/layout/plain-entries.js";
 import { loadSlices } from "./read-slices.js";
-import type { ListEntry } from "./text/text-file.js";
 
 export interface ValidateOrderOptions {
   /** An order file of symbols or of `LIB@OBJ` lines. */

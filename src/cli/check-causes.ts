@@ -1,6 +1,6 @@
 // Many findings have one cause: a variable that everything uses, or an initializer that uses everything.
+import { append } from "../collections/lists-by-key.js";
 import type { CheckedSlice, InitializerDependency } from "../index.js";
-import { append } from "../lists-by-key.js";
 import { sliceName } from "./report-wording.js";
 
 export interface Finding extends InitializerDependency {

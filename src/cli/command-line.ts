@@ -1,5 +1,5 @@
 import type { Options } from "yargs";
-import { LIMITS, overLimit } from "../limits.js";
+import { LIMITS, overLimit } from "../messages/limits.js";
 import { type Argument, readArguments } from "./argument-list.js";
 import { locateInputs } from "./input-options.js";
 

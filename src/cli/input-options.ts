@@ -4,9 +4,9 @@ import { devNull } from "node:os";
 import { isAbsolute, join, sep } from "node:path";
 import type { Options } from "yargs";
 import { ArweldError } from "../index.js";
+import { existingSpelling } from "../io/text/path-spelling.js";
+import { readListFile } from "../io/text/text-file.js";
 import { wildcardMatcher } from "../resolve/name-matchers.js";
-import { existingSpelling } from "../text/path-spelling.js";
-import { readListFile } from "../text/text-file.js";
 import type { Argument } from "./argument-list.js";
 import { list } from "./option-kinds.js";
 

@@ -1,7 +1,7 @@
 import { ArweldError } from "../index.js";
-import { LIMITS, overLimit } from "../limits.js";
-import { existingSpelling } from "../text/path-spelling.js";
-import { type ListEntry, readListFile } from "../text/text-file.js";
+import { existingSpelling } from "../io/text/path-spelling.js";
+import { type ListEntry, readListFile } from "../io/text/text-file.js";
+import { LIMITS, overLimit } from "../messages/limits.js";
 
 /** A backslash escapes only what would otherwise end or quote a word, so regexes and Windows paths need no doubling. */
 const ESCAPED = process.platform === "win32" ? /"/ : /[\s"'\\]/;

@@ -1,6 +1,6 @@
 // What a command that reports, and writes no library, prints.
 import { ArweldError } from "../index.js";
-import { printable, printableJson } from "../text/printable.js";
+import { printable, printableJson } from "../messages/printable.js";
 
 /** Resolves once the text has gone. A reader that stops early, such as `head`, is no failure. */
 export function printText(text: string): Promise<void> {

@@ -1,6 +1,6 @@
 import colors from "yoctocolors";
 import { type Diagnostic, formatMessage, type MergeReport, type Message } from "../index.js";
-import { printable } from "../text/printable.js";
+import { printable } from "../messages/printable.js";
 import { counted } from "./report-wording.js";
 
 const COLORS = { error: "red", warning: "yellow", note: "cyan", detail: "dim" } as const;

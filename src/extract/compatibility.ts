@@ -1,5 +1,5 @@
-import { ArweldError } from "../errors.js";
 import type { ArchiveFlavor } from "../formats/ar/header.js";
+import { ArweldError } from "../messages/errors.js";
 import type { Member, ObjectFormat, Slice, Target } from "./member.js";
 
 /** The top byte of arm64e's subtype: its pointer-authentication ABI. */

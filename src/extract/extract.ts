@@ -1,8 +1,8 @@
 import { nameListOf } from "../formats/ar/name-list.js";
-import { overLimit } from "../limits.js";
+import { overLimit } from "../messages/limits.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
-import { GlobalSymbols, globalsFromIndex } from "./global-symbols.js";
+import { globalsFromIndex, GlobalSymbols } from "./global-symbols.js";
 import type { IndexedMember, LoadedMember, MemberEntry } from "./member.js";
 import type { ReadRequest } from "./read-members.js";
 

@@ -1,8 +1,8 @@
 import { closeSync, constants, fstatSync, openSync } from "node:fs";
-import { ArweldError } from "../errors.js";
-import { readFailure } from "../file-errors.js";
-import { type FileRange, readInto, stampOf } from "../file-range.js";
 import type { ByteSource } from "../formats/identify.js";
+import { readFailure } from "../io/file-errors.js";
+import { type FileRange, readInto, stampOf } from "../io/file-range.js";
+import { ArweldError } from "../messages/errors.js";
 
 /** A part of an open file. */
 export class FileWindow implements ByteSource {

@@ -1,8 +1,8 @@
-import type { FileRange } from "../file-range.js";
 import type { ArchiveFlavor } from "../formats/ar/header.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import type { Cpu } from "../formats/macho/cpu.js";
-import type { TreeFile } from "./bundles/file-tree.js";
+import type { FileRange } from "../io/file-range.js";
+import type { TreeFile } from "../io/file-tree.js";
 import type { GlobalSymbols } from "./global-symbols.js";
 
 /** A file that holds members, and the bundle that it came in. */

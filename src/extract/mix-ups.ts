@@ -1,7 +1,7 @@
 // Names the files that get passed for a static library by mistake.
-import { ArweldError } from "../errors.js";
 import { bufferOf } from "../formats/bytes.js";
 import type { ByteSource } from "../formats/identify.js";
+import { ArweldError } from "../messages/errors.js";
 
 const HEAD_SIZE = 4096;
 const LFS_POINTER = /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\//;

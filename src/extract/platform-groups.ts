@@ -1,9 +1,9 @@
 // Sorts libraries by Apple platform. Each platform's members are then sorted by architecture.
 import { dirname } from "node:path";
-import { type Diagnostic, note, warning } from "../diagnostics.js";
-import { ArweldError } from "../errors.js";
+import { append } from "../collections/lists-by-key.js";
 import { libraryIdentifier, platformNamed } from "../formats/xcframework/platforms.js";
-import { append } from "../lists-by-key.js";
+import { type Diagnostic, note, warning } from "../messages/diagnostics.js";
+import { ArweldError } from "../messages/errors.js";
 import { commonPlatforms, requireOneFormat } from "./compatibility.js";
 import type { Library, Member, Slice } from "./member.js";
 import type { SliceChoice } from "./slice-choice.js";

@@ -1,8 +1,8 @@
 // The tasks that read members, on whichever thread takes them.
-import { type FileRange, RangeReader } from "../file-range.js";
 import { alignUp } from "../formats/align.js";
 import { type NameList, NameListBuilder } from "../formats/ar/name-list.js";
 import { identify } from "../formats/identify.js";
+import { type FileRange, RangeReader } from "../io/file-range.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import { type GlobalSymbolData, GlobalSymbols, GlobalSymbolsBuilder } from "./global-symbols.js";
 import type { MemberIdentity, MemberSummary } from "./member.js";

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, sep } from "node:path";
-import { malformed } from "../errors.js";
-import { readRange } from "../file-range.js";
 import { type Archive, type ArchiveEntry, readArchive } from "../formats/ar/read.js";
 import { readIndex } from "../formats/ar/read-index.js";
 import { readFatEntries } from "../formats/fat.js";
 import { type FileKind, identify, MAGIC_SIZE } from "../formats/identify.js";
 import { architectureName } from "../formats/macho/cpu.js";
-import { LIMITS, overLimit } from "../limits.js";
+import { readRange } from "../io/file-range.js";
+import { malformed } from "../messages/errors.js";
+import { LIMITS, overLimit } from "../messages/limits.js";
 import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
 import type { Library, LibrarySource, MemberEntry } from "./member.js";

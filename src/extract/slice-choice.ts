@@ -1,5 +1,5 @@
+import { append } from "../collections/lists-by-key.js";
 import { parseIdentifier } from "../formats/xcframework/platforms.js";
-import { append } from "../lists-by-key.js";
 
 /** What `--arch` asks for: architectures (`arm64`), platforms (`ios-simulator`), or both (`watchos-arm64_32`). */
 export class SliceChoice {

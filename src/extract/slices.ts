@@ -1,5 +1,5 @@
-import { ArweldError } from "../errors.js";
 import { architectureName } from "../formats/macho/cpu.js";
+import { ArweldError } from "../messages/errors.js";
 import { formatName, refuseArm64ec, requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
 import type { Library, Member, Slice } from "./member.js";
 

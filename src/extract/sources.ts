@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { readFailure } from "../file-errors.js";
+import { readFailure } from "../io/file-errors.js";
 import type { LibrarySource } from "./member.js";
 import type { SliceChoice } from "./slice-choice.js";
 
@@ -13,7 +13,7 @@ export async function findSources(inputs: readonly string[], choice: SliceChoice
       sources.push({ path });
       continue;
     }
-    const bundle = new (await import("./bundles/bundle-folder.js")).BundleFolder(
+    const bundle = new (await import("../io/bundle-folder.js")).BundleFolder(
       path.endsWith(".") ? absolute : path.replace(/[\\/]+$/, ""),
     );
     if (absolute.endsWith(".framework")) {

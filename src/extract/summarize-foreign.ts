@@ -1,11 +1,11 @@
 // Members that a repack indexes but the built-in linker cannot link: LLVM bitcode, WebAssembly and COFF.
-import { ArweldError, malformed } from "../errors.js";
 import { nameListOf } from "../formats/ar/name-list.js";
 import { BitcodeFlag, type BitcodeSymbol, readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { targetOfTriple } from "../formats/bitcode/triple.js";
 import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
 import { readCoffMember } from "../formats/coff/read.js";
 import { WasmFlag, WasmModule, type WasmSymbol } from "../formats/wasm/read.js";
+import { ArweldError, malformed } from "../messages/errors.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
 import { type MemberSummary, opaqueSummary, type Summarized } from "./member.js";
 

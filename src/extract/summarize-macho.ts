@@ -1,10 +1,10 @@
-import { malformed } from "../errors.js";
 import * as C from "../formats/macho/constants.js";
 import { architectureName } from "../formats/macho/cpu.js";
 import { findPersonalities } from "../formats/macho/personalities.js";
 import { platformName } from "../formats/macho/platform.js";
 import { MachOObject, type Section } from "../formats/macho/read.js";
 import { definesNoSymbols, holdsCode } from "../formats/macho/section.js";
+import { malformed } from "../messages/errors.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
 import type { Summarized } from "./member.js";
 

@@ -1,4 +1,4 @@
-import { type ArweldError, malformed } from "../errors.js";
+import { type ArweldError, malformed } from "../messages/errors.js";
 
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 export const TWO_TO_32 = 0x1_0000_0000;

@@ -1,4 +1,4 @@
-import { type ArweldError, malformed } from "../errors.js";
+import { type ArweldError, malformed } from "../messages/errors.js";
 
 /** Reads a stream of variable-length fields, where no single bounds check is possible. */
 export class Cursor {

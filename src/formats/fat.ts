@@ -1,4 +1,4 @@
-import { malformed } from "../errors.js";
+import { malformed } from "../messages/errors.js";
 import { alignUp } from "./align.js";
 import { dataViewOf, readWord, TWO_TO_32, writeWord } from "./bytes.js";
 import type { ByteSource } from "./identify.js";

@@ -1,6 +1,6 @@
 // Disagreements about a symbol that only a format's own tables reveal.
-import { type Diagnostic, warning } from "../diagnostics.js";
 import { SymbolFlag } from "../extract/global-symbols.js";
+import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import type { Resolution } from "../resolve/resolution.js";
 import { threadLocalMismatch } from "../resolve/winners.js";
 

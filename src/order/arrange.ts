@@ -1,5 +1,5 @@
-import type { Diagnostic } from "../diagnostics.js";
 import type { LoadedMember } from "../extract/member.js";
+import type { Diagnostic } from "../messages/diagnostics.js";
 import type { Settings } from "../options.js";
 import { compareContents } from "../resolve/identical-members.js";
 import { matchGlobs } from "./member-globs.js";

@@ -1,4 +1,4 @@
-import { type Diagnostic, warning } from "../diagnostics.js";
+import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { MemberFinder, type NamedMember } from "./member-patterns.js";
 
 /** The members that the globs of an option such as `--exclude` match, and a warning for each glob that matches none. */

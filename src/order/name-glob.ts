@@ -1,5 +1,5 @@
 import picomatch from "picomatch";
-import { LIMITS, overLimit } from "../limits.js";
+import { LIMITS, overLimit } from "../messages/limits.js";
 
 /** A picomatch glob over names, in which a slash or a leading dot is a character like any other. */
 export interface NameGlob {

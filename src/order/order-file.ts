@@ -1,4 +1,4 @@
-import { readListFile } from "../text/text-file.js";
+import { readListFile } from "../io/text/text-file.js";
 
 export interface OrderEntry {
   /** A `LIB@OBJ` name or glob. */

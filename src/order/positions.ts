@@ -1,4 +1,4 @@
-import { type Diagnostic, warning } from "../diagnostics.js";
+import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { MemberFinder, type NamedMember, qualifiedName } from "./member-patterns.js";
 import type { OrderEntry } from "./order-file.js";
 

@@ -1,7 +1,7 @@
-import type { Diagnostic } from "../diagnostics.js";
+import { writeAtomically } from "../io/write-file.js";
+import type { Diagnostic } from "../messages/diagnostics.js";
 import { isSharedLibrary, type Settings } from "../options.js";
 import { type OutputSlice, packLibrary } from "./pack.js";
-import { writeAtomically } from "./write-file.js";
 
 /** Writes an output that is one file. */
 export async function writeOutput(slices: readonly OutputSlice[], settings: Settings): Promise<Diagnostic[]> {

@@ -5,7 +5,7 @@ import { planCoffArchive } from "../formats/ar/write-coff.js";
 import { planDarwinArchive } from "../formats/ar/write-darwin.js";
 import { planGnuArchive } from "../formats/ar/write-gnu.js";
 import { planFatFile } from "../formats/fat.js";
-import { type Piece, sizeOf } from "../pieces.js";
+import { type Piece, sizeOf } from "../io/pieces.js";
 
 export interface OutputMember {
   readonly name: string;

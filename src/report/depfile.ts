@@ -1,4 +1,4 @@
-import { ArweldError } from "../errors.js";
+import { ArweldError } from "../messages/errors.js";
 
 /** A rule for Make and Ninja. The empty rules after it let a build go on when one of the files has been removed. */
 export function formatDepfile(target: string, dependencies: readonly string[]): string {

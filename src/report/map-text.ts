@@ -1,4 +1,4 @@
-import { printable, printableJson } from "../text/printable.js";
+import { printable, printableJson } from "../messages/printable.js";
 import type { MergeReport, SliceReport } from "./merge-report.js";
 import type { Inclusion, LeftOutMember, MappedSymbol } from "./slice-map.js";
 

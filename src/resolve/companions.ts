@@ -1,4 +1,4 @@
-import { append } from "../lists-by-key.js";
+import { append } from "../collections/lists-by-key.js";
 import { firstWhere } from "./defined-names.js";
 import type { NameMatcher } from "./name-matchers.js";
 

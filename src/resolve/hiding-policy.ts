@@ -1,5 +1,5 @@
 // Turns the patterns, lists and version scripts that the user gave into one set of rules.
-import { readListFile, readTextFile } from "../text/text-file.js";
+import { readListFile, readTextFile } from "../io/text/text-file.js";
 import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from "./name-matchers.js";
 import { compileRustRegex } from "./rust-regex.js";
 import { parseVersionScript, type ScriptEntry } from "./version-script.js";

@@ -1,5 +1,5 @@
-import { type Diagnostic, warning } from "../diagnostics.js";
-import { ArweldError } from "../errors.js";
+import { type Diagnostic, warning } from "../messages/diagnostics.js";
+import { ArweldError } from "../messages/errors.js";
 import { type Catalog, Seen } from "./catalog.js";
 import { Companions } from "./companions.js";
 import { DefinedNames } from "./defined-names.js";

@@ -1,6 +1,6 @@
-import type { Diagnostic } from "../diagnostics.js";
-import { ArweldError } from "../errors.js";
 import type { LoadedMember } from "../extract/member.js";
+import type { Diagnostic } from "../messages/diagnostics.js";
+import { ArweldError } from "../messages/errors.js";
 import { buildCatalog, type Catalog } from "./catalog.js";
 import { judgeNames, type NameVerdicts } from "./hiding.js";
 import type { HidingPolicy } from "./hiding-policy.js";

@@ -1,4 +1,4 @@
-import { LIMITS } from "../limits.js";
+import { LIMITS } from "../messages/limits.js";
 import { Automaton } from "./rust-regex/automaton.js";
 import { parsePattern } from "./rust-regex/expressions.js";
 import { Scanner } from "./rust-regex/scanner.js";

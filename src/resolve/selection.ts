@@ -1,7 +1,7 @@
+import { append } from "../collections/lists-by-key.js";
+import { MinHeap } from "../collections/min-heap.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import type { Member } from "../extract/member.js";
-import { append } from "../lists-by-key.js";
-import { MinHeap } from "../min-heap.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { NameVerdicts } from "./hiding.js";
 import { type LinkerRules, NO_DEFINER, type ResolvedObject } from "./resolution.js";

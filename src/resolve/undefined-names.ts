@@ -1,7 +1,7 @@
-import { listNames } from "../diagnostics.js";
-import { ArweldError } from "../errors.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import type { LoadedMember, Target } from "../extract/member.js";
+import { listNames } from "../messages/diagnostics.js";
+import { ArweldError } from "../messages/errors.js";
 import { buildCatalog } from "./catalog.js";
 import { isLinkerMade } from "./linker-made-names.js";
 import { NO_DEFINER } from "./resolution.js";

@@ -1,5 +1,5 @@
 // Linkers' wildcards: `*`, `?` and `[a-z]`. Unlike a path's, they know no separators, braces or dot files.
-import { ArweldError } from "../errors.js";
+import { ArweldError } from "../messages/errors.js";
 
 /** Literal text, or a test of one character. */
 type Part = string | RegExp;

@@ -1,6 +1,6 @@
-import { listNames } from "../diagnostics.js";
-import { ArweldError } from "../errors.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
+import { listNames } from "../messages/diagnostics.js";
+import { ArweldError } from "../messages/errors.js";
 import type { NameTable } from "../name-table.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import type { NameVerdicts } from "./hiding.js";

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { throwIfAborted } from "../abort.js";
-import { ArweldError } from "../errors.js";
-import type { ProgressMeter } from "../progress.js";
+import { throwIfAborted } from "../messages/abort.js";
+import { ArweldError } from "../messages/errors.js";
+import type { ProgressMeter } from "../messages/progress.js";
 import { allInOrder } from "./in-order.js";
 import type { Reply, Request } from "./protocol.js";
 import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";

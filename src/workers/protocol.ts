@@ -1,4 +1,4 @@
-import type { ErrorCode, Message } from "../errors.js";
+import type { ErrorCode, Message } from "../messages/errors.js";
 import type { TaskName } from "./tasks.js";
 
 export interface Request {

@@ -1,5 +1,5 @@
 import { parentPort } from "node:worker_threads";
-import { ArweldError } from "../errors.js";
+import { ArweldError } from "../messages/errors.js";
 import type { Reply, Request } from "./protocol.js";
 import { runTask } from "./tasks.js";
 

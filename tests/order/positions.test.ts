@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { formatMessage } from "../../src/errors.js";
+import { formatMessage } from "../../src/messages/errors.js";
 import { orderMembers } from "../../src/order/positions.js";
 import { namedMembers } from "./named-members.js";
 

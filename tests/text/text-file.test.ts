@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { readListFile, readTextFile } from "../../src/text/text-file.js";
+import { readListFile, readTextFile } from "../../src/io/text/text-file.js";
 import { scratchDir } from "../support/scratch.js";
 
 const BOM = "\ufeff";

@@ -1,8 +1,8 @@
 import { basename, dirname, join, relative } from "node:path";
-import { ArweldError } from "../../errors.js";
+import { type BundleFolder, realPathOf } from "../../io/bundle-folder.js";
+import { listFolder, listTree } from "../../io/file-tree.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { BundleContents, LibrarySource } from "../member.js";
-import { type BundleFolder, realPathOf } from "./bundle-folder.js";
-import { listFolder, listTree } from "./file-tree.js";
 
 export const HEADERS_FOLDER = "Headers";
 

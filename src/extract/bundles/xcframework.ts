@@ -1,14 +1,14 @@
 import { join, sep } from "node:path";
 import { startsWith } from "../../formats/bytes.js";
 import { damagedBundle, MANIFEST, type ManifestEntry, readManifest } from "../../formats/xcframework/manifest.js";
-import { LIMITS, overLimit } from "../../limits.js";
-import { readTextFile } from "../../text/text-file.js";
+import type { BundleFolder } from "../../io/bundle-folder.js";
+import { listFolder, listTree, type TreeFile } from "../../io/file-tree.js";
+import { readTextFile } from "../../io/text/text-file.js";
+import { LIMITS, overLimit } from "../../messages/limits.js";
 import { withInputFile } from "../input-file.js";
 import type { BundleContents, LibrarySource } from "../member.js";
 import { refuseLookalike } from "../mix-ups.js";
 import type { SliceChoice } from "../slice-choice.js";
-import type { BundleFolder } from "./bundle-folder.js";
-import { listFolder, listTree, type TreeFile } from "./file-tree.js";
 import { HEADERS_FOLDER, openFramework } from "./framework.js";
 
 /** One library for each platform. Those that `choice` passes over need not be there. */

@@ -1,5 +1,5 @@
-import { malformed } from "../../errors.js";
-import { append } from "../../lists-by-key.js";
+import { append } from "../../collections/lists-by-key.js";
+import { malformed } from "../../messages/errors.js";
 import { dataViewOf, readWord } from "../bytes.js";
 import type { IndexLocation } from "./read.js";
 

@@ -1,4 +1,4 @@
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { bufferOf, startsWith } from "../bytes.js";
 import { type ByteSource, type FileKind, identify, MAGIC_SIZE } from "../identify.js";
 import { ARCHIVE_MAGIC, type ArchiveFlavor, HEADER_END, HEADER_SIZE, NAME_FIELD_SIZE, SIZE_FIELD } from "./header.js";

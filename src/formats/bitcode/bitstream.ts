@@ -1,5 +1,5 @@
 // The outermost level of LLVM's bitstream: enough to find the blocks, and the one blob that a table's block holds.
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { checkedView, dataViewOf, startsWith } from "../bytes.js";
 
 const WRAPPER = { magic: "\xde\xc0\x17\x0b", offset: 8, size: 12, headerSize: 20 } as const;

@@ -1,5 +1,5 @@
 // The table that LLVM appends to bitcode so that linkers need not parse the module (llvm/Object/IRSymtab.h).
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { bufferOf, checkedView, dataViewOf, NO_BYTES } from "../bytes.js";
 import { readBlob, readBlocks } from "./bitstream.js";
 

@@ -1,5 +1,5 @@
 // The external symbols of what a Windows library holds, by Microsoft's PE format specification.
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { bufferOf, checkedView, dataViewOf, startsWith } from "../bytes.js";
 import { COFF_MACHINES, EXTENDED_MAGIC } from "./machine.js";
 

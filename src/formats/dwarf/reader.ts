@@ -1,4 +1,4 @@
-import { ArweldError } from "../../errors.js";
+import { ArweldError } from "../../messages/errors.js";
 import { dataViewOf, readUint64 } from "../bytes.js";
 import { Cursor } from "../cursor.js";
 

@@ -1,5 +1,5 @@
 // The build attributes format that ARM and RISC-V share.
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { dataViewOf } from "../bytes.js";
 import { appendUleb128, Cursor } from "../cursor.js";
 

@@ -1,6 +1,6 @@
 import { inflateSync } from "node:zlib";
 import { decompress as decompressZstd } from "fzstd";
-import { malformed, unsupported } from "../../errors.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { dataViewOf, readUint64, readWord, startsWith } from "../bytes.js";
 import { SHF_ALLOC, SHF_COMPRESSED } from "./constants.js";
 import { layoutsFor } from "./layouts.js";

@@ -1,5 +1,5 @@
 // The notes in `.note.gnu.property`.
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { alignUp } from "../align.js";
 import { dataViewOf, startsWith } from "../bytes.js";
 import type { ElfTarget } from "./machine.js";

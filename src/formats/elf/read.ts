@@ -1,4 +1,4 @@
-import { ArweldError, malformed } from "../../errors.js";
+import { ArweldError, malformed } from "../../messages/errors.js";
 import { checkedView, dataViewOf, NO_BYTES, readWord, startsWith } from "../bytes.js";
 import * as C from "./constants.js";
 import { EI, type Layouts, layoutsFor } from "./layouts.js";

@@ -1,4 +1,4 @@
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { bufferOf, dataViewOf } from "../bytes.js";
 import { copyCString, cStringLength } from "../c-strings.js";
 

@@ -1,4 +1,4 @@
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { addToWord, dataViewOf, readWord, writeWord } from "../bytes.js";
 import { SHN_LORESERVE, SHN_UNDEF, SHN_XINDEX, VISIBILITY_BITS } from "./constants.js";
 import { type Layouts, layoutsFor } from "./layouts.js";

@@ -1,4 +1,4 @@
-import { malformed, unsupported } from "../../errors.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { dataViewOf } from "../bytes.js";
 import { Cursor } from "../cursor.js";
 

@@ -1,4 +1,4 @@
-import { ArweldError, malformed } from "../../errors.js";
+import { ArweldError, malformed } from "../../messages/errors.js";
 import { dataViewOf, NO_BYTES, readWord, truncated } from "../bytes.js";
 import { Cursor } from "../cursor.js";
 import * as C from "./constants.js";

@@ -1,4 +1,4 @@
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { bufferOf, dataViewOf, readWord, writeWord } from "../bytes.js";
 import { cStringLength } from "../c-strings.js";
 

@@ -1,5 +1,5 @@
 // WebAssembly object files, as the tool conventions' Linking.md describes them.
-import { malformed } from "../../errors.js";
+import { malformed } from "../../messages/errors.js";
 import { bufferOf } from "../bytes.js";
 import { Cursor } from "../cursor.js";
 

@@ -1,6 +1,6 @@
 // An xcframework's Info.plist.
 import { build, parse } from "plist";
-import { ArweldError } from "../../errors.js";
+import { ArweldError } from "../../messages/errors.js";
 import { type BundlePlatform, findPlatform } from "./platforms.js";
 
 export const MANIFEST = "Info.plist";

@@ -1,10 +1,10 @@
 // The size, alignment and name that a section of an object's own has in the output. Planning and writing both ask here.
-import { malformed } from "../../errors.js";
 import { readCompressed } from "../../formats/elf/compression.js";
 import { GROUP_WORD_SIZE, SHF_ALLOC } from "../../formats/elf/constants.js";
+import { describeInitializers } from "../../formats/elf/initializers.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { malformed } from "../../messages/errors.js";
 import { ungatheredName } from "./gathered-names.js";
-import { describeInitializers } from "./initializers.js";
 import { Fate, isCopied, isGroup, type SectionFates } from "./plan.js";
 
 /** A section's place in the file need not be aligned as its address must; beyond this it only wastes room. */

@@ -1,8 +1,8 @@
 // References to a discarded copy of a group, which debug info and some tables are left with.
-import { ArweldError } from "../../errors.js";
 import { writeWord } from "../../formats/bytes.js";
 import { R_NONE, SHF_ALLOC } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { ArweldError } from "../../messages/errors.js";
 import { addendField, patchedField, type Site } from "./relocation-site.js";
 import { isDwarf } from "./section-roles.js";
 

@@ -1,9 +1,9 @@
 // `.eh_frame` is joined record by record, without the FDEs of discarded functions.
-import { malformed, unsupported } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import { copyBytes, dataViewOf } from "../../formats/bytes.js";
 import { R_NONE } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { scratchBytes, scratchInt32s } from "../../workers/scratch-memory.js";
 import { Fate, FRAME, IS_CIE, NO_SLOT } from "./plan.js";
 

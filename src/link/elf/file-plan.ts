@@ -1,5 +1,4 @@
 // Gives every table its place in the file, and makes the parts that belong to no one object.
-import { ArweldError } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import { TWO_TO_32 } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
@@ -13,6 +12,7 @@ import {
   type SectionHeader,
   SectionHeaderWriter,
 } from "../../formats/elf/write-headers.js";
+import { ArweldError } from "../../messages/errors.js";
 import { fileAlignment } from "./copied-sections.js";
 import type { JoinedSection, Layout, MadeSection } from "./layout.js";
 import type { OutputGlobals } from "./output-globals.js";

@@ -1,7 +1,7 @@
 // Numbers the output's sections and symbols. Nothing here depends on a file offset.
-import { unsupported } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import { SHF_MERGE, SHF_STRINGS } from "../../formats/elf/constants.js";
+import { unsupported } from "../../messages/errors.js";
 import type { Contribution, ObjectPlan } from "./plan.js";
 
 /** A section that the link makes up itself. */

@@ -1,6 +1,6 @@
 import { layoutsFor } from "../../formats/elf/layouts.js";
 import { readTarget } from "../../formats/elf/read.js";
-import { type OutputFile, writeAt } from "../../output-file.js";
+import { type OutputFile, writeAt } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { sharedBytes } from "../../workers/shared-memory.js";

@@ -1,6 +1,6 @@
 // What the user should know about content that the link changes or drops.
-import { type Diagnostic, listing, note } from "../../diagnostics.js";
 import { EM_AARCH64, EM_ARM, EM_S390 } from "../../formats/elf/constants.js";
+import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import type { ObjectMarks, ObjectPlan } from "./plan.js";
 
 export function memberNotes(objects: readonly ObjectMarks[]): Diagnostic[] {

@@ -1,8 +1,8 @@
-import { detail, type Diagnostic, listing } from "../../diagnostics.js";
 import { bufferOf, dataViewOf, readWord, writeWord } from "../../formats/bytes.js";
 import { EM_386, EM_AARCH64, EM_RISCV, EM_X86_64 } from "../../formats/elf/constants.js";
 import type { ElfTarget } from "../../formats/elf/machine.js";
 import type { Property } from "../../formats/elf/properties.js";
+import { detail, type Diagnostic, listing } from "../../messages/diagnostics.js";
 import { agreedValue } from "./agreement.js";
 import type { ObjectMarks } from "./plan.js";
 

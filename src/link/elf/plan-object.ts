@@ -1,7 +1,7 @@
 // The task that decides everything about one object that does not depend on where the others go.
-import { unsupported } from "../../errors.js";
 import { EM_AMDGPU, EM_BPF, EM_MIPS } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
+import { unsupported } from "../../messages/errors.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";

@@ -1,11 +1,11 @@
-import { unsupported } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import * as C from "../../formats/elf/constants.js";
+import { describeInitializers, requireNoMarkers } from "../../formats/elf/initializers.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { unsupported } from "../../messages/errors.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
 import { planFrames } from "./eh-frame.js";
-import { describeInitializers, requireNoMarkers } from "./initializers.js";
 import {
   type Contribution,
   Fate,

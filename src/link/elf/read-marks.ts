@@ -1,11 +1,11 @@
-import { malformed } from "../../errors.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { Cursor } from "../../formats/cursor.js";
 import { SHF_EXECINSTR } from "../../formats/elf/constants.js";
+import { describeInitializers } from "../../formats/elf/initializers.js";
 import { EI } from "../../formats/elf/layouts.js";
 import { readProperties } from "../../formats/elf/properties.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import { describeInitializers } from "./initializers.js";
+import { malformed } from "../../messages/errors.js";
 import type { ObjectMarks } from "./plan.js";
 import { Role } from "./section-roles.js";
 

@@ -1,6 +1,6 @@
-import { malformed } from "../../errors.js";
 import { STB_LOCAL, STT_SECTION } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { malformed } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import { Fate, isGroup, type SectionFates } from "./plan.js";
 

@@ -1,8 +1,8 @@
 // The bytes that a relocation patches.
-import { type ArweldError, malformed, unsupported } from "../../errors.js";
 import { EM_386, EM_ARM } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import type { RelocationFormat } from "../../formats/elf/relocations.js";
+import { type ArweldError, malformed, unsupported } from "../../messages/errors.js";
 
 /** By machine: the REL types whose addend is a plain 32-bit word in the section. Debug info uses no others. */
 const WORD_RELOCATIONS = new Map([

@@ -1,6 +1,6 @@
 // Combines build attributes as the RISC-V psABI defines them. An object that lacks a tag has no say in it.
-import { malformed } from "../../errors.js";
 import type { Attributes, AttributeSchema } from "../../formats/elf/attributes.js";
+import { malformed } from "../../messages/errors.js";
 import { agreedValue, combinedValue, unanimousValue, type Vote } from "./agreement.js";
 
 const Tag = { stack_align: 4, arch: 5, unaligned_access: 6, atomic_abi: 14, x3_reg_usage: 16 } as const;

@@ -1,6 +1,6 @@
-import { malformed, unsupported } from "../../errors.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { hasGatheredName } from "./gathered-names.js";
 import { GroupState, type InputSymbols } from "./input-symbols.js";
 import { Fate, isCopied, type SectionFates } from "./plan.js";

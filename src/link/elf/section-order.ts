@@ -1,7 +1,7 @@
 // Layout finer than objects. Linkers take an object's sections in the order of its headers, so only their numbers change.
-import type { Diagnostic } from "../../diagnostics.js";
 import { SHF_LINK_ORDER } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import type { LinkJob } from "../link.js";
 import { findListedSections, type OpenObject } from "./movable-sections.js";

@@ -1,7 +1,7 @@
-import { unsupported } from "../../errors.js";
 import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 
 /** What an input section is to this link. */

@@ -1,6 +1,4 @@
 // The sections that describe the object as a whole, and so exist once.
-import type { Diagnostic } from "../../diagnostics.js";
-import { unsupported } from "../../errors.js";
 import { bufferOf, NO_BYTES } from "../../formats/bytes.js";
 import {
   type Attributes,
@@ -11,6 +9,8 @@ import {
 import * as C from "../../formats/elf/constants.js";
 import type { ElfTarget } from "../../formats/elf/machine.js";
 import { encodeProperties } from "../../formats/elf/properties.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
+import { unsupported } from "../../messages/errors.js";
 import type { Vote } from "./agreement.js";
 import { ARM_SCHEMA, mergeArmAttributes } from "./arm-attributes.js";
 import type { MadeSection } from "./layout.js";

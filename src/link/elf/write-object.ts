@@ -7,7 +7,7 @@ import { ElfObject } from "../../formats/elf/read.js";
 import { StringWriter } from "../../formats/elf/string-table.js";
 import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
-import { type OutputFile, OutputStream } from "../../output-file.js";
+import { type OutputFile, OutputStream } from "../../io/output-file.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { writeFrames } from "./eh-frame.js";
 import type { FileFacts } from "./file-plan.js";

@@ -1,6 +1,6 @@
-import { unsupported } from "../../errors.js";
 import { addToWord, copyBytes, dataViewOf } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
+import { unsupported } from "../../messages/errors.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { neutralize } from "./discarded-references.js";
 import { FDE_FUNCTION, findFrame } from "./eh-frame.js";

@@ -1,13 +1,13 @@
-import { unsupported } from "../../errors.js";
 import { alignUp } from "../../formats/align.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import { plainContents } from "../../formats/elf/compression.js";
 import * as C from "../../formats/elf/constants.js";
+import { describeInitializers, reverseRecords } from "../../formats/elf/initializers.js";
 import type { StringWriter } from "../../formats/elf/string-table.js";
 import type { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
+import { unsupported } from "../../messages/errors.js";
 import { scratchFloat64s } from "../../workers/scratch-memory.js";
 import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
-import { describeInitializers, reverseRecords } from "./initializers.js";
 import type { PlacedObject } from "./placed-object.js";
 import { Fate, hasOwnHeader, isCopied, isGroup } from "./plan.js";
 import type { RelocationRewriter } from "./write-relocations.js";

@@ -1,5 +1,5 @@
-import { ArweldError } from "../../errors.js";
 import { SymbolFlag } from "../../extract/global-symbols.js";
+import { ArweldError } from "../../messages/errors.js";
 import { NO_DEFINER, type Resolution } from "../../resolve/resolution.js";
 
 /** For each name that an `N_INDR` symbol defines: the name at the end of its chain of aliases. */

@@ -1,11 +1,11 @@
 // Data-in-code entries and linker optimization hints: two tables that point into code by address.
-import { malformed } from "../../errors.js";
+import { IntList } from "../../collections/int-list.js";
 import { alignUp } from "../../formats/align.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import { Cursor, writeUleb128 } from "../../formats/cursor.js";
 import { DATA_IN_CODE_ENTRY_SIZE } from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
-import { IntList } from "../../int-list.js";
+import { malformed } from "../../messages/errors.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
 import type { Placement } from "./layout.js";

@@ -1,10 +1,10 @@
-import type { Diagnostic } from "../../diagnostics.js";
 import { Binding } from "../../extract/global-symbols.js";
 import { alignUp } from "../../formats/align.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import { S_ZEROFILL } from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { commonAlignmentLog2 } from "../../formats/macho/symbol-table.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
 import { type Resolution, Scope } from "../../resolve/resolution.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
 import type { InputSymbols } from "./input-symbols.js";

@@ -1,7 +1,7 @@
-import { ArweldError, malformed, unsupported } from "../../errors.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { isImageInfo } from "../../formats/macho/section.js";
+import { ArweldError, malformed, unsupported } from "../../messages/errors.js";
 import { type Fragment, type ImageInfo, type ObjectPlan, syntheticFragment, wholeContribution } from "./plan.js";
 
 const SIZE = 8;

@@ -1,9 +1,9 @@
-import { ArweldError } from "../../errors.js";
+import { append } from "../../collections/lists-by-key.js";
 import { alignUp } from "../../formats/align.js";
 import * as C from "../../formats/macho/constants.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import { fullName, isZerofill, type SectionDescription } from "../../formats/macho/section.js";
-import { append } from "../../lists-by-key.js";
+import { ArweldError } from "../../messages/errors.js";
 import { MAX_ADDRESS, tooLarge } from "./limits.js";
 import { type Contribution, type Fragment, RELOCATION } from "./plan.js";
 

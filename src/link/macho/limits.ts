@@ -1,4 +1,4 @@
-import { ArweldError } from "../../errors.js";
+import { ArweldError } from "../../messages/errors.js";
 
 /** `r_address` and x86_64's pc-relative fields are signed 32-bit numbers, and must reach across the whole object. */
 export const MAX_ADDRESS = 2 ** 31 - 1;

@@ -1,6 +1,6 @@
 import { CPU_TYPE_ARM64_32 } from "../../formats/macho/cpu.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
-import type { DeferredBytes, OutputFile } from "../../output-file.js";
+import type { DeferredBytes, OutputFile } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import type { LinkedObject, Linker, LinkJob } from "../link.js";

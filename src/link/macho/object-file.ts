@@ -4,7 +4,7 @@ import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import { isZerofill } from "../../formats/macho/section.js";
 import { encodeHeader, type FileRegion, type ObjectDescription } from "../../formats/macho/write-commands.js";
-import { type Piece, sizeOf } from "../../pieces.js";
+import { type Piece, sizeOf } from "../../io/pieces.js";
 import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
 

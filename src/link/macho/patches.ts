@@ -1,4 +1,4 @@
-import { IntList } from "../../int-list.js";
+import { IntList } from "../../collections/int-list.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { FIXUP, NO_PART, RELOCATION } from "./plan.js";
 

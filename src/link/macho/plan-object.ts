@@ -1,10 +1,10 @@
 // The task that decides everything about one object that does not depend on where the others go.
-import { unsupported } from "../../errors.js";
 import * as C from "../../formats/macho/constants.js";
 import { architectureName } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { holdsCode } from "../../formats/macho/section.js";
+import { unsupported } from "../../messages/errors.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";

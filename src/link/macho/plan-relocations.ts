@@ -1,6 +1,6 @@
-import { unsupported } from "../../errors.js";
 import { SymbolFlag } from "../../extract/global-symbols.js";
 import type { MachOObject } from "../../formats/macho/read.js";
+import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import {
   againstSymbol,
   isExtern,
@@ -10,13 +10,13 @@ import {
   typeOf,
   widthOf,
 } from "../../formats/macho/relocations.js";
+import { unsupported } from "../../messages/errors.js";
 import { type NameColumns, NO_DEFINER } from "../../resolve/resolution.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches } from "./patches.js";
 import { NO_NAME, RELOCATION, VERBATIM } from "./plan.js";
 import type { PlannedSymbols } from "./planned-symbols.js";
-import { RelocationCursor } from "./relocation-cursor.js";
 import { C_STRING, type SectionRule } from "./section-rules.js";
 
 /** An extern pc-relative field holds its addend as if the instruction ended with the field. */

@@ -1,5 +1,4 @@
 // Rebuilds one object's unwind sections from the records whose functions survive.
-import { malformed } from "../../errors.js";
 import { copyBytes, dataViewOf, writeWord } from "../../formats/bytes.js";
 import { compactUnwindLayout } from "../../formats/macho/compact-unwind.js";
 import { isIntel } from "../../formats/macho/cpu.js";
@@ -7,6 +6,7 @@ import { CIE_POINTER, FDE_FUNCTION } from "../../formats/macho/eh-frame.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { againstSymbol, RELOC_UNSIGNED, relocationInfo, symbolnumOf } from "../../formats/macho/relocations.js";
+import { malformed } from "../../messages/errors.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches, type SectionContents } from "./patches.js";

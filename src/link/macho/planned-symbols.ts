@@ -1,7 +1,7 @@
-import { unsupported } from "../../errors.js";
+import { IntList } from "../../collections/int-list.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
-import { IntList } from "../../int-list.js";
+import { unsupported } from "../../messages/errors.js";
 import { NameScanner } from "../../name-table.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { Survivors } from "./drop-losers.js";

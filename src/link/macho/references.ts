@@ -1,9 +1,9 @@
-import { malformed, unsupported } from "../../errors.js";
 import type { MachOObject } from "../../formats/macho/read.js";
+import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import { isExtern, symbolnumOf, widthOf } from "../../formats/macho/relocations.js";
 import { fullName } from "../../formats/macho/section.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
-import { RelocationCursor } from "./relocation-cursor.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
 /** What an object's code and data refer to. Unwind information does not count: it follows its function. */

@@ -1,9 +1,9 @@
-import { malformed, unsupported } from "../../errors.js";
 import * as C from "../../formats/macho/constants.js";
 import { isIntel } from "../../formats/macho/cpu.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import type { MachOObject, Section } from "../../formats/macho/read.js";
 import { fullName, holdsCode, isCompactUnwind, isEhFrame, isImageInfo } from "../../formats/macho/section.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { MAX_ADDRESS, tooLarge } from "./limits.js";
 
 /** How a final linker cuts a section up, and so what may be done to it here. */

@@ -1,8 +1,8 @@
 // The calling thread's share of a symbol order: finding the listed symbols, and ranking the parts that they became.
-import type { Diagnostic } from "../../diagnostics.js";
 import type { Target } from "../../extract/member.js";
 import * as C from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { Movable, Ordering } from "../../order/layout-order.js";
 import type { Resolution } from "../../resolve/resolution.js";
 import {

@@ -1,5 +1,4 @@
 // Reads compact unwind and __eh_frame into one form, with each pointer as a place in this object's own copy of the code.
-import { malformed, unsupported } from "../../errors.js";
 import { dataViewOf, readSignedWord, readWord } from "../../formats/bytes.js";
 import { compactUnwindLayout } from "../../formats/macho/compact-unwind.js";
 import { N_SECT, N_STAB, N_TYPE } from "../../formats/macho/constants.js";
@@ -13,11 +12,12 @@ import {
 } from "../../formats/macho/eh-frame.js";
 import { PersonalityFinder } from "../../formats/macho/personalities.js";
 import type { MachOObject, Section } from "../../formats/macho/read.js";
+import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import { isExtern, isPcrel, RELOC_UNSIGNED, symbolnumOf, typeOf, widthOf } from "../../formats/macho/relocations.js";
 import { fullName } from "../../formats/macho/section.js";
+import { malformed, unsupported } from "../../messages/errors.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { NO_SYMBOL } from "./plan.js";
-import { RelocationCursor } from "./relocation-cursor.js";
 import type { SectionRule } from "./section-rules.js";
 
 export interface Location {

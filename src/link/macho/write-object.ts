@@ -1,4 +1,5 @@
 // The task that writes objects straight into the output file. It decides nothing, and no two objects touch the same byte.
+import { append } from "../../collections/lists-by-key.js";
 import { addToWord, copyBytes, dataViewOf, NO_BYTES } from "../../formats/bytes.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import {
@@ -11,8 +12,7 @@ import {
 } from "../../formats/macho/relocations.js";
 import { isZerofill } from "../../formats/macho/section.js";
 import { nlistSize, SymbolTable } from "../../formats/macho/symbol-table.js";
-import { append } from "../../lists-by-key.js";
-import { type OutputFile, OutputStream } from "../../output-file.js";
+import { type OutputFile, OutputStream } from "../../io/output-file.js";
 import type { Placement } from "./layout.js";
 import { type Contribution, FIXUP, NO_PART, NO_SYMBOL, RELOCATION, RUN, VERBATIM } from "./plan.js";
 

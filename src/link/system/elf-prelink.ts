@@ -1,12 +1,12 @@
 // The system's `ld -r` joins the members. It cannot hide, so the built-in link does that to its result.
-import type { Diagnostic } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
 import { Binding, NO_GROUP, SymbolFlag } from "../../extract/global-symbols.js";
 import type { LoadedMember } from "../../extract/member.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import { SymbolWriter } from "../../formats/elf/symbol-table.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { Settings } from "../../options.js";
 import type { HidingPolicy } from "../../resolve/hiding-policy.js";
 import { type Resolution, Scope } from "../../resolve/resolution.js";

@@ -1,13 +1,13 @@
 // Apple's `ld -r`, the only Mach-O linker that has a relocatable link.
-import { type Diagnostic, note, warning } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
 import { Binding } from "../../extract/global-symbols.js";
-import { readRange } from "../../file-range.js";
 import { nameListOf } from "../../formats/ar/name-list.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import { platformName, type PlatformVersion } from "../../formats/macho/platform.js";
 import { MachOObject } from "../../formats/macho/read.js";
+import { readRange } from "../../io/file-range.js";
+import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { Settings } from "../../options.js";
 import { type LinkerRules, Scope, staysGlobal } from "../../resolve/resolution.js";
 import { type LinkedObject, type Linker, type LinkJob, prelinkerOf } from "../link.js";

@@ -1,5 +1,5 @@
 // Which linkers and compilers this machine has, and what each one is.
-import { ArweldError } from "../../errors.js";
+import { ArweldError } from "../../messages/errors.js";
 import { findProgram, locateProgram } from "./find-program.js";
 import { namedLinker } from "./request.js";
 import type { Command, Workspace } from "./workspace.js";

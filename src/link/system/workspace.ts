@@ -3,13 +3,13 @@ import { mkdir, mkdtemp, realpath, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import pLimit, { type LimitFunction } from "p-limit";
-import { throwIfAborted } from "../../abort.js";
-import { type Diagnostic, warning } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
-import { writeFailure } from "../../file-errors.js";
+import { writeFailure } from "../../io/file-errors.js";
+import type { Piece } from "../../io/pieces.js";
+import { writeAtomically } from "../../io/write-file.js";
+import { throwIfAborted } from "../../messages/abort.js";
+import { type Diagnostic, warning } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { Settings } from "../../options.js";
-import { writeAtomically } from "../../pack/write-file.js";
-import type { Piece } from "../../pieces.js";
 
 /** A program, then its arguments. No shell ever sees one. */
 export type Command = readonly string[];

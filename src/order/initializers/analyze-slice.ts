@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { throwIfAborted } from "../../abort.js";
 import type { LoadedMember, Slice } from "../../extract/member.js";
-import { type SliceIdentity, identifySlice } from "../../report/inspect-slice.js";
+import { throwIfAborted } from "../../messages/abort.js";
+import { identifySlice, type SliceIdentity } from "../../report/inspect-slice.js";
 import { NO_DEFINER } from "../../resolve/resolution.js";
 import { isDecoded } from "./code/readers.js";
 import { CONFIDENCES, type Dependency, DependencyFinder } from "./dependencies.js";
 import { Program } from "./program.js";
-import { type ReadingJob, selectAsMerged, type Studied } from "./study-slices.js";
 import { type Access, describeInitializer, type InitializerDependency, type PlacedName } from "./report.js";
 import { type Initializer, readInitializers } from "./run-order.js";
+import { type ReadingJob, selectAsMerged, type Studied } from "./study-slices.js";
 import { Use } from "./uses.js";
 
 /** A dependency, with the members of the two initializers. */

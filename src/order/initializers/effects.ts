@@ -1,4 +1,5 @@
 // Turns each function's facts into steps on variables, by learning what its callees do with their arguments.
+import { IntList } from "../../collections/int-list.js";
 import {
   argumentOf,
   callOf,
@@ -13,7 +14,6 @@ import {
   parameterOf,
   UNKNOWN,
 } from "./facts.js";
-import { IntList } from "../../int-list.js";
 import {
   type ArgumentUses,
   isConstructor,

@@ -1,10 +1,10 @@
-import { ArweldError, malformed } from "../../errors.js";
 import { readSignedWord, startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
+import { describeInitializers } from "../../formats/elf/initializers.js";
 import { machineName } from "../../formats/elf/machine.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import type { SymbolTable } from "../../formats/elf/symbol-table.js";
-import { describeInitializers } from "../../link/elf/initializers.js";
+import { ArweldError, malformed } from "../../messages/errors.js";
 import { firstWhere } from "../../resolve/defined-names.js";
 import { hasWordAddend, referenceForm } from "./elf-references.js";
 import {

@@ -1,13 +1,13 @@
-import { ArweldError, malformed } from "../../errors.js";
 import { dataViewOf, readWord, startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import { architectureName, isIntel } from "../../formats/macho/cpu.js";
 import { MachOObject, type Section } from "../../formats/macho/read.js";
+import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { isExtern, isPcrel, symbolnumOf } from "../../formats/macho/relocations.js";
 import { fullName, holdsCode, isZerofill } from "../../formats/macho/section.js";
 import type { SymbolTable } from "../../formats/macho/symbol-table.js";
-import { RelocationCursor } from "../../link/macho/relocation-cursor.js";
+import { ArweldError, malformed } from "../../messages/errors.js";
 import { firstWhere } from "../../resolve/defined-names.js";
 import {
   COMMON_SECTION,

@@ -1,5 +1,5 @@
 // Orders members so that each follows those that it needs.
-import { append } from "../../lists-by-key.js";
+import { append } from "../../collections/lists-by-key.js";
 
 export interface Need {
   readonly user: number;

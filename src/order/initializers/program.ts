@@ -1,4 +1,5 @@
 // The functions and variables of a slice's objects, joined as the link would join them.
+import { IntList } from "../../collections/int-list.js";
 import { Binding, type GlobalSymbols, NO_TABLE_INDEX, REFERENCE_FLAGS } from "../../extract/global-symbols.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { NO_DEFINER, type Resolution } from "../../resolve/resolution.js";
@@ -6,7 +7,6 @@ import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { NO_ATOM } from "./atoms.js";
 import { FACT_SIZE } from "./facts.js";
-import { IntList } from "../../int-list.js";
 import { Content } from "./object-image.js";
 import type { ObjectTrace } from "./trace-object.js";
 

@@ -1,12 +1,12 @@
 // A merge's first stages, for the commands that stop before the link.
-import { throwIfAborted } from "../../abort.js";
-import type { Diagnostic } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
 import { loadMembers } from "../../extract/extract.js";
 import type { LoadedMember, Slice } from "../../extract/member.js";
 import { builtInLinker } from "../../link/link.js";
+import { throwIfAborted } from "../../messages/abort.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
+import { ProgressMeter } from "../../messages/progress.js";
 import type { Settings } from "../../options.js";
-import { ProgressMeter } from "../../progress.js";
 import { readSlices } from "../../read-slices.js";
 import { combineDiagnostics } from "../../report/merge-report.js";
 import { type HidingPolicy, readHidingPolicy } from "../../resolve/hiding-policy.js";

@@ -1,5 +1,5 @@
 // A suggestion as an order file, and as a graph for Graphviz.
-import type { Message } from "../../errors.js";
+import type { Message } from "../../messages/errors.js";
 import type { InitializerDependency } from "./report.js";
 import type { OrderConstraint, Suggestion } from "./suggestion.js";
 

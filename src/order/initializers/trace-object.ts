@@ -1,11 +1,11 @@
 // The task that reads one object's initializers and code, on whichever thread takes it.
+import { IntList } from "../../collections/int-list.js";
 import { identify } from "../../formats/identify.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import { Atoms, NO_ATOM } from "./atoms.js";
 import { functionReader } from "./code/readers.js";
 import { SectionCode } from "./code/section-code.js";
 import { ElfImage } from "./elf-image.js";
-import { IntList } from "../../int-list.js";
 import { MachOImage } from "./macho-image.js";
 import { Content, type InitializerSlot, type ObjectImage } from "./object-image.js";
 

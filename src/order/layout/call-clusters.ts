@@ -1,5 +1,5 @@
 // Procedure ordering after Pettis and Hansen, "Profile Guided Code Positioning" (1990).
-import { MinHeap } from "../../min-heap.js";
+import { MinHeap } from "../../collections/min-heap.js";
 
 export interface Call {
   readonly caller: string;

@@ -1,4 +1,4 @@
-import { append } from "../../lists-by-key.js";
+import { append } from "../../collections/lists-by-key.js";
 
 export interface WeightedOrder {
   /** Without repeats. */

@@ -1,7 +1,7 @@
-import type { Message } from "../../errors.js";
 import type { LoadedMember, Slice } from "../../extract/member.js";
+import type { ListEntry } from "../../io/text/text-file.js";
+import type { Message } from "../../messages/errors.js";
 import { wildcardMatcher } from "../../resolve/name-matchers.js";
-import type { ListEntry } from "../../text/text-file.js";
 import { MemberFinder } from "../member-patterns.js";
 import { Ordering } from "./ordering.js";
 import { absentEntries } from "./presence.js";

@@ -1,6 +1,6 @@
-import { type Diagnostic, listing, warning } from "../../diagnostics.js";
+import { append } from "../../collections/lists-by-key.js";
 import type { MemberEntry, ObjectFormat, Target } from "../../extract/member.js";
-import { append } from "../../lists-by-key.js";
+import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
 import type { NameMatcher } from "../../resolve/name-matchers.js";
 
 /** A line of a symbol or section order file. */

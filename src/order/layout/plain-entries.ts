@@ -1,6 +1,6 @@
-import { ArweldError } from "../../errors.js";
-import { writeAtomically } from "../../pack/write-file.js";
-import { type ListEntry, readListFile } from "../../text/text-file.js";
+import { type ListEntry, readListFile } from "../../io/text/text-file.js";
+import { writeAtomically } from "../../io/write-file.js";
+import { ArweldError } from "../../messages/errors.js";
 
 const SCRIPT_BLOCK = /^(?:[^\s@:]+\s*:\s*)?\{(?:\s|\*\(|$)/;
 

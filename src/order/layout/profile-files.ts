@@ -1,5 +1,5 @@
-import { ArweldError } from "../../errors.js";
-import { readListFile } from "../../text/text-file.js";
+import { readListFile } from "../../io/text/text-file.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { Call } from "./call-clusters.js";
 
 /** A symbol. Those of Objective-C methods and their blocks hold a space: `-[View draw:]`. */

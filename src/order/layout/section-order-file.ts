@@ -1,7 +1,7 @@
-import { ArweldError } from "../../errors.js";
 import type { MemberEntry } from "../../extract/member.js";
+import { type ListEntry, readListFile, readTextFile } from "../../io/text/text-file.js";
+import { ArweldError } from "../../messages/errors.js";
 import { wildcardMatcher } from "../../resolve/name-matchers.js";
-import { type ListEntry, readListFile, readTextFile } from "../../text/text-file.js";
 import type { LayoutEntry } from "./ordering.js";
 
 const ROLE = "the section order file";

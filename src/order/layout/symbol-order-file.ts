@@ -1,6 +1,6 @@
-import { ArweldError } from "../../errors.js";
 import type { MemberEntry } from "../../extract/member.js";
-import { type ListEntry, readListFile } from "../../text/text-file.js";
+import { type ListEntry, readListFile } from "../../io/text/text-file.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { LayoutEntry } from "./ordering.js";
 
 /** Apple's `[architecture:][object.o:]symbol`, of which lld's bare names are a case. A selector has colons too. */

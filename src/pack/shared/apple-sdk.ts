@@ -1,9 +1,9 @@
 // The system libraries that a dylib loads: an SDK's, or stubs that only name them.
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
-import { ArweldError } from "../../errors.js";
 import { locateProgram } from "../../link/system/find-program.js";
 import type { Workspace } from "../../link/system/workspace.js";
+import { ArweldError } from "../../messages/errors.js";
 import { isCxxImport, type PrelinkedFile } from "./prelinked-file.js";
 
 const MAC_CATALYST = 6;

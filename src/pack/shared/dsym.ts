@@ -1,15 +1,15 @@
 // A dylib's debug map names the prelinked object, which is temporary: the .dSYM is made now or never.
 import { basename, join } from "node:path";
-import { type Diagnostic, note, warning } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
-import { type FileRange, readRange } from "../../file-range.js";
 import { dataViewOf } from "../../formats/bytes.js";
+import { type FileRange, readRange } from "../../io/file-range.js";
+import { type FolderFile, writeFolderAtomically } from "../../io/write-folder.js";
 import { findProgramBeside, listFolder } from "../../link/system/find-program.js";
 import { wholeFile } from "../../link/system/read-back.js";
 import type { Tool } from "../../link/system/tools.js";
 import { describeFailure, warningsOf, type Workspace } from "../../link/system/workspace.js";
+import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import { allInOrder } from "../../workers/in-order.js";
-import { type FolderFile, writeFolderAtomically } from "../write-folder.js";
 import type { LinkedSlice } from "./dylib.js";
 import { universalImage } from "./universal-image.js";
 

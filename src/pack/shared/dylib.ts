@@ -1,14 +1,14 @@
 import { basename, dirname, join } from "node:path";
-import { type Diagnostic, listing, note } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
-import { type FileRange, readRange } from "../../file-range.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
+import { type FileRange, readRange } from "../../io/file-range.js";
 import { symbolList, targetFlags } from "../../link/system/apple-flags.js";
 import { wholeFile } from "../../link/system/read-back.js";
 import { machOTool, type Tool } from "../../link/system/tools.js";
 import type { Workspace } from "../../link/system/workspace.js";
+import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import { isLinkerMade } from "../../resolve/linker-made-names.js";
 import { allInOrder } from "../../workers/in-order.js";
 import type { OutputSlice } from "../pack.js";

@@ -1,12 +1,12 @@
 // An ELF object does not state its operating system, so that is read from what it does say.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { ArweldError } from "../../errors.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { EI } from "../../formats/elf/layouts.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import { listFolder } from "../../link/system/find-program.js";
 import { linuxTriple } from "../../link/system/tools.js";
+import { ArweldError } from "../../messages/errors.js";
 import { isCxxImport, type PrelinkedFile } from "./prelinked-file.js";
 
 /** "gcc-linux" was built by GCC alone, which no Android or OpenHarmony toolchain has. "unknown" may be any Linux. */

@@ -1,7 +1,7 @@
 // A final link exports what is global and visible, so a shared library's exports are settled as visibility.
-import { ArweldError } from "../../errors.js";
 import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import type { Linker } from "../../link/link.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { Settings } from "../../options.js";
 import { type LinkerRules, type Resolution, Scope } from "../../resolve/resolution.js";
 import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";

@@ -1,13 +1,13 @@
 import { chmod, stat } from "node:fs/promises";
-import type { Diagnostic } from "../../diagnostics.js";
-import { writeFailure } from "../../file-errors.js";
+import { writeFailure } from "../../io/file-errors.js";
+import type { Piece } from "../../io/pieces.js";
+import { writeAtomically } from "../../io/write-file.js";
+import type { FolderFile } from "../../io/write-folder.js";
 import { inWorkspace } from "../../link/system/workspace.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { Settings } from "../../options.js";
-import type { Piece } from "../../pieces.js";
 import { requireNoWarnings } from "../../report/merge-report.js";
 import type { OutputSlice } from "../pack.js";
-import { writeAtomically } from "../write-file.js";
-import type { FolderFile } from "../write-folder.js";
 
 /** What the final link leaves in the workspace. */
 export interface FinalLink {

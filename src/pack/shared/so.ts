@@ -1,6 +1,4 @@
 import { basename } from "node:path";
-import { listing, listNames, note } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
 import { wholeFile } from "../../link/system/read-back.js";
 import { namedLinker } from "../../link/system/request.js";
 import {
@@ -14,6 +12,8 @@ import {
   userFlags,
 } from "../../link/system/tools.js";
 import type { Workspace } from "../../link/system/workspace.js";
+import { listing, listNames, note } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import type { Settings } from "../../options.js";
 import { isLinkerMade } from "../../resolve/linker-made-names.js";
 import type { OutputSlice } from "../pack.js";

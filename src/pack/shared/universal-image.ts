@@ -1,9 +1,9 @@
-import type { FileRange } from "../../file-range.js";
 import { alignUp } from "../../formats/align.js";
 import { TWO_TO_32 } from "../../formats/bytes.js";
 import type { Cpu } from "../../formats/macho/cpu.js";
-import { overLimit } from "../../limits.js";
-import type { Piece } from "../../pieces.js";
+import type { FileRange } from "../../io/file-range.js";
+import type { Piece } from "../../io/pieces.js";
+import { overLimit } from "../../messages/limits.js";
 
 const FAT_MAGIC = 0xcafebabe;
 /** dyld maps a slice straight from the file, so it starts on a page, which an archive's slice need not. */

@@ -1,8 +1,8 @@
 import { lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { ArweldError } from "../../errors.js";
-import { errorCodeOf, writeFailure } from "../../file-errors.js";
 import { MANIFEST } from "../../formats/xcframework/manifest.js";
+import { errorCodeOf, writeFailure } from "../../io/file-errors.js";
+import { ArweldError } from "../../messages/errors.js";
 
 /** Replacing a folder deletes all that is in it, so it must be an xcframework, or empty. */
 export function requireReplaceable(output: string): void {

@@ -1,12 +1,12 @@
 // The headers, module maps and Swift modules that go beside one platform's library.
-import { type Diagnostic, note } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
-import type { TreeFile } from "../../extract/bundles/file-tree.js";
+import { append } from "../../collections/lists-by-key.js";
 import { HEADERS_FOLDER } from "../../extract/bundles/framework.js";
-import { readRange } from "../../file-range.js";
 import { bufferOf } from "../../formats/bytes.js";
-import { append } from "../../lists-by-key.js";
-import type { FolderFile } from "../write-folder.js";
+import { readRange } from "../../io/file-range.js";
+import type { TreeFile } from "../../io/file-tree.js";
+import type { FolderFile } from "../../io/write-folder.js";
+import { type Diagnostic, note } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 
 const MODULE_MAP = "module.modulemap";
 const COMMENTS = /\/\/.*|\/\*[^]*?(?:\*\/|$)/g;

@@ -1,21 +1,21 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import { type Diagnostic, listing, warning } from "../../diagnostics.js";
-import { ArweldError } from "../../errors.js";
-import { isInside, realPathOf } from "../../extract/bundles/bundle-folder.js";
-import { listTree } from "../../extract/bundles/file-tree.js";
+import { append } from "../../collections/lists-by-key.js";
 import { HEADERS_FOLDER } from "../../extract/bundles/framework.js";
 import { formatName } from "../../extract/compatibility.js";
 import type { Member, Slice } from "../../extract/member.js";
 import { MANIFEST, type ManifestEntry, writeManifest } from "../../formats/xcframework/manifest.js";
 import { type BundlePlatform, libraryIdentifier, platformNamed } from "../../formats/xcframework/platforms.js";
-import { append } from "../../lists-by-key.js";
+import { isInside, realPathOf } from "../../io/bundle-folder.js";
+import { listTree } from "../../io/file-tree.js";
+import { type FolderFile, writeFolderAtomically } from "../../io/write-folder.js";
+import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
 import { usage } from "../../option-types.js";
 import type { Settings } from "../../options.js";
 import type { InputSlices } from "../../read-slices.js";
 import { combineDiagnostics } from "../../report/merge-report.js";
 import { type OutputSlice, packLibrary } from "../pack.js";
-import { type FolderFile, writeFolderAtomically } from "../write-folder.js";
 import { requireReplaceable } from "./destination.js";
 import { describeTopModuleMap, type InterfaceFile, joinInterfaces } from "./interface-files.js";
 

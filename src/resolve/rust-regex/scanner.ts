@@ -1,4 +1,4 @@
-import { ArweldError } from "../../errors.js";
+import { ArweldError } from "../../messages/errors.js";
 
 /** The inline flags that change what matches. They last to the end of the group that sets them. */
 export interface Flags {

@@ -5,6 +5,7 @@ import { readUnits, type Unit } from "../../../formats/dwarf/units.js";
 import { N_SECT, N_STAB, N_TYPE } from "../../../formats/macho/constants.js";
 import { DWARF_SEGMENT, dwarfNameOf, isDwarfIndex, machONameOf } from "../../../formats/macho/dwarf-sections.js";
 import type { MachOObject, Section } from "../../../formats/macho/read.js";
+import { RelocationCursor } from "../../../formats/macho/relocation-cursor.js";
 import {
   againstSection,
   isExtern,
@@ -15,7 +16,6 @@ import {
 } from "../../../formats/macho/relocations.js";
 import { fullName } from "../../../formats/macho/section.js";
 import type { SharedArena } from "../../../workers/shared-memory.js";
-import { RelocationCursor } from "../relocation-cursor.js";
 
 export interface InputDwarfSection {
   /** Empty if the object has no such section. */

@@ -1,6 +1,6 @@
 // Which address each register holds. A value is an origin and an offset from it.
+import { IntList } from "../../../collections/int-list.js";
 import { isParameter, isResult, UNKNOWN } from "../facts.js";
-import { IntList } from "../../../int-list.js";
 
 /** Origins besides anchors and the subjects of facts: the stack pointer and the frame pointer. */
 export const STACK = -2;

@@ -1,5 +1,5 @@
+import { IntList } from "../../../collections/int-list.js";
 import { dataViewOf } from "../../../formats/bytes.js";
-import { IntList } from "../../../int-list.js";
 import type { Anchor, ObjectImage, ReferenceForm } from "../object-image.js";
 
 export const NO_REFERENCE = -1;

@@ -1,4 +1,5 @@
 // Follows addresses through one function, in one pass from its first instruction to its last, and writes down its facts.
+import type { IntList } from "../../../collections/int-list.js";
 import { type Atoms, NO_ATOM } from "../atoms.js";
 import {
   CONDITIONAL,
@@ -10,7 +11,6 @@ import {
   resultSubject,
   UNKNOWN,
 } from "../facts.js";
-import type { IntList } from "../../../int-list.js";
 import { ControlFlow, NOWHERE, RETURN } from "./control-flow.js";
 import { type CallingConvention, FRAME, NO_REGISTER, Registers, STACK } from "./registers.js";
 import type { SectionCode } from "./section-code.js";

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { ArweldError } from "./errors.js";
+import { ArweldError } from "../messages/errors.js";
 import { readFailure } from "./file-errors.js";
 
 export interface InputFile {

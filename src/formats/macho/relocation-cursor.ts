@@ -1,9 +1,9 @@
-import { malformed, unsupported } from "../../errors.js";
-import { readSignedWord, readWord } from "../../formats/bytes.js";
-import type { MachOObject, Section } from "../../formats/macho/read.js";
-import { type RelocationKind, type RelocationKinds, relocationKinds } from "../../formats/macho/relocation-kinds.js";
-import { isExtern, isPcrel, symbolnumOf, typeOf, widthOf } from "../../formats/macho/relocations.js";
-import { fullName } from "../../formats/macho/section.js";
+import { malformed, unsupported } from "../../messages/errors.js";
+import { readSignedWord, readWord } from "../bytes.js";
+import type { MachOObject, Section } from "./read.js";
+import { type RelocationKind, type RelocationKinds, relocationKinds } from "./relocation-kinds.js";
+import { isExtern, isPcrel, symbolnumOf, typeOf, widthOf } from "./relocations.js";
+import { fullName } from "./section.js";
 
 const R_SCATTERED = 0x80000000;
 

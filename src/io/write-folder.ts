@@ -1,9 +1,9 @@
 import { existsSync, renameSync } from "node:fs";
 import { mkdir, realpath, rm } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import { throwIfAborted } from "../abort.js";
-import { errorCodeOf, writeFailure } from "../file-errors.js";
-import type { Piece } from "../pieces.js";
+import { throwIfAborted } from "../messages/abort.js";
+import { errorCodeOf, writeFailure } from "./file-errors.js";
+import type { Piece } from "./pieces.js";
 import { sameContents } from "./same-contents.js";
 import { temporaryBeside, writeNewFile } from "./write-file.js";
 

@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, sep, win32 } from "node:path";
-import { ArweldError } from "../../errors.js";
-import { readFailure } from "../../file-errors.js";
+import { ArweldError } from "../messages/errors.js";
+import { readFailure } from "./file-errors.js";
 
 /** A bundle comes from a stranger: no path or symbolic link in it may bring another of the user's files into the output. */
 export class BundleFolder {

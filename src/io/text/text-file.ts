@@ -1,7 +1,7 @@
 import { open } from "node:fs/promises";
-import { ArweldError } from "../errors.js";
+import { ArweldError } from "../../messages/errors.js";
+import { LIMITS, overLimit } from "../../messages/limits.js";
 import { readFailure } from "../file-errors.js";
-import { LIMITS, overLimit } from "../limits.js";
 import { type DecodedLine, decodeLines } from "./decode-lines.js";
 
 export interface ListEntry {

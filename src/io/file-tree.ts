@@ -1,10 +1,10 @@
 import { readdirSync, type Stats, statSync } from "node:fs";
 import { join } from "node:path";
-import { ArweldError } from "../../errors.js";
-import { readFailure } from "../../file-errors.js";
-import { type FileRange, stampOf } from "../../file-range.js";
-import { LIMITS, overLimit } from "../../limits.js";
+import { ArweldError } from "../messages/errors.js";
+import { LIMITS, overLimit } from "../messages/limits.js";
 import { type BundleFolder, realPathOf } from "./bundle-folder.js";
+import { readFailure } from "./file-errors.js";
+import { type FileRange, stampOf } from "./file-range.js";
 
 export interface TreeFile {
   /** Where it goes, from the folder of a platform's library. */

@@ -1,6 +1,6 @@
-import { unsupported } from "../../errors.js";
-import { SHT_FINI_ARRAY, SHT_INIT_ARRAY } from "../../formats/elf/constants.js";
-import type { ElfObject } from "../../formats/elf/read.js";
+import { unsupported } from "../../messages/errors.js";
+import { SHT_FINI_ARRAY, SHT_INIT_ARRAY } from "./constants.js";
+import type { ElfObject } from "./read.js";
 
 const LOWEST_PRIORITY = 65535;
 const NAME = /^\.(init_array|fini_array|ctors|dtors)(?:\.(\d+))?$/;

@@ -2,9 +2,9 @@
 import { closeSync, lstatSync, openSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { throwIfAborted } from "../abort.js";
-import { errorCodeOf } from "../file-errors.js";
-import { readInto } from "../file-range.js";
+import { throwIfAborted } from "../messages/abort.js";
+import { errorCodeOf } from "./file-errors.js";
+import { readInto } from "./file-range.js";
 
 const CHUNK_SIZE = 2 ** 18;
 const CHUNKS_A_TURN = 64;

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { throwIfAborted } from "../abort.js";
-import { ArweldError } from "../errors.js";
-import { writeFailure } from "../file-errors.js";
-import type { Piece } from "../pieces.js";
+import { throwIfAborted } from "../messages/abort.js";
+import { ArweldError } from "../messages/errors.js";
+import { writeFailure } from "./file-errors.js";
+import type { Piece } from "./pieces.js";
 import { sameContents } from "./same-contents.js";
 import { writePieces } from "./write-pieces.js";
 

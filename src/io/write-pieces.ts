@@ -1,7 +1,7 @@
 import type { FileHandle } from "node:fs/promises";
-import { throwIfAborted } from "../abort.js";
-import { MAX_TRANSFER, RangeReader } from "../file-range.js";
-import { type Piece, sizeOf } from "../pieces.js";
+import { throwIfAborted } from "../messages/abort.js";
+import { MAX_TRANSFER, RangeReader } from "./file-range.js";
+import { type Piece, sizeOf } from "./pieces.js";
 
 const BUFFER_SIZE = 2 ** 20;
 

@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from "node:util";
-import { ArweldError } from "./errors.js";
+import { ArweldError } from "../messages/errors.js";
 
 /** The operating system's words for a failed call, or undefined if `error` is something else, such as a bug. */
 function systemReason(error: unknown): string | undefined {
