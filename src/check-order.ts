@@ -1,6 +1,6 @@
 import type { Diagnostic } from "./messages/diagnostics.js";
+import type { OrderOptions } from "./options/reading-options.js";
 import { analyze } from "./order/initializers/analyze.js";
-import type { OrderOptions } from "./order/initializers/options.js";
 import { type InitializerDependency, isUnmet } from "./order/initializers/report.js";
 import type { SliceIdentity } from "./report/inspect-slice.js";
 

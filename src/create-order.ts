@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { throwIfAborted } from "./messages/abort.js";
 import { type Diagnostic, listing, note } from "./messages/diagnostics.js";
 import { ArweldError } from "./messages/errors.js";
-import { checkedOptions, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
+import { checkedOptions, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./options/option-types.js";
 import { clusterCalls } from "./order/layout/call-clusters.js";
 import { recordedCalls } from "./order/layout/object-profiles.js";
 import { saveEntries } from "./order/layout/plain-entries.js";

@@ -1,8 +1,8 @@
 // What --map and --no-undefined ask of a slice. An ordinary merge never loads this.
 import { loadMembers } from "./extract/extract.js";
-import type { LoadedMember, Member, Target } from "./extract/member.js";
 import { architectureName } from "./formats/macho/cpu.js";
 import type { Job } from "./merge-slice.js";
+import type { LoadedMember, Member, Target } from "./model/member.js";
 import type { NamedRoot } from "./order/arrange.js";
 import { type MapContext, mapPrelink, mapRepack, type SliceMap } from "./report/slice-map.js";
 import type { Resolved } from "./resolve/resolve.js";

@@ -2,7 +2,7 @@ import type { CheckReport } from "./check-order.js";
 import type { CreateOrderOptions, OrderReport } from "./create-order.js";
 import type { InspectOptions, InspectReport } from "./inspect.js";
 import type { MergeOrdersOptions } from "./merge-orders.js";
-import type { OrderOptions } from "./order/initializers/options.js";
+import type { OrderOptions } from "./options/reading-options.js";
 import type { SuggestReport } from "./suggest-order.js";
 import type { ValidateOrderOptions, ValidationReport } from "./validate-order.js";
 
@@ -13,14 +13,14 @@ export { ArweldError, type ErrorCode, formatMessage, type Message } from "./mess
 export type { InspectOptions, InspectReport } from "./inspect.js";
 export { merge } from "./merge.js";
 export type { MergeOrdersOptions } from "./merge-orders.js";
-export type { MergeOptions } from "./options.js";
+export type { MergeOptions } from "./options/merge-options.js";
 export type { Confidence } from "./order/initializers/dependencies.js";
-export type { OrderOptions, ReadingOptions } from "./order/initializers/options.js";
+export type { OrderOptions, ReadingOptions } from "./options/reading-options.js";
 export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./order/initializers/report.js";
 export type { OrderConstraint, SuggestedEntry } from "./order/initializers/suggestion.js";
 export type { OrderProblem } from "./order/layout/order-rules.js";
 export type { Progress, ProgressListener, Stage } from "./messages/progress.js";
-export type { SymbolName } from "./report/demangle.js";
+export type { SymbolName } from "./patterns/demangle.js";
 export type { Sizes } from "./report/inspect-object.js";
 export type {
   ExportedSymbol,

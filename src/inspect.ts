@@ -1,12 +1,12 @@
-import type { LoadedMember, Slice } from "./extract/member.js";
 import type { Diagnostic } from "./messages/diagnostics.js";
-import { FLAG, type OptionTypes, usage } from "./option-types.js";
-import { READING_OPTION_TYPES, type ReadingOptions, settleReading } from "./order/initializers/options.js";
+import type { LoadedMember, Slice } from "./model/member.js";
+import { FLAG, type OptionTypes, usage } from "./options/option-types.js";
+import { READING_OPTION_TYPES, type ReadingOptions, settleReading } from "./options/reading-options.js";
 import { Program } from "./order/initializers/program.js";
 import { describeInitializer, type InitializerReport } from "./order/initializers/report.js";
 import { readInitializers } from "./order/initializers/run-order.js";
 import { type ReadingJob, selectAsMerged, type Studied, studySlices } from "./order/initializers/study-slices.js";
-import { demangleNames } from "./report/demangle.js";
+import { demangleNames } from "./patterns/demangle.js";
 import { type InspectedSlice, inspectSlice } from "./report/inspect-slice.js";
 
 export interface InspectOptions extends ReadingOptions {

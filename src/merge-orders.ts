@@ -1,7 +1,7 @@
 import type { OrderReport } from "./create-order.js";
 import { throwIfAborted } from "./messages/abort.js";
 import { listing, note } from "./messages/diagnostics.js";
-import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
+import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./options/option-types.js";
 import { combineOrders, type WeightedOrder } from "./order/layout/combine-orders.js";
 import { readEntries, saveEntries } from "./order/layout/plain-entries.js";
 

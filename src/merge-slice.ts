@@ -1,10 +1,11 @@
 // The stages that one slice goes through: order, then resolve and link, or just a copy.
-import type { IndexedMember, Library, LoadedMember, Member, MemberEntry, Slice } from "./extract/member.js";
 import { readRange } from "./io/file-range.js";
 import { builtInLinker, chooseLinker, prelinkerOf } from "./link/link.js";
 import type { Diagnostic } from "./messages/diagnostics.js";
 import type { ProgressMeter } from "./messages/progress.js";
-import type { Settings } from "./options.js";
+import type { IndexedMember, Library, LoadedMember, Member, MemberEntry, Slice } from "./model/member.js";
+import type { LinkerRules } from "./model/resolution.js";
+import type { Settings } from "./options/merge-options.js";
 import { arrange, type Arrangement } from "./order/arrange.js";
 import type { LayoutOrder } from "./order/layout-order.js";
 import type { OrderEntry } from "./order/order-file.js";
@@ -15,7 +16,6 @@ import type { SliceReport } from "./report/merge-report.js";
 import type { SliceMap } from "./report/slice-map.js";
 import type { HidingPolicy } from "./resolve/hiding-policy.js";
 import { type Unlinkable, unlinkableError } from "./resolve/left-out.js";
-import type { LinkerRules } from "./resolve/resolution.js";
 import { findUnlinkable, type ResolveInput, resolveSymbols } from "./resolve/resolve.js";
 import type { WorkerPool } from "./workers/pool.js";
 

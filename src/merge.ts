@@ -1,11 +1,11 @@
 import pLimit from "p-limit";
 import { indexMembers, loadMembers } from "./extract/extract.js";
-import type { Member, Slice } from "./extract/member.js";
 import { type Job, type MergedSlice, prelink, repack } from "./merge-slice.js";
 import { throwIfAborted } from "./messages/abort.js";
 import type { Diagnostic } from "./messages/diagnostics.js";
 import { ProgressMeter } from "./messages/progress.js";
-import { type MergeOptions, settle } from "./options.js";
+import type { Member, Slice } from "./model/member.js";
+import { type MergeOptions, settle } from "./options/merge-options.js";
 import { readLayoutOrder } from "./order/layout-order.js";
 import { readOrderFile } from "./order/order-file.js";
 import { writeOutput } from "./pack/output.js";

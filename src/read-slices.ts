@@ -1,14 +1,14 @@
 // From input paths to slices. Every command that takes libraries starts here, so that all take the same inputs.
 import { availableParallelism } from "node:os";
 import { loadMembers } from "./extract/extract.js";
-import type { Library, LoadedMember, Member, MemberEntry, Slice } from "./extract/member.js";
 import { groupByPlatform, listedPlatforms, refuseSeveralPlatforms } from "./extract/platform-groups.js";
 import { scanLibraries } from "./extract/scan.js";
 import { SliceChoice } from "./extract/slice-choice.js";
 import { groupIntoSlices } from "./extract/slices.js";
 import { findSources } from "./extract/sources.js";
 import type { Diagnostic } from "./messages/diagnostics.js";
-import { matchGlobs } from "./order/member-globs.js";
+import type { Library, LoadedMember, Member, MemberEntry, Slice } from "./model/member.js";
+import { matchGlobs } from "./patterns/member-globs.js";
 import { WorkerPool } from "./workers/pool.js";
 
 export interface SliceRequest {

@@ -1,8 +1,8 @@
 // The files that a merge writes beside its output: the map and the depfile.
 import { resolve, sep } from "node:path";
 import { writeAtomically } from "./io/write-file.js";
-import { usage } from "./option-types.js";
-import type { Settings } from "./options.js";
+import type { Settings } from "./options/merge-options.js";
+import { usage } from "./options/option-types.js";
 import { formatDepfile } from "./report/depfile.js";
 import { formatMap } from "./report/map-text.js";
 import type { MergeReport } from "./report/merge-report.js";

@@ -1,7 +1,7 @@
 import type { Diagnostic } from "./messages/diagnostics.js";
 import type { Message } from "./messages/errors.js";
+import type { OrderOptions } from "./options/reading-options.js";
 import { analyze } from "./order/initializers/analyze.js";
-import type { OrderOptions } from "./order/initializers/options.js";
 import type { InitializerDependency } from "./order/initializers/report.js";
 import { suggest, type Suggestion } from "./order/initializers/suggestion.js";
 import { describeObstacles, dotText, orderFileText } from "./order/initializers/suggestion-text.js";

@@ -1,6 +1,6 @@
 import type { ListEntry } from "./io/text/text-file.js";
 import { throwIfAborted } from "./messages/abort.js";
-import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
+import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./options/option-types.js";
 import { ListedOrder, type OrderProblem } from "./order/layout/order-rules.js";
 import { readEntries } from "./order/layout/plain-entries.js";
 import { loadSlices } from "./read-slices.js";

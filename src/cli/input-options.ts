@@ -6,7 +6,7 @@ import type { Options } from "yargs";
 import { ArweldError } from "../index.js";
 import { existingSpelling } from "../io/text/path-spelling.js";
 import { readListFile } from "../io/text/text-file.js";
-import { wildcardMatcher } from "../resolve/name-matchers.js";
+import { wildcardMatcher } from "../patterns/name-matchers.js";
 import type { Argument } from "./argument-list.js";
 import { list } from "./option-kinds.js";
 

@@ -1,6 +1,6 @@
 import type { ArchiveFlavor } from "../formats/ar/header.js";
 import { ArweldError } from "../messages/errors.js";
-import type { Member, ObjectFormat, Slice, Target } from "./member.js";
+import type { Member, ObjectFormat, Slice, Target } from "../model/member.js";
 
 /** The top byte of arm64e's subtype: its pointer-authentication ABI. */
 const ABI_SHIFT = 24;

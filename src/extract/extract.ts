@@ -1,9 +1,9 @@
 import { nameListOf } from "../formats/ar/name-list.js";
 import { overLimit } from "../messages/limits.js";
+import { globalsFromIndex, GlobalSymbols } from "../model/global-symbols.js";
+import type { IndexedMember, LoadedMember, MemberEntry } from "../model/member.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
-import { globalsFromIndex, GlobalSymbols } from "./global-symbols.js";
-import type { IndexedMember, LoadedMember, MemberEntry } from "./member.js";
 import type { ReadRequest } from "./read-members.js";
 
 /** The most that one typed array can hold on Node 20. */

@@ -1,5 +1,5 @@
 import { basename, dirname } from "node:path";
-import type { LibrarySource } from "./member.js";
+import type { LibrarySource } from "../model/member.js";
 
 const ARCHITECTURE = /arm64_32|arm64e?|armv7[sk]?|aarch64|arm|x86_64h?|x86|x64|i386|intel/;
 const PLATFORM = /(?:i|mac|tv|watch|xr|vision)os|macosx|osx|mac|(?:mac)?catalyst|device|sim|simulator/;

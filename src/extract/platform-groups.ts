@@ -4,8 +4,8 @@ import { append } from "../collections/lists-by-key.js";
 import { libraryIdentifier, platformNamed } from "../formats/xcframework/platforms.js";
 import { type Diagnostic, note, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
+import type { Library, Member, Slice } from "../model/member.js";
 import { commonPlatforms, requireOneFormat } from "./compatibility.js";
-import type { Library, Member, Slice } from "./member.js";
 import type { SliceChoice } from "./slice-choice.js";
 import { groupIntoSlices } from "./slices.js";
 

@@ -3,9 +3,9 @@ import { alignUp } from "../formats/align.js";
 import { type NameList, NameListBuilder } from "../formats/ar/name-list.js";
 import { identify } from "../formats/identify.js";
 import { type FileRange, RangeReader } from "../io/file-range.js";
+import { type GlobalSymbolData, GlobalSymbols, GlobalSymbolsBuilder } from "../model/global-symbols.js";
+import type { MemberIdentity, MemberSummary } from "../model/member.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
-import { type GlobalSymbolData, GlobalSymbols, GlobalSymbolsBuilder } from "./global-symbols.js";
-import type { MemberIdentity, MemberSummary } from "./member.js";
 import { summarize } from "./summarize.js";
 import { indexElf } from "./summarize-elf.js";
 

@@ -8,9 +8,9 @@ import { architectureName } from "../formats/macho/cpu.js";
 import { readRange } from "../io/file-range.js";
 import { malformed } from "../messages/errors.js";
 import { LIMITS, overLimit } from "../messages/limits.js";
+import type { Library, LibrarySource, MemberEntry } from "../model/member.js";
 import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
-import type { Library, LibrarySource, MemberEntry } from "./member.js";
 import { dynamicFramework, missingThinMember, notALibrary, refuseLookalike, thinArchiveInBundle } from "./mix-ups.js";
 import type { SliceChoice } from "./slice-choice.js";
 

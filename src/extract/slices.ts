@@ -1,7 +1,7 @@
 import { architectureName } from "../formats/macho/cpu.js";
 import { ArweldError } from "../messages/errors.js";
+import type { Library, Member, Slice } from "../model/member.js";
 import { formatName, refuseArm64ec, requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
-import type { Library, Member, Slice } from "./member.js";
 
 /** Groups the members by architecture: those in `wanted`, or else all that occur. */
 export function groupIntoSlices<T extends Member>(

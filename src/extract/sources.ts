@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { readFailure } from "../io/file-errors.js";
-import type { LibrarySource } from "./member.js";
+import type { LibrarySource } from "../model/member.js";
 import type { SliceChoice } from "./slice-choice.js";
 
 /** The files that the inputs stand for: themselves, a framework's binary, or each library of an xcframework. */

@@ -5,9 +5,9 @@ import * as C from "../formats/elf/constants.js";
 import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
+import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
+import { type MemberIdentity, opaqueSummary, type Summarized } from "../model/member.js";
 import { scratchInt32s, withScratch } from "../workers/scratch-memory.js";
-import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
-import { type MemberIdentity, opaqueSummary, type Summarized } from "./member.js";
 
 const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
 const RUNTIME_LIST_NAMES = ["swift5_protocol_conformances\0", "swift5_replace\0"];

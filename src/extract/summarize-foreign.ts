@@ -6,8 +6,8 @@ import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
 import { readCoffMember } from "../formats/coff/read.js";
 import { WasmFlag, WasmModule, type WasmSymbol } from "../formats/wasm/read.js";
 import { ArweldError, malformed } from "../messages/errors.js";
-import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
-import { type MemberSummary, opaqueSummary, type Summarized } from "./member.js";
+import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
+import { type MemberSummary, opaqueSummary, type Summarized } from "../model/member.js";
 
 const INITIALIZER_LISTS = ["llvm.global_ctors", "llvm.global_dtors"];
 const INITIALIZER_SECTION = /^\.(?:(?:pre)?init_array|fini_array|ctors|dtors)|,\s*__mod_(?:init|term)_func/;

@@ -5,8 +5,8 @@ import { platformName } from "../formats/macho/platform.js";
 import { MachOObject, type Section } from "../formats/macho/read.js";
 import { definesNoSymbols, holdsCode } from "../formats/macho/section.js";
 import { malformed } from "../messages/errors.js";
-import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "./global-symbols.js";
-import type { Summarized } from "./member.js";
+import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
+import type { Summarized } from "../model/member.js";
 
 const INITIALIZER_TYPES = new Set([C.S_MOD_INIT_FUNC_POINTERS, C.S_MOD_TERM_FUNC_POINTERS, C.S_INIT_FUNC_OFFSETS]);
 

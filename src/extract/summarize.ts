@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../formats/bytes.js";
 import { identify } from "../formats/identify.js";
-import type { GlobalSymbolsBuilder } from "./global-symbols.js";
-import { opaqueSummary, type Summarized } from "./member.js";
+import type { GlobalSymbolsBuilder } from "../model/global-symbols.js";
+import { opaqueSummary, type Summarized } from "../model/member.js";
 import { summarizeElf } from "./summarize-elf.js";
 import { summarizeForeign } from "./summarize-foreign.js";
 import { summarizeMachO } from "./summarize-macho.js";

@@ -1,13 +1,13 @@
-import type { Target } from "../extract/member.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import { relocationKinds } from "../formats/macho/relocation-kinds.js";
 import type { Piece } from "../io/pieces.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
-import { usage } from "../option-types.js";
-import { isSharedLibrary, type Settings } from "../options.js";
+import type { Target } from "../model/member.js";
+import type { LinkerRules, Resolution } from "../model/resolution.js";
+import { isSharedLibrary, type Settings } from "../options/merge-options.js";
+import { usage } from "../options/option-types.js";
 import type { LayoutOrder } from "../order/layout-order.js";
 import type { HidingPolicy } from "../resolve/hiding-policy.js";
-import type { LinkerRules, Resolution } from "../resolve/resolution.js";
 import type { WorkerPool } from "../workers/pool.js";
 
 export interface LinkJob {

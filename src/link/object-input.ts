@@ -1,5 +1,5 @@
-import type { GlobalSymbolData } from "../extract/global-symbols.js";
-import type { NameColumns } from "../resolve/resolution.js";
+import type { GlobalSymbolData } from "../model/global-symbols.js";
+import type { NameColumns } from "../model/resolution.js";
 import { batchesOf } from "../workers/batches.js";
 import type { LinkJob } from "./link.js";
 

@@ -1,7 +1,7 @@
 // Disagreements about a symbol that only a format's own tables reveal.
-import { SymbolFlag } from "../extract/global-symbols.js";
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
-import type { Resolution } from "../resolve/resolution.js";
+import { SymbolFlag } from "../model/global-symbols.js";
+import type { Resolution } from "../model/resolution.js";
 import { threadLocalMismatch } from "../resolve/winners.js";
 
 /** `plans` are by position. Each names the first symbol that its object uses in the wrong way, if it is not negative. */

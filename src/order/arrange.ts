@@ -1,8 +1,8 @@
-import type { LoadedMember } from "../extract/member.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
-import type { Settings } from "../options.js";
+import type { LoadedMember } from "../model/member.js";
+import type { Settings } from "../options/merge-options.js";
+import { matchGlobs } from "../patterns/member-globs.js";
 import { compareContents } from "../resolve/identical-members.js";
-import { matchGlobs } from "./member-globs.js";
 import type { OrderEntry } from "./order-file.js";
 import { orderMembers } from "./positions.js";
 

@@ -1,7 +1,7 @@
 // Layout finer than objects: what --symbol-order-file and --section-order-file ask of a link.
-import type { Ordering } from "./layout/ordering.js";
+import type { Ordering } from "../model/ordering.js";
 
-export type { Movable, Ordering } from "./layout/ordering.js";
+export type { Movable, Ordering } from "../model/ordering.js";
 
 /** Where both are given, the listed symbols come first. */
 export interface LayoutOrder {
@@ -16,7 +16,7 @@ interface LayoutFiles {
 
 export async function readLayoutOrder({ symbolOrderFile, sectionOrderFile }: LayoutFiles): Promise<LayoutOrder> {
   if (symbolOrderFile === undefined && sectionOrderFile === undefined) return {};
-  const { Ordering } = await import("./layout/ordering.js");
+  const { Ordering } = await import("../model/ordering.js");
   const { readSymbolOrder } = await import("./layout/symbol-order-file.js");
   const { readSectionOrder } = await import("./layout/section-order-file.js");
   const read = async (path: string | undefined, reader: typeof readSectionOrder): Promise<Ordering | undefined> =>

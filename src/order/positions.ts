@@ -1,5 +1,5 @@
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
-import { MemberFinder, type NamedMember, qualifiedName } from "./member-patterns.js";
+import { MemberFinder, type NamedMember, qualifiedName } from "../patterns/member-patterns.js";
 import type { OrderEntry } from "./order-file.js";
 
 export interface MemberOrder<T> {

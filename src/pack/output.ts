@@ -1,6 +1,6 @@
 import { writeAtomically } from "../io/write-file.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
-import { isSharedLibrary, type Settings } from "../options.js";
+import { isSharedLibrary, type Settings } from "../options/merge-options.js";
 import { type OutputSlice, packLibrary } from "./pack.js";
 
 /** Writes an output that is one file. */

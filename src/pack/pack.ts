@@ -1,11 +1,11 @@
 import { posix } from "node:path";
-import type { Target } from "../extract/member.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import { planCoffArchive } from "../formats/ar/write-coff.js";
 import { planDarwinArchive } from "../formats/ar/write-darwin.js";
 import { planGnuArchive } from "../formats/ar/write-gnu.js";
 import { planFatFile } from "../formats/fat.js";
 import { type Piece, sizeOf } from "../io/pieces.js";
+import type { Target } from "../model/member.js";
 
 export interface OutputMember {
   readonly name: string;

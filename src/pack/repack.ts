@@ -1,5 +1,5 @@
-import type { IndexedMember } from "../extract/member.js";
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
+import type { IndexedMember } from "../model/member.js";
 import type { OutputMember } from "./pack.js";
 
 /** Members as they are, to be copied from disk. */

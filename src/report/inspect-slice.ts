@@ -1,12 +1,12 @@
-import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
-import type { LoadedMember, Slice, Target } from "../extract/member.js";
 import { platformName } from "../formats/macho/platform.js";
+import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
+import type { LoadedMember, Slice, Target } from "../model/member.js";
+import { NO_DEFINER } from "../model/resolution.js";
 import type { InitializerReport } from "../order/initializers/report.js";
+import type { SymbolName } from "../patterns/demangle.js";
 import { buildCatalog, type Catalog } from "../resolve/catalog.js";
-import { NO_DEFINER } from "../resolve/resolution.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
-import type { SymbolName } from "./demangle.js";
 import { emptySizes, type Measurement, type Sizes } from "./inspect-object.js";
 import type { SliceReport } from "./merge-report.js";
 

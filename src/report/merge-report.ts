@@ -1,6 +1,6 @@
-import type { ObjectFormat } from "../extract/member.js";
 import type { Diagnostic, DiagnosticCode } from "../messages/diagnostics.js";
 import { ArweldError, formatMessage } from "../messages/errors.js";
+import type { ObjectFormat } from "../model/member.js";
 import type { SliceMap } from "./slice-map.js";
 
 export interface SliceReport {

@@ -1,6 +1,6 @@
-import type { LoadedMember, Member, MemberEntry } from "../extract/member.js";
+import type { LoadedMember, Member, MemberEntry } from "../model/member.js";
+import { Scope } from "../model/resolution.js";
 import type { NamedRoot } from "../order/arrange.js";
-import { Scope } from "../resolve/resolution.js";
 import type { Resolved } from "../resolve/resolve.js";
 import type { Cause } from "../resolve/selection.js";
 import type { MissingSymbol } from "../resolve/undefined-names.js";

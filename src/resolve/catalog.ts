@@ -1,8 +1,8 @@
-import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
-import type { LoadedMember } from "../extract/member.js";
-import { NameTable } from "../name-table.js";
+import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
+import type { LoadedMember } from "../model/member.js";
+import { NameTable } from "../model/name-table.js";
+import { NO_DEFINER, type ResolvedObject } from "../model/resolution.js";
 import { sharedInt32s } from "../workers/shared-memory.js";
-import { NO_DEFINER, type ResolvedObject } from "./resolution.js";
 
 /** What any member, merged or not, does with a name. */
 export const Seen = { Referenced: 1, Personality: 2, Visible: 4, StrongCode: 8 } as const;

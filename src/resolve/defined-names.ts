@@ -1,8 +1,8 @@
 import { bufferOf, bytesOf } from "../formats/bytes.js";
-import type { NameTable } from "../name-table.js";
+import type { NameTable } from "../model/name-table.js";
+import { NO_DEFINER } from "../model/resolution.js";
+import type { NameMatcher } from "../patterns/name-matchers.js";
 import type { Catalog } from "./catalog.js";
-import type { NameMatcher } from "./name-matchers.js";
-import { NO_DEFINER } from "./resolution.js";
 
 /** Up to here, a pass over all names for each prefix is quicker than sorting them. */
 const MAX_SCANS = 32;

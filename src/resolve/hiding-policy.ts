@@ -1,7 +1,7 @@
 // Turns the patterns, lists and version scripts that the user gave into one set of rules.
 import { readListFile, readTextFile } from "../io/text/text-file.js";
-import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from "./name-matchers.js";
-import { compileRustRegex } from "./rust-regex.js";
+import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from "../patterns/name-matchers.js";
+import { compileRustRegex } from "../patterns/rust-regex.js";
 import { parseVersionScript, type ScriptEntry } from "./version-script.js";
 
 /** Of the rules that match a name, the highest decides. Odd ones keep, and even ones hide. */

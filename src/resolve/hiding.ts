@@ -1,10 +1,10 @@
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
+import type { LinkerRules } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
 import { Companions } from "./companions.js";
 import { DefinedNames } from "./defined-names.js";
 import { type HidingPolicy, keeps, Precedence, type SymbolRule } from "./hiding-policy.js";
-import type { LinkerRules } from "./resolution.js";
 import { isRuntimeName, principalOf, SPECIAL_PREFIXES } from "./runtime-names.js";
 
 /** By name: 1 or 0. */

@@ -1,4 +1,4 @@
-import type { LoadedMember } from "../extract/member.js";
+import type { LoadedMember } from "../model/member.js";
 
 export function compareContents(a: LoadedMember, b: LoadedMember): number {
   return Buffer.compare(a.bytes, b.bytes);

@@ -1,6 +1,6 @@
-import type { LoadedMember } from "../extract/member.js";
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
+import type { LoadedMember } from "../model/member.js";
 
 /** A member that is no native object, and why it cannot just be left out. */
 export interface Unlinkable {

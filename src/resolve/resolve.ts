@@ -1,12 +1,12 @@
-import type { LoadedMember } from "../extract/member.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
+import type { LoadedMember } from "../model/member.js";
+import type { LinkerRules, Resolution } from "../model/resolution.js";
 import { buildCatalog, type Catalog } from "./catalog.js";
 import { judgeNames, type NameVerdicts } from "./hiding.js";
 import type { HidingPolicy } from "./hiding-policy.js";
 import { findOriginals } from "./identical-members.js";
 import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
-import type { LinkerRules, Resolution } from "./resolution.js";
 import { type Cause, selectMembers } from "./selection.js";
 import { chooseWinners } from "./winners.js";
 

@@ -1,10 +1,10 @@
 import { append } from "../collections/lists-by-key.js";
 import { MinHeap } from "../collections/min-heap.js";
-import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
-import type { Member } from "../extract/member.js";
+import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
+import type { Member } from "../model/member.js";
+import { type LinkerRules, NO_DEFINER, type ResolvedObject } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { NameVerdicts } from "./hiding.js";
-import { type LinkerRules, NO_DEFINER, type ResolvedObject } from "./resolution.js";
 
 /** How much of a definition a name has, or asks for. */
 const Level = { None: 0, Any: 1, Strong: 2 } as const;

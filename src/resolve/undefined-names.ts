@@ -1,11 +1,11 @@
-import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
-import type { LoadedMember, Target } from "../extract/member.js";
 import { listNames } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
+import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
+import { isLinkerMade } from "../model/linker-made-names.js";
+import type { LoadedMember, Target } from "../model/member.js";
+import { NO_DEFINER } from "../model/resolution.js";
+import { compileRustRegex } from "../patterns/rust-regex.js";
 import { buildCatalog } from "./catalog.js";
-import { isLinkerMade } from "./linker-made-names.js";
-import { NO_DEFINER } from "./resolution.js";
-import { compileRustRegex } from "./rust-regex.js";
 
 export interface MissingSymbol {
   readonly name: string;

@@ -1,10 +1,10 @@
-import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../extract/global-symbols.js";
 import { listNames } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
-import type { NameTable } from "../name-table.js";
+import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
+import type { NameTable } from "../model/name-table.js";
+import { type LinkerRules, type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "../model/resolution.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import type { NameVerdicts } from "./hiding.js";
-import { type LinkerRules, type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "./resolution.js";
 
 /** Set on a name if any definition or reference has it. */
 const FROM_ANY = REFERENCE_FLAGS | SymbolFlag.Personality | SymbolFlag.NoDeadStrip;

@@ -1,6 +1,6 @@
 import { basename, resolve } from "node:path";
 import { describe, expect, test } from "vitest";
-import { MemberFinder } from "../../src/order/member-patterns.js";
+import { MemberFinder } from "../../src/patterns/member-patterns.js";
 import { namedMembers } from "./named-members.js";
 
 /** Matches as `path@name`, with `#n` after the first of a name. */

@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { compileRustRegex } from "../../src/resolve/rust-regex.js";
-import { Automaton } from "../../src/resolve/rust-regex/automaton.js";
-import { parsePattern } from "../../src/resolve/rust-regex/expressions.js";
-import { Scanner } from "../../src/resolve/rust-regex/scanner.js";
+import { compileRustRegex } from "../../src/patterns/rust-regex.js";
+import { Automaton } from "../../src/patterns/rust-regex/automaton.js";
+import { parsePattern } from "../../src/patterns/rust-regex/expressions.js";
+import { Scanner } from "../../src/patterns/rust-regex/scanner.js";
 
 // Each row: a pattern, names that Rust's regex crate matches with it, and names that it does not.
 test.each([

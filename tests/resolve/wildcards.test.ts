@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { compileWildcard } from "../../src/resolve/wildcards.js";
+import { compileWildcard } from "../../src/patterns/wildcards.js";
 
 test.each([
   ["a*a", ["aa", "aba"], ["a"]],

@@ -2,7 +2,7 @@ import { basename, dirname, join, relative } from "node:path";
 import { type BundleFolder, realPathOf } from "../../io/bundle-folder.js";
 import { listFolder, listTree } from "../../io/file-tree.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { BundleContents, LibrarySource } from "../member.js";
+import type { BundleContents, LibrarySource } from "../../model/member.js";
 
 export const HEADERS_FOLDER = "Headers";
 

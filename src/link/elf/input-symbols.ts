@@ -1,7 +1,7 @@
-import { Binding, GlobalSymbols, NO_GROUP, NO_TABLE_INDEX, SymbolFlag } from "../../extract/global-symbols.js";
 import { STB_LOCAL, STT_TLS } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import { type NameColumns, NO_DEFINER, Scope } from "../../resolve/resolution.js";
+import { Binding, GlobalSymbols, NO_GROUP, NO_TABLE_INDEX, SymbolFlag } from "../../model/global-symbols.js";
+import { type NameColumns, NO_DEFINER, Scope } from "../../model/resolution.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import type { ObjectInput } from "../object-input.js";
 import { NO_NAME } from "./plan.js";

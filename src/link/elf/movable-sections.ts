@@ -1,9 +1,9 @@
 // Which sections a symbol or section order names, and which of them cannot move. Only a whole section can.
 import { append } from "../../collections/lists-by-key.js";
-import type { MemberEntry, Target } from "../../extract/member.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
+import type { MemberEntry, Target } from "../../model/member.js";
 import type { LayoutOrder, Movable, Ordering } from "../../order/layout-order.js";
 import { hasGatheredName } from "./gathered-names.js";
 import { Fate, NO_NAME, type ObjectPlan } from "./plan.js";

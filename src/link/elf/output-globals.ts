@@ -1,5 +1,4 @@
 // The end of the symbol table: storage for hidden commons, then what stays global, then what is imported.
-import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import type { NameList } from "../../formats/ar/name-list.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
@@ -9,7 +8,8 @@ import { ElfObject } from "../../formats/elf/read.js";
 import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { malformed } from "../../messages/errors.js";
-import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../resolve/resolution.js";
+import { Binding, SymbolFlag } from "../../model/global-symbols.js";
+import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
 import { isAlignment } from "./copied-sections.js";

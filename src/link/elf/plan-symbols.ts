@@ -2,7 +2,7 @@ import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
-import { type NameColumns, Scope } from "../../resolve/resolution.js";
+import { type NameColumns, Scope } from "../../model/resolution.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { mapFrameOffset } from "./eh-frame.js";
 import type { InputSymbols } from "./input-symbols.js";

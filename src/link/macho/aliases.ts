@@ -1,6 +1,6 @@
-import { SymbolFlag } from "../../extract/global-symbols.js";
 import { ArweldError } from "../../messages/errors.js";
-import { NO_DEFINER, type Resolution } from "../../resolve/resolution.js";
+import { SymbolFlag } from "../../model/global-symbols.js";
+import { NO_DEFINER, type Resolution } from "../../model/resolution.js";
 
 /** For each name that an `N_INDR` symbol defines: the name at the end of its chain of aliases. */
 export function resolveAliases({ objects, columns, names }: Resolution): Map<number, number> {

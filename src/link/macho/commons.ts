@@ -1,11 +1,11 @@
-import { Binding } from "../../extract/global-symbols.js";
 import { alignUp } from "../../formats/align.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import { S_ZEROFILL } from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { commonAlignmentLog2 } from "../../formats/macho/symbol-table.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
-import { type Resolution, Scope } from "../../resolve/resolution.js";
+import { Binding } from "../../model/global-symbols.js";
+import { type Resolution, Scope } from "../../model/resolution.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
 import type { InputSymbols } from "./input-symbols.js";
 import {

@@ -1,7 +1,7 @@
-import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import * as C from "../../formats/macho/constants.js";
 import { commonDesc } from "../../formats/macho/symbol-table.js";
-import { type Resolution, Scope, staysGlobal } from "../../resolve/resolution.js";
+import { Binding, SymbolFlag } from "../../model/global-symbols.js";
+import { type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
 import { type CommonSymbol, Pending } from "./plan.js";
 import type { PrivateNames } from "./private-names.js";
 

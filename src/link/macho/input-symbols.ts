@@ -1,10 +1,10 @@
-import { Binding, GlobalSymbols, NO_TABLE_INDEX } from "../../extract/global-symbols.js";
 import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { fullName } from "../../formats/macho/section.js";
 import { malformed } from "../../messages/errors.js";
-import { type NameColumns, staysGlobal } from "../../resolve/resolution.js";
+import { Binding, GlobalSymbols, NO_TABLE_INDEX } from "../../model/global-symbols.js";
+import { type NameColumns, staysGlobal } from "../../model/resolution.js";
 import { scratchBytes, scratchInt32s } from "../../workers/scratch-memory.js";
 import type { ObjectInput } from "../object-input.js";
 import { NO_NAME, NO_SECTION } from "./plan.js";

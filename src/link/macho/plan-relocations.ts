@@ -1,4 +1,3 @@
-import { SymbolFlag } from "../../extract/global-symbols.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import {
@@ -11,7 +10,8 @@ import {
   widthOf,
 } from "../../formats/macho/relocations.js";
 import { unsupported } from "../../messages/errors.js";
-import { type NameColumns, NO_DEFINER } from "../../resolve/resolution.js";
+import { SymbolFlag } from "../../model/global-symbols.js";
+import { type NameColumns, NO_DEFINER } from "../../model/resolution.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches } from "./patches.js";

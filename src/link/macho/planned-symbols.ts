@@ -2,7 +2,7 @@ import { IntList } from "../../collections/int-list.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { unsupported } from "../../messages/errors.js";
-import { NameScanner } from "../../name-table.js";
+import { NameScanner } from "../../model/name-table.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { Survivors } from "./drop-losers.js";
 import type { InputSymbols } from "./input-symbols.js";

@@ -1,7 +1,7 @@
 // ld64 goes by name for absolute symbols and Objective-C classes, so a hidden one gets a name that nothing else has.
 import { bytesOf, startsWith } from "../../formats/bytes.js";
-import { hashName, type NameTable } from "../../name-table.js";
-import { type Resolution, Scope } from "../../resolve/resolution.js";
+import { hashName, type NameTable } from "../../model/name-table.js";
+import { type Resolution, Scope } from "../../model/resolution.js";
 
 const OBJC_CLASS_PREFIX = bytesOf("_OBJC_CLASS_$_");
 

@@ -1,6 +1,6 @@
 import { alignUp } from "../../formats/align.js";
 import { bytesOf } from "../../formats/bytes.js";
-import { hashName, NameTable } from "../../name-table.js";
+import { hashName, NameTable } from "../../model/name-table.js";
 import { LABEL_NAMES } from "./plan.js";
 
 const LABEL_BYTES = LABEL_NAMES.map(bytesOf);

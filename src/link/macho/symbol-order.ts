@@ -1,10 +1,10 @@
 // The calling thread's share of a symbol order: finding the listed symbols, and ranking the parts that they became.
-import type { Target } from "../../extract/member.js";
 import * as C from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
+import type { Target } from "../../model/member.js";
+import type { Resolution } from "../../model/resolution.js";
 import type { Movable, Ordering } from "../../order/layout-order.js";
-import type { Resolution } from "../../resolve/resolution.js";
 import {
   type Contribution,
   type Fragment,

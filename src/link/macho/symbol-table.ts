@@ -1,10 +1,10 @@
-import { SymbolFlag } from "../../extract/global-symbols.js";
 import { type NameList, nameListOf } from "../../formats/ar/name-list.js";
 import * as C from "../../formats/macho/constants.js";
 import { MAX_RELOCATION_SYMBOLS } from "../../formats/macho/relocations.js";
 import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
 import type { ObjectDescription } from "../../formats/macho/write-commands.js";
-import type { Resolution } from "../../resolve/resolution.js";
+import { SymbolFlag } from "../../model/global-symbols.js";
+import type { Resolution } from "../../model/resolution.js";
 import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 import { resolveAliases } from "./aliases.js";
 import { type Definition, type GlobalEntry, listGlobals } from "./global-entries.js";

@@ -1,15 +1,15 @@
 // The system's `ld -r` joins the members. It cannot hide, so the built-in link does that to its result.
-import { Binding, NO_GROUP, SymbolFlag } from "../../extract/global-symbols.js";
-import type { LoadedMember } from "../../extract/member.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import { SymbolWriter } from "../../formats/elf/symbol-table.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { Settings } from "../../options.js";
+import { Binding, NO_GROUP, SymbolFlag } from "../../model/global-symbols.js";
+import type { LoadedMember } from "../../model/member.js";
+import { type Resolution, Scope } from "../../model/resolution.js";
+import type { Settings } from "../../options/merge-options.js";
 import type { HidingPolicy } from "../../resolve/hiding-policy.js";
-import { type Resolution, Scope } from "../../resolve/resolution.js";
 import { resolveSymbols } from "../../resolve/resolve.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import type { Linker } from "../link.js";

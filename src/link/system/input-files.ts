@@ -1,6 +1,6 @@
-import { Binding } from "../../extract/global-symbols.js";
-import type { LoadedMember } from "../../extract/member.js";
-import { NO_DEFINER, type Resolution } from "../../resolve/resolution.js";
+import { Binding } from "../../model/global-symbols.js";
+import type { LoadedMember } from "../../model/member.js";
+import { NO_DEFINER, type Resolution } from "../../model/resolution.js";
 import type { Workspace } from "./workspace.js";
 
 /** One of a member's definitions, and how it fared. */

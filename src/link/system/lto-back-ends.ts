@@ -1,5 +1,5 @@
 // Which program makes an object of one LTO member, and with which flags.
-import type { LoadedMember, Target } from "../../extract/member.js";
+import type { LoadedMember, Target } from "../../model/member.js";
 import { findProgramBeside } from "./find-program.js";
 import { findTool, gnuName, machOTool, namedTool } from "./tools.js";
 import type { Workspace } from "./workspace.js";

@@ -2,12 +2,12 @@
 // the order and no way to leave a part out.
 import { basename, join } from "node:path";
 import { requireOneFormat, targetOf } from "../../extract/compatibility.js";
-import type { LoadedMember, Slice } from "../../extract/member.js";
 import { readBitcodeSymbols } from "../../formats/bitcode/symbol-table.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { Settings } from "../../options.js";
+import type { LoadedMember, Slice } from "../../model/member.js";
+import type { Settings } from "../../options/merge-options.js";
 import { findOriginals } from "../../resolve/identical-members.js";
 import { describeUnlinkable, isLto, type Unlinkable, unlinkableError } from "../../resolve/left-out.js";
 import { allInOrder } from "../../workers/in-order.js";

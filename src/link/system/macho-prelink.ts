@@ -1,5 +1,4 @@
 // Apple's `ld -r`, the only Mach-O linker that has a relocatable link.
-import { Binding } from "../../extract/global-symbols.js";
 import { nameListOf } from "../../formats/ar/name-list.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
@@ -8,8 +7,9 @@ import { MachOObject } from "../../formats/macho/read.js";
 import { readRange } from "../../io/file-range.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { Settings } from "../../options.js";
-import { type LinkerRules, Scope, staysGlobal } from "../../resolve/resolution.js";
+import { Binding } from "../../model/global-symbols.js";
+import { type LinkerRules, Scope, staysGlobal } from "../../model/resolution.js";
+import type { Settings } from "../../options/merge-options.js";
 import { type LinkedObject, type Linker, type LinkJob, prelinkerOf } from "../link.js";
 import { symbolList, targetFlags } from "./apple-flags.js";
 import { writeInputs } from "./input-files.js";

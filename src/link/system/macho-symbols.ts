@@ -1,10 +1,10 @@
 // Edits symbols before and after Apple's `ld -r`, so that it comes to the same result as the built-in link.
-import { Binding, NO_TABLE_INDEX, SymbolFlag } from "../../extract/global-symbols.js";
 import * as C from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
 import { ArweldError } from "../../messages/errors.js";
-import { type NameColumns, Scope, staysGlobal } from "../../resolve/resolution.js";
+import { Binding, NO_TABLE_INDEX, SymbolFlag } from "../../model/global-symbols.js";
+import { type NameColumns, Scope, staysGlobal } from "../../model/resolution.js";
 import type { Adjustment } from "./input-files.js";
 
 const WEAK_BITS = C.N_WEAK_DEF | C.N_WEAK_REF;

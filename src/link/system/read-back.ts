@@ -1,8 +1,8 @@
 import { stat } from "node:fs/promises";
 import { loadMembers } from "../../extract/extract.js";
-import type { LoadedMember, MemberEntry } from "../../extract/member.js";
 import { type FileRange, stampOf } from "../../io/file-range.js";
 import { ArweldError } from "../../messages/errors.js";
+import type { LoadedMember, MemberEntry } from "../../model/member.js";
 import type { WorkerPool } from "../../workers/pool.js";
 
 /** All of a file that another program wrote. */

@@ -1,6 +1,6 @@
 // What the options and the environment ask of the system's relocatable link.
-import { usage } from "../../option-types.js";
-import { isSharedLibrary, type Settings } from "../../options.js";
+import { isSharedLibrary, type Settings } from "../../options/merge-options.js";
+import { usage } from "../../options/option-types.js";
 import { type LinkJob, prelinkerOf } from "../link.js";
 
 export interface NamedLinker {

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { LoadedMember, Slice } from "../../extract/member.js";
 import { throwIfAborted } from "../../messages/abort.js";
+import type { LoadedMember, Slice } from "../../model/member.js";
+import { NO_DEFINER } from "../../model/resolution.js";
 import { identifySlice, type SliceIdentity } from "../../report/inspect-slice.js";
-import { NO_DEFINER } from "../../resolve/resolution.js";
 import { isDecoded } from "./code/readers.js";
 import { CONFIDENCES, type Dependency, DependencyFinder } from "./dependencies.js";
 import { Program } from "./program.js";

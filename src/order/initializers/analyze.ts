@@ -1,7 +1,7 @@
-import { demangleNames } from "../../report/demangle.js";
-import { compileRustRegex } from "../../resolve/rust-regex.js";
+import { ORDER_OPTION_TYPES, type OrderOptions, settleReading } from "../../options/reading-options.js";
+import { demangleNames } from "../../patterns/demangle.js";
+import { compileRustRegex } from "../../patterns/rust-regex.js";
 import { analyzeSlice, type SliceAnalysis } from "./analyze-slice.js";
-import { ORDER_OPTION_TYPES, type OrderOptions, settleReading } from "./options.js";
 import { namesIn, type PlacedName } from "./report.js";
 import { type Studied, studySlices } from "./study-slices.js";
 

@@ -1,6 +1,6 @@
 // Which initializer needs which other one to have run.
 import { append } from "../../collections/lists-by-key.js";
-import { Binding } from "../../extract/global-symbols.js";
+import { Binding } from "../../model/global-symbols.js";
 import { Effects, STEP, STEP_SIZE } from "./effects.js";
 import { Content } from "./object-image.js";
 import { NO_NODE, type Program } from "./program.js";

@@ -1,5 +1,5 @@
-import type { LoadedMember } from "../../extract/member.js";
-import { MemberFinder, qualifiedName } from "../member-patterns.js";
+import type { LoadedMember } from "../../model/member.js";
+import { MemberFinder, qualifiedName } from "../../patterns/member-patterns.js";
 
 /** What the reader of order files would refuse, or drop from the ends of a line. */
 const UNWRITABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]|^[#\p{White_Space}\p{Format}]|[\p{White_Space}\p{Format}]$/gu;

@@ -1,8 +1,8 @@
 // The functions and variables of a slice's objects, joined as the link would join them.
 import { IntList } from "../../collections/int-list.js";
-import { Binding, type GlobalSymbols, NO_TABLE_INDEX, REFERENCE_FLAGS } from "../../extract/global-symbols.js";
 import { bufferOf } from "../../formats/bytes.js";
-import { NO_DEFINER, type Resolution } from "../../resolve/resolution.js";
+import { Binding, type GlobalSymbols, NO_TABLE_INDEX, REFERENCE_FLAGS } from "../../model/global-symbols.js";
+import { NO_DEFINER, type Resolution } from "../../model/resolution.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { NO_ATOM } from "./atoms.js";

@@ -1,4 +1,4 @@
-import type { Resolution } from "../../resolve/resolution.js";
+import type { Resolution } from "../../model/resolution.js";
 import { DEFAULT_RANK, NO_GROUP_SYMBOL } from "./object-image.js";
 import type { Program } from "./program.js";
 import type { TracedInitializer } from "./trace-object.js";

@@ -1,16 +1,16 @@
 // A merge's first stages, for the commands that stop before the link.
 import { loadMembers } from "../../extract/extract.js";
-import type { LoadedMember, Slice } from "../../extract/member.js";
 import { builtInLinker } from "../../link/link.js";
 import { throwIfAborted } from "../../messages/abort.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { ProgressMeter } from "../../messages/progress.js";
-import type { Settings } from "../../options.js";
+import type { LoadedMember, Slice } from "../../model/member.js";
+import type { LinkerRules, Resolution } from "../../model/resolution.js";
+import type { Settings } from "../../options/merge-options.js";
 import { readSlices } from "../../read-slices.js";
 import { combineDiagnostics } from "../../report/merge-report.js";
 import { type HidingPolicy, readHidingPolicy } from "../../resolve/hiding-policy.js";
-import type { LinkerRules, Resolution } from "../../resolve/resolution.js";
 import { findUnlinkable, resolveSymbols } from "../../resolve/resolve.js";
 import { WorkerPool } from "../../workers/pool.js";
 import { arrange } from "../arrange.js";

@@ -1,6 +1,6 @@
 // One order file for all slices, since a merge takes one.
 import { append } from "../../collections/lists-by-key.js";
-import type { LoadedMember } from "../../extract/member.js";
+import type { LoadedMember } from "../../model/member.js";
 import type { SliceAnalysis } from "./analyze-slice.js";
 import { CONFIDENCES } from "./dependencies.js";
 import { entryNamer } from "./entry-names.js";

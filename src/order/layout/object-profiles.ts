@@ -1,5 +1,4 @@
 // What objects themselves say of their functions: the names, and the call counts that profile-guided builds record.
-import type { LoadedMember } from "../../extract/member.js";
 import { dataViewOf, readUint64 } from "../../formats/bytes.js";
 import * as Elf from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
@@ -7,6 +6,7 @@ import { N_SECT, N_STAB, N_TYPE } from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { fullName } from "../../formats/macho/section.js";
 import { malformed } from "../../messages/errors.js";
+import type { LoadedMember } from "../../model/member.js";
 import type { Call } from "./call-clusters.js";
 
 const WEIGHT_SIZE = 8;

@@ -1,9 +1,9 @@
-import type { LoadedMember, Slice } from "../../extract/member.js";
 import type { ListEntry } from "../../io/text/text-file.js";
 import type { Message } from "../../messages/errors.js";
-import { wildcardMatcher } from "../../resolve/name-matchers.js";
-import { MemberFinder } from "../member-patterns.js";
-import { Ordering } from "./ordering.js";
+import type { LoadedMember, Slice } from "../../model/member.js";
+import { Ordering } from "../../model/ordering.js";
+import { MemberFinder } from "../../patterns/member-patterns.js";
+import { wildcardMatcher } from "../../patterns/name-matchers.js";
 import { absentEntries } from "./presence.js";
 import { parseSymbolEntry } from "./symbol-order-file.js";
 

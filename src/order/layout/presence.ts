@@ -1,6 +1,6 @@
-import type { LoadedMember, Slice } from "../../extract/member.js";
+import type { LoadedMember, Slice } from "../../model/member.js";
+import { type LayoutEntry, Ordering } from "../../model/ordering.js";
 import { definedSymbolNames } from "./object-profiles.js";
-import { type LayoutEntry, Ordering } from "./ordering.js";
 
 /** The entries of a symbol order that match nothing in any slice that they apply to. */
 export function absentEntries(entries: readonly LayoutEntry[], slices: readonly Slice<LoadedMember>[]): LayoutEntry[] {

@@ -1,8 +1,8 @@
-import type { MemberEntry } from "../../extract/member.js";
 import { type ListEntry, readListFile, readTextFile } from "../../io/text/text-file.js";
 import { ArweldError } from "../../messages/errors.js";
-import { wildcardMatcher } from "../../resolve/name-matchers.js";
-import type { LayoutEntry } from "./ordering.js";
+import type { MemberEntry } from "../../model/member.js";
+import type { LayoutEntry } from "../../model/ordering.js";
+import { wildcardMatcher } from "../../patterns/name-matchers.js";
 
 const ROLE = "the section order file";
 const TOKEN = /\/\*[^]*?(?:\*\/|$)|#.*|"[^"\n]*"|[{}();]|:(?=[\s{])|(?:[^\s{}();:"]|:(?![\s{]))+|\S|\n/g;

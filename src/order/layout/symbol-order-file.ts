@@ -1,7 +1,7 @@
-import type { MemberEntry } from "../../extract/member.js";
 import { type ListEntry, readListFile } from "../../io/text/text-file.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { LayoutEntry } from "./ordering.js";
+import type { MemberEntry } from "../../model/member.js";
+import type { LayoutEntry } from "../../model/ordering.js";
 
 /** Apple's `[architecture:][object.o:]symbol`, of which lld's bare names are a case. A selector has colons too. */
 const LINE = /^(?:(ppc|ppc64|i386|x86_64|arm|arm64):)?\s*(?:(.*?\.o\)?):)?\s*(.*)$/s;

@@ -9,7 +9,7 @@ import { machOTool, type Tool } from "../../link/system/tools.js";
 import type { Workspace } from "../../link/system/workspace.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
-import { isLinkerMade } from "../../resolve/linker-made-names.js";
+import { isLinkerMade } from "../../model/linker-made-names.js";
 import { allInOrder } from "../../workers/in-order.js";
 import type { OutputSlice } from "../pack.js";
 import { findSdk, sdkFlags, stubFlags } from "./apple-sdk.js";

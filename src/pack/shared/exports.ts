@@ -1,9 +1,9 @@
 // A final link exports what is global and visible, so a shared library's exports are settled as visibility.
-import { Binding, SymbolFlag } from "../../extract/global-symbols.js";
 import type { Linker } from "../../link/link.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { Settings } from "../../options.js";
-import { type LinkerRules, type Resolution, Scope } from "../../resolve/resolution.js";
+import { Binding, SymbolFlag } from "../../model/global-symbols.js";
+import { type LinkerRules, type Resolution, Scope } from "../../model/resolution.js";
+import type { Settings } from "../../options/merge-options.js";
 import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 
 const INVISIBLE = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;

@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
-import { Binding, GlobalSymbols, GlobalSymbolsBuilder, SymbolFlag } from "../../extract/global-symbols.js";
 import { summarize } from "../../extract/summarize.js";
 import { bufferOf } from "../../formats/bytes.js";
 import type { Workspace } from "../../link/system/workspace.js";
+import { Binding, GlobalSymbols, GlobalSymbolsBuilder, SymbolFlag } from "../../model/global-symbols.js";
 import type { OutputSlice } from "../pack.js";
 
 /** A slice's one object, on disk for the final link. */

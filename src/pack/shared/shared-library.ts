@@ -5,7 +5,7 @@ import { writeAtomically } from "../../io/write-file.js";
 import type { FolderFile } from "../../io/write-folder.js";
 import { inWorkspace } from "../../link/system/workspace.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
-import type { Settings } from "../../options.js";
+import type { Settings } from "../../options/merge-options.js";
 import { requireNoWarnings } from "../../report/merge-report.js";
 import type { OutputSlice } from "../pack.js";
 

@@ -14,8 +14,8 @@ import {
 import type { Workspace } from "../../link/system/workspace.js";
 import { listing, listNames, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { Settings } from "../../options.js";
-import { isLinkerMade } from "../../resolve/linker-made-names.js";
+import { isLinkerMade } from "../../model/linker-made-names.js";
+import type { Settings } from "../../options/merge-options.js";
 import type { OutputSlice } from "../pack.js";
 import { androidStubs } from "./android-stubs.js";
 import { cxxLibrary, type ElfSystem, readSysroot, requireSysroot, systemOf } from "./elf-system.js";

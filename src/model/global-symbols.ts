@@ -1,6 +1,6 @@
 import type { NameList, NameListBuilder } from "../formats/ar/name-list.js";
 import { bufferOf, dataViewOf } from "../formats/bytes.js";
-import { NameScanner } from "../name-table.js";
+import { NameScanner } from "./name-table.js";
 
 export const Binding = { Undefined: 0, Common: 1, Weak: 2, Strong: 3 } as const;
 export type Binding = (typeof Binding)[keyof typeof Binding];

@@ -1,7 +1,7 @@
-import { append } from "../../collections/lists-by-key.js";
-import type { MemberEntry, ObjectFormat, Target } from "../../extract/member.js";
-import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
-import type { NameMatcher } from "../../resolve/name-matchers.js";
+import { append } from "../collections/lists-by-key.js";
+import { type Diagnostic, listing, warning } from "../messages/diagnostics.js";
+import type { NameMatcher } from "../patterns/name-matchers.js";
+import type { MemberEntry, ObjectFormat, Target } from "./member.js";
 
 /** A line of a symbol or section order file. */
 export interface LayoutEntry {

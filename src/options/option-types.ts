@@ -1,4 +1,4 @@
-import { ArweldError } from "./messages/errors.js";
+import { ArweldError } from "../messages/errors.js";
 
 export interface OptionType {
   readonly description: string;

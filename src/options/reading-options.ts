@@ -1,15 +1,5 @@
-import {
-  checkedOptions,
-  COUNT,
-  FLAG,
-  FUNCTION,
-  LIST,
-  type OptionTypes,
-  SIGNAL,
-  TEXT,
-  usage,
-} from "../../option-types.js";
-import { type MergeOptions, settle, type Settings } from "../../options.js";
+import { type MergeOptions, type Settings, settle } from "./merge-options.js";
+import { checkedOptions, COUNT, FLAG, FUNCTION, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
 
 /** What every command that only reads libraries takes. */
 export interface ReadingOptions extends Pick<

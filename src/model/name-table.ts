@@ -1,4 +1,4 @@
-import { bufferOf, copyBytes, NO_BYTES } from "./formats/bytes.js";
+import { bufferOf, copyBytes, NO_BYTES } from "../formats/bytes.js";
 
 const FNV_OFFSET = 0x811c9dc5 | 0;
 const FNV_PRIME = 0x01000193;

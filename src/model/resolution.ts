@@ -1,5 +1,5 @@
-import type { LoadedMember } from "../extract/member.js";
-import type { NameTable } from "../name-table.js";
+import type { LoadedMember } from "./member.js";
+import type { NameTable } from "./name-table.js";
 
 /** What a name is in the output. */
 export const Scope = {

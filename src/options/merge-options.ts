@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import type { ProgressListener } from "./messages/progress.js";
+import type { ProgressListener } from "../messages/progress.js";
 import { checkedOptions, COUNT, FLAG, FUNCTION, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
 
 export interface MergeOptions {
