@@ -1,24 +1,24 @@
-import type { CheckReport } from "./check-order.js";
-import type { CreateOrderOptions, OrderReport } from "./create-order.js";
-import type { InspectOptions, InspectReport } from "./inspect.js";
-import type { MergeOrdersOptions } from "./merge-orders.js";
+import type { CheckReport } from "./commands/check-order.js";
+import type { CreateOrderOptions, OrderReport } from "./commands/create-order.js";
+import type { InspectOptions, InspectReport } from "./commands/inspect.js";
+import type { MergeOrdersOptions } from "./commands/merge-orders.js";
+import type { SuggestReport } from "./commands/suggest-order.js";
+import type { ValidateOrderOptions, ValidationReport } from "./commands/validate-order.js";
 import type { OrderOptions } from "./options/reading-options.js";
-import type { SuggestReport } from "./suggest-order.js";
-import type { ValidateOrderOptions, ValidationReport } from "./validate-order.js";
 
-export type { CheckedSlice, CheckReport } from "./check-order.js";
-export type { CreateOrderOptions, OrderReport } from "./create-order.js";
+export type { CheckedSlice, CheckReport } from "./commands/check-order.js";
+export type { CreateOrderOptions, OrderReport } from "./commands/create-order.js";
 export type { Diagnostic, DiagnosticCode } from "./messages/diagnostics.js";
 export { ArweldError, type ErrorCode, formatMessage, type Message } from "./messages/errors.js";
-export type { InspectOptions, InspectReport } from "./inspect.js";
-export { merge } from "./merge.js";
-export type { MergeOrdersOptions } from "./merge-orders.js";
+export type { InspectOptions, InspectReport } from "./commands/inspect.js";
+export { merge } from "./commands/merge/merge.js";
+export type { MergeOrdersOptions } from "./commands/merge-orders.js";
 export type { MergeOptions } from "./options/merge-options.js";
-export type { Confidence } from "./order/initializers/dependencies.js";
+export type { Confidence } from "./initializers/dependencies.js";
 export type { OrderOptions, ReadingOptions } from "./options/reading-options.js";
-export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./order/initializers/report.js";
-export type { OrderConstraint, SuggestedEntry } from "./order/initializers/suggestion.js";
-export type { OrderProblem } from "./order/layout/order-rules.js";
+export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./initializers/report.js";
+export type { OrderConstraint, SuggestedEntry } from "./initializers/suggestion.js";
+export type { OrderProblem } from "./order-tools/order-rules.js";
 export type { Progress, ProgressListener, Stage } from "./messages/progress.js";
 export type { SymbolName } from "./patterns/demangle.js";
 export type { Sizes } from "./report/inspect-object.js";
@@ -32,37 +32,37 @@ export type {
 export type { MergeReport, SliceReport } from "./report/merge-report.js";
 export type { LeftOutMember, MappedSymbol, MergedMember, SliceMap } from "./report/slice-map.js";
 export type { MissingSymbol } from "./resolve/undefined-names.js";
-export type { AnalyzedSlice, SuggestReport } from "./suggest-order.js";
-export type { ValidateOrderOptions, ValidationReport } from "./validate-order.js";
+export type { AnalyzedSlice, SuggestReport } from "./commands/suggest-order.js";
+export type { ValidateOrderOptions, ValidationReport } from "./commands/validate-order.js";
 
 // The code of these loads on first use, so that a merge does not wait for it.
 
 /** The slices of libraries, with their members, symbols, sizes and, if asked, initializers. */
 export async function inspect(options: InspectOptions): Promise<InspectReport> {
-  return (await import("./inspect.js")).inspect(options);
+  return (await import("./commands/inspect.js")).inspect(options);
 }
 
 /** Finds the initializers that, after a merge with these options, would use a variable before it is set up. */
 export async function checkOrder(options: OrderOptions): Promise<CheckReport> {
-  return (await import("./check-order.js")).checkOrder(options);
+  return (await import("./commands/check-order.js")).checkOrder(options);
 }
 
 /** Works out an order file that runs each initializer after those that it needs. */
 export async function suggestOrder(options: OrderOptions): Promise<SuggestReport> {
-  return (await import("./suggest-order.js")).suggestOrder(options);
+  return (await import("./commands/suggest-order.js")).suggestOrder(options);
 }
 
 /** Turns a profile into a symbol order. */
 export async function createOrder(options: CreateOrderOptions): Promise<OrderReport> {
-  return (await import("./create-order.js")).createOrder(options);
+  return (await import("./commands/create-order.js")).createOrder(options);
 }
 
 /** Combines several order files into one. */
 export async function mergeOrders(options: MergeOrdersOptions): Promise<OrderReport> {
-  return (await import("./merge-orders.js")).mergeOrders(options);
+  return (await import("./commands/merge-orders.js")).mergeOrders(options);
 }
 
 /** Checks an order file against rules and libraries. A broken rule is a problem in the report, not an error. */
 export async function validateOrder(options: ValidateOrderOptions): Promise<ValidationReport> {
-  return (await import("./validate-order.js")).validateOrder(options);
+  return (await import("./commands/validate-order.js")).validateOrder(options);
 }

@@ -1,7 +1,7 @@
 import type { GlobalSymbolData } from "../model/global-symbols.js";
 import type { NameColumns } from "../model/resolution.js";
 import { batchesOf } from "../workers/batches.js";
-import type { LinkJob } from "./link.js";
+import type { LinkJob } from "./linker.js";
 
 /** One object as a worker sees it. */
 export interface ObjectInput {

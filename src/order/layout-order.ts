@@ -17,8 +17,8 @@ interface LayoutFiles {
 export async function readLayoutOrder({ symbolOrderFile, sectionOrderFile }: LayoutFiles): Promise<LayoutOrder> {
   if (symbolOrderFile === undefined && sectionOrderFile === undefined) return {};
   const { Ordering } = await import("../model/ordering.js");
-  const { readSymbolOrder } = await import("./layout/symbol-order-file.js");
-  const { readSectionOrder } = await import("./layout/section-order-file.js");
+  const { readSymbolOrder } = await import("./symbol-order-file.js");
+  const { readSectionOrder } = await import("./section-order-file.js");
   const read = async (path: string | undefined, reader: typeof readSectionOrder): Promise<Ordering | undefined> =>
     path === undefined ? undefined : new Ordering(path, await reader(path));
   return {

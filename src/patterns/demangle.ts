@@ -1,6 +1,6 @@
 import { execFile } from "node:child_process";
-import { findProgram } from "../link/system/find-program.js";
 import { throwIfAborted } from "../messages/abort.js";
+import { findProgram } from "../toolchain/find-program.js";
 
 export interface SymbolName {
   /** As the object spells it. */

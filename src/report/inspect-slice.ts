@@ -1,8 +1,8 @@
 import { platformName } from "../formats/macho/platform.js";
+import type { InitializerReport } from "../initializers/report.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { LoadedMember, Slice, Target } from "../model/member.js";
 import { NO_DEFINER } from "../model/resolution.js";
-import type { InitializerReport } from "../order/initializers/report.js";
 import type { SymbolName } from "../patterns/demangle.js";
 import { buildCatalog, type Catalog } from "../resolve/catalog.js";
 import { batchesOf } from "../workers/batches.js";

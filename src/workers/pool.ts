@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import { runTask, type TaskInput, type TaskName, type TaskOutput } from "../commands/tasks.js";
 import { throwIfAborted } from "../messages/abort.js";
 import { ArweldError } from "../messages/errors.js";
 import type { ProgressMeter } from "../messages/progress.js";
 import { allInOrder } from "./in-order.js";
 import type { Reply, Request } from "./protocol.js";
-import { runTask, type TaskInput, type TaskName, type TaskOutput } from "./tasks.js";
 
 /** A worker takes tens of milliseconds to start and to warm up; with less input than this it would not repay them. */
 const BYTES_PER_WORKER = 12 * 2 ** 20;

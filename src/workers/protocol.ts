@@ -1,5 +1,5 @@
+import type { TaskName } from "../commands/tasks.js";
 import type { ErrorCode, Message } from "../messages/errors.js";
-import type { TaskName } from "./tasks.js";
 
 export interface Request {
   readonly id: number;

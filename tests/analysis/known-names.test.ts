@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isConstructor, isDestructor } from "../../src/order/initializers/known-names.js";
+import { isConstructor, isDestructor } from "../../src/initializers/known-names.js";
 
 test.each([
   ["_ZN7CounterC1Ei", "constructor"],

@@ -1,6 +1,6 @@
 // One wrong length puts the decoder out of step for the rest of a function.
 import { expect, test } from "vitest";
-import { X86Instruction } from "../../src/order/initializers/code/x86-instruction.js";
+import { X86Instruction } from "../../src/initializers/code/x86-instruction.js";
 import { skiaAndroidLibraries } from "../support/real/skia-android.js";
 import { scratchDir } from "../support/scratch.js";
 import { runTool } from "../support/tools.js";

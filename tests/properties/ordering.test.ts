@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { clusterCalls } from "../../src/order/layout/call-clusters.js";
-import { combineOrders } from "../../src/order/layout/combine-orders.js";
 import { orderMembers } from "../../src/order/positions.js";
+import { clusterCalls } from "../../src/order-tools/call-clusters.js";
+import { combineOrders } from "../../src/order-tools/combine-orders.js";
 import { namedMembers } from "../order/named-members.js";
 
 const SETTINGS = { seed: 1, numRuns: 300 };

@@ -4,7 +4,7 @@ import { type OutputFile, writeAt } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { sharedBytes } from "../../workers/shared-memory.js";
-import type { LinkedObject, Linker, LinkJob } from "../link.js";
+import type { LinkedObject, Linker, LinkJob } from "../linker.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { mergeAddressSignificance } from "./address-significance.js";

@@ -3,7 +3,7 @@ import { SHF_LINK_ORDER } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
-import type { LinkJob } from "../link.js";
+import type { LinkJob } from "../linker.js";
 import { findListedSections, type OpenObject } from "./movable-sections.js";
 import { Fate, isCopied, isGroup, type ObjectPlan } from "./plan.js";
 

@@ -3,7 +3,7 @@ import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import type { DeferredBytes, OutputFile } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
-import type { LinkedObject, Linker, LinkJob } from "../link.js";
+import type { LinkedObject, Linker, LinkJob } from "../linker.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { encodeDataInCode, encodeHints } from "./code-annotations.js";

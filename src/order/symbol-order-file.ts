@@ -1,0 +1,49 @@
+import { type ListEntry, readListFile } from "../io/text/text-file.js";
+import { ArweldError } from "../messages/errors.js";
+import type { MemberEntry } from "../model/member.js";
+import type { LayoutEntry } from "../model/ordering.js";
+
+/** Apple's `[architecture:][object.o:]symbol`, of which lld's bare names are a case. A selector has colons too. */
+const LINE = /^(?:(ppc|ppc64|i386|x86_64|arm|arm64):)?\s*(?:(.*?\.o\)?):)?\s*(.*)$/s;
+
+/** A prefix names a CPU type, and so all of its subtypes. */
+const CPU_TYPES: Readonly<Record<string, RegExp>> = {
+  i386: /^i386$/,
+  x86_64: /^x86_64h?$/,
+  arm: /^arm(?:v\w+)?$/,
+  arm64: /^(?:arm64e?|aarch64)$/,
+};
+
+export async function readSymbolOrder(path: string): Promise<LayoutEntry[]> {
+  return (await readListFile(path, "the symbol order file")).map(parseSymbolEntry);
+}
+
+export function parseSymbolEntry({ text: line, place }: ListEntry): LayoutEntry {
+  const text = line.split("#", 1)[0].trimEnd();
+  const [, cpu, object, name]: (string | undefined)[] = LINE.exec(text) ?? [];
+  if (!name) {
+    throw new ArweldError("invalid-text", {
+      place,
+      reason: `"${text}" names no symbol`,
+      remedy: "Write one name a line, as SYMBOL, OBJECT.o:SYMBOL or ARCH:SYMBOL.",
+    });
+  }
+  return {
+    ...symbolEntry(name),
+    text,
+    place,
+    inMember: object === undefined ? undefined : memberTest(object),
+    forArchitecture: cpu === undefined ? undefined : (architecture) => CPU_TYPES[cpu]?.test(architecture) ?? false,
+  };
+}
+
+export function symbolEntry(name: string): LayoutEntry {
+  const respelled = { macho: `_${name}`, ...(name.startsWith("_") && { elf: name.slice(1) }) };
+  return { text: name, place: "", names: [{ prefix: name }], respelled };
+}
+
+/** `util.o` or `libcore.a(util.o)`, either behind a directory. */
+function memberTest(object: string): (member: MemberEntry) => boolean {
+  const wanted = object.replace(/^[^(]*[\\/]/, "").normalize("NFC");
+  return ({ library, name }) => wanted === name || wanted === `${library}(${name})`;
+}

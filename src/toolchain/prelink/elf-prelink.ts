@@ -1,0 +1,117 @@
+// The system's `ld -r` joins the members. It cannot hide, so the built-in link does that to its result.
+import { NO_BYTES } from "../../formats/bytes.js";
+import * as C from "../../formats/elf/constants.js";
+import { ElfObject } from "../../formats/elf/read.js";
+import { SymbolWriter } from "../../formats/elf/symbol-table.js";
+import type { Linker } from "../../link/linker.js";
+import type { Diagnostic } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
+import { Binding, NO_GROUP, SymbolFlag } from "../../model/global-symbols.js";
+import type { LoadedMember } from "../../model/member.js";
+import { type Resolution, Scope } from "../../model/resolution.js";
+import type { Settings } from "../../options/merge-options.js";
+import type { HidingPolicy } from "../../resolve/hiding-policy.js";
+import { resolveSymbols } from "../../resolve/resolve.js";
+import type { WorkerPool } from "../../workers/pool.js";
+import { loadInPlaceOf } from "../read-back.js";
+import { prelinkFlags, requireNoLayout } from "../request.js";
+import { findTool, gnuName, isCompiler, namedTool, userFlags } from "../tools.js";
+import { inWorkspace, type Workspace } from "../workspace.js";
+import { type Adjustment, writeInputs } from "./input-files.js";
+
+const REMEDY = "Check the linker's flags, choose another linker with --linker, or use --linker builtin.";
+
+export function afterSystemLinker(builtIn: Linker, settings: Settings, hiding: HidingPolicy): Linker {
+  const { rules } = builtIn;
+  return {
+    rules,
+    async link(job, pool) {
+      requireNoLayout(job, "Drop either it or the system's linker; --linker builtin overrides ARMERGE_LDFLAGS.");
+      requireNoLegacyInitializers(job.resolution);
+      const { joined, diagnostics } = await inWorkspace(settings, (workspace) => join(workspace, job.resolution, pool));
+      const members = [joined];
+      const input = { members, ordered: members, forced: new Set(members), allowMultipleDefinition: false };
+      // Without `options`, an API that went missing is not blamed on the patterns.
+      const { resolution } = resolveSymbols({ ...input, hiding: { ...hiding, options: [] }, rules });
+      requireSameApi(job.resolution, resolution, joined.place);
+      const linked = await builtIn.link({ ...job, resolution }, pool);
+      return { ...linked, diagnostics: [...diagnostics, ...linked.diagnostics] };
+    },
+  };
+}
+
+async function join(
+  workspace: Workspace,
+  resolution: Resolution,
+  pool: WorkerPool,
+): Promise<{ joined: LoadedMember; diagnostics: Diagnostic[] }> {
+  const first = resolution.objects[0].member;
+  const { architecture } = first.summary;
+  const tool =
+    (await namedTool(workspace, "elf")) ??
+    (await findTool(workspace, [gnuName("ld", architecture), "ld.lld"], ["gnu-ld", "ld.lld"]));
+  if (tool === undefined) {
+    throw new ArweldError("missing-tool", {
+      reason: `there is no linker for ${architecture} ELF objects on PATH`,
+      remedy: "Install lld, give a linker's path with --linker, or use --linker builtin.",
+    });
+  }
+  const inputs = await writeInputs(workspace, resolution, retireLosers(resolution));
+  const output = workspace.path("joined.o");
+  const flags = [...(isCompiler(tool) ? ["-nostdlib"] : []), "-o", output, inputs];
+  const diagnostics = await workspace.link(
+    [...tool.command, "-r", ...flags, ...userFlags(tool, prelinkFlags(workspace.settings))],
+    REMEDY,
+  );
+  const joined = await loadInPlaceOf({ ...first, place: `the output of ${tool.command[0]} -r` }, output, pool);
+  return { joined, diagnostics };
+}
+
+/** `ld -r` joins `.ctors`, which runs backwards, apart from `.init_array`, and so loses the members' order. */
+function requireNoLegacyInitializers({ objects }: Resolution): void {
+  const members = objects.map(({ member }) => member).filter(({ summary }) => summary.hasInitializers);
+  if (members.length < 2) return;
+  for (const { bytes, place } of members) {
+    const object = new ElfObject(bytes, place);
+    for (let section = 1; section < object.sectionCount; section++) {
+      if (!object.nameStartsWith(section, ".ctors") && !object.nameStartsWith(section, ".dtors")) continue;
+      throw new ArweldError("unsupported-input", {
+        place,
+        reason: `the system's linker would not keep ${object.name(section)} in order with other members' initializers`,
+        remedy: "Use --linker builtin, or build the member with -fuse-init-array.",
+      });
+    }
+  }
+}
+
+/** A flag such as --gc-sections can make a linker drop what was to be kept. */
+function requireSameApi(before: Resolution, after: Resolution, place: string): void {
+  const keptIn = ({ names, columns }: Resolution): string[] =>
+    Array.from(columns.scope).flatMap((scope, id) => (scope === Scope.Kept ? names.text(id) : []));
+  const kept = new Set(keptIn(after));
+  const lost = keptIn(before).find((name) => !kept.has(name));
+  if (lost === undefined) return;
+  throw new ArweldError("linker-failed", { place, reason: `"${lost}" is no longer global`, remedy: REMEDY });
+}
+
+/**
+ * A linker takes the first definition by position, and arweld the first by the command line, so each loser becomes a
+ * reference. Commons and COMDAT groups are left to the linker, since their copies are interchangeable.
+ */
+function retireLosers({ columns, objects }: Resolution): Adjustment {
+  return (bytes, { globals, place }, contenders) => {
+    const { symbols, target } = new ElfObject(bytes, place);
+    const records = new Uint8Array(bytes.buffer, symbols.view.byteOffset, symbols.view.byteLength);
+    const writer = new SymbolWriter(records, NO_BYTES, target);
+    for (const { record, id, wins } of contenders) {
+      if (wins || globals.binding(record) === Binding.Common || globals.flags(record) & SymbolFlag.VersionAlias)
+        continue;
+      const winnerGroup = objects[columns.definer[id]].member.globals.group(columns.definition[id]);
+      if (globals.group(record) !== NO_GROUP && winnerGroup !== NO_GROUP) continue;
+      const i = globals.tableIndex(record);
+      const type = symbols.type(i) === C.STT_TLS ? C.STT_TLS : C.STT_NOTYPE;
+      writer.set(i, symbols.nameOffset(i), C.STB_GLOBAL, type, symbols.other(i));
+      writer.setExtent(i, 0, 0);
+    }
+  };
+}

@@ -1,0 +1,36 @@
+import { Binding } from "../../model/global-symbols.js";
+import type { LoadedMember } from "../../model/member.js";
+import { NO_DEFINER, type Resolution } from "../../model/resolution.js";
+import type { Workspace } from "../workspace.js";
+
+/** One of a member's definitions, and how it fared. */
+export interface Contender {
+  /** Its index among the member's globals, and its name's number. */
+  readonly record: number;
+  readonly id: number;
+  readonly wins: boolean;
+}
+
+/** Changes a copy of a member, so that another linker comes to the same winners. */
+export type Adjustment = (bytes: Uint8Array, member: LoadedMember, contenders: readonly Contender[]) => void;
+
+/** Writes the selected members as files. Returns the argument that names them all, by position. */
+export async function writeInputs(workspace: Workspace, resolution: Resolution, adjust: Adjustment): Promise<string> {
+  const { definer } = resolution.columns;
+  const paths: string[] = [];
+  for (const [position, { member, nameIds }] of resolution.objects.entries()) {
+    const contenders = Array.from(nameIds, (id, record) => ({ record, id, wins: definer[id] === position })).filter(
+      ({ record, id }) => member.globals.binding(record) !== Binding.Undefined && definer[id] !== NO_DEFINER,
+    );
+    const bytes = Uint8Array.from(member.bytes);
+    adjust(bytes, member, contenders);
+    paths.push(await workspace.write(`${position}/${fileNameOf(member)}`, bytes));
+  }
+  return workspace.responseFile("objects.rsp", paths);
+}
+
+/** A safe name that still tells the reader of a linker's message which member it is. */
+export function fileNameOf({ place }: LoadedMember): string {
+  const name = place.replace(/[^\w@.+-]/g, "_").slice(-100);
+  return name.endsWith(".o") ? name : `${name}.o`;
+}

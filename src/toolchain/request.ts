@@ -1,0 +1,31 @@
+// What the options and the environment ask of the system's relocatable link.
+import { type LinkJob, prelinkerOf } from "../link/linker.js";
+import { isSharedLibrary, type Settings } from "../options/merge-options.js";
+import { usage } from "../options/option-types.js";
+
+export interface NamedLinker {
+  readonly command: string;
+  readonly origin: "--linker" | "LD";
+}
+
+/** Build environments set LD for reasons of their own, so it counts only once the system's linker is chosen. */
+export function namedLinker(settings: Settings): NamedLinker | undefined {
+  const { linker = "system" } = settings;
+  if (linker !== "system" && linker !== "builtin") return { command: linker, origin: "--linker" };
+  const command = process.env.LD?.trim();
+  return command && prelinkerOf(settings) === "system" ? { command, origin: "LD" } : undefined;
+}
+
+/** The user's flags go to the last link, which for a shared library is not this one. */
+export function prelinkFlags({ outputKind, ldflags }: Settings): readonly string[] {
+  return isSharedLibrary(outputKind) ? [] : ldflags;
+}
+
+export function requireNoLayout({ layout }: LinkJob, remedy: string): void {
+  if (layout.symbols === undefined && layout.sections === undefined) return;
+  throw usage(
+    layout.symbols === undefined ? "--section-order-file" : "--symbol-order-file",
+    "only the built-in linker can order symbols and sections in a prelink",
+    remedy,
+  );
+}

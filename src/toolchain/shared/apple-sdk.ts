@@ -1,0 +1,95 @@
+// The system libraries that a dylib loads: an SDK's, or stubs that only name them.
+import { existsSync } from "node:fs";
+import { basename, join } from "node:path";
+import { ArweldError } from "../../messages/errors.js";
+import { locateProgram } from "../find-program.js";
+import type { Workspace } from "../workspace.js";
+import { isCxxImport, type PrelinkedFile } from "./prelinked-file.js";
+
+const MAC_CATALYST = 6;
+
+/** By PLATFORM_* number: its SDK as xcrun spells it, and its name in a .tbd file. */
+const PLATFORMS = new Map<number, readonly [sdk: string, tbd: string]>([
+  [1, ["macosx", "macos"]],
+  [2, ["iphoneos", "ios"]],
+  [3, ["appletvos", "tvos"]],
+  [4, ["watchos", "watchos"]],
+  [5, ["bridgeos", "bridgeos"]],
+  [MAC_CATALYST, ["macosx", "maccatalyst"]],
+  [7, ["iphonesimulator", "ios-simulator"]],
+  [8, ["appletvsimulator", "tvos-simulator"]],
+  [9, ["watchsimulator", "watchos-simulator"]],
+  [10, ["driverkit", "driverkit"]],
+  [11, ["xros", "xros"]],
+  [12, ["xrsimulator", "xros-simulator"]],
+]);
+
+/** What a compiler would add to the link, each with the imports that call for it. */
+const RUNTIMES = [
+  { name: "c++", installName: "/usr/lib/libc++.1.dylib", supplies: (name: string) => isCxxImport(name.slice(1)) },
+  { name: "objc", installName: "/usr/lib/libobjc.A.dylib", supplies: (name: string) => /^_+(?:objc|OBJC)_/.test(name) },
+];
+
+/** The SDK that --sdk, SDKROOT or xcrun gives for a platform, if any. */
+export async function findSdk(workspace: Workspace, platform: number | undefined): Promise<string | undefined> {
+  const { sdk } = workspace.settings;
+  if (sdk !== undefined) return requireSdk(sdk, "--sdk");
+  const wanted = PLATFORMS.get(platform ?? 0)?.[0];
+  const { SDKROOT = "" } = process.env;
+  // Xcode sets it for the app's platform, whatever a script builds, and it may be a name rather than a path.
+  const stated = /^[a-z]+/.exec(basename(SDKROOT).toLowerCase())?.[0];
+  const namesPlatform = [...PLATFORMS.values()].some(([name]) => name === stated);
+  const isOurs = !namesPlatform || (stated === wanted && SDKROOT !== basename(SDKROOT));
+  if (SDKROOT !== "" && isOurs) return requireSdk(SDKROOT, "SDKROOT");
+
+  const xcrun = locateProgram("xcrun");
+  if (xcrun === undefined || wanted === undefined) return undefined;
+  const { failure, stdout } = await workspace.attempt([xcrun, "--sdk", wanted, "--show-sdk-path"]);
+  return failure === undefined && stdout.trim() !== "" ? requireSdk(stdout.trim(), "xcrun") : undefined;
+}
+
+function requireSdk(path: string, place: string): string {
+  if (["tbd", "dylib"].some((extension) => existsSync(join(path, "usr/lib", `libSystem.${extension}`)))) return path;
+  throw new ArweldError("missing-tool", {
+    place,
+    reason: `"${path}" is no Apple SDK: it has no usr/lib/libSystem.tbd`,
+    remedy: "Give the path that xcrun --show-sdk-path prints, or name no SDK to have imports looked up at run time.",
+  });
+}
+
+export function sdkFlags(sdk: string, platform: number | undefined, { imports }: PrelinkedFile): string[] {
+  const support = platform === MAC_CATALYST ? ["/System/iOSSupport"] : [];
+  const folders = [
+    ...support.flatMap((root) => [`-F${root}/System/Library/Frameworks`, `-L${root}/usr/lib`]),
+    ...[...support, ""].map((root) => `-L${root}/usr/lib/swift`),
+  ];
+  return [
+    ...["-syslibroot", sdk],
+    ...folders.filter((flag) => existsSync(join(sdk, flag.slice("-L".length)))),
+    ...RUNTIMES.filter(({ supplies }) => imports.some(supplies)).map(({ name }) => `-l${name}`),
+    "-lSystem",
+  ];
+}
+
+/** dyld loads only a dylib that loads libSystem, and a stub is enough to say so. */
+export async function stubFlags(
+  workspace: Workspace,
+  platforms: readonly number[],
+  { architecture, imports }: PrelinkedFile,
+): Promise<string[]> {
+  const known = platforms.length > 0 ? platforms : [...PLATFORMS.keys()];
+  const targets = known.map((platform) => `${architecture}-${PLATFORMS.get(platform)?.[1] ?? `<${platform}>`}`);
+  const stubs = [
+    ...RUNTIMES.filter(({ supplies }) => imports.some(supplies)).map((runtime) => ({ ...runtime, symbols: "" })),
+    { name: "System", installName: "/usr/lib/libSystem.B.dylib", symbols: "dyld_stub_binder" },
+  ];
+  // -Z keeps the host's own library folders out of the search.
+  const flags = ["-Z", "-undefined", "dynamic_lookup", "-ignore_auto_link"];
+  for (const { name, installName, symbols } of stubs) {
+    const list = `targets: [ ${targets.join(", ")} ]`;
+    const lines = ["--- !tapi-tbd", "tbd-version: 4", list, `install-name: '${installName}'`];
+    if (symbols !== "") lines.push("exports:", `  - ${list}`, `    symbols: [ ${symbols} ]`);
+    flags.push(await workspace.write(`${architecture}/stubs/lib${name}.tbd`, `${lines.join("\n")}\n...\n`));
+  }
+  return flags;
+}

@@ -1,0 +1,80 @@
+// A dylib's debug map names the prelinked object, which is temporary: the .dSYM is made now or never.
+import { basename, join } from "node:path";
+import { dataViewOf } from "../../formats/bytes.js";
+import { type FileRange, readRange } from "../../io/file-range.js";
+import { type FolderFile, writeFolderAtomically } from "../../io/write-folder.js";
+import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
+import { ArweldError } from "../../messages/errors.js";
+import { universalImage } from "../../pack/universal-image.js";
+import { allInOrder } from "../../workers/in-order.js";
+import { findProgramBeside, listFolder } from "../find-program.js";
+import { wholeFile } from "../read-back.js";
+import type { Tool } from "../tools.js";
+import { describeFailure, warningsOf, type Workspace } from "../workspace.js";
+import type { LinkedSlice } from "./dylib.js";
+
+const PLIST = ["Contents", "Info.plist"];
+/** Where DWARF 5 has its file names. */
+const LINE_STRINGS = "__debug_line_str";
+
+/** Each slice gets its own run, since dsymutil needs lipo for a universal file. */
+export async function makeDsym(
+  workspace: Workspace,
+  linker: Tool,
+  linked: readonly LinkedSlice[],
+): Promise<{ dsym?: FolderFile[]; diagnostics: Diagnostic[] }> {
+  const slices = linked.filter(({ debugSections }) => debugSections.includes("__debug_info"));
+  if (slices.length === 0) return { diagnostics: [] };
+  const place = `${workspace.settings.output}.dSYM`;
+  const remedy = "Install dsymutil from a recent LLVM or Xcode, or do without debug info with --strip-debug.";
+  const dsymutil = findProgramBeside(linker.command[0], "dsymutil");
+  if (dsymutil === undefined) {
+    const reason = "there is no dsymutil on PATH, so the debug info is lost";
+    return { diagnostics: [note("dsym-not-written", { place, reason, remedy })] };
+  }
+  const outcomes = await allInOrder(
+    slices.map(({ range, objectFolder }) => workspace.attempt([dsymutil, range.file.path], objectFolder)),
+  );
+  const failed = outcomes.find(({ failure }) => failure !== undefined);
+  if (failed) return { diagnostics: [warning("dsym-not-written", { place, reason: describeFailure(failed), remedy })] };
+
+  // The rest of dsymutil's folder holds temporary paths, and no debugger reads it.
+  const dwarf = ["Contents", "Resources", "DWARF", basename(workspace.settings.output)];
+  const made = ({ range }: LinkedSlice, path: readonly string[]): Promise<FileRange> =>
+    wholeFile(join(`${range.file.path}.dSYM`, ...path));
+  const images = await allInOrder(slices.map(async (slice) => ({ cpu: slice.cpu, range: await made(slice, dwarf) })));
+  const diagnostics = outcomes.flatMap((outcome) => warningsOf(outcome, place));
+  if (
+    slices.some((slice, i) => slice.debugSections.includes(LINE_STRINGS) && !hasSection(images[i].range, LINE_STRINGS))
+  ) {
+    const reason = `${dsymutil} left out the file names of DWARF 5, so that code will have no source lines`;
+    diagnostics.push(warning("dsym-incomplete", { place, reason, remedy }));
+  }
+  return {
+    dsym: [
+      { path: PLIST, pieces: [await made(slices[0], PLIST)] },
+      { path: dwarf, pieces: universalImage(images) },
+    ],
+    diagnostics,
+  };
+}
+
+function hasSection(image: FileRange, name: string): boolean {
+  const commandsSize = dataViewOf(readRange({ ...image, size: 24 })).getUint32(20, true);
+  return Buffer.from(readRange({ ...image, size: Math.min(32 + commandsSize, image.size) })).includes(name);
+}
+
+/** Replacing a folder deletes all that is in it, so it must be a bundle, or empty. */
+function requireReplaceable(path: string): void {
+  const names = listFolder(path);
+  if (names.length === 0 || names.includes("Contents")) return;
+  throw new ArweldError("unwritable-output", {
+    place: path,
+    reason: "this exists and is not a .dSYM, so arweld will not replace it",
+    remedy: "Move or delete it, or name another output.",
+  });
+}
+
+export function writeDsym(path: string, files: readonly FolderFile[], signal: AbortSignal | undefined): Promise<void> {
+  return writeFolderAtomically(path, files, requireReplaceable, signal);
+}
