@@ -25,10 +25,7 @@ export default defineConfig(
       "no-restricted-imports": [
         "error",
         {
-          patterns: [
-            { regex: "^node:(fs|child_process)", message: "Formats do no I/O." },
-            { regex: "/(cli|extract|order|resolve|link|pack|report)/", message: "Formats import no stage." },
-          ],
+          patterns: [{ regex: "^node:(fs|child_process)", message: "Formats do no I/O." }],
         },
       ],
     },

@@ -16,7 +16,7 @@ const STYLE = { platform: "node", target: "node20", minifySyntax: true, minifyWh
 const { metafile, outputFiles } = await build({
   ...STYLE,
   absWorkingDir: ROOT,
-  entryPoints: { "main.bundle": "src/cli/main.ts", "worker.bundle": "src/workers/worker.ts" },
+  entryPoints: { "main.bundle": "src/cli/main.ts", "worker.bundle": "src/commands/worker.ts" },
   outdir: FOLDER,
   bundle: true,
   splitting: true,

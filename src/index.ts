@@ -1,39 +1,34 @@
 import type { CheckReport } from "./commands/check-order.js";
-import type { CreateOrderOptions, OrderReport } from "./commands/create-order.js";
-import type { InspectOptions, InspectReport } from "./commands/inspect.js";
-import type { MergeOrdersOptions } from "./commands/merge-orders.js";
+import type { OrderReport } from "./commands/create-order.js";
+import type { InspectReport } from "./commands/inspect.js";
 import type { SuggestReport } from "./commands/suggest-order.js";
-import type { ValidateOrderOptions, ValidationReport } from "./commands/validate-order.js";
-import type { OrderOptions } from "./options/reading-options.js";
+import type { ValidationReport } from "./commands/validate-order.js";
+import type { CreateOrderOptions, MergeOrdersOptions, ValidateOrderOptions } from "./options/order-tool-options.js";
+import type { InspectOptions, OrderOptions } from "./options/reading-options.js";
 
 export type { CheckedSlice, CheckReport } from "./commands/check-order.js";
-export type { CreateOrderOptions, OrderReport } from "./commands/create-order.js";
+export type { OrderReport } from "./commands/create-order.js";
 export type { Diagnostic, DiagnosticCode } from "./messages/diagnostics.js";
 export { ArweldError, type ErrorCode, formatMessage, type Message } from "./messages/errors.js";
-export type { InspectOptions, InspectReport } from "./commands/inspect.js";
+export type { InspectReport } from "./commands/inspect.js";
 export { merge } from "./commands/merge/merge.js";
-export type { MergeOrdersOptions } from "./commands/merge-orders.js";
+export type { CreateOrderOptions, MergeOrdersOptions, ValidateOrderOptions } from "./options/order-tool-options.js";
 export type { MergeOptions } from "./options/merge-options.js";
 export type { Confidence } from "./initializers/dependencies.js";
-export type { OrderOptions, ReadingOptions } from "./options/reading-options.js";
+export type { InspectOptions, OrderOptions, ReadingOptions } from "./options/reading-options.js";
 export type { Access, InitializerDependency, InitializerReport, PlacedName } from "./initializers/report.js";
 export type { OrderConstraint, SuggestedEntry } from "./initializers/suggestion.js";
 export type { OrderProblem } from "./order-tools/order-rules.js";
 export type { Progress, ProgressListener, Stage } from "./messages/progress.js";
-export type { SymbolName } from "./patterns/demangle.js";
+export type { SymbolName } from "./model/symbol-name.js";
+export type { SliceIdentity } from "./model/slice-identity.js";
 export type { Sizes } from "./report/inspect-object.js";
-export type {
-  ExportedSymbol,
-  InspectedMember,
-  InspectedSlice,
-  SliceIdentity,
-  UndefinedSymbol,
-} from "./report/inspect-slice.js";
+export type { ExportedSymbol, InspectedMember, InspectedSlice, UndefinedSymbol } from "./report/inspect-slice.js";
 export type { MergeReport, SliceReport } from "./report/merge-report.js";
 export type { LeftOutMember, MappedSymbol, MergedMember, SliceMap } from "./report/slice-map.js";
 export type { MissingSymbol } from "./resolve/undefined-names.js";
 export type { AnalyzedSlice, SuggestReport } from "./commands/suggest-order.js";
-export type { ValidateOrderOptions, ValidationReport } from "./commands/validate-order.js";
+export type { ValidationReport } from "./commands/validate-order.js";
 
 // The code of these loads on first use, so that a merge does not wait for it.
 

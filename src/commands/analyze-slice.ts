@@ -2,38 +2,16 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDecoded } from "../initializers/code/readers.js";
 import { CONFIDENCES, type Dependency, DependencyFinder } from "../initializers/dependencies.js";
 import { Program } from "../initializers/program.js";
-import {
-  type Access,
-  describeInitializer,
-  type InitializerDependency,
-  type PlacedName,
-} from "../initializers/report.js";
+import { type Access, describeInitializer, type PlacedName } from "../initializers/report.js";
 import { type Initializer, readInitializers } from "../initializers/run-order.js";
+import type { MemberDependency, SliceAnalysis } from "../initializers/slice-analysis.js";
 import { Use } from "../initializers/uses.js";
 import { throwIfAborted } from "../messages/abort.js";
 import type { LoadedMember, Slice } from "../model/member.js";
 import { NO_DEFINER } from "../model/resolution.js";
-import { identifySlice, type SliceIdentity } from "../report/inspect-slice.js";
-import { type ReadingJob, selectAsMerged, type Studied } from "./study-slices.js";
-
-/** A dependency, with the members of the two initializers. */
-export interface MemberDependency {
-  readonly user: LoadedMember;
-  readonly provider: LoadedMember;
-  readonly report: InitializerDependency;
-}
-
-export interface SliceAnalysis {
-  readonly identity: SliceIdentity;
-  readonly initializerCount: number;
-  readonly decoded: boolean;
-  /** All that the slice offers, and those that the merge takes, by position. */
-  readonly members: readonly LoadedMember[];
-  readonly merged: readonly LoadedMember[];
-  readonly listed: ReadonlySet<LoadedMember>;
-  /** Met or not, the surest first. */
-  readonly dependencies: readonly MemberDependency[];
-}
+import { identifySlice } from "../model/slice-identity.js";
+import type { Job } from "./job.js";
+import { selectAsMerged, type Studied } from "./study-slices.js";
 
 const ACCESSES = new Map<Use, Access>([
   [Use.Read, "reads"],
@@ -42,8 +20,8 @@ const ACCESSES = new Map<Use, Access>([
   [Use.HandOver, "passes on"],
 ]);
 
-export async function analyzeSlice(slice: Slice<LoadedMember>, job: ReadingJob): Promise<Studied<SliceAnalysis>> {
-  const { resolution, rules, listed, diagnostics } = await selectAsMerged(slice, job);
+export async function analyzeSlice(slice: Slice<LoadedMember>, job: Job): Promise<Studied<SliceAnalysis>> {
+  const { resolution, rules, listed, diagnostics } = selectAsMerged(slice, job);
   const program = new Program(resolution, job.pool);
   const initializers = await readInitializers(program, true);
   await program.readReachable(initializers.map(({ position, atom }) => [position, atom]));

@@ -1,7 +1,7 @@
 import { type InitializerDependency, isUnmet } from "../initializers/report.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
+import type { SliceIdentity } from "../model/slice-identity.js";
 import type { OrderOptions } from "../options/reading-options.js";
-import type { SliceIdentity } from "../report/inspect-slice.js";
 import { analyze } from "./analyze.js";
 
 export interface CheckedSlice extends SliceIdentity {

@@ -1,28 +1,16 @@
 import { resolve } from "node:path";
-import { loadSlices } from "../extract/read-slices.js";
 import { throwIfAborted } from "../messages/abort.js";
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
-import { ArweldError } from "../messages/errors.js";
-import { checkedOptions, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "../options/option-types.js";
+import { ArweldError, usage } from "../messages/errors.js";
+import { settle } from "../options/option-table.js";
+import { CREATE_ORDER_OPTIONS, type CreateOrderOptions } from "../options/order-tool-options.js";
 import { symbolEntry } from "../order/symbol-order-file.js";
 import { clusterCalls } from "../order-tools/call-clusters.js";
 import { recordedCalls } from "../order-tools/object-profiles.js";
 import { saveEntries } from "../order-tools/plain-entries.js";
 import { absentEntries } from "../order-tools/presence.js";
 import { readCallGraph, readFirstCalls } from "../order-tools/profile-files.js";
-
-export interface CreateOrderOptions {
-  /** A file of functions in the order of their first calls. They lead the result. */
-  readonly profile?: string;
-  /** A file of `caller callee weight` lines. */
-  readonly callGraph?: string;
-  /** Libraries. Names that they lack are left out. Without `profile` and `callGraph`, their own call counts are used. */
-  readonly inputs?: readonly string[];
-  readonly architectures?: readonly string[];
-  /** A file to write the order to. */
-  readonly output?: string;
-  readonly signal?: AbortSignal;
-}
+import { loadSlices } from "./load-slices.js";
 
 /** The lines of an order file. */
 export interface OrderReport {
@@ -30,18 +18,9 @@ export interface OrderReport {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-const OPTION_TYPES: OptionTypes<CreateOrderOptions> = {
-  profile: TEXT,
-  callGraph: TEXT,
-  inputs: LIST,
-  architectures: LIST,
-  output: TEXT,
-  signal: SIGNAL,
-};
-
 export async function createOrder(options: CreateOrderOptions): Promise<OrderReport> {
-  const given = checkedOptions(options, OPTION_TYPES, "profile, callGraph or inputs");
-  const { profile, callGraph, inputs = [], architectures = [], output, signal } = given;
+  const given = settle(options, CREATE_ORDER_OPTIONS, "profile, callGraph or inputs");
+  const { profile, callGraph, inputs, architectures, output, signal } = given;
   const file = profile ?? callGraph;
   if (file === undefined && inputs.length === 0) {
     throw usage(

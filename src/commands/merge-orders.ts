@@ -1,32 +1,14 @@
 import { throwIfAborted } from "../messages/abort.js";
 import { listing, note } from "../messages/diagnostics.js";
-import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "../options/option-types.js";
+import { usage } from "../messages/errors.js";
+import { settle } from "../options/option-table.js";
+import { MERGE_ORDERS_OPTIONS, type MergeOrdersOptions } from "../options/order-tool-options.js";
 import { combineOrders, type WeightedOrder } from "../order-tools/combine-orders.js";
 import { readEntries, saveEntries } from "../order-tools/plain-entries.js";
 import type { OrderReport } from "./create-order.js";
 
-export interface MergeOrdersOptions {
-  /** Order files of one kind: of symbols, of section globs, or of `LIB@OBJ` lines. */
-  readonly files: readonly string[];
-  /** One whole number for each file. Where files disagree, the heavier side wins. By default all are 1. */
-  readonly weights?: readonly number[];
-  /** A file to write the order to. */
-  readonly output?: string;
-  readonly signal?: AbortSignal;
-}
-
-const OPTION_TYPES: OptionTypes<MergeOrdersOptions> = {
-  files: LIST,
-  weights: {
-    description: "an array of whole numbers from 1 up",
-    fits: (value) => Array.isArray(value) && value.every(COUNT.fits),
-  },
-  output: TEXT,
-  signal: SIGNAL,
-};
-
 export async function mergeOrders(options: MergeOrdersOptions): Promise<OrderReport> {
-  const { files = [], output, signal } = checkedOptions(options, OPTION_TYPES, "files");
+  const { files, output, signal } = settle(options, MERGE_ORDERS_OPTIONS, "files");
   const weights = options.weights ?? files.map(() => 1);
   if (files.length === 0) throw usage(undefined, "there are no order files", "Name the files to combine.");
   if (weights.length !== files.length) {

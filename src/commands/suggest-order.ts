@@ -3,8 +3,8 @@ import { suggest, type Suggestion } from "../initializers/suggestion.js";
 import { describeObstacles, dotText, orderFileText } from "../initializers/suggestion-text.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
 import type { Message } from "../messages/errors.js";
+import type { SliceIdentity } from "../model/slice-identity.js";
 import type { OrderOptions } from "../options/reading-options.js";
-import type { SliceIdentity } from "../report/inspect-slice.js";
 import { analyze } from "./analyze.js";
 
 export interface AnalyzedSlice extends SliceIdentity {

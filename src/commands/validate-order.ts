@@ -1,28 +1,11 @@
-import { loadSlices } from "../extract/read-slices.js";
 import type { ListEntry } from "../io/text/text-file.js";
 import { throwIfAborted } from "../messages/abort.js";
-import { checkedOptions, COUNT, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "../options/option-types.js";
+import { usage } from "../messages/errors.js";
+import { settle } from "../options/option-table.js";
+import { VALIDATE_ORDER_OPTIONS, type ValidateOrderOptions } from "../options/order-tool-options.js";
 import { ListedOrder, type OrderProblem } from "../order-tools/order-rules.js";
 import { readEntries } from "../order-tools/plain-entries.js";
-
-export interface ValidateOrderOptions {
-  /** An order file of symbols or of `LIB@OBJ` lines. */
-  readonly file: string;
-  /** Libraries in which every entry must match something. */
-  readonly inputs?: readonly string[];
-  readonly architectures?: readonly string[];
-  /** Names or wildcards that the file must list, and files of them. */
-  readonly require?: readonly string[];
-  readonly requireLists?: readonly string[];
-  /** Names or wildcards that it must not list, and files of them. */
-  readonly forbid?: readonly string[];
-  readonly forbidLists?: readonly string[];
-  /** Files of names. Those that `file` lists must be in the same order there. */
-  readonly partialOrders?: readonly string[];
-  /** The fewest distinct entries. */
-  readonly minLength?: number;
-  readonly signal?: AbortSignal;
-}
+import { loadSlices } from "./load-slices.js";
 
 export interface ValidationReport {
   readonly file: string;
@@ -31,22 +14,9 @@ export interface ValidationReport {
   readonly problems: readonly OrderProblem[];
 }
 
-const OPTION_TYPES: OptionTypes<ValidateOrderOptions> = {
-  file: TEXT,
-  inputs: LIST,
-  architectures: LIST,
-  require: LIST,
-  requireLists: LIST,
-  forbid: LIST,
-  forbidLists: LIST,
-  partialOrders: LIST,
-  minLength: COUNT,
-  signal: SIGNAL,
-};
-
 export async function validateOrder(options: ValidateOrderOptions): Promise<ValidationReport> {
-  const given = checkedOptions(options, OPTION_TYPES, "file");
-  const { file, inputs = [], architectures = [], partialOrders = [], minLength = 0, signal } = given;
+  const given = settle(options, VALIDATE_ORDER_OPTIONS, "file");
+  const { file, inputs, architectures, partialOrders, minLength, signal } = given;
   if (!file) throw usage(undefined, "there is no order file", "Name the file to check.");
   const order = new ListedOrder(file, await readEntries(file, "the order file"));
   const problems = [
@@ -61,11 +31,7 @@ export async function validateOrder(options: ValidateOrderOptions): Promise<Vali
   return { file, length: order.length, problems: problems.flat() };
 }
 
-async function patterns(
-  option: string,
-  texts: readonly string[] = [],
-  files: readonly string[] = [],
-): Promise<ListEntry[]> {
+async function patterns(option: string, texts: readonly string[], files: readonly string[]): Promise<ListEntry[]> {
   const lists = [texts.map((text) => ({ text: text.normalize("NFC"), place: option }))];
   for (const file of files) lists.push(await readEntries(file, `the list for ${option}-list`));
   return lists.flat();

@@ -1,21 +1,13 @@
-import { parentPort } from "node:worker_threads";
-import { ArweldError } from "../messages/errors.js";
-import type { Reply, Request } from "../workers/protocol.js";
-import { runTask } from "./tasks.js";
+// What a worker thread runs. This is the one place that knows every task, and each one's code loads on first use.
+import { serveTasks } from "../workers/serve.js";
 
-async function answer({ id, name, input }: Request): Promise<Reply> {
-  try {
-    return { kind: "done", id, output: await runTask(name, input) };
-  } catch (error) {
-    if (!(error instanceof ArweldError)) return { kind: "crashed", id, error };
-    const { code, place, reason, remedy } = error;
-    return { kind: "refused", id, code, message: { place, reason, remedy } };
-  }
-}
-
-function send(reply: Reply): void {
-  parentPort?.postMessage(reply);
-}
-
-parentPort?.on("message", (request: Request) => void answer(request).then(send));
-send({ kind: "ready" });
+serveTasks({
+  loadMembers: async () => (await import("../extract/read-members.js")).LOAD_MEMBERS,
+  indexMembers: async () => (await import("../extract/read-members.js")).INDEX_MEMBERS,
+  planMachO: async () => (await import("../link/macho/plan-object.js")).PLAN_MACHO,
+  writeMachO: async () => (await import("../link/macho/write-object.js")).WRITE_MACHO,
+  planElf: async () => (await import("../link/elf/plan-object.js")).PLAN_ELF,
+  writeElf: async () => (await import("../link/elf/write-object.js")).WRITE_ELF,
+  traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
+  measureObjects: async () => (await import("../report/inspect-object.js")).MEASURE_OBJECTS,
+});

@@ -1,26 +1,15 @@
-import type { ArchiveFlavor } from "../formats/ar/header.js";
 import { ArweldError } from "../messages/errors.js";
-import type { Member, ObjectFormat, Slice, Target } from "../model/member.js";
+import type { Member, Slice, Target } from "../model/member.js";
+import { isLinkable } from "../model/member-kind.js";
+import { formatName, FORMATS, type ObjectFormat } from "../model/object-formats.js";
 
 /** The top byte of arm64e's subtype: its pointer-authentication ABI. */
 const ABI_SHIFT = 24;
 
-const FORMATS: Record<ObjectFormat, { readonly name: string; readonly flavor: ArchiveFlavor }> = {
-  macho: { name: "a Mach-O", flavor: "darwin" },
-  elf: { name: "an ELF", flavor: "gnu" },
-  coff: { name: "a COFF", flavor: "coff" },
-  wasm: { name: "a WebAssembly", flavor: "gnu" },
-};
-
-/** With its article: "an ELF". */
-export function formatName(format: ObjectFormat): string {
-  return FORMATS[format].name;
-}
-
 export function requireOneFormat(members: readonly Member[]): void {
   const [first, second] = (Object.keys(FORMATS) as ObjectFormat[]).flatMap((format) => {
     const member = members.find(({ summary }) => summary.format === format);
-    const kind = member?.summary.opaque === "LLVM bitcode" ? "LLVM bitcode for " : "";
+    const kind = member?.summary.kind === "bitcode" ? "LLVM bitcode for " : "";
     return member === undefined ? [] : { member, what: `${kind}${formatName(format)} object` };
   });
   if (second === undefined) return;
@@ -35,7 +24,7 @@ export function requireOneFormat(members: readonly Member[]): void {
 export function targetOf(members: readonly Member[]): Target {
   const format = members.find(({ summary }) => summary.format)?.summary.format;
   const { architecture, cpu } = members.find(({ summary }) => summary.architecture)?.summary ?? {};
-  const objects = members.filter(({ summary }) => summary.opaque === undefined);
+  const objects = members.filter(({ summary }) => isLinkable(summary));
   if (architecture === "arm64e") requireOneAbi(objects);
   const sliceCpu = members.find((member) => member.sliceCpu)?.sliceCpu;
   const darwin = sliceCpu !== undefined || members[0].flavor === "darwin";

@@ -4,14 +4,14 @@ import { globalsFromIndex, GlobalSymbols } from "../model/global-symbols.js";
 import type { IndexedMember, LoadedMember, MemberEntry } from "../model/member.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
-import type { ReadRequest } from "./read-members.js";
+import { INDEX_MEMBERS, LOAD_MEMBERS, type ReadRequest } from "./read-members.js";
 
 /** The most that one typed array can hold on Node 20. */
 const MAX_MEMBER_SIZE = 2 ** 32 - 8;
 
 /** Reads members into shared memory, with their global symbols. */
 export async function loadMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<LoadedMember[]> {
-  const results = (await pool.map("loadMembers", prepareRequests(entries))).flat();
+  const results = (await pool.map(LOAD_MEMBERS, prepareRequests(entries))).flat();
   return results.map(({ summary, bytes, globals }, i) => ({
     ...entries[i],
     summary,
@@ -24,7 +24,7 @@ export async function loadMembers(entries: readonly MemberEntry[], pool: WorkerP
 
 /** Learns what each member defines, and leaves its bytes on disk. */
 export async function indexMembers(entries: readonly MemberEntry[], pool: WorkerPool): Promise<IndexedMember[]> {
-  const results = (await pool.map("indexMembers", prepareRequests(entries))).flat();
+  const results = (await pool.map(INDEX_MEMBERS, prepareRequests(entries))).flat();
   return results.map(({ summary, definedNames }, i) => ({
     ...entries[i],
     summary,

@@ -6,6 +6,7 @@ import { type FileRange, RangeReader } from "../io/file-range.js";
 import { type GlobalSymbolData, GlobalSymbols, GlobalSymbolsBuilder } from "../model/global-symbols.js";
 import type { MemberIdentity, MemberSummary } from "../model/member.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
+import type { Task } from "../workers/task.js";
 import { summarize } from "./summarize.js";
 import { indexElf } from "./summarize-elf.js";
 
@@ -33,8 +34,10 @@ const builder = new GlobalSymbolsBuilder();
 const names = new NameListBuilder();
 let scratch = new Uint8Array(0);
 
+export const LOAD_MEMBERS: Task<readonly ReadRequest[], LoadResult[]> = { name: "loadMembers", run: loadMembers };
+
 /** Reads members into shared memory, where they stay for the link. */
-export function loadMembers(requests: readonly ReadRequest[]): LoadResult[] {
+function loadMembers(requests: readonly ReadRequest[]): LoadResult[] {
   builder.length = 0;
   const members = readAll(requests, sharedBytes(totalSize(requests))).map((bytes, i) => {
     const start = builder.length;
@@ -50,8 +53,10 @@ export function loadMembers(requests: readonly ReadRequest[]): LoadResult[] {
   }));
 }
 
+export const INDEX_MEMBERS: Task<readonly ReadRequest[], IndexResult[]> = { name: "indexMembers", run: indexMembers };
+
 /** Reads members only to learn what they define. */
-export function indexMembers(requests: readonly ReadRequest[]): IndexResult[] {
+function indexMembers(requests: readonly ReadRequest[]): IndexResult[] {
   const size = totalSize(requests);
   if (scratch.length < size) scratch = new Uint8Array(size);
   names.reset();

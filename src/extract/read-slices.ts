@@ -1,10 +1,7 @@
 // From input paths to slices. Every command that takes libraries starts here, so that all take the same inputs.
-import { availableParallelism } from "node:os";
-import type { Diagnostic } from "../messages/diagnostics.js";
-import type { Library, LoadedMember, Member, MemberEntry, Slice } from "../model/member.js";
+import type { InputSlices, Library, Member, MemberEntry } from "../model/member.js";
 import { matchGlobs } from "../patterns/member-globs.js";
-import { WorkerPool } from "../workers/pool.js";
-import { loadMembers } from "./extract.js";
+import type { WorkerPool } from "../workers/pool.js";
 import { groupByPlatform, listedPlatforms, refuseSeveralPlatforms } from "./platform-groups.js";
 import { scanLibraries } from "./scan.js";
 import { SliceChoice } from "./slice-choice.js";
@@ -18,15 +15,6 @@ export interface SliceRequest {
   readonly exclude?: readonly string[];
   /** The slices are to share one file, so inputs for different platforms are refused. */
   readonly onePlatform?: boolean;
-}
-
-export interface InputSlices<T extends Member> {
-  readonly libraries: readonly Library[];
-  /** By platform, then by architecture. */
-  readonly slices: readonly Slice<T>[];
-  /** What `exclude` matched. These are not read, and are in no slice. */
-  readonly excluded: ReadonlySet<MemberEntry>;
-  readonly diagnostics: readonly Diagnostic[];
 }
 
 /** `loadMembers` or `indexMembers`. */
@@ -62,16 +50,4 @@ export async function readSlices<T extends Member>(
 
 function totalSize(entries: readonly MemberEntry[]): number {
   return entries.reduce((size, { range }) => size + range.size, 0);
-}
-
-/** For a command that has no further work for the pool. */
-export async function loadSlices(
-  request: SliceRequest & { readonly signal?: AbortSignal },
-): Promise<readonly Slice<LoadedMember>[]> {
-  const pool = new WorkerPool(availableParallelism(), request.signal);
-  try {
-    return (await readSlices(request, loadMembers, pool)).slices;
-  } finally {
-    await pool.close();
-  }
 }

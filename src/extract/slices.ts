@@ -1,7 +1,9 @@
 import { architectureName } from "../formats/macho/cpu.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Library, Member, Slice } from "../model/member.js";
-import { formatName, refuseArm64ec, requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
+import { describeKind, isForeignCode } from "../model/member-kind.js";
+import { formatName } from "../model/object-formats.js";
+import { refuseArm64ec, requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
 
 /** Groups the members by architecture: those in `wanted`, or else all that occur. */
 export function groupIntoSlices<T extends Member>(
@@ -19,10 +21,10 @@ export function groupIntoSlices<T extends Member>(
   if (members.length === 0) throw nothingToMerge(libraries);
   if (found.length === 0) return [{ target: targetOf(members), members }];
 
-  const homes = homeArchitectures(members, new Set(found).size > 1);
+  const byMember = architectureByMember(members, new Set(found).size > 1);
   const slices = architectures.map((architecture) => {
-    const own = members.filter((_, i) => (homes[i] ?? architecture) === architecture);
-    if (!homes.includes(architecture)) throw nothingToMerge(libraries, architecture);
+    const own = members.filter((_, i) => (byMember[i] ?? architecture) === architecture);
+    if (!byMember.includes(architecture)) throw nothingToMerge(libraries, architecture);
     return { target: targetOf(own), members: own };
   });
   requireOnePlatform(slices);
@@ -37,7 +39,7 @@ function architectureOf({ summary, sliceCpu }: Member): string | undefined {
  * The slice that each member belongs to, or undefined for every slice. A member that does not state its architecture,
  * such as bitcode without a symbol table, has that of the rest of its file.
  */
-function homeArchitectures(members: readonly Member[], several: boolean): (string | undefined)[] {
+function architectureByMember(members: readonly Member[], several: boolean): (string | undefined)[] {
   const byFile = new Map(members.map(({ libraryPath }) => [libraryPath, new Set<string>()]));
   for (const member of members) {
     const architecture = architectureOf(member);
@@ -45,11 +47,11 @@ function homeArchitectures(members: readonly Member[], several: boolean): (strin
   }
   return members.map((member) => {
     const neighbours = [...(byFile.get(member.libraryPath) ?? [])];
-    const home = architectureOf(member) ?? (neighbours.length === 1 ? neighbours[0] : undefined);
-    if (home !== undefined || !several || !member.summary.opaqueCode) return home;
+    const architecture = architectureOf(member) ?? (neighbours.length === 1 ? neighbours[0] : undefined);
+    if (architecture !== undefined || !several || !isForeignCode(member.summary)) return architecture;
     throw new ArweldError("incompatible-inputs", {
       place: member.place,
-      reason: `it is ${member.summary.opaque}, and nothing says which of the inputs' architectures it is for`,
+      reason: `it is ${describeKind(member.summary)}, and nothing says which of the inputs' architectures it is for`,
       remedy: "Put its library in a universal file with lipo, or merge each architecture's own libraries separately.",
     });
   });

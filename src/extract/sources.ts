@@ -1,7 +1,10 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { BundleFolder } from "../io/bundle-folder.js";
 import { readFailure } from "../io/file-errors.js";
 import type { LibrarySource } from "../model/member.js";
+import { openFramework } from "./bundles/framework.js";
+import { openXcframework } from "./bundles/xcframework.js";
 import type { SliceChoice } from "./slice-choice.js";
 
 /** The files that the inputs stand for: themselves, a framework's binary, or each library of an xcframework. */
@@ -13,13 +16,11 @@ export async function findSources(inputs: readonly string[], choice: SliceChoice
       sources.push({ path });
       continue;
     }
-    const bundle = new (await import("../io/bundle-folder.js")).BundleFolder(
-      path.endsWith(".") ? absolute : path.replace(/[\\/]+$/, ""),
-    );
+    const bundle = new BundleFolder(path.endsWith(".") ? absolute : path.replace(/[\\/]+$/, ""));
     if (absolute.endsWith(".framework")) {
-      sources.push((await import("./bundles/framework.js")).openFramework(bundle, bundle.root));
+      sources.push(openFramework(bundle, bundle.root));
     } else {
-      sources.push(...(await (await import("./bundles/xcframework.js")).openXcframework(bundle, choice)));
+      sources.push(...(await openXcframework(bundle, choice)));
     }
   }
   return [...new Map(sources.map((source) => [resolve(source.path), source])).values()];

@@ -6,7 +6,7 @@ import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
-import { type MemberIdentity, opaqueSummary, type Summarized } from "../model/member.js";
+import { type MemberIdentity, type Summarized, unreadSummary } from "../model/member.js";
 import { scratchInt32s, withScratch } from "../workers/scratch-memory.js";
 
 const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
@@ -18,13 +18,13 @@ export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSy
 
 function summarizeObject(object: ElfObject, globals: GlobalSymbolsBuilder): Summarized {
   const identity = identifyElf(object);
-  if (identity.opaque !== undefined)
-    return { summary: { ...opaqueSummary(identity.opaque, true), ...identity }, strings: NO_BYTES };
+  if (identity.kind !== "object")
+    return { summary: { ...unreadSummary(identity.kind), ...identity }, strings: NO_BYTES };
   const { signatures, initializers, registersWithRuntime } = surveySections(object);
   const strings = new ElfGlobals(object, globals, signatures).collect(initializers);
-  const { format, architecture, platforms } = identity;
+  const { kind, format, architecture, platforms } = identity;
   const hasInitializers = initializers.length > 0;
-  return { summary: { format, architecture, platforms, hasInitializers, registersWithRuntime }, strings };
+  return { summary: { kind, format, architecture, platforms, hasInitializers, registersWithRuntime }, strings };
 }
 
 /** All that a repack needs. It skips the groups and the references, which are most of a C++ object's symbols and sections. */
@@ -32,7 +32,7 @@ export function indexElf(bytes: Uint8Array, place: string, names: NameListBuilde
   const object = new ElfObject(bytes, place);
   const { symbols } = object;
   const identity = identifyElf(object);
-  if (identity.opaque !== undefined) return identity;
+  if (identity.kind !== "object") return identity;
   for (let i = 1; i < symbols.count; i++) {
     if (isGlobal(object, i) && symbols.home(i) !== C.SHN_UNDEF) names.add(symbols.strings.view, symbols.nameOffset(i));
   }
@@ -41,7 +41,7 @@ export function indexElf(bytes: Uint8Array, place: string, names: NameListBuilde
 
 function identifyElf({ symbols, target }: ElfObject): MemberIdentity {
   const identity = { format: "elf", architecture: machineName(target), platforms: [] } as const;
-  return isSlimLto(symbols) ? { ...opaqueSummary("GCC LTO bytecode", true), ...identity } : identity;
+  return isSlimLto(symbols) ? { ...unreadSummary("gcc-lto"), ...identity } : { kind: "object", ...identity };
 }
 
 /** GCC's LTO objects hold no code, and no symbol but this marker. */

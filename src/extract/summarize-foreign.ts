@@ -7,7 +7,7 @@ import { readCoffMember } from "../formats/coff/read.js";
 import { WasmFlag, WasmModule, type WasmSymbol } from "../formats/wasm/read.js";
 import { ArweldError, malformed } from "../messages/errors.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
-import { type MemberSummary, opaqueSummary, type Summarized } from "../model/member.js";
+import { type MemberSummary, type Summarized, unreadSummary } from "../model/member.js";
 
 const INITIALIZER_LISTS = ["llvm.global_ctors", "llvm.global_dtors"];
 const INITIALIZER_SECTION = /^\.(?:(?:pre)?init_array|fini_array|ctors|dtors)|,\s*__mod_(?:init|term)_func/;
@@ -57,7 +57,7 @@ function reference(name: Uint8Array, weak: boolean): ForeignSymbol {
 }
 
 function readBitcode(bytes: Uint8Array, place: string): ForeignMember {
-  const summary = opaqueSummary("LLVM bitcode", true);
+  const summary = unreadSummary("bitcode");
   const table = readBitcodeSymbols(bytes, place);
   if (table === undefined) return { summary };
   const { symbols, triple } = table;
@@ -106,7 +106,7 @@ function readWasm(bytes: Uint8Array, place: string): ForeignMember {
     });
   }
   return {
-    summary: { ...opaqueSummary("a WebAssembly object", isRelocatable), format: "wasm", architecture, hasInitializers },
+    summary: { ...unreadSummary(isRelocatable ? "object" : "data"), format: "wasm", architecture, hasInitializers },
     symbols: symbols?.filter(({ flags }) => !(flags & WasmFlag.Local)).map(fromWasm),
   };
 }
@@ -122,9 +122,8 @@ const COFF_BINDINGS = { defined: Binding.Strong, common: Binding.Common, alias: 
 
 function readCoff(bytes: Uint8Array, place: string): ForeignMember {
   const { architecture, symbols } = readCoffMember(bytes, place);
-  const what = symbols === undefined ? "an object for MSVC's link-time code generation" : "a COFF object";
   return {
-    summary: { ...opaqueSummary(what, true), format: "coff", architecture },
+    summary: { ...unreadSummary(symbols === undefined ? "msvc-ltcg" : "object"), format: "coff", architecture },
     symbols: symbols?.map(({ name, kind }) =>
       kind === "undefined" || kind === "weak-undefined"
         ? reference(name, kind === "weak-undefined")

@@ -27,6 +27,7 @@ export function summarizeMachO(bytes: Uint8Array, place: string, globals: Global
   return {
     strings: object.symbols.strings,
     summary: {
+      kind: "object",
       format: "macho",
       architecture: architectureName(object.cpu),
       cpu: object.cpu,

@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../formats/bytes.js";
 import { identify } from "../formats/identify.js";
 import type { GlobalSymbolsBuilder } from "../model/global-symbols.js";
-import { opaqueSummary, type Summarized } from "../model/member.js";
+import { type Summarized, unreadSummary } from "../model/member.js";
 import { summarizeElf } from "./summarize-elf.js";
 import { summarizeForeign } from "./summarize-foreign.js";
 import { summarizeMachO } from "./summarize-macho.js";
@@ -19,6 +19,6 @@ export function summarize(bytes: Uint8Array, place: string, globals: GlobalSymbo
     case "coff":
       return summarizeForeign(kind, bytes, place, globals);
     default:
-      return { summary: opaqueSummary("not a Mach-O or ELF object", false), strings: NO_BYTES };
+      return { summary: unreadSummary("data"), strings: NO_BYTES };
   }
 }

@@ -1,4 +1,4 @@
-import { firstWhere } from "../resolve/defined-names.js";
+import { firstWhere } from "../collections/binary-search.js";
 import { type Anchor, COMMON_SECTION, Content, type ObjectImage } from "./object-image.js";
 
 export const NO_ATOM = -1;

@@ -1,5 +1,6 @@
 // Turns each function's facts into steps on variables, by learning what its callees do with their arguments.
 import { IntList } from "../collections/int-list.js";
+import { cName } from "../patterns/c-prefix.js";
 import {
   argumentOf,
   callOf,
@@ -72,7 +73,7 @@ export class Effects {
   /** As in C, without the underscore that Mach-O adds. */
   plainName(node: number): string {
     const name = this.program.name(node);
-    return name.startsWith(this.namePrefix) ? name.slice(this.namePrefix.length) : name;
+    return cName(name, this.namePrefix);
   }
 
   /** Works out `root` and all that it leads to, callees first. A recursive call counts as leaving its arguments alone. */

@@ -1,3 +1,4 @@
+import { firstWhere } from "../collections/binary-search.js";
 import { readSignedWord, startsWith } from "../formats/bytes.js";
 import * as C from "../formats/elf/constants.js";
 import { describeInitializers } from "../formats/elf/initializers.js";
@@ -5,7 +6,6 @@ import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
 import { ArweldError, malformed } from "../messages/errors.js";
-import { firstWhere } from "../resolve/defined-names.js";
 import { hasWordAddend, referenceForm } from "./elf-references.js";
 import {
   COMMON_SECTION,

@@ -1,3 +1,4 @@
+import { firstWhere } from "../collections/binary-search.js";
 import { dataViewOf, readWord, startsWith } from "../formats/bytes.js";
 import * as C from "../formats/macho/constants.js";
 import { architectureName, isIntel } from "../formats/macho/cpu.js";
@@ -8,7 +9,6 @@ import { isExtern, isPcrel, symbolnumOf } from "../formats/macho/relocations.js"
 import { fullName, holdsCode, isZerofill } from "../formats/macho/section.js";
 import type { SymbolTable } from "../formats/macho/symbol-table.js";
 import { ArweldError, malformed } from "../messages/errors.js";
-import { firstWhere } from "../resolve/defined-names.js";
 import {
   COMMON_SECTION,
   Content,

@@ -8,7 +8,7 @@ import type { WorkerPool } from "../workers/pool.js";
 import { NO_ATOM } from "./atoms.js";
 import { FACT_SIZE } from "./facts.js";
 import { Content } from "./object-image.js";
-import type { ObjectTrace } from "./trace-object.js";
+import { type ObjectTrace, TRACE_OBJECTS } from "./trace-object.js";
 
 export const NO_NODE = -1;
 /** A name whose definer has not been read. */
@@ -47,7 +47,7 @@ export class Program {
       return { bytes, place };
     });
     const requests = batchesOf(inputs, ({ bytes }) => bytes.length).map((objects) => ({ objects, readCode }));
-    const traces = (await this.pool.map("traceObjects", requests)).flat();
+    const traces = (await this.pool.map(TRACE_OBJECTS, requests)).flat();
     traces.forEach((trace, i) => this.add(positions[i], trace));
     return traces;
   }

@@ -1,6 +1,6 @@
 // Initializers and their dependencies, as the API returns them.
 import type { Resolution } from "../model/resolution.js";
-import type { SymbolName } from "../patterns/demangle.js";
+import type { SymbolName } from "../model/symbol-name.js";
 import type { Confidence } from "./dependencies.js";
 import { type Initializer, priorityOf } from "./run-order.js";
 

@@ -1,11 +1,11 @@
 // One order file for all slices, since a merge takes one.
 import { append } from "../collections/lists-by-key.js";
-import type { SliceAnalysis } from "../commands/analyze-slice.js";
 import type { LoadedMember } from "../model/member.js";
 import { CONFIDENCES } from "./dependencies.js";
 import { entryNamer } from "./entry-names.js";
 import { type Need, planOrder } from "./member-order.js";
 import { type InitializerDependency, isUnmet } from "./report.js";
+import type { SliceAnalysis } from "./slice-analysis.js";
 
 export interface SuggestedEntry {
   /** A line of the order file. */

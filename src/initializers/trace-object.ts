@@ -2,6 +2,7 @@
 import { IntList } from "../collections/int-list.js";
 import { identify } from "../formats/identify.js";
 import { SharedArena } from "../workers/shared-memory.js";
+import type { Task } from "../workers/task.js";
 import { Atoms, NO_ATOM } from "./atoms.js";
 import { functionReader } from "./code/readers.js";
 import { SectionCode } from "./code/section-code.js";
@@ -35,7 +36,9 @@ export interface ObjectTrace {
   readonly facts: Int32Array;
 }
 
-export function traceObjects({ objects, readCode }: TraceRequest): ObjectTrace[] {
+export const TRACE_OBJECTS: Task<TraceRequest, ObjectTrace[]> = { name: "traceObjects", run: traceObjects };
+
+function traceObjects({ objects, readCode }: TraceRequest): ObjectTrace[] {
   const arena = new SharedArena();
   const code = new SectionCode();
   const facts = new IntList();

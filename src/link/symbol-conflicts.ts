@@ -2,7 +2,7 @@
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { SymbolFlag } from "../model/global-symbols.js";
 import type { Resolution } from "../model/resolution.js";
-import { threadLocalMismatch } from "../resolve/winners.js";
+import { threadLocalMismatch } from "../model/thread-local-mismatch.js";
 
 /** `plans` are by position. Each names the first symbol that its object uses in the wrong way, if it is not negative. */
 export function requireThreadLocalsAgree(

@@ -73,3 +73,7 @@ export function unsupported(place: string, what: string): ArweldError {
     remedy: "Leave the member out with --exclude, or repack without hiding (--no-prelink).",
   });
 }
+
+export function usage(place: string | undefined, reason: string, remedy: string): ArweldError {
+  return new ArweldError("usage", { place, reason, remedy });
+}

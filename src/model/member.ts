@@ -3,7 +3,10 @@ import type { NameList } from "../formats/ar/name-list.js";
 import type { Cpu } from "../formats/macho/cpu.js";
 import type { FileRange } from "../io/file-range.js";
 import type { TreeFile } from "../io/file-tree.js";
+import type { Diagnostic } from "../messages/diagnostics.js";
 import type { GlobalSymbols } from "./global-symbols.js";
+import type { MemberKind } from "./member-kind.js";
+import type { ObjectFormat } from "./object-formats.js";
 
 /** A file that holds members, and the bundle that it came in. */
 export interface LibrarySource {
@@ -67,20 +70,15 @@ export interface MemberEntry {
   readonly indexedNames: () => Uint8Array[] | undefined;
 }
 
-export type ObjectFormat = "macho" | "elf" | "coff" | "wasm";
-
 /** What a member is, and what it is built for. */
 export interface MemberIdentity {
+  readonly kind: MemberKind;
   /** For bitcode, the format that it will be compiled to. Undefined for a member that does not say. */
   readonly format?: ObjectFormat;
   readonly architecture?: string;
   readonly cpu?: Cpu;
   /** The platforms it is built for. Empty if it names none, and so fits any. */
   readonly platforms: readonly string[];
-  /** What it is, if that is nothing that the built-in linker can link: "LLVM bitcode". */
-  readonly opaque?: string;
-  /** It is code all the same, so it may define symbols. */
-  readonly opaqueCode?: boolean;
   /** We cannot read its symbols, so they are what its archive's index lists: definitions only. */
   readonly symbolsUnread?: boolean;
 }
@@ -128,13 +126,20 @@ export interface Summarized {
   readonly strings: Uint8Array;
 }
 
-export function opaqueSummary(opaque: string, opaqueCode: boolean): MemberSummary {
-  return {
-    opaque,
-    opaqueCode,
-    symbolsUnread: true,
-    platforms: [],
-    hasInitializers: false,
-    registersWithRuntime: false,
-  };
+/** The summary of a member of which nothing is known yet but its kind. */
+export function unreadSummary(kind: MemberKind): MemberSummary {
+  return { kind, symbolsUnread: true, platforms: [], hasInitializers: false, registersWithRuntime: false };
+}
+
+export function compareContents(a: LoadedMember, b: LoadedMember): number {
+  return Buffer.compare(a.bytes, b.bytes);
+}
+
+export interface InputSlices<T extends Member> {
+  readonly libraries: readonly Library[];
+  /** By platform, then by architecture. */
+  readonly slices: readonly Slice<T>[];
+  /** What `exclude` matched. These are not read, and are in no slice. */
+  readonly excluded: ReadonlySet<MemberEntry>;
+  readonly diagnostics: readonly Diagnostic[];
 }

@@ -1,7 +1,9 @@
 import { append } from "../collections/lists-by-key.js";
 import { type Diagnostic, listing, warning } from "../messages/diagnostics.js";
+import { C_PREFIXES, respelled } from "../patterns/c-prefix.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
-import type { MemberEntry, ObjectFormat, Target } from "./member.js";
+import type { MemberEntry, Target } from "./member.js";
+import { rulesFor } from "./object-formats.js";
 
 /** A line of a symbol or section order file. */
 export interface LayoutEntry {
@@ -9,8 +11,8 @@ export interface LayoutEntry {
   /** `file:line` */
   readonly place: string;
   readonly names: readonly NameMatcher[];
-  /** The name to try, by format, if `names` match nothing. */
-  readonly respelled?: Partial<Record<ObjectFormat, string>>;
+  /** It is one symbol, which may have been written for a format with another prefix before C names. */
+  readonly respellable?: boolean;
   readonly inMember?: (member: MemberEntry) => boolean;
   readonly forArchitecture?: (architecture: string) => boolean;
 }
@@ -27,8 +29,8 @@ export interface Movable {
 interface Rule {
   readonly entry: number;
   readonly test?: NameMatcher["test"];
-  /** Set for a second spelling. */
-  readonly format?: string;
+  /** Set for a second spelling, which counts only if the first matches nothing: the prefix of the formats that it is for. */
+  readonly namePrefix?: string;
 }
 
 /** A link collects the symbols or sections that this `mentions`, and lays them out as `arrange` returns them. */
@@ -42,13 +44,15 @@ export class Ordering {
     readonly path: string,
     private readonly entries: readonly LayoutEntry[],
   ) {
-    entries.forEach(({ names, respelled = {} }, entry) => {
+    entries.forEach(({ names, respellable }, entry) => {
       for (const { prefix, test } of names) {
         append(test ? this.byPrefix : this.byName, prefix.normalize("NFC"), { entry, test });
         if (test) this.prefixLengths.add(prefix.length);
       }
-      for (const [format, name] of Object.entries(respelled))
-        append(this.byName, name.normalize("NFC"), { entry, format });
+      for (const namePrefix of respellable ? C_PREFIXES : []) {
+        const name = respelled(names[0].prefix, namePrefix);
+        if (name !== undefined) append(this.byName, name.normalize("NFC"), { entry, namePrefix });
+      }
     });
   }
 
@@ -78,17 +82,19 @@ export class Ordering {
   }
 
   /** Each entry that applies to the target, with what it matches. */
-  match<T extends Movable>(candidates: readonly T[], { format, architecture = "" }: Target): Map<LayoutEntry, T[]> {
+  match<T extends Movable>(candidates: readonly T[], target: Target): Map<LayoutEntry, T[]> {
+    const { architecture = "" } = target;
+    const { namePrefix } = rulesFor(target);
     const exact = new Map<number, T[]>();
-    const respelled = new Map<number, T[]>();
+    const inexact = new Map<number, T[]>();
     for (const candidate of candidates) {
       for (const rule of this.rulesFor(candidate.name)) {
         if (this.entries[rule.entry].inMember?.(candidate.member) === false) continue;
-        if (rule.format === undefined) append(exact, rule.entry, candidate);
-        else if (rule.format === format) append(respelled, rule.entry, candidate);
+        if (rule.namePrefix === undefined) append(exact, rule.entry, candidate);
+        else if (rule.namePrefix === namePrefix) append(inexact, rule.entry, candidate);
       }
     }
-    const all = this.entries.map((entry, i): [LayoutEntry, T[]] => [entry, exact.get(i) ?? respelled.get(i) ?? []]);
+    const all = this.entries.map((entry, i): [LayoutEntry, T[]] => [entry, exact.get(i) ?? inexact.get(i) ?? []]);
     return new Map(all.filter(([entry]) => entry.forArchitecture?.(architecture) !== false));
   }
 
@@ -117,4 +123,10 @@ export class Ordering {
     });
     return [unmatched, ...diagnostics];
   }
+}
+
+/** Where both are given, the listed symbols come first. */
+export interface LayoutOrder {
+  readonly symbols?: Ordering;
+  readonly sections?: Ordering;
 }

@@ -47,13 +47,3 @@ export interface Resolution {
 export function staysGlobal(scope: number): boolean {
   return scope === Scope.Kept || scope === Scope.Shared;
 }
-
-/** Where the linkers of the object formats differ. */
-export interface LinkerRules {
-  /** What the compiler puts before a C name. */
-  readonly namePrefix: string;
-  readonly weakBeatsCommon: boolean;
-  readonly weakReferencesPull: boolean;
-  /** One hidden mention hides a name's visibility. Otherwise that takes every definition. */
-  readonly strictestVisibilityWins: boolean;
-}

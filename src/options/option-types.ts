@@ -1,50 +1,55 @@
-import { ArweldError } from "../messages/errors.js";
+// The kinds of value that an option can have: how the API checks one, and how the command line takes it.
 
-export interface OptionType {
+export interface OptionType<Value> {
+  /** For the remedy of a wrong value: "Pass an array of strings." */
   readonly description: string;
-  readonly fits: (value: unknown) => boolean;
+  readonly fits: (value: unknown) => value is Value;
+  /** What stands for the value in the help. A type without one is a flag, which takes no value. */
+  readonly placeholder?: string;
+  /** Its flag can be repeated, and adds one item each time. */
+  readonly repeats?: true;
+  /** The command line gives it as digits. */
+  readonly numeric?: true;
+  /** It names files that the job reads, which a depfile must list. */
+  readonly isRead?: true;
 }
 
-export type OptionTypes<Options> = Record<keyof Options, OptionType>;
+export const FLAG: OptionType<boolean> = { description: "true or false", fits: (value) => typeof value === "boolean" };
 
-export const FLAG: OptionType = { description: "true or false", fits: (value) => typeof value === "boolean" };
-export const TEXT: OptionType = {
-  description: "a string",
-  fits: (value) => typeof value === "string" && !value.includes("\0"),
-};
-export const LIST: OptionType = {
-  description: "an array of strings",
-  fits: (value) => Array.isArray(value) && value.every(TEXT.fits),
-};
-export const COUNT: OptionType = {
+export const COUNT: OptionType<number> = {
   description: "a whole number from 1 up",
-  fits: (value) => Number.isInteger(value) && Number(value) > 0,
+  fits: (value): value is number => Number.isInteger(value) && Number(value) > 0,
+  placeholder: "N",
+  numeric: true,
 };
-export const FUNCTION: OptionType = { description: "a function", fits: (value) => typeof value === "function" };
-export const SIGNAL: OptionType = { description: "an AbortSignal", fits: (value) => value instanceof AbortSignal };
 
-/**
- * The options without those that are undefined. The checks are for callers in JavaScript: a misspelled `keep` would hide
- * nothing, and a string for a list be read by the letter.
- */
-export function checkedOptions<Options extends object>(
-  options: Options,
-  types: OptionTypes<Options>,
-  essentials: string,
-): Options {
-  if (typeof options !== "object" || options === null) {
-    throw usage(undefined, "there are no options", `Pass an object with ${essentials}.`);
-  }
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(types, name)) {
-      throw usage(name, "there is no such option", `The options are ${Object.keys(types).join(", ")}.`);
-    }
-    const { description, fits } = types[name as keyof Options];
-    if (value !== undefined && !fits(value)) throw usage(name, "the value is not valid", `Pass ${description}.`);
-  }
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as Options;
+export const SIGNAL: OptionType<AbortSignal> = {
+  description: "an AbortSignal",
+  fits: (value) => value instanceof AbortSignal,
+};
+
+export function callback<Callback>(): OptionType<Callback> {
+  return { description: "a function", fits: (value): value is Callback => typeof value === "function" };
 }
 
-export function usage(place: string | undefined, reason: string, remedy: string): ArweldError {
-  return new ArweldError("usage", { place, reason, remedy });
+export function text(placeholder: string): OptionType<string> {
+  const fits = (value: unknown): value is string => typeof value === "string" && !value.includes("\0");
+  return { description: "a string", fits, placeholder };
 }
+
+export function listOf<Item>(item: OptionType<Item>): OptionType<readonly Item[]> {
+  return {
+    ...item,
+    description: item.numeric ? "an array of whole numbers from 1 up" : "an array of strings",
+    fits: (value): value is Item[] => Array.isArray(value) && value.every(item.fits),
+    repeats: true,
+  };
+}
+
+export const FILE_TO_READ: OptionType<string> = { ...text("FILE"), isRead: true };
+export const FILE_TO_WRITE = text("FILE");
+export const FILES_TO_READ = listOf(FILE_TO_READ);
+export const FOLDER = text("DIR");
+export const REGEXES = listOf(text("REGEX"));
+export const GLOBS = listOf(text("GLOB"));
+export const NAMES = listOf(text("NAME"));

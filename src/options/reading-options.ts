@@ -1,60 +1,63 @@
-import { type MergeOptions, type Settings, settle } from "./merge-options.js";
-import { checkedOptions, COUNT, FLAG, FUNCTION, LIST, type OptionTypes, SIGNAL, TEXT, usage } from "./option-types.js";
+// The options of the commands that read libraries as a merge would, and write none.
+import { usage } from "../messages/errors.js";
+import { INPUT_OPTIONS, type InputOptions } from "./input-options.js";
+import { flagsInUse, type OptionTable, settle, type Settled } from "./option-table.js";
+import { FLAG, REGEXES } from "./option-types.js";
+import { checkSelection, SELECTION_OPTIONS, type SelectionOptions } from "./selection-options.js";
 
-/** What every command that only reads libraries takes. */
-export interface ReadingOptions extends Pick<
-  MergeOptions,
-  "inputs" | "orderFile" | "exclude" | "architectures" | "jobs" | "onProgress" | "signal"
-> {
-  /** `false` leaves C++ and Rust names as they are, and starts no demangler. */
+/** With the options that decide which members a merge takes, as only their initializers run. */
+export interface ReadingOptions extends InputOptions, SelectionOptions {
+  /** `false` leaves C++ and Rust names as the objects spell them. */
   readonly demangle?: boolean;
 }
 
-/** With the options that decide which members a merge takes, as only their initializers run. */
-export interface OrderOptions
-  extends
-    ReadingOptions,
-    Pick<
-      MergeOptions,
-      "keep" | "remove" | "exportedSymbolsLists" | "unexportedSymbolsLists" | "versionScripts" | "forceLoad" | "allLoad"
-    > {
+export interface InspectOptions extends ReadingOptions {
+  /** List the static initializers too, as a merge with these options would run them. */
+  readonly initializers?: boolean;
+}
+
+export interface OrderOptions extends ReadingOptions {
   /** Regexes, in Rust's syntax: variables to say nothing of, by their raw or their demangled names. */
   readonly ignore?: readonly string[];
 }
 
-export const READING_OPTION_TYPES: OptionTypes<ReadingOptions> = {
-  inputs: LIST,
-  orderFile: TEXT,
-  exclude: LIST,
-  architectures: LIST,
-  jobs: COUNT,
-  onProgress: FUNCTION,
-  signal: SIGNAL,
-  demangle: FLAG,
-};
+const READING_OPTIONS = {
+  demangle: {
+    type: FLAG,
+    default: true,
+    negation: { flag: "no-demangle", describe: "Leave C++ and Rust names as the objects spell them" },
+  },
+  ...SELECTION_OPTIONS,
+  ...INPUT_OPTIONS,
+} satisfies OptionTable<ReadingOptions>;
 
-export const ORDER_OPTION_TYPES: OptionTypes<OrderOptions> = {
-  ...READING_OPTION_TYPES,
-  keep: LIST,
-  remove: LIST,
-  exportedSymbolsLists: LIST,
-  unexportedSymbolsLists: LIST,
-  versionScripts: LIST,
-  forceLoad: LIST,
-  allLoad: FLAG,
-  ignore: LIST,
-};
+export const INSPECT_OPTIONS = {
+  initializers: {
+    flag: "initializers",
+    type: FLAG,
+    default: false,
+    describe: "List the static initializers, in the order in which they run",
+  },
+  ...READING_OPTIONS,
+} satisfies OptionTable<InspectOptions>;
 
-const NOT_FOR_A_MERGE = ["demangle", "ignore", "initializers"];
+export const ORDER_OPTIONS = {
+  ignore: { flag: "ignore", type: REGEXES, describe: "Say nothing of the variables that match" },
+  ...READING_OPTIONS,
+} satisfies OptionTable<OrderOptions>;
 
-/** The settings of the merge that these options describe. */
-export function settleReading<Options extends OrderOptions>(options: Options, types: OptionTypes<Options>): Settings {
-  const given = Object.entries(checkedOptions(options, types, "inputs"));
-  if (!options.inputs?.length) throw usage(undefined, "there are no inputs", "Name the libraries to read.");
-  const shared = given.filter(([name]) => !NOT_FOR_A_MERGE.includes(name));
-  return settle({
-    ...Object.fromEntries(shared),
-    inputs: options.inputs,
-    output: "unwritten.a",
-  });
+export function settleInspect(options: InspectOptions): Settled<InspectOptions, typeof INSPECT_OPTIONS> {
+  const settings = settle(options, INSPECT_OPTIONS, "inputs");
+  checkSelection(settings, "read");
+  const [selecting] = flagsInUse(settings, SELECTION_OPTIONS);
+  if (selecting !== undefined && !settings.initializers) {
+    throw usage(selecting, "it bears only on the list of initializers", "Add --initializers, or drop the option.");
+  }
+  return settings;
+}
+
+export function settleOrder(options: OrderOptions): Settled<OrderOptions, typeof ORDER_OPTIONS> {
+  const settings = settle(options, ORDER_OPTIONS, "inputs");
+  checkSelection(settings, "read");
+  return settings;
 }

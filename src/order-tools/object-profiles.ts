@@ -7,6 +7,7 @@ import { MachOObject } from "../formats/macho/read.js";
 import { fullName } from "../formats/macho/section.js";
 import { malformed } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";
+import { isLinkable } from "../model/member-kind.js";
 import type { Call } from "./call-clusters.js";
 
 const WEIGHT_SIZE = 8;
@@ -15,7 +16,7 @@ const INDEXED_ENTRY_SIZE = 16;
 
 /** Local symbols too. */
 export function definedSymbolNames({ summary, bytes, place, globals }: LoadedMember): string[] {
-  if (summary.opaque !== undefined) return globals.definedNames();
+  if (!isLinkable(summary)) return globals.definedNames();
   const names: string[] = [];
   if (summary.format === "macho") {
     const { symbols } = new MachOObject(bytes, place);
@@ -30,7 +31,7 @@ export function definedSymbolNames({ summary, bytes, place, globals }: LoadedMem
 }
 
 export function recordedCalls({ summary, bytes, place }: LoadedMember): Call[] {
-  if (summary.opaque !== undefined) return [];
+  if (!isLinkable(summary)) return [];
   return summary.format === "macho" ? machOCalls(new MachOObject(bytes, place)) : elfCalls(new ElfObject(bytes, place));
 }
 

@@ -3,6 +3,7 @@ import type { Message } from "../messages/errors.js";
 import type { LoadedMember, Slice } from "../model/member.js";
 import { Ordering } from "../model/ordering.js";
 import { parseSymbolEntry } from "../order/symbol-order-file.js";
+import { spellingsOfEntry } from "../patterns/c-prefix.js";
 import { MemberFinder } from "../patterns/member-patterns.js";
 import { wildcardMatcher } from "../patterns/name-matchers.js";
 import { absentEntries } from "./presence.js";
@@ -85,7 +86,7 @@ export class ListedOrder {
     const entries = patterns.map(({ text, place }) => ({
       text,
       place,
-      names: [text, `_${text}`, text.replace(/^_/, "")].map((name) =>
+      names: spellingsOfEntry(text).map((name) =>
         /[-+]\[/.test(name) ? { prefix: name } : wildcardMatcher(name, place),
       ),
     }));

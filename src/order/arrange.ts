@@ -1,8 +1,7 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
-import type { LoadedMember } from "../model/member.js";
-import type { Settings } from "../options/merge-options.js";
+import { compareContents, type LoadedMember } from "../model/member.js";
+import type { SelectionSettings } from "../options/selection-options.js";
 import { matchGlobs } from "../patterns/member-globs.js";
-import { compareContents } from "../resolve/identical-members.js";
 import type { OrderEntry } from "./order-file.js";
 import { orderMembers } from "./positions.js";
 
@@ -21,7 +20,7 @@ export interface Arrangement {
 export function arrange(
   members: readonly LoadedMember[],
   order: readonly OrderEntry[] | undefined,
-  { allLoad, forceLoad }: Pick<Settings, "allLoad" | "forceLoad">,
+  { allLoad, forceLoad }: Pick<SelectionSettings, "allLoad" | "forceLoad">,
 ): Arrangement {
   const { ordered, listed, diagnostics } = orderMembers(members, order ?? [], compareContents);
   const loaded = matchGlobs(members, "--force-load", forceLoad);

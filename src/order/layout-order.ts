@@ -1,13 +1,7 @@
 // Layout finer than objects: what --symbol-order-file and --section-order-file ask of a link.
-import type { Ordering } from "../model/ordering.js";
-
-export type { Movable, Ordering } from "../model/ordering.js";
-
-/** Where both are given, the listed symbols come first. */
-export interface LayoutOrder {
-  readonly symbols?: Ordering;
-  readonly sections?: Ordering;
-}
+import { type LayoutEntry, type LayoutOrder, Ordering } from "../model/ordering.js";
+import { readSectionOrder } from "./section-order-file.js";
+import { readSymbolOrder } from "./symbol-order-file.js";
 
 interface LayoutFiles {
   readonly symbolOrderFile?: string;
@@ -15,14 +9,15 @@ interface LayoutFiles {
 }
 
 export async function readLayoutOrder({ symbolOrderFile, sectionOrderFile }: LayoutFiles): Promise<LayoutOrder> {
-  if (symbolOrderFile === undefined && sectionOrderFile === undefined) return {};
-  const { Ordering } = await import("../model/ordering.js");
-  const { readSymbolOrder } = await import("./symbol-order-file.js");
-  const { readSectionOrder } = await import("./section-order-file.js");
-  const read = async (path: string | undefined, reader: typeof readSectionOrder): Promise<Ordering | undefined> =>
-    path === undefined ? undefined : new Ordering(path, await reader(path));
   return {
-    symbols: await read(symbolOrderFile, readSymbolOrder),
-    sections: await read(sectionOrderFile, readSectionOrder),
+    symbols: await readOrdering(symbolOrderFile, readSymbolOrder),
+    sections: await readOrdering(sectionOrderFile, readSectionOrder),
   };
+}
+
+async function readOrdering(
+  path: string | undefined,
+  read: (path: string) => Promise<LayoutEntry[]>,
+): Promise<Ordering | undefined> {
+  return path === undefined ? undefined : new Ordering(path, await read(path));
 }

@@ -38,8 +38,7 @@ export function parseSymbolEntry({ text: line, place }: ListEntry): LayoutEntry 
 }
 
 export function symbolEntry(name: string): LayoutEntry {
-  const respelled = { macho: `_${name}`, ...(name.startsWith("_") && { elf: name.slice(1) }) };
-  return { text: name, place: "", names: [{ prefix: name }], respelled };
+  return { text: name, place: "", names: [{ prefix: name }], respellable: true };
 }
 
 /** `util.o` or `libcore.a(util.o)`, either behind a directory. */

@@ -2,34 +2,26 @@ import { execFile } from "node:child_process";
 import { throwIfAborted } from "../messages/abort.js";
 import { findProgram } from "../toolchain/find-program.js";
 
-export interface SymbolName {
-  /** As the object spells it. */
-  readonly symbol: string;
-  /** Demangled, if it is a C++ or Rust name and a demangler is installed; else the same as `symbol`. */
-  name: string;
-}
-
 const DEMANGLERS = ["llvm-cxxfilt", "c++filt"];
 /** With Mach-O's extra underscore or without. A name with other characters could upset the one-a-line protocol. */
 const MANGLED = /^_?(_[ZR][\w$.]+)$/;
 /** A name of a few hundred bytes can demangle to gigabytes. */
 const LIMITS = { maxBuffer: 2 ** 28, timeout: 60_000 };
 
-/** Fills in each `name`. Where no demangler works, the names stay as they are. */
-export async function demangleNames(names: readonly SymbolName[], signal: AbortSignal | undefined): Promise<void> {
-  const mangledOf = ({ symbol }: SymbolName): string | undefined => MANGLED.exec(symbol)?.[1];
-  const mangled = [...new Set(names.flatMap((name) => mangledOf(name) ?? []))];
-  if (mangled.length === 0) return;
-  for (const demangler of DEMANGLERS) {
+/** The readable form of each symbol, or else the symbol itself. */
+export async function demangleAll(symbols: readonly string[], signal: AbortSignal | undefined): Promise<string[]> {
+  const mangledOf = (symbol: string): string | undefined => MANGLED.exec(symbol)?.[1];
+  const mangled = [...new Set(symbols.flatMap((symbol) => mangledOf(symbol) ?? []))];
+  for (const demangler of mangled.length === 0 ? [] : DEMANGLERS) {
     const program = findProgram(demangler);
     const lines = program === undefined ? undefined : await filter(program, mangled, signal);
     throwIfAborted(signal);
     if (lines?.length !== mangled.length) continue;
     const readable = new Map<string | undefined, string>();
     mangled.forEach((name, i) => lines[i] !== name && readable.set(name, lines[i]));
-    for (const name of names) name.name = readable.get(mangledOf(name)) ?? name.symbol;
-    return;
+    return symbols.map((symbol) => readable.get(mangledOf(symbol)) ?? symbol);
   }
+  return [...symbols];
 }
 
 function filter(

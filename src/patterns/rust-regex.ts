@@ -29,3 +29,7 @@ export function compileRustRegex(pattern: string): NamePattern {
     throw scanner.error("it is too large to compile", remedy);
   }
 }
+
+export function compileRustRegexes(patterns: readonly string[]): Promise<NamePattern[]> {
+  return Promise.resolve(patterns.map(compileRustRegex));
+}

@@ -1,11 +1,12 @@
 // The task that measures objects, on whichever thread takes it.
 import { SHF_ALLOC, SHF_EXECINSTR, SHT_NOBITS } from "../formats/elf/constants.js";
+import { isDwarf } from "../formats/elf/dwarf-sections.js";
 import { ElfObject } from "../formats/elf/read.js";
 import { identify } from "../formats/identify.js";
 import type { PlatformVersion } from "../formats/macho/platform.js";
 import { MachOObject } from "../formats/macho/read.js";
 import { holdsCode, isZerofill } from "../formats/macho/section.js";
-import { isDwarf } from "../link/elf/section-roles.js";
+import type { Task } from "../workers/task.js";
 
 /** In bytes. */
 export interface Sizes {
@@ -24,11 +25,21 @@ export interface Measurement {
   readonly platforms: readonly PlatformVersion[];
 }
 
+interface ObjectBytes {
+  readonly bytes: Uint8Array;
+  readonly place: string;
+}
+
 export function emptySizes(file: number): Sizes {
   return { file, code: 0, data: 0, zeroFill: 0, debugInfo: 0 };
 }
 
-export function measureObjects(objects: readonly { bytes: Uint8Array; place: string }[]): Measurement[] {
+export const MEASURE_OBJECTS: Task<readonly ObjectBytes[], Measurement[]> = {
+  name: "measureObjects",
+  run: measureObjects,
+};
+
+function measureObjects(objects: readonly ObjectBytes[]): Measurement[] {
   return objects.map(({ bytes, place }) => {
     const sizes = emptySizes(bytes.length);
     const kind = identify(bytes);

@@ -1,16 +1,15 @@
 import { platformName } from "../formats/macho/platform.js";
 import type { InitializerReport } from "../initializers/report.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
-import type { LoadedMember, Slice, Target } from "../model/member.js";
+import type { LoadedMember, Slice } from "../model/member.js";
+import { describeKind, isLinkable } from "../model/member-kind.js";
 import { NO_DEFINER } from "../model/resolution.js";
-import type { SymbolName } from "../patterns/demangle.js";
+import { identifySlice, type SliceIdentity } from "../model/slice-identity.js";
+import type { SymbolName } from "../model/symbol-name.js";
 import { buildCatalog, type Catalog } from "../resolve/catalog.js";
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
-import { emptySizes, type Measurement, type Sizes } from "./inspect-object.js";
-import type { SliceReport } from "./merge-report.js";
-
-export type SliceIdentity = Pick<SliceReport, "format" | "architecture" | "platforms">;
+import { emptySizes, MEASURE_OBJECTS, type Measurement, type Sizes } from "./inspect-object.js";
 
 export interface InspectedMember {
   /** `LIB@OBJ` */
@@ -48,10 +47,6 @@ export interface InspectedSlice extends SliceIdentity {
   readonly initializers?: readonly InitializerReport[];
 }
 
-export function identifySlice({ format, architecture, platforms }: Target): SliceIdentity {
-  return { format, architecture, platforms };
-}
-
 export async function inspectSlice(
   { target, members }: Slice<LoadedMember>,
   pool: WorkerPool,
@@ -59,7 +54,7 @@ export async function inspectSlice(
   const objects = members.map(({ bytes, place }) => ({ bytes, place }));
   const measurements = (
     await pool.map(
-      "measureObjects",
+      MEASURE_OBJECTS,
       batchesOf(objects, ({ bytes }) => bytes.length),
     )
   ).flat();
@@ -73,7 +68,7 @@ export async function inspectSlice(
     sizes,
     members: members.map(({ place, summary }, i) => ({
       member: place,
-      kind: summary.opaque,
+      kind: isLinkable(summary) ? undefined : describeKind(summary),
       sizes: measurements[i].sizes,
     })),
     ...listSymbols(buildCatalog(members)),

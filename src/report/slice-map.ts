@@ -1,4 +1,5 @@
 import type { LoadedMember, Member, MemberEntry } from "../model/member.js";
+import { isLinkable } from "../model/member-kind.js";
 import { Scope } from "../model/resolution.js";
 import type { NamedRoot } from "../order/arrange.js";
 import type { Resolved } from "../resolve/resolve.js";
@@ -104,10 +105,10 @@ function positioned({ place, range }: Member, index: number): Omit<MergedMember,
 }
 
 function leftOut(member: LoadedMember, original: Member): LeftOutMember {
-  const { hasInitializers, opaque } = member.summary;
+  const { hasInitializers } = member.summary;
   const entry = { member: member.place, size: member.range.size, hasInitializers };
   if (original !== member) return { ...entry, reason: "identical", sameAs: original.place };
-  return { ...entry, reason: opaque === undefined ? "not-needed" : "not-linkable" };
+  return { ...entry, reason: isLinkable(member.summary) ? "not-needed" : "not-linkable" };
 }
 
 function asExcluded({ place, range }: MemberEntry): LeftOutMember {

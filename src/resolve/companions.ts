@@ -1,6 +1,6 @@
+import { firstWhere } from "../collections/binary-search.js";
 import { append } from "../collections/lists-by-key.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
-import { firstWhere } from "./defined-names.js";
 
 /** Guards, thread-local wrappers and versions, under the names they go with, which need not be defined themselves. */
 export class Companions {

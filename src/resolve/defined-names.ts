@@ -1,3 +1,4 @@
+import { firstWhere } from "../collections/binary-search.js";
 import { bufferOf, bytesOf } from "../formats/bytes.js";
 import type { NameTable } from "../model/name-table.js";
 import { NO_DEFINER } from "../model/resolution.js";
@@ -58,16 +59,4 @@ export class DefinedNames {
       firstWhere(sorted.length, (i) => i >= start && !names.startsWith(sorted[i], prefix)),
     );
   }
-}
-
-/** The first index below `count` from which `holds` is true, or `count`. */
-export function firstWhere(count: number, holds: (index: number) => boolean): number {
-  let low = 0;
-  let high = count;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (holds(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }

@@ -1,40 +1,23 @@
 // A final link exports what is global and visible, so a shared library's exports are settled as visibility.
-import type { Linker } from "../link/linker.js";
-import { ArweldError } from "../messages/errors.js";
 import { Binding, SymbolFlag } from "../model/global-symbols.js";
-import { type LinkerRules, type Resolution, Scope } from "../model/resolution.js";
-import type { Settings } from "../options/merge-options.js";
+import type { Target } from "../model/member.js";
+import { rulesFor } from "../model/object-formats.js";
+import { type Resolution, Scope } from "../model/resolution.js";
+import { cName } from "../patterns/c-prefix.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 
 const INVISIBLE = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;
 const LIBCXX_NAME = /^_Z.*St(?:3__1|6__ndk1)/;
 
-/** The same linker, making an object that is ready for a shared library's final link. */
-export function exportingKeptSymbols(linker: Linker, { output, outputKind }: Settings): Linker {
-  const { rules } = linker;
-  return {
-    rules,
-    link(job, pool) {
-      const [fitting, format] = job.target.format === "macho" ? ["dylib", "a Mach-O"] : ["so", "an ELF"];
-      if (outputKind === fitting)
-        return linker.link({ ...job, resolution: withExportsVisible(job.resolution, rules) }, pool);
-      throw new ArweldError("incompatible-inputs", {
-        place: output,
-        reason: `${job.resolution.objects[0].member.place} is ${format} object, which cannot go into a .${outputKind}`,
-        remedy: `Name the output *.${fitting}.`,
-      });
-    },
-  };
-}
-
 /** The same resolution, with every kept name visible and every other one hidden, unless the runtime needs it. */
-function withExportsVisible(resolution: Resolution, { namePrefix }: LinkerRules): Resolution {
+export function withExportsVisible(resolution: Resolution, target: Target): Resolution {
+  const { namePrefix } = rulesFor(target);
   const { names, columns } = resolution;
   const flags = sharedInt32s(columns.flags.length);
   flags.set(columns.flags);
   const binding = sharedBytes(columns.binding.length);
   binding.set(columns.binding);
-  const isMachO = namePrefix !== "";
+  const isMachO = target.format === "macho";
   let usesLibcxx: boolean | undefined;
   const comparesAddresses = (): boolean =>
     (usesLibcxx ??=
@@ -48,7 +31,7 @@ function withExportsVisible(resolution: Resolution, { namePrefix }: LinkerRules)
       flags[id] = (flags[id] & ~INVISIBLE) | (direct && !isMachO ? SymbolFlag.ProtectedVisibility : 0);
       if (direct && isMachO && binding[id] === Binding.Weak) binding[id] = Binding.Strong;
     } else if (columns.scope[id] === Scope.Shared) {
-      const name = names.text(id).slice(namePrefix.length);
+      const name = cName(names.text(id), namePrefix);
       // Two unwinders cannot work on one exception, and libc++ tells types apart by the address of their type info.
       const needed = name.startsWith("_Unwind_") || (isPlainTypeInfo(name) && comparesAddresses());
       if (!needed) flags[id] |= SymbolFlag.HiddenVisibility;

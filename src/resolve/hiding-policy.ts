@@ -1,7 +1,9 @@
 // Turns the patterns, lists and version scripts that the user gave into one set of rules.
 import { readListFile, readTextFile } from "../io/text/text-file.js";
+import type { HidingSettings } from "../options/selection-options.js";
+import { respelled } from "../patterns/c-prefix.js";
 import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from "../patterns/name-matchers.js";
-import { compileRustRegex } from "../patterns/rust-regex.js";
+import { compileRustRegexes } from "../patterns/rust-regex.js";
 import { parseVersionScript, type ScriptEntry } from "./version-script.js";
 
 /** Of the rules that match a name, the highest decides. Odd ones keep, and even ones hide. */
@@ -39,20 +41,11 @@ export interface HidingPolicy {
   readonly options: readonly string[];
 }
 
-export interface HidingOptions {
-  readonly keep: readonly string[];
-  readonly remove: readonly string[];
-  readonly exportedSymbolsLists: readonly string[];
-  readonly unexportedSymbolsLists: readonly string[];
-  readonly versionScripts: readonly string[];
-  readonly localizeHidden: boolean;
-}
-
-export async function readHidingPolicy(options: HidingOptions): Promise<HidingPolicy> {
+export async function readHidingPolicy(options: HidingSettings): Promise<HidingPolicy> {
   const { keep, remove, exportedSymbolsLists, unexportedSymbolsLists, versionScripts, localizeHidden } = options;
   const patterns = [
-    ...keep.map((source) => regexRule("-k", source, Precedence.Keep)),
-    ...remove.map((source) => regexRule("-r", source, Precedence.Hide)),
+    ...(await regexRules("-k", keep, Precedence.Keep)),
+    ...(await regexRules("-r", remove, Precedence.Hide)),
   ];
   const fromFiles: SymbolRule[][] = [];
   for (const path of exportedSymbolsLists) fromFiles.push(await listRules(path, Precedence.Keep));
@@ -73,22 +66,22 @@ export async function readHidingPolicy(options: HidingOptions): Promise<HidingPo
   };
 }
 
-function regexRule(flag: string, source: string, precedence: number): SymbolRule {
-  const regex = compileRustRegex(source);
-  return {
-    place: `${flag} '${source}'`,
+async function regexRules(flag: string, sources: readonly string[], precedence: number): Promise<SymbolRule[]> {
+  return (await compileRustRegexes(sources)).map((regex, i) => ({
+    place: `${flag} '${sources[i]}'`,
     precedence,
-    readings: (namePrefix) => [...new Set(["", namePrefix])].map((prefix) => regexMatcher(source, regex, prefix)),
-  };
+    readings: (namePrefix) => [...new Set(["", namePrefix])].map((prefix) => regexMatcher(sources[i], regex, prefix)),
+  }));
 }
 
 /** A list is written with Mach-O's underscore or without it, and serves both formats either way. */
 async function listRules(path: string, precedence: number): Promise<SymbolRule[]> {
   return (await readListFile(path, "the symbol list")).map(({ text, place }) => {
     const entry = text.replace(/\s#.*/s, "").trimEnd();
-    const other = (namePrefix: string): string => (namePrefix === "" ? entry.replace(/^_/, "") : namePrefix + entry);
     const readings = (namePrefix: string): NameMatcher[] =>
-      [...new Set([entry, other(namePrefix)])].map((spelling) => wildcardMatcher(spelling, place));
+      [entry, respelled(entry, namePrefix)].flatMap((spelling) =>
+        spelling === undefined ? [] : wildcardMatcher(spelling, place),
+      );
     return { place, entry, precedence, readings };
   });
 }

@@ -1,6 +1,6 @@
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
-import type { LinkerRules } from "../model/resolution.js";
+import type { LinkerRules } from "../model/object-formats.js";
 import { type Catalog, Seen } from "./catalog.js";
 import { Companions } from "./companions.js";
 import { DefinedNames } from "./defined-names.js";

@@ -1,8 +1,4 @@
-import type { LoadedMember } from "../model/member.js";
-
-export function compareContents(a: LoadedMember, b: LoadedMember): number {
-  return Buffer.compare(a.bytes, b.bytes);
-}
+import { compareContents, type LoadedMember } from "../model/member.js";
 
 /** For each member, the first one by position that has the same bytes, which may be itself. */
 export function findOriginals(ordered: readonly LoadedMember[]): Map<LoadedMember, LoadedMember> {

@@ -1,6 +1,7 @@
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";
+import { describeKind, isForeignCode, isLinkable, isLto } from "../model/member-kind.js";
 
 /** A member that is no native object, and why it cannot just be left out. */
 export interface Unlinkable {
@@ -9,7 +10,9 @@ export interface Unlinkable {
 }
 
 export function findNeeded(selected: readonly LoadedMember[]): Unlinkable | undefined {
-  const member = selected.find(({ summary, globals }) => summary.opaque && (summary.opaqueCode || globals.count > 0));
+  const member = selected.find(
+    ({ summary, globals }) => isForeignCode(summary) || (summary.kind === "data" && globals.count > 0),
+  );
   return member && { member, why: "needed" };
 }
 
@@ -19,7 +22,7 @@ export function findUndescribed(members: readonly LoadedMember[]): Unlinkable | 
   const isMarker = (name: Uint8Array): boolean => Buffer.from(name).toString() === "__gnu_lto_slim";
   const member = members.find(
     ({ summary, indexedNames }) =>
-      summary.opaqueCode && summary.symbolsUnread && (indexedNames()?.some(isMarker) ?? true),
+      isForeignCode(summary) && summary.symbolsUnread && (indexedNames()?.some(isMarker) ?? true),
   );
   return member && { member, why: "undescribed" };
 }
@@ -32,18 +35,12 @@ const OPENINGS: Record<Unlinkable["why"], string> = {
 };
 
 export function describeUnlinkable({ member, why }: Unlinkable): string {
-  return `${OPENINGS[why]} is ${member.summary.opaque}, which the built-in linker cannot link`;
-}
-
-/** Whether a compiler's back end can turn it into an object that the built-in linker can link. */
-export function isLto({ summary }: LoadedMember): boolean {
-  const { opaque, format } = summary;
-  return (opaque === "LLVM bitcode" || opaque === "GCC LTO bytecode") && format !== "wasm" && format !== "coff";
+  return `${OPENINGS[why]} is ${describeKind(member.summary)}, which the built-in linker cannot link`;
 }
 
 export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --linker builtin"): ArweldError {
   const { member } = unlinkable;
-  const own = isLto(member) ? `${firstRemedy}, build it as a native object (without -flto), leave` : "Leave";
+  const own = isLto(member.summary) ? `${firstRemedy}, build it as a native object (without -flto), leave` : "Leave";
   return new ArweldError("unlinkable-member", {
     place: member.place,
     reason: describeUnlinkable(unlinkable),
@@ -54,9 +51,9 @@ export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --li
 /** Says what was left out that its owner might miss. */
 export function describeLeftOut(leftOut: readonly LoadedMember[]): Diagnostic[] {
   const initializers = leftOut.filter(({ summary }) => summary.hasInitializers).map(({ place }) => place);
-  const opaque = leftOut
-    .filter(({ summary }) => summary.opaque)
-    .map(({ place, summary }) => `${place} (${summary.opaque})`);
+  const unlinkable = leftOut
+    .filter(({ summary }) => !isLinkable(summary))
+    .map(({ place, summary }) => `${place} (${describeKind(summary)})`);
   const notes: Diagnostic[] = [];
   if (initializers.length > 0) {
     notes.push(
@@ -66,10 +63,10 @@ export function describeLeftOut(leftOut: readonly LoadedMember[]): Diagnostic[] 
       }),
     );
   }
-  if (opaque.length > 0) {
+  if (unlinkable.length > 0) {
     notes.push(
       note("members-not-linkable", {
-        ...listing("these members cannot be linked, and are left out since no symbol leads to them", opaque),
+        ...listing("these members cannot be linked, and are left out since no symbol leads to them", unlinkable),
         remedy: "If one must be in, build it as a native object; --exclude silences this note.",
       }),
     );

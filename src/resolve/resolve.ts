@@ -1,7 +1,9 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";
-import type { LinkerRules, Resolution } from "../model/resolution.js";
+import { isLinkable } from "../model/member-kind.js";
+import type { LinkerRules } from "../model/object-formats.js";
+import type { Resolution } from "../model/resolution.js";
 import { buildCatalog, type Catalog } from "./catalog.js";
 import { judgeNames, type NameVerdicts } from "./hiding.js";
 import type { HidingPolicy } from "./hiding-policy.js";
@@ -49,7 +51,7 @@ export function resolveSymbols(input: ResolveInput): Resolved {
   const { originalOf, catalog, verdicts, selected, unlinkable } = select(input);
   if (unlinkable !== undefined) throw unlinkableError(unlinkable);
 
-  const merged = catalog.candidates.filter(({ member }, rank) => selected[rank] && !member.summary.opaque);
+  const merged = catalog.candidates.filter(({ member }, rank) => selected[rank] && isLinkable(member.summary));
   if (merged.length === 0) throw nothingSelected();
   const byMember = new Map(merged.map((object) => [object.member, object]));
   const objects = input.ordered.flatMap((member) => byMember.get(member) ?? []);

@@ -2,7 +2,8 @@ import { append } from "../collections/lists-by-key.js";
 import { MinHeap } from "../collections/min-heap.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { Member } from "../model/member.js";
-import { type LinkerRules, NO_DEFINER, type ResolvedObject } from "../model/resolution.js";
+import type { LinkerRules } from "../model/object-formats.js";
+import { NO_DEFINER, type ResolvedObject } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { NameVerdicts } from "./hiding.js";
 

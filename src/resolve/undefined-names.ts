@@ -3,8 +3,10 @@ import { ArweldError } from "../messages/errors.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import { isLinkerMade } from "../model/linker-made-names.js";
 import type { LoadedMember, Target } from "../model/member.js";
+import { rulesFor } from "../model/object-formats.js";
 import { NO_DEFINER } from "../model/resolution.js";
-import { compileRustRegex } from "../patterns/rust-regex.js";
+import { formsOfSymbol } from "../patterns/c-prefix.js";
+import type { NamePattern } from "../patterns/rust-regex.js";
 import { buildCatalog } from "./catalog.js";
 
 export interface MissingSymbol {
@@ -34,13 +36,15 @@ export function findUndefined(members: readonly LoadedMember[]): MissingSymbol[]
   return [...found.values()];
 }
 
-/** `--no-undefined`. On Mach-O a pattern may leave out the underscore. */
-export function requireDefined(symbols: readonly MissingSymbol[], allowed: readonly string[], target: Target): void {
-  const patterns = allowed.map((source) => compileRustRegex(source));
+/** `--no-undefined`. */
+export function requireDefined(
+  symbols: readonly MissingSymbol[],
+  allowed: readonly NamePattern[],
+  target: Target,
+): void {
+  const { namePrefix } = rulesFor(target);
   const isAllowed = (name: string): boolean =>
-    patterns.some(
-      (pattern) => pattern.test(name) || (target.format === "macho" && pattern.test(name.replace(/^_/, ""))),
-    );
+    formsOfSymbol(name, namePrefix).some((form) => allowed.some((pattern) => pattern.test(form)));
   const [first, ...others] = symbols.filter(({ name, weak }) => !weak && !isLinkerMade(name) && !isAllowed(name));
   if (first === undefined) return;
   const more = listNames(others.map(({ name, neededBy }) => `${name} for ${neededBy}`));

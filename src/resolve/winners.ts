@@ -2,7 +2,9 @@ import { listNames } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { NameTable } from "../model/name-table.js";
-import { type LinkerRules, type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "../model/resolution.js";
+import type { LinkerRules } from "../model/object-formats.js";
+import { type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "../model/resolution.js";
+import { threadLocalMismatch } from "../model/thread-local-mismatch.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import type { NameVerdicts } from "./hiding.js";
 
@@ -156,12 +158,4 @@ class Contest {
     if (!(this.columns.flags[id] & SymbolFlag.ThreadLocal)) places.reverse();
     return threadLocalMismatch(this.names.text(id), places[0], places[1]);
   }
-}
-
-export function threadLocalMismatch(name: string, threadLocalIn: string, ordinaryIn: string): ArweldError {
-  return new ArweldError("incompatible-inputs", {
-    place: ordinaryIn,
-    reason: `"${name}" is an ordinary symbol here, but thread-local in ${threadLocalIn}`,
-    remedy: "Declare it the same way in both, and rebuild.",
-  });
 }

@@ -1,5 +1,6 @@
-import { accessSync, constants, readdirSync, realpathSync, statSync } from "node:fs";
+import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { namesIn } from "../io/folder-names.js";
 
 const EXTENSION = process.platform === "win32" ? ".exe" : "";
 
@@ -21,7 +22,7 @@ export function findProgram(name: string): string | undefined {
   const plain = locateProgram(name);
   if (plain !== undefined) return plain;
   const versioned = pathFolders().flatMap((folder) =>
-    listFolder(folder)
+    namesIn(folder)
       .filter((file) => file.startsWith(name) && /^-?\d+(?:\.\d+)*$/.test(file.slice(name.length)))
       .map((file) => ({ path: join(folder, file), version: Math.abs(parseFloat(file.slice(name.length))) })),
   );
@@ -32,15 +33,6 @@ export function findProgram(name: string): string | undefined {
 export function findProgramBeside(companion: string | undefined, name: string): string | undefined {
   const beside = companion === undefined ? undefined : locateProgram(join(dirname(realpathSync(companion)), name));
   return beside ?? findProgram(name);
-}
-
-/** Empty for a folder that cannot be read. */
-export function listFolder(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
 }
 
 function isProgram(path: string): boolean {

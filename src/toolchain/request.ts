@@ -1,7 +1,8 @@
 // What the options and the environment ask of the system's relocatable link.
-import { type LinkJob, prelinkerOf } from "../link/linker.js";
-import { isSharedLibrary, type Settings } from "../options/merge-options.js";
-import { usage } from "../options/option-types.js";
+import type { LinkJob } from "../link/linker.js";
+import { usage } from "../messages/errors.js";
+import { isSharedLibrary, type Settings } from "../options/merge-settings.js";
+import { prelinkerOf } from "../options/prelinker.js";
 
 export interface NamedLinker {
   readonly command: string;

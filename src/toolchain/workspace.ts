@@ -9,7 +9,7 @@ import { writeAtomically } from "../io/write-file.js";
 import { throwIfAborted } from "../messages/abort.js";
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
-import type { Settings } from "../options/merge-options.js";
+import type { Settings } from "../options/merge-settings.js";
 
 /** A program, then its arguments. No shell ever sees one. */
 export type Command = readonly string[];

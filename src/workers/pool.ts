@@ -1,38 +1,43 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { runTask, type TaskInput, type TaskName, type TaskOutput } from "../commands/tasks.js";
 import { throwIfAborted } from "../messages/abort.js";
 import { ArweldError } from "../messages/errors.js";
 import type { ProgressMeter } from "../messages/progress.js";
 import { allInOrder } from "./in-order.js";
 import type { Reply, Request } from "./protocol.js";
+import type { Task } from "./task.js";
 
 /** A worker takes tens of milliseconds to start and to warm up; with less input than this it would not repay them. */
 const BYTES_PER_WORKER = 12 * 2 ** 20;
 /** A worker has its next task at hand while this thread is too busy to send one. */
 const TASKS_IN_FLIGHT = 2;
 
-interface Job {
+/** One run of a task, which waits for a thread or is on one. */
+interface Call {
   readonly request: Request;
+  /** For the calling thread, which has the function at hand. */
+  readonly run: () => unknown;
   readonly resolve: (output: unknown) => void;
   readonly reject: (error: unknown) => void;
 }
 
 interface Thread {
   readonly worker: Worker;
-  readonly running: Map<number, Job>;
+  readonly running: Map<number, Call>;
   ready: boolean;
 }
 
 /** Runs tasks on up to `jobs` threads. The calling thread is one of them, so nothing waits for a worker to start. */
 export class WorkerPool {
   private readonly threads: Thread[] = [];
-  private readonly queue: Job[] = [];
+  private readonly queue: Call[] = [];
   private nextId = 0;
   private workingHere = false;
   private failure: ArweldError | undefined;
 
   constructor(
+    /** The file that a worker runs. It must serve every task that `map` is given. */
+    private readonly workerFile: URL,
     private readonly jobs: number,
     private readonly signal: AbortSignal | undefined,
     private readonly progress?: ProgressMeter,
@@ -45,13 +50,13 @@ export class WorkerPool {
   }
 
   /** Runs the task once for each input. */
-  map<Name extends TaskName>(name: Name, inputs: readonly TaskInput<Name>[]): Promise<TaskOutput<Name>[]> {
+  map<Input, Output>({ name, run }: Task<Input, Output>, inputs: readonly Input[]): Promise<Output[]> {
     this.progress?.addTasks(inputs.length);
     const outputs = inputs.map(
       (input) =>
         new Promise<unknown>((resolve, reject) => {
-          this.queue.push({ request: { id: this.nextId++, name, input }, resolve, reject });
-        }).finally(() => this.progress?.finishTask()) as Promise<TaskOutput<Name>>,
+          this.queue.push({ request: { id: this.nextId++, name, input }, run: () => run(input), resolve, reject });
+        }).finally(() => this.progress?.finishTask()) as Promise<Output>,
     );
     void this.workHere();
     return allInOrder(outputs);
@@ -64,14 +69,14 @@ export class WorkerPool {
   private async workHere(): Promise<void> {
     if (this.workingHere) return;
     this.workingHere = true;
-    for (let job = this.queue.shift(); job !== undefined; job = this.queue.shift()) {
+    for (let call = this.queue.shift(); call !== undefined; call = this.queue.shift()) {
       this.feedWorkers();
       try {
         throwIfAborted(this.signal);
         if (this.failure !== undefined) throw this.failure;
-        job.resolve(await runTask(job.request.name, job.request.input));
+        call.resolve(call.run());
       } catch (error) {
-        job.reject(error);
+        call.reject(error);
       }
       // Lets replies and the abort signal in.
       await nextTurn();
@@ -83,17 +88,17 @@ export class WorkerPool {
     if (this.signal?.aborted || this.failure !== undefined) return;
     for (const { worker, running, ready } of this.threads) {
       while (ready && running.size < TASKS_IN_FLIGHT) {
-        const job = this.queue.shift();
-        if (job === undefined) return;
-        running.set(job.request.id, job);
-        worker.postMessage(job.request);
+        const call = this.queue.shift();
+        if (call === undefined) return;
+        running.set(call.request.id, call);
+        worker.postMessage(call.request);
       }
     }
   }
 
   private startThread(): Thread {
     // The caller's Node flags, such as --input-type or a loader, are not meant for our file.
-    const worker = new Worker(new URL("./worker.js", import.meta.url), { execArgv: [] });
+    const worker = new Worker(this.workerFile, { execArgv: [] });
     const thread: Thread = { worker, running: new Map(), ready: false };
     worker.on("message", (reply: Reply) => this.receive(thread, reply));
     worker.on("error", (error) => this.lose(thread, error.message));
@@ -105,10 +110,10 @@ export class WorkerPool {
     if (reply.kind === "ready") {
       thread.ready = true;
     } else {
-      const job = thread.running.get(reply.id);
+      const call = thread.running.get(reply.id);
       thread.running.delete(reply.id);
-      if (reply.kind === "done") job?.resolve(reply.output);
-      else job?.reject(reply.kind === "refused" ? new ArweldError(reply.code, reply.message) : reply.error);
+      if (reply.kind === "done") call?.resolve(reply.output);
+      else call?.reject(reply.kind === "refused" ? new ArweldError(reply.code, reply.message) : reply.error);
     }
     this.feedWorkers();
   }
@@ -118,7 +123,7 @@ export class WorkerPool {
       reason: `a worker thread stopped: ${why}`,
       remedy: "If memory is short, try again with --jobs 1.",
     });
-    for (const job of thread.running.values()) job.reject(this.failure);
+    for (const call of thread.running.values()) call.reject(this.failure);
     thread.running.clear();
   }
 }

@@ -1,9 +1,8 @@
-import type { TaskName } from "../commands/tasks.js";
 import type { ErrorCode, Message } from "../messages/errors.js";
 
 export interface Request {
   readonly id: number;
-  readonly name: TaskName;
+  readonly name: string;
   readonly input: unknown;
 }
 

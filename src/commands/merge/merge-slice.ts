@@ -1,126 +1,93 @@
 // The stages that one slice goes through: order, then resolve and link, or just a copy.
+import pLimit from "p-limit";
+import { indexMembers, loadMembers } from "../../extract/extract.js";
+import type { MemberReader } from "../../extract/read-slices.js";
 import { readRange } from "../../io/file-range.js";
-import { builtInLinker, chooseLinker, prelinkerOf } from "../../link/linker.js";
+import { combineDiagnostics } from "../../messages/combine-diagnostics.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
-import type { ProgressMeter } from "../../messages/progress.js";
-import type { IndexedMember, Library, LoadedMember, Member, MemberEntry, Slice } from "../../model/member.js";
-import type { LinkerRules } from "../../model/resolution.js";
-import type { Settings } from "../../options/merge-options.js";
-import { arrange, type Arrangement } from "../../order/arrange.js";
-import type { LayoutOrder } from "../../order/layout-order.js";
-import type { OrderEntry } from "../../order/order-file.js";
+import type { IndexedMember, InputSlices, LoadedMember, Member, Slice } from "../../model/member.js";
+import { arrange } from "../../order/arrange.js";
 import { orderMembers } from "../../order/positions.js";
-import type { OutputMember, OutputSlice } from "../../pack/pack.js";
+import type { OutputSlice } from "../../pack/pack.js";
 import { copyMembers } from "../../pack/repack.js";
-import type { SliceReport } from "../../report/merge-report.js";
-import type { SliceMap } from "../../report/slice-map.js";
-import type { HidingPolicy } from "../../resolve/hiding-policy.js";
-import { type Unlinkable, unlinkableError } from "../../resolve/left-out.js";
-import { findUnlinkable, type ResolveInput, resolveSymbols } from "../../resolve/resolve.js";
-import type { WorkerPool } from "../../workers/pool.js";
+import { reportSlice, type SliceReport } from "../../report/merge-report.js";
+import { resolveSymbols } from "../../resolve/resolve.js";
+import { allInOrder } from "../../workers/in-order.js";
+import { chooseLinker } from "./choose-linker.js";
+import { explainPrelink, explainRepack } from "./explain-slice.js";
+import { type MergeJob, resolveInput, type SliceJob } from "./merge-job.js";
+import { withNativeCode } from "./native-code.js";
 
 const PRELINKED_NAME = "merged.o";
-
-export interface Job {
-  readonly settings: Settings;
-  readonly libraries: readonly Library[];
-  readonly excluded: ReadonlySet<MemberEntry>;
-  readonly order: readonly OrderEntry[] | undefined;
-  readonly layout: LayoutOrder;
-  readonly hiding: HidingPolicy;
-  readonly pool: WorkerPool;
-  readonly progress: ProgressMeter;
-}
+/** While one slice is in a serial step, another keeps the workers busy. More would only hold more memory. */
+const SLICES_IN_FLIGHT = 2;
 
 export interface MergedSlice extends OutputSlice {
   readonly report: SliceReport;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export async function repack(slice: Slice<IndexedMember>, job: Job): Promise<MergedSlice> {
-  const { order, progress } = job;
-  progress.enter("order");
-  const compareOnDisk = (a: Member, b: Member): number => Buffer.compare(readRange(a.range), readRange(b.range));
-  const { ordered, diagnostics } = order
-    ? orderMembers(slice.members, order, compareOnDisk)
-    : { ordered: slice.members, diagnostics: [] };
-  const copied = copyMembers(ordered);
-  const map = await (await explaining(job))?.explainRepack(slice.target, ordered, job);
-  return mergedSlice(slice, ordered, copied.members, [...diagnostics, ...copied.diagnostics], map);
+/** A mode: how much of each member it reads, and what it makes of a slice. */
+export interface SliceMerger<T extends Member> {
+  readonly read: MemberReader<T>;
+  readonly merge: (slice: Slice<T>, job: SliceJob) => Promise<MergedSlice>;
 }
 
-export async function prelink(given: Slice<LoadedMember>, job: Job): Promise<MergedSlice> {
-  const { settings, libraries, layout, hiding, pool, progress } = job;
+export const REPACK: SliceMerger<IndexedMember> = { read: indexMembers, merge: repack };
+export const PRELINK: SliceMerger<LoadedMember> = { read: loadMembers, merge: prelink };
+
+export async function mergeSlices<T extends Member>(
+  { slices: given, libraries, excluded }: InputSlices<T>,
+  merger: SliceMerger<T>,
+  job: MergeJob,
+): Promise<{ slices: MergedSlice[]; diagnostics: Diagnostic[] }> {
+  const limit = pLimit(SLICES_IN_FLIGHT);
+  const slices = await allInOrder(
+    given.map((slice) => limit(() => merger.merge(slice, { ...job, libraries, excluded }))),
+  );
+  return { slices, diagnostics: combineDiagnostics(slices.map(({ diagnostics }) => diagnostics)) };
+}
+
+async function repack(slice: Slice<IndexedMember>, job: SliceJob): Promise<MergedSlice> {
+  const { target } = slice;
+  job.progress.enter("order");
+  const { ordered, diagnostics } = job.order
+    ? orderMembers(slice.members, job.order, compareOnDisk)
+    : { ordered: slice.members, diagnostics: [] };
+  const { members, ...copying } = copyMembers(ordered);
+  const map = await explainRepack(target, ordered, job);
+
+  const globalCount = members.reduce((count, { symbols }) => count + symbols.count, 0);
+  const report = reportSlice(slice, ordered, globalCount, map);
+  return { target, members, report, diagnostics: [...diagnostics, ...copying.diagnostics] };
+}
+
+async function prelink(given: Slice<LoadedMember>, job: SliceJob): Promise<MergedSlice> {
+  const { settings, libraries, layout, pool, progress } = job;
   const { slice, ...compiling } = await withNativeCode(given, job);
-  const { target, members } = slice;
-  const builtIn = await builtInLinker(target);
-  if (builtIn === undefined) throw unlinkableError({ member: members[0], why: "alone" });
-  const linker = await chooseLinker(builtIn, target, settings, hiding);
+  const { target } = slice;
+  const link = await chooseLinker(slice, job);
   progress.enter("order");
-  const ordering = arrange(members, job.order, settings);
+  const arrangement = arrange(slice.members, job.order, settings);
   progress.enter("resolve");
-  const resolved = resolveSymbols(resolveInput(ordering, job, linker.rules));
-  const { resolution } = resolved;
-  const map = (await explaining(job))?.explainPrelink(target, ordering.ordered, ordering.forced, resolved, job);
+  const resolved = resolveSymbols(resolveInput(arrangement, target, job));
+  const map = explainPrelink(target, arrangement, resolved, job);
   progress.enter("link");
+  const { resolution } = resolved;
   const { subsections, stripDebug } = settings;
   const libraryNames = libraries.map(({ name }) => name);
-  const linked = await linker.link({ target, resolution, libraryNames, layout, subsections, stripDebug }, pool);
+  const linked = await link({ target, resolution, libraryNames, layout, subsections, stripDebug }, pool);
 
+  const { contents, symbols } = linked;
   const merged = resolution.objects.map(({ member }) => member);
-  const diagnostics = [compiling, ordering, resolved, linked].flatMap((stage) => stage.diagnostics);
-  return mergedSlice(
-    slice,
-    merged,
-    [{ name: PRELINKED_NAME, contents: linked.contents, symbols: linked.symbols }],
-    diagnostics,
-    map,
-  );
-}
-
-async function explaining({ settings }: Job): Promise<typeof import("./explain-slice.js") | undefined> {
-  return settings.explain || settings.noUndefined ? import("./explain-slice.js") : undefined;
-}
-
-function resolveInput(arrangement: Arrangement, { settings, hiding }: Job, rules: LinkerRules): ResolveInput {
-  return { ...arrangement, hiding, allowMultipleDefinition: settings.allowMultipleDefinition, rules };
-}
-
-/** Has the system compile the slice's LTO members, if the user chose its linker or the job cannot do without one. */
-async function withNativeCode(
-  slice: Slice<LoadedMember>,
-  job: Job,
-): Promise<{ slice: Slice<LoadedMember>; diagnostics: Diagnostic[] }> {
-  const { target, members } = slice;
-  const first = members.find(({ summary }) => summary.opaqueCode);
-  if (first === undefined) return { slice, diagnostics: [] };
-  const prelinker = prelinkerOf(job.settings);
-  const rules = (await builtInLinker(target))?.rules;
-  const obstacle: Unlinkable | undefined =
-    rules === undefined
-      ? { member: first, why: "alone" }
-      : findUnlinkable(resolveInput(arrange(members, job.order, job.settings), job, rules));
-  if (obstacle === undefined && prelinker !== "system") return { slice, diagnostics: [] };
-  if (obstacle !== undefined && prelinker === "builtin") throw unlinkableError(obstacle);
-  return (await import("../../toolchain/prelink/lto.js")).compileLtoMembers(slice, obstacle, job.settings, job.pool);
-}
-
-function mergedSlice(
-  { target, members: all }: Slice<Member>,
-  merged: readonly Member[],
-  members: readonly OutputMember[],
-  diagnostics: readonly Diagnostic[],
-  map: SliceMap | undefined,
-): MergedSlice {
-  const wentIn = new Set(merged);
-  const report = {
-    format: target.format,
-    architecture: target.architecture,
-    platforms: target.platforms,
-    members: merged.map(({ place }) => place),
-    leftOut: all.filter((member) => !wentIn.has(member)).map(({ place }) => place),
-    globalCount: members.reduce((count, { symbols }) => count + symbols.count, 0),
-    ...(map && { map }),
+  return {
+    target,
+    members: [{ name: PRELINKED_NAME, contents, symbols }],
+    report: reportSlice(slice, merged, symbols.count, map),
+    diagnostics: [compiling, arrangement, resolved, linked].flatMap((stage) => stage.diagnostics),
   };
-  return { target, members, report, diagnostics };
+}
+
+function compareOnDisk(a: Member, b: Member): number {
+  return Buffer.compare(readRange(a.range), readRange(b.range));
 }

@@ -1,14 +1,17 @@
+import type { Settings } from "../../options/merge-settings.js";
 import { writeAtomically } from "../../io/write-file.js";
-import type { Diagnostic } from "../../messages/diagnostics.js";
-import { isSharedLibrary, type Settings } from "../../options/merge-options.js";
+import { type FinalLink, writeImage } from "../../pack/final-link.js";
+import type { OutputPlan } from "../../pack/output-plan.js";
 import { type OutputSlice, packLibrary } from "../../pack/pack.js";
+import { writeXcframework } from "../../pack/xcframework/xcframework.js";
 
-/** Writes an output that is one file. */
-export async function writeOutput(slices: readonly OutputSlice[], settings: Settings): Promise<Diagnostic[]> {
-  const { output, outputKind, signal } = settings;
-  if (isSharedLibrary(outputKind)) {
-    return (await import("../../toolchain/shared/shared-library.js")).writeSharedLibrary(slices, settings);
-  }
-  await writeAtomically(output, packLibrary(slices), signal);
-  return [];
+export function writeOutput(
+  { xcframework }: OutputPlan,
+  slices: readonly OutputSlice[],
+  image: FinalLink | undefined,
+  { output, signal }: Settings,
+): Promise<void> {
+  if (image !== undefined) return writeImage(output, image, signal);
+  if (xcframework !== undefined) return writeXcframework(output, xcframework, slices, signal);
+  return writeAtomically(output, packLibrary(slices), signal);
 }

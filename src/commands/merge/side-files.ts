@@ -1,8 +1,10 @@
 // The files that a merge writes beside its output: the map and the depfile.
 import { resolve, sep } from "node:path";
 import { writeAtomically } from "../../io/write-file.js";
-import type { Settings } from "../../options/merge-options.js";
-import { usage } from "../../options/option-types.js";
+import { usage } from "../../messages/errors.js";
+import { MERGE_OPTIONS } from "../../options/merge-options.js";
+import type { Settings } from "../../options/merge-settings.js";
+import { filesNamedBy } from "../../options/option-table.js";
 import { formatDepfile } from "../../report/depfile.js";
 import { formatMap } from "../../report/map-text.js";
 import type { MergeReport } from "../../report/merge-report.js";
@@ -15,8 +17,9 @@ export async function withSideFiles(
   writeOutput: () => Promise<void>,
 ): Promise<void> {
   const { map, depfile, signal } = settings;
+  if (map === undefined && depfile === undefined) return writeOutput();
   const output = resolve(settings.output);
-  const read = [...libraryFiles, ...textFilesOf(settings)].map((path) => resolve(path));
+  const read = [...libraryFiles, ...filesNamedBy(settings, MERGE_OPTIONS)].map((path) => resolve(path));
   const taken = new Set([output, ...read]);
   const replacedFolders = [output, `${output}.dSYM`];
   const beside = (option: string, path: string, text: string, inner: () => Promise<void>): (() => Promise<void>) => {
@@ -37,15 +40,4 @@ export async function withSideFiles(
     write = beside("--depfile", depfile, formatDepfile(settings.output, dependencies), write);
   }
   await write();
-}
-
-function textFilesOf(settings: Settings): string[] {
-  const { orderFile, symbolOrderFile, sectionOrderFile } = settings;
-  const lists = [
-    settings.exportedSymbolsLists,
-    settings.unexportedSymbolsLists,
-    settings.versionScripts,
-    settings.dependsOn,
-  ];
-  return [orderFile, symbolOrderFile, sectionOrderFile, ...lists.flat()].filter((path) => path !== undefined);
 }

@@ -1,10 +1,9 @@
 import { basename, dirname, join, relative } from "node:path";
+import { HEADERS_FOLDER } from "../../formats/xcframework/manifest.js";
 import { type BundleFolder, realPathOf } from "../../io/bundle-folder.js";
 import { listFolder, listTree } from "../../io/file-tree.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { BundleContents, LibrarySource } from "../../model/member.js";
-
-export const HEADERS_FOLDER = "Headers";
 
 /** What describes or signs a framework, and so means nothing without it. */
 const ABOUT_THE_FRAMEWORK = /^(?:Info\.plist|PkgInfo|_CodeSignature|Versions)$/;

@@ -1,6 +1,12 @@
 import { join, sep } from "node:path";
 import { startsWith } from "../../formats/bytes.js";
-import { damagedBundle, MANIFEST, type ManifestEntry, readManifest } from "../../formats/xcframework/manifest.js";
+import {
+  damagedBundle,
+  HEADERS_FOLDER,
+  MANIFEST,
+  type ManifestEntry,
+  readManifest,
+} from "../../formats/xcframework/manifest.js";
 import type { BundleFolder } from "../../io/bundle-folder.js";
 import { listFolder, listTree, type TreeFile } from "../../io/file-tree.js";
 import { readTextFile } from "../../io/text/text-file.js";
@@ -9,13 +15,14 @@ import type { BundleContents, LibrarySource } from "../../model/member.js";
 import { withInputFile } from "../input-file.js";
 import { refuseLookalike } from "../mix-ups.js";
 import type { SliceChoice } from "../slice-choice.js";
-import { HEADERS_FOLDER, openFramework } from "./framework.js";
+import { openFramework } from "./framework.js";
 
 /** One library for each platform. Those that `choice` passes over need not be there. */
 export async function openXcframework(bundle: BundleFolder, choice: SliceChoice): Promise<LibrarySource[]> {
   const manifest = bundle.find(bundle.root, MANIFEST);
   if (manifest === undefined) throw damagedBundle(bundle.root, `it has no ${MANIFEST}`);
-  return readManifest(await readPropertyList(manifest), manifest).map((entry) => {
+  const entries = await readManifest(await readPropertyList(manifest), manifest);
+  return entries.map((entry) => {
     const listing = { manifest, platform: entry.platform.name, architectures: entry.architectures };
     if (choice.takesAny(listing.platform, listing.architectures)) return { ...openEntry(bundle, entry), listing };
     return { path: bundle.root + sep + entry.identifier, listing, passedOver: true };

@@ -1,9 +1,9 @@
 // An xcframework's Info.plist.
-import { build, parse } from "plist";
 import { ArweldError } from "../../messages/errors.js";
 import { type BundlePlatform, findPlatform } from "./platforms.js";
 
 export const MANIFEST = "Info.plist";
+export const HEADERS_FOLDER = "Headers";
 
 /** One platform's library. Its paths are relative to the folder that `identifier` names, and are not checked here. */
 export interface ManifestEntry {
@@ -15,7 +15,8 @@ export interface ManifestEntry {
   readonly headersPath?: string;
 }
 
-export function writeManifest(entries: readonly ManifestEntry[]): Uint8Array {
+export async function writeManifest(entries: readonly ManifestEntry[]): Promise<Uint8Array> {
+  const { build } = await import("plist");
   const libraries = entries.map(({ identifier, platform, architectures, libraryPath, binaryPath, headersPath }) => ({
     ...(binaryPath && { BinaryPath: binaryPath }),
     ...(headersPath && { HeadersPath: headersPath }),
@@ -30,8 +31,8 @@ export function writeManifest(entries: readonly ManifestEntry[]): Uint8Array {
 }
 
 /** `contents` is the text of an XML property list, or the bytes of a binary one. */
-export function readManifest(contents: string | Uint8Array, place: string): ManifestEntry[] {
-  const manifest = parsePropertyList(contents, place);
+export async function readManifest(contents: string | Uint8Array, place: string): Promise<ManifestEntry[]> {
+  const manifest = await parsePropertyList(contents, place);
   const version = field(manifest, "XCFrameworkFormatVersion");
   if (typeof version === "string" && !/^1(?:\.|$)/.test(version)) {
     throw unknown(place, `its format has the version ${version}`);
@@ -87,7 +88,8 @@ function field(dictionary: unknown, key: string): unknown {
 }
 
 /** The XML parser reports faults on the console and reads on, and `plist` has no option to stop that. */
-function parsePropertyList(contents: string | Uint8Array, place: string): unknown {
+async function parsePropertyList(contents: string | Uint8Array, place: string): Promise<unknown> {
+  const { parse } = await import("plist");
   const { error: print } = console;
   console.error = (complaint: string): never => {
     throw new Error(complaint);

@@ -1,4 +1,4 @@
-import { firstWhere } from "../../resolve/defined-names.js";
+import { firstWhere } from "../../collections/binary-search.js";
 
 export const RETURN = -1;
 export const NOWHERE = -2;

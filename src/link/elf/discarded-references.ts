@@ -1,10 +1,10 @@
 // References to a discarded copy of a group, which debug info and some tables are left with.
 import { writeWord } from "../../formats/bytes.js";
 import { R_NONE, SHF_ALLOC } from "../../formats/elf/constants.js";
+import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { ArweldError } from "../../messages/errors.js";
 import { addendField, patchedField, type Site } from "./relocation-site.js";
-import { isDwarf } from "./section-roles.js";
 
 /** Tables that some compilers put outside a function's group. Their entries for a discarded copy are never read. */
 const FUNCTION_TABLES = [".gcc_except_table", ".ARM.extab", ".toc\0"];

@@ -4,7 +4,7 @@ import { type OutputFile, writeAt } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { sharedBytes } from "../../workers/shared-memory.js";
-import type { LinkedObject, Linker, LinkJob } from "../linker.js";
+import type { LinkedObject, LinkJob } from "../linker.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { mergeAddressSignificance } from "./address-significance.js";
@@ -13,26 +13,24 @@ import { mergeAbiMarks } from "./header-flags.js";
 import { layOut } from "./layout.js";
 import { memberNotes, noteHiddenIfuncs } from "./member-notes.js";
 import { buildGlobals } from "./output-globals.js";
+import { PLAN_ELF } from "./plan-object.js";
+import { orderSections } from "./section-order.js";
 import { mergeMarks } from "./whole-object-sections.js";
+import { WRITE_ELF } from "./write-object.js";
 
-export const elfLinker: Linker = {
-  rules: { namePrefix: "", weakBeatsCommon: false, weakReferencesPull: false, strictestVisibilityWins: true },
-  link: linkElf,
-};
-
-async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   const { resolution, libraryNames } = job;
   const members = resolution.objects.map(({ member }) => member);
   const target = readTarget(members[0].bytes, members[0].place);
   const hasLayout = (job.layout.symbols ?? job.layout.sections) !== undefined;
   const requests = planRequests(job).map((request) => ({ ...request, hasLayout }));
-  const plans = (await pool.map("planElf", requests)).flat();
+  const plans = (await pool.map(PLAN_ELF, requests)).flat();
   requireThreadLocalsAgree(plans, resolution);
 
   const marks = plans.map((plan) => plan.marks);
   const abi = mergeAbiMarks(marks, target.machine);
   const whole = mergeMarks(marks, target, libraryNames);
-  const order = hasLayout ? (await import("./section-order.js")).orderSections(plans, job) : undefined;
+  const order = hasLayout ? orderSections(plans, job) : undefined;
   const layout = layOut(plans, order?.sectionIndexes);
   const globals = buildGlobals(plans, layout, resolution, target);
   const made = [...globals.commonSections, ...whole.sections, ...mergeAddressSignificance(plans, layout, globals)];
@@ -49,7 +47,7 @@ async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
     const mixedHeaders = order && sharedBytes(plans.reduce((count, plan) => count + plan.sectionCount, 0) * headerSize);
     const shared = { ...facts, joined: layout.joined, indexByName: globals.indexByName, file, mixedHeaders };
     await pool.map(
-      "writeElf",
+      WRITE_ELF,
       batchesOf(planned, ({ bytes }) => bytes.length).map((objects) => ({ ...shared, objects })),
     );
     if (mixedHeaders) writeAt(file, facts.offsets.headers + headerSize, mixedHeaders);

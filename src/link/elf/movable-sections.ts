@@ -4,7 +4,7 @@ import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { MemberEntry, Target } from "../../model/member.js";
-import type { LayoutOrder, Movable, Ordering } from "../../order/layout-order.js";
+import type { LayoutOrder, Movable, Ordering } from "../../model/ordering.js";
 import { hasGatheredName } from "./gathered-names.js";
 import { Fate, NO_NAME, type ObjectPlan } from "./plan.js";
 

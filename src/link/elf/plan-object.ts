@@ -4,6 +4,7 @@ import { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
+import type { Task } from "../../workers/task.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { InputSymbols } from "./input-symbols.js";
 import type { ObjectPlan } from "./plan.js";
@@ -25,7 +26,9 @@ export interface ElfPlanRequest extends PlanRequest {
   readonly hasLayout: boolean;
 }
 
-export function planObjects(request: ElfPlanRequest): ObjectPlan[] {
+export const PLAN_ELF: Task<ElfPlanRequest, ObjectPlan[]> = { name: "planElf", run: planObjects };
+
+function planObjects(request: ElfPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
   return request.objects.map((input) => withScratch(() => planObject(input, request, arena)));
 }

@@ -1,5 +1,6 @@
 import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
+import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
 import { type NameColumns, Scope } from "../../model/resolution.js";
@@ -7,7 +8,6 @@ import type { SharedArena } from "../../workers/shared-memory.js";
 import { mapFrameOffset } from "./eh-frame.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { Fate, NO_NAME, NO_SLOT, type SectionPlan, type SymbolPlan } from "./plan.js";
-import { isDwarf } from "./section-roles.js";
 
 /** Numbers the symbols that are local in the output: the object's own locals, what is hidden, and copies that lost. */
 export function planSymbols(

@@ -1,5 +1,6 @@
 import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
 import * as C from "../../formats/elf/constants.js";
+import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
@@ -117,9 +118,4 @@ function roleByName(object: ElfObject, section: number): Role {
   const verdict = BY_NAME.find(([prefix]) => object.nameStartsWith(section, prefix))?.[1] ?? Role.Apart;
   if (typeof verdict === "string") throw unsupported(object.place, `section ${object.name(section)}, ${verdict}`);
   return verdict;
-}
-
-export function isDwarf(object: ElfObject, section: number): boolean {
-  if (object.sectionFlags(section) & C.SHF_ALLOC) return false;
-  return object.nameStartsWith(section, ".debug_") || object.nameStartsWith(section, ".zdebug_");
 }

@@ -9,6 +9,7 @@ import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-tabl
 import { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
 import { type OutputFile, OutputStream } from "../../io/output-file.js";
 import { withScratch } from "../../workers/scratch-memory.js";
+import type { Task } from "../../workers/task.js";
 import { writeFrames } from "./eh-frame.js";
 import type { FileFacts } from "./file-plan.js";
 import type { JoinedSection, Placement } from "./layout.js";
@@ -37,7 +38,9 @@ export interface WriteRequest extends FileFacts {
 /** Zeroed memory for `size` bytes at `offset` in the table that starts at `table`. */
 type Claim = (table: number, offset: number, size: number) => Uint8Array;
 
-export function writeObjects(request: WriteRequest): void {
+export const WRITE_ELF: Task<WriteRequest, void> = { name: "writeElf", run: writeObjects };
+
+function writeObjects(request: WriteRequest): void {
   const streams = new Map<number, OutputStream>();
   const claim: Claim = (table, offset, size) => {
     if (size === 0) return NO_BYTES;

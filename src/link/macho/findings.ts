@@ -1,7 +1,7 @@
 // Turns what planning noticed in single objects into the link's decisions and messages.
 import { type Diagnostic, listing, note, warning } from "../../messages/diagnostics.js";
+import type { LayoutOrder } from "../../model/ordering.js";
 import type { Resolution } from "../../model/resolution.js";
-import type { LayoutOrder } from "../../order/layout-order.js";
 import { NO_NAME, type ObjectPlan } from "./plan.js";
 
 /** Whether the output gets `MH_SUBSECTIONS_VIA_SYMBOLS`. */

@@ -3,7 +3,7 @@ import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import type { DeferredBytes, OutputFile } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
-import type { LinkedObject, Linker, LinkJob } from "../linker.js";
+import type { LinkedObject, LinkJob } from "../linker.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { encodeDataInCode, encodeHints } from "./code-annotations.js";
@@ -15,27 +15,23 @@ import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { assembleObject, relocationsOffsetOf } from "./object-file.js";
 import { type Fragment, syntheticFragment } from "./plan.js";
+import { PLAN_MACHO } from "./plan-object.js";
+import { SymbolOrder } from "./symbol-order.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
+import { WRITE_MACHO } from "./write-object.js";
 
-export const machOLinker: Linker = {
-  rules: { namePrefix: "_", weakBeatsCommon: true, weakReferencesPull: true, strictestVisibilityWins: false },
-  link: linkMachO,
-};
-
-async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   const { resolution } = job;
   const { cpu } = job.target;
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
   const pointerSize = cpu.type === CPU_TYPE_ARM64_32 ? 4 : 8;
 
-  const order =
-    job.layout.symbols &&
-    new (await import("./symbol-order.js")).SymbolOrder(job.layout.symbols, resolution, job.target);
+  const order = job.layout.symbols && new SymbolOrder(job.layout.symbols, resolution, job.target);
   const requests = planRequests(job).map((request) => ({
     ...request,
     listed: order && request.objects.map(({ position }) => order.symbolsOf(position)),
   }));
-  const plans = (await pool.map("planMachO", requests)).flat();
+  const plans = (await pool.map(PLAN_MACHO, requests)).flat();
   requireThreadLocalsAgree(plans, resolution);
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
   const commons = mergeCommons(plans, resolution);
@@ -102,7 +98,7 @@ function sectionsAndRelocations(
   const writeTo = async (file: OutputFile): Promise<void> => {
     const shared = { indexByName, symbols: records, pointerSize, file, relocationsOffset };
     await pool.map(
-      "writeMachO",
+      WRITE_MACHO,
       batches.map((objects) => ({ ...shared, objects })),
     );
   };

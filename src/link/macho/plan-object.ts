@@ -7,6 +7,7 @@ import { holdsCode } from "../../formats/macho/section.js";
 import { unsupported } from "../../messages/errors.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
+import type { Task } from "../../workers/task.js";
 import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
@@ -42,7 +43,9 @@ export interface MachOPlanRequest extends PlanRequest {
   readonly listed?: readonly (readonly number[])[];
 }
 
-export function planObjects(request: MachOPlanRequest): ObjectPlan[] {
+export const PLAN_MACHO: Task<MachOPlanRequest, ObjectPlan[]> = { name: "planMachO", run: planObjects };
+
+function planObjects(request: MachOPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
   return request.objects.map((input, i) =>
     withScratch(() => planObject(input, request.listed?.[i] ?? [], request, arena)),

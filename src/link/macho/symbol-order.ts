@@ -3,8 +3,8 @@ import * as C from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { Target } from "../../model/member.js";
+import type { Movable, Ordering } from "../../model/ordering.js";
 import type { Resolution } from "../../model/resolution.js";
-import type { Movable, Ordering } from "../../order/layout-order.js";
 import {
   type Contribution,
   type Fragment,

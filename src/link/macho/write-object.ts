@@ -13,6 +13,7 @@ import {
 import { isZerofill } from "../../formats/macho/section.js";
 import { nlistSize, SymbolTable } from "../../formats/macho/symbol-table.js";
 import { type OutputFile, OutputStream } from "../../io/output-file.js";
+import type { Task } from "../../workers/task.js";
 import type { Placement } from "./layout.js";
 import { type Contribution, FIXUP, NO_PART, NO_SYMBOL, RELOCATION, RUN, VERBATIM } from "./plan.js";
 
@@ -42,7 +43,9 @@ interface Item {
   readonly placement: Placement;
 }
 
-export function writeObjects(request: WriteRequest): void {
+export const WRITE_MACHO: Task<WriteRequest, void> = { name: "writeMachO", run: writeObjects };
+
+function writeObjects(request: WriteRequest): void {
   const { objects, indexByName, symbols, pointerSize, file, relocationsOffset } = request;
   const count = symbols.length / nlistSize(pointerSize);
   const table = new SymbolTable(dataViewOf(symbols), 0, count, NO_BYTES, pointerSize, "the merged object");

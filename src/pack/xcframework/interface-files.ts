@@ -1,7 +1,7 @@
 // The headers, module maps and Swift modules that go beside one platform's library.
 import { append } from "../../collections/lists-by-key.js";
-import { HEADERS_FOLDER } from "../../extract/bundles/framework.js";
 import { bufferOf } from "../../formats/bytes.js";
+import { HEADERS_FOLDER } from "../../formats/xcframework/manifest.js";
 import { readRange } from "../../io/file-range.js";
 import type { TreeFile } from "../../io/file-tree.js";
 import type { FolderFile } from "../../io/write-folder.js";

@@ -1,30 +1,27 @@
 import { existsSync, statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { append } from "../../collections/lists-by-key.js";
-import { HEADERS_FOLDER } from "../../extract/bundles/framework.js";
-import { formatName } from "../../extract/compatibility.js";
-import type { InputSlices } from "../../extract/read-slices.js";
-import { MANIFEST, type ManifestEntry, writeManifest } from "../../formats/xcframework/manifest.js";
+import { HEADERS_FOLDER, MANIFEST, type ManifestEntry, writeManifest } from "../../formats/xcframework/manifest.js";
 import { type BundlePlatform, libraryIdentifier, platformNamed } from "../../formats/xcframework/platforms.js";
 import { isInside, realPathOf } from "../../io/bundle-folder.js";
 import { listTree } from "../../io/file-tree.js";
 import { type FolderFile, writeFolderAtomically } from "../../io/write-folder.js";
+import { combineDiagnostics } from "../../messages/combine-diagnostics.js";
 import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
-import { ArweldError } from "../../messages/errors.js";
-import type { Member, Slice } from "../../model/member.js";
-import type { Settings } from "../../options/merge-options.js";
-import { usage } from "../../options/option-types.js";
-import { combineDiagnostics } from "../../report/merge-report.js";
+import { ArweldError, usage } from "../../messages/errors.js";
+import type { InputSlices, Member, Slice } from "../../model/member.js";
+import { formatName } from "../../model/object-formats.js";
+import type { Settings } from "../../options/merge-settings.js";
 import { type OutputSlice, packLibrary } from "../pack.js";
 import { requireReplaceable } from "./destination.js";
 import { describeTopModuleMap, type InterfaceFile, joinInterfaces } from "./interface-files.js";
 
-/** All of an xcframework but its libraries, so that its faults show before anything is linked. */
+/** All of an xcframework but its libraries. */
 export interface XcframeworkPlan {
   readonly diagnostics: readonly Diagnostic[];
   /** The headers and module maps that it takes. */
   readonly filesRead: readonly string[];
-  write(slices: readonly OutputSlice[]): Promise<void>;
+  readonly folders: readonly PlatformFolder[];
 }
 
 interface PlatformFolder {
@@ -35,7 +32,7 @@ interface PlatformFolder {
 }
 
 export function planXcframework({ libraries, slices }: InputSlices<Member>, settings: Settings): XcframeworkPlan {
-  const { output, signal } = settings;
+  const { output } = settings;
   const libraryPath = libraryNameFor(output);
   requireReplaceable(output);
   const given = settings.headers === undefined ? undefined : listGivenHeaders(settings.headers, output);
@@ -64,16 +61,22 @@ export function planXcframework({ libraries, slices }: InputSlices<Member>, sett
   return {
     diagnostics: combineDiagnostics(folders.map(({ diagnostics }) => diagnostics)),
     filesRead: folders.flatMap(({ sources }) => sources.map(({ range }) => range.file.path)),
-    write: (merged) => writeFolderAtomically(output, filesOf(folders, merged), requireReplaceable, signal),
+    folders,
   };
 }
 
-function filesOf(folders: readonly PlatformFolder[], slices: readonly OutputSlice[]): FolderFile[] {
+export async function writeXcframework(
+  output: string,
+  { folders }: XcframeworkPlan,
+  slices: readonly OutputSlice[],
+  signal: AbortSignal | undefined,
+): Promise<void> {
   const contents = folders.flatMap(({ entry: { identifier, libraryPath, platform }, files }) => {
     const pieces = packLibrary(slices.filter(({ target }) => target.platforms[0] === platform.name));
     return [{ path: [libraryPath], pieces }, ...files].map((file) => ({ ...file, path: [identifier, ...file.path] }));
   });
-  return [...contents, { path: [MANIFEST], pieces: [writeManifest(folders.map(({ entry }) => entry))] }];
+  const manifest = { path: [MANIFEST], pieces: [await writeManifest(folders.map(({ entry }) => entry))] };
+  await writeFolderAtomically(output, [...contents, manifest], requireReplaceable, signal);
 }
 
 /** Xcode links it with -l, so its name must begin with "lib". */

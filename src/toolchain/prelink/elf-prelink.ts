@@ -8,8 +8,9 @@ import type { Diagnostic } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { Binding, NO_GROUP, SymbolFlag } from "../../model/global-symbols.js";
 import type { LoadedMember } from "../../model/member.js";
+import { rulesFor } from "../../model/object-formats.js";
 import { type Resolution, Scope } from "../../model/resolution.js";
-import type { Settings } from "../../options/merge-options.js";
+import type { Settings } from "../../options/merge-settings.js";
 import type { HidingPolicy } from "../../resolve/hiding-policy.js";
 import { resolveSymbols } from "../../resolve/resolve.js";
 import type { WorkerPool } from "../../workers/pool.js";
@@ -22,21 +23,21 @@ import { type Adjustment, writeInputs } from "./input-files.js";
 const REMEDY = "Check the linker's flags, choose another linker with --linker, or use --linker builtin.";
 
 export function afterSystemLinker(builtIn: Linker, settings: Settings, hiding: HidingPolicy): Linker {
-  const { rules } = builtIn;
-  return {
-    rules,
-    async link(job, pool) {
-      requireNoLayout(job, "Drop either it or the system's linker; --linker builtin overrides ARMERGE_LDFLAGS.");
-      requireNoLegacyInitializers(job.resolution);
-      const { joined, diagnostics } = await inWorkspace(settings, (workspace) => join(workspace, job.resolution, pool));
-      const members = [joined];
-      const input = { members, ordered: members, forced: new Set(members), allowMultipleDefinition: false };
-      // Without `options`, an API that went missing is not blamed on the patterns.
-      const { resolution } = resolveSymbols({ ...input, hiding: { ...hiding, options: [] }, rules });
-      requireSameApi(job.resolution, resolution, joined.place);
-      const linked = await builtIn.link({ ...job, resolution }, pool);
-      return { ...linked, diagnostics: [...diagnostics, ...linked.diagnostics] };
-    },
+  return async (job, pool) => {
+    requireNoLayout(job, "Drop either it or the system's linker; --linker builtin overrides ARMERGE_LDFLAGS.");
+    requireNoLegacyInitializers(job.resolution);
+    const { joined, diagnostics } = await inWorkspace(settings, (workspace) => join(workspace, job.resolution, pool));
+    const members = [joined];
+    const input = { members, ordered: members, forced: new Set(members), allowMultipleDefinition: false };
+    // Without `options`, an API that went missing is not blamed on the patterns.
+    const { resolution } = resolveSymbols({
+      ...input,
+      hiding: { ...hiding, options: [] },
+      rules: rulesFor(job.target),
+    });
+    requireSameApi(job.resolution, resolution, joined.place);
+    const linked = await builtIn({ ...job, resolution }, pool);
+    return { ...linked, diagnostics: [...diagnostics, ...linked.diagnostics] };
   };
 }
 

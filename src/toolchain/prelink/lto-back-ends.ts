@@ -22,7 +22,7 @@ export function backEndsFor(
 ): (member: LoadedMember, triple: string | undefined, folder: string) => Promise<BackEnd> {
   const found: Partial<Record<"gcc" | "clang" | "ld.lld", Promise<string | undefined>>> = {};
   return async ({ summary }, triple, folder) => {
-    if (summary.opaque === "GCC LTO bytecode") {
+    if (summary.kind === "gcc-lto") {
       const name = gnuName("gcc", target.architecture);
       return {
         program: await (found.gcc ??= findGcc(workspace, name)),

@@ -4,13 +4,14 @@ import { basename, join } from "node:path";
 import { requireOneFormat, targetOf } from "../../extract/compatibility.js";
 import { readBitcodeSymbols } from "../../formats/bitcode/symbol-table.js";
 import { bufferOf } from "../../formats/bytes.js";
-import { prelinkerOf } from "../../link/linker.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { LoadedMember, Slice } from "../../model/member.js";
-import type { Settings } from "../../options/merge-options.js";
+import { isLto } from "../../model/member-kind.js";
+import type { Settings } from "../../options/merge-settings.js";
+import { prelinkerOf } from "../../options/prelinker.js";
 import { findOriginals } from "../../resolve/identical-members.js";
-import { describeUnlinkable, isLto, type Unlinkable, unlinkableError } from "../../resolve/left-out.js";
+import { describeUnlinkable, type Unlinkable, unlinkableError } from "../../resolve/left-out.js";
 import { allInOrder } from "../../workers/in-order.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { loadInPlaceOf } from "../read-back.js";
@@ -27,8 +28,8 @@ export async function compileLtoMembers(
   settings: Settings,
   pool: WorkerPool,
 ): Promise<{ slice: Slice<LoadedMember>; diagnostics: Diagnostic[] }> {
-  if (obstacle !== undefined && !isLto(obstacle.member)) throw unlinkableError(obstacle);
-  const originals = findOriginals(slice.members.filter(isLto));
+  if (obstacle !== undefined && !isLto(obstacle.member.summary)) throw unlinkableError(obstacle);
+  const originals = findOriginals(slice.members.filter(({ summary }) => isLto(summary)));
   const sources = slice.members.filter((member) => originals.get(member) === member);
   sources.forEach(requireSeparable);
   return inWorkspace(settings, async (workspace) => {
@@ -71,7 +72,7 @@ interface Compiled {
 }
 
 function tripleOf({ bytes, place, summary }: LoadedMember): string | undefined {
-  return summary.opaque === "LLVM bitcode" ? readBitcodeSymbols(bytes, place)?.triple : undefined;
+  return summary.kind === "bitcode" ? readBitcodeSymbols(bytes, place)?.triple : undefined;
 }
 
 function requireSeparable({ bytes, place }: LoadedMember): void {

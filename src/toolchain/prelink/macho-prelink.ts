@@ -5,12 +5,13 @@ import * as C from "../../formats/macho/constants.js";
 import { platformName, type PlatformVersion } from "../../formats/macho/platform.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { readRange } from "../../io/file-range.js";
-import { type LinkedObject, type Linker, type LinkJob, prelinkerOf } from "../../link/linker.js";
+import type { LinkedObject, Linker, LinkJob } from "../../link/linker.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { Binding } from "../../model/global-symbols.js";
-import { type LinkerRules, Scope, staysGlobal } from "../../model/resolution.js";
-import type { Settings } from "../../options/merge-options.js";
+import { Scope, staysGlobal } from "../../model/resolution.js";
+import type { Settings } from "../../options/merge-settings.js";
+import { prelinkerOf } from "../../options/prelinker.js";
 import { symbolList, targetFlags } from "../apple-flags.js";
 import { wholeFile } from "../read-back.js";
 import { prelinkFlags, requireNoLayout } from "../request.js";
@@ -23,7 +24,7 @@ import { prepareDefinitions, restoreDefinitions } from "./macho-symbols.js";
 const FLAGS_OFFSET = 24;
 
 /** For a user who chose the system's linker, and for processors that the built-in one does not know. */
-export function appleLinker(rules: LinkerRules, settings: Settings): Linker {
+export function appleLinker(settings: Settings): Linker {
   const prelinker = prelinkerOf(settings);
   const link = async (workspace: Workspace, job: LinkJob): Promise<LinkedObject> => {
     const tool = prelinker === "builtin" ? undefined : await machOTool(workspace);
@@ -37,7 +38,7 @@ export function appleLinker(rules: LinkerRules, settings: Settings): Linker {
     });
     return { ...linked, diagnostics: [fallback, ...linked.diagnostics] };
   };
-  return { rules, link: (job) => inWorkspace(settings, (workspace) => link(workspace, job)) };
+  return (job) => inWorkspace(settings, (workspace) => link(workspace, job));
 }
 
 function noAppleLd(found: Tool | undefined): ArweldError {

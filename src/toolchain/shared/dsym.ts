@@ -2,16 +2,15 @@
 import { basename, join } from "node:path";
 import { dataViewOf } from "../../formats/bytes.js";
 import { type FileRange, readRange } from "../../io/file-range.js";
-import { type FolderFile, writeFolderAtomically } from "../../io/write-folder.js";
+import type { FolderFile } from "../../io/write-folder.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
-import { ArweldError } from "../../messages/errors.js";
 import { universalImage } from "../../pack/universal-image.js";
 import { allInOrder } from "../../workers/in-order.js";
-import { findProgramBeside, listFolder } from "../find-program.js";
+import { findProgramBeside } from "../find-program.js";
 import { wholeFile } from "../read-back.js";
 import type { Tool } from "../tools.js";
 import { describeFailure, warningsOf, type Workspace } from "../workspace.js";
-import type { LinkedSlice } from "./dylib.js";
+import type { LinkedSlice } from "./linked-slice.js";
 
 const PLIST = ["Contents", "Info.plist"];
 /** Where DWARF 5 has its file names. */
@@ -62,19 +61,4 @@ export async function makeDsym(
 function hasSection(image: FileRange, name: string): boolean {
   const commandsSize = dataViewOf(readRange({ ...image, size: 24 })).getUint32(20, true);
   return Buffer.from(readRange({ ...image, size: Math.min(32 + commandsSize, image.size) })).includes(name);
-}
-
-/** Replacing a folder deletes all that is in it, so it must be a bundle, or empty. */
-function requireReplaceable(path: string): void {
-  const names = listFolder(path);
-  if (names.length === 0 || names.includes("Contents")) return;
-  throw new ArweldError("unwritable-output", {
-    place: path,
-    reason: "this exists and is not a .dSYM, so arweld will not replace it",
-    remedy: "Move or delete it, or name another output.",
-  });
-}
-
-export function writeDsym(path: string, files: readonly FolderFile[], signal: AbortSignal | undefined): Promise<void> {
-  return writeFolderAtomically(path, files, requireReplaceable, signal);
 }

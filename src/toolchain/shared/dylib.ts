@@ -3,9 +3,10 @@ import { dataViewOf } from "../../formats/bytes.js";
 import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { type FileRange, readRange } from "../../io/file-range.js";
-import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
+import { listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { isLinkerMade } from "../../model/linker-made-names.js";
+import type { FinalLink } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";
 import { universalImage } from "../../pack/universal-image.js";
 import { allInOrder } from "../../workers/in-order.js";
@@ -15,18 +16,8 @@ import { machOTool, type Tool } from "../tools.js";
 import type { Workspace } from "../workspace.js";
 import { findSdk, sdkFlags, stubFlags } from "./apple-sdk.js";
 import { makeDsym } from "./dsym.js";
+import type { LinkedSlice } from "./linked-slice.js";
 import { writePrelinked } from "./prelinked-file.js";
-import type { FinalLink } from "./shared-library.js";
-
-export interface LinkedSlice {
-  readonly cpu: Cpu;
-  readonly range: FileRange;
-  /** Where the object that its debug map names is. */
-  readonly objectFolder: string;
-  readonly debugSections: readonly string[];
-  readonly unbound: readonly string[];
-  readonly diagnostics: readonly Diagnostic[];
-}
 
 export async function linkDylib(workspace: Workspace, slices: readonly OutputSlice[]): Promise<FinalLink> {
   const tool = await machOTool(workspace);

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { bufferOf } from "../../formats/bytes.js";
 import { EI } from "../../formats/elf/layouts.js";
 import { ElfObject } from "../../formats/elf/read.js";
+import { namesIn } from "../../io/folder-names.js";
 import { ArweldError } from "../../messages/errors.js";
-import { listFolder } from "../find-program.js";
 import { linuxTriple } from "../tools.js";
 import { isCxxImport, type PrelinkedFile } from "./prelinked-file.js";
 
@@ -59,7 +59,7 @@ export function requireSysroot(sdk: string): void {
 /** What a bare linker needs to bind to a sysroot's libraries. For Android, those of its oldest API level. */
 export function readSysroot(sdk: string, file: PrelinkedFile, system: ElfSystem): Sysroot {
   const android = `usr/lib/${ANDROID_TRIPLES[file.architecture]}`;
-  const levels = listFolder(join(sdk, android)).map(Number).filter(Number.isInteger);
+  const levels = namesIn(join(sdk, android)).map(Number).filter(Number.isInteger);
   const linux = linuxTriple(file.architecture);
   const folders = (
     levels.length > 0

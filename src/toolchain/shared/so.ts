@@ -2,7 +2,8 @@ import { basename } from "node:path";
 import { listing, listNames, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { isLinkerMade } from "../../model/linker-made-names.js";
-import type { Settings } from "../../options/merge-options.js";
+import type { Settings } from "../../options/merge-settings.js";
+import type { FinalLink } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";
 import { wholeFile } from "../read-back.js";
 import { namedLinker } from "../request.js";
@@ -11,7 +12,6 @@ import type { Workspace } from "../workspace.js";
 import { androidStubs } from "./android-stubs.js";
 import { cxxLibrary, type ElfSystem, readSysroot, requireSysroot, systemOf } from "./elf-system.js";
 import { type PrelinkedFile, writePrelinked } from "./prelinked-file.js";
-import type { FinalLink } from "./shared-library.js";
 
 /** What only a compiler's static libraries have, so that no loader would find it. */
 const STATIC_ONLY =

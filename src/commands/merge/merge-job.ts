@@ -1,0 +1,30 @@
+import type { InputSlices, Member, Target } from "../../model/member.js";
+import { rulesFor } from "../../model/object-formats.js";
+import type { LayoutOrder } from "../../model/ordering.js";
+import type { Settings } from "../../options/merge-settings.js";
+import type { Arrangement } from "../../order/arrange.js";
+import { readLayoutOrder } from "../../order/layout-order.js";
+import { compileRustRegexes, type NamePattern } from "../../patterns/rust-regex.js";
+import type { ResolveInput } from "../../resolve/resolve.js";
+import { type Job, withJob } from "../job.js";
+
+export interface MergeJob extends Job<Settings> {
+  readonly layout: LayoutOrder;
+  readonly allowUndefined: readonly NamePattern[];
+}
+
+/** The job once its inputs have been found. */
+export interface SliceJob extends MergeJob, Pick<InputSlices<Member>, "libraries" | "excluded"> {}
+
+export function withMergeJob<T>(settings: Settings, work: (job: MergeJob) => Promise<T>): Promise<T> {
+  return withJob(settings, async (job) => {
+    const layout = await readLayoutOrder(settings);
+    const allowUndefined = await compileRustRegexes(settings.allowUndefined);
+    return work({ ...job, layout, allowUndefined });
+  });
+}
+
+export function resolveInput(arrangement: Arrangement, target: Target, { settings, hiding }: MergeJob): ResolveInput {
+  const { allowMultipleDefinition } = settings;
+  return { ...arrangement, hiding, allowMultipleDefinition, rules: rulesFor(target) };
+}

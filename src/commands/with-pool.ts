@@ -1,0 +1,23 @@
+import { throwIfAborted } from "../messages/abort.js";
+import type { ProgressMeter } from "../messages/progress.js";
+import { WorkerPool } from "../workers/pool.js";
+
+interface PoolSettings {
+  readonly jobs: number;
+  readonly signal?: AbortSignal;
+}
+
+/** Gives `work` a pool of threads, which end when it does. */
+export async function withPool<T>(
+  { jobs, signal }: PoolSettings,
+  progress: ProgressMeter | undefined,
+  work: (pool: WorkerPool) => Promise<T>,
+): Promise<T> {
+  throwIfAborted(signal);
+  const pool = new WorkerPool(new URL("./worker.js", import.meta.url), jobs, signal, progress);
+  try {
+    return await work(pool);
+  } finally {
+    await pool.close();
+  }
+}
