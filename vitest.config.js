@@ -1,7 +1,7 @@
 import { configDefaults, defineConfig } from "vitest/config";
 
 // These link and run Linux programs, with Debian's cross compilers and qemu-user.
-const LINUX_ONLY = ["tests/elf/**", "tests/harness/elf-*.test.ts", "tests/linkers/**"];
+const LINUX_ONLY = ["tests/elf/**", "tests/harness/elf-*.test.ts", "tests/toolchain/**"];
 
 export default defineConfig({
   test: {

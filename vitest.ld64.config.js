@@ -9,7 +9,7 @@ export default defineConfig({
     ...base.test,
     include: [
       "tests/{ld64,macho,order,hiding,selection}/*.test.ts",
-      "tests/linkers/{dylib,dsym}.test.ts",
+      "tests/toolchain/{dylib,dsym}.test.ts",
       "tests/bundles/real-libraries.test.ts",
       "tests/properties/programs.test.ts",
     ],

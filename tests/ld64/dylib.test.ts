@@ -2,7 +2,6 @@
 import { dirname } from "node:path";
 import { merge } from "arweld";
 import { expect, test } from "vitest";
-import { messages } from "../linkers/tool-runs.js";
 import { announcing } from "../order/announcing.js";
 import { loadCommands } from "../support/macho/listings.js";
 import { patched } from "../support/macho/patched.js";
@@ -12,6 +11,7 @@ import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
 import { machOLinker, runTool } from "../support/tools.js";
+import { messages } from "../toolchain/tool-runs.js";
 
 async function dylib(dir, inputs, keep = "^api") {
   const report = await merge({ inputs, output: dir.path("libsdk.dylib"), keep: [keep], linker: machOLinker() });

@@ -3,17 +3,22 @@ import { join } from "node:path";
 import { merge } from "arweld";
 import { describe, expect, test } from "vitest";
 import { identifiersIn, listedIn } from "../bundles/bundle-files.js";
-import { expectReproducible, messages } from "../linkers/tool-runs.js";
 import { announcing, runApi } from "../order/announcing.js";
 import { printed } from "../support/macho/printed.js";
 import { appleTarget, MACOS_TARGETS } from "../support/macho/target.js";
-import { linkSodiumProgram, SODIUM_FUNCTIONS, SODIUM_OUTPUT } from "../support/real/libsodium.js";
-import { sodiumLibrary, sodiumXcframework } from "../support/real/libsodium.js";
+import {
+  linkSodiumProgram,
+  SODIUM_FUNCTIONS,
+  SODIUM_OUTPUT,
+  sodiumLibrary,
+  sodiumXcframework,
+} from "../support/real/libsodium.js";
 import { linkSkiaProgram, skiaLibraries } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
 import { machOLinker } from "../support/tools.js";
+import { expectReproducible, messages } from "../toolchain/tool-runs.js";
 
 const KEEP_SODIUM = `^(${SODIUM_FUNCTIONS.join("|")})$`;
 

@@ -3,9 +3,9 @@ import { merge } from "arweld";
 import { afterAll, expect, test } from "vitest";
 import { rawArchive } from "../archives/raw-archive.js";
 import { expectError, succeeds } from "../cli/command-line.js";
-import { refusal } from "../linkers/tool-runs.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
+import { refusal } from "../toolchain/tool-runs.js";
 
 const dir = await scratchDir(MACOS_X86_64, afterAll);
 const object = await readFile(await dir.object("api.o", "int api = 1;"));
