@@ -1,4 +1,4 @@
-// What ld64.lld cannot link. tests/linkers/dylib.test.ts has the rest, for both linkers.
+// What ld64.lld cannot link. tests/toolchain/dylib.test.ts has the rest, for both linkers.
 import { dirname } from "node:path";
 import { merge } from "arweld";
 import { expect, test } from "vitest";
