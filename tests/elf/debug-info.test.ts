@@ -136,7 +136,11 @@ test("debug info in another format is dropped, with a note", async () => {
   const library = await dir.library("liba.a", c("int api(void) { return 42; }", ["-gctf"]));
   const { output, report } = await merged(dir, [library], { keep });
   expect(report.diagnostics).toMatchObject([
-    { code: "debug-info-dropped", reason: "debug info in a format other than DWARF is dropped: liba.a@a.o (.ctf)" },
+    {
+      severity: "note",
+      code: "debug-info-dropped",
+      reason: "debug info in a format other than DWARF is dropped: liba.a@a.o (.ctf)",
+    },
   ]);
   expect(await runWithEach(dir, [output], PRINT_API)).toBe("42");
 });

@@ -224,7 +224,11 @@ describe("what cannot move", () => {
     });
     const files = { symbols: "pool apart fixed constant missing movable", sections: ".init_array" };
     expect(await expectLayout(dir, library, files, "movable api")).toMatchObject([
-      { code: "unmatched-layout-entry", reason: expect.stringMatching(/: missing \(.*symbols:5\)$/) },
+      {
+        severity: "warning",
+        code: "unmatched-layout-entry",
+        reason: expect.stringMatching(/: missing \(.*symbols:5\)$/),
+      },
       staying("they are commons", "pool"),
       staying("the app's linker places their section by its name", "apart"),
       staying("they are absolute", "fixed"),

@@ -207,15 +207,14 @@ describe("versioned names", () => {
 });
 
 test.each([
-  ["aarch64", ["hidden-ifunc"]],
+  ["aarch64", [{ severity: "note", code: "hidden-ifunc" }]],
   ["x86_64", []],
-] as const)("a hidden IFUNC on %s gets the notes %j", async (arch, codes) => {
+] as const)("a hidden IFUNC on %s gets the notes %j", async (arch, expected) => {
   const dir = await scratchDir(linuxTarget(arch));
   const source = `static int one(void) { return 1; } static void *resolve(void) { return one; }
     int pick(void) __attribute__((ifunc("resolve"))); int api(void) { return pick(); }`;
   const library = await dir.library("liba.a", source);
-  const notes = async (keep: string) =>
-    (await merged(dir, [library], { keep: [keep] })).report.diagnostics.map(({ code }) => code);
-  expect(await notes("api")).toEqual(codes);
+  const notes = async (keep: string) => (await merged(dir, [library], { keep: [keep] })).report.diagnostics;
+  expect(await notes("api")).toMatchObject(expected);
   expect(await notes("api|pick")).toEqual([]);
 });

@@ -11,7 +11,7 @@ import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
 import { machOLinker, runTool } from "../support/tools.js";
-import { messages } from "../toolchain/tool-runs.js";
+import { messages, reported } from "../toolchain/tool-runs.js";
 
 async function dylib(dir, inputs, keep = "^api") {
   const report = await merge({ inputs, output: dir.path("libsdk.dylib"), keep: [keep], linker: machOLinker() });
@@ -59,11 +59,20 @@ test("Skia for iOS becomes one dylib for arm64 and arm64e", async () => {
 });
 
 test.each([
-  ["-gdwarf-4", /^$/],
-  ["-gdwarf-5", /^arweld: warning: liba.dylib.dSYM: .*dsymutil left out the file names of DWARF 5/],
-])("a .dSYM that dsymutil 14 makes of %s gets a warning only if it is incomplete", async (version, message) => {
-  const dir = await scratchDir(MACOS_X86_64);
-  const library = await dir.library("liba.a", c("int api(void) { return 1; }", [version]));
-  const env = { PATH: dirname(process.env.TEST_OLD_DSYMUTIL) };
-  expect(await messages(dir, ["-o", "liba.dylib", "--linker", machOLinker(), library], env)).toMatch(message);
-});
+  ["-gdwarf-4", /^$/, []],
+  [
+    "-gdwarf-5",
+    /^arweld: warning: liba.dylib.dSYM: .*dsymutil left out the file names of DWARF 5/,
+    [{ severity: "warning", code: "dsym-incomplete" }],
+  ],
+])(
+  "a .dSYM that dsymutil 14 makes of %s gets a warning only if it is incomplete",
+  async (version, message, diagnostics) => {
+    const dir = await scratchDir(MACOS_X86_64);
+    const library = await dir.library("liba.a", c("int api(void) { return 1; }", [version]));
+    const env = { PATH: dirname(process.env.TEST_OLD_DSYMUTIL) };
+    const args = ["-o", "liba.dylib", "--linker", machOLinker(), library];
+    expect(await messages(dir, args, env)).toMatch(message);
+    expect(await reported(dir, args, env)).toMatchObject(diagnostics);
+  },
+);

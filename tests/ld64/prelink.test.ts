@@ -18,7 +18,7 @@ import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
 import { machOLinker } from "../support/tools.js";
-import { expectReproducible, messages } from "../toolchain/tool-runs.js";
+import { expectReproducible, messages, reported } from "../toolchain/tool-runs.js";
 
 const KEEP_SODIUM = `^(${SODIUM_FUNCTIONS.join("|")})$`;
 
@@ -102,6 +102,9 @@ test("ld -r gives the same bytes in any folder, and a warning says that DWARF is
   const args = ["-k", "api", "--linker", machOLinker(), await dir.library("liba.a", c("int api = 1;", ["-g"]))];
   await expectReproducible(dir, args, "libout.a");
   expect(await messages(dir, ["-o", "libout.a", ...args])).toMatch(/^arweld: warning: .* cannot merge DWARF/);
+  expect(await reported(dir, ["-o", "libout.a", ...args])).toMatchObject([
+    { severity: "warning", code: "debug-info-dropped" },
+  ]);
 });
 
 test.each(["armv7k-apple-watchos8", "i386-apple-macos10.13"])("%s falls back to ld, with a note", async (triple) => {

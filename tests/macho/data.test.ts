@@ -124,6 +124,7 @@ describe.each(MACOS_TARGETS)("zerofill and commons for $arch", (target) => {
     expect(await printed(dir, [output], PRINT_API)).toBe("5");
     expect(report.diagnostics).toMatchObject([
       {
+        severity: "warning",
         code: "common-larger-than-definition",
         place: "libcommon.a@a.o",
         reason: `"_values" has 16 bytes here, but its definition in libcommon.a@b.o has 8`,

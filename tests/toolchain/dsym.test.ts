@@ -6,7 +6,7 @@ import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { symbols } from "../support/symbols.js";
 import { machOLinker, runTool, tool } from "../support/tools.js";
-import { expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
+import { expectReproducible, messages, pathWith, refusal, reported } from "./tool-runs.js";
 
 const LINK = ["-k", "^api", "--linker", machOLinker()];
 const DWARF = "libsdk.dylib.dSYM/Contents/Resources/DWARF/libsdk.dylib";
@@ -63,8 +63,21 @@ test("without dsymutil, a note says that there is no .dSYM; with --strip-debug, 
     "arweld: note: libsdk.dylib.dSYM: there is no dsymutil on PATH, so the debug info is lost. " +
       "Install dsymutil from a recent LLVM or Xcode, or do without debug info with --strip-debug.\n",
   );
+  expect(await reported(dir, ["-o", "libsdk.dylib", library], env)).toMatchObject([
+    { severity: "note", code: "dsym-not-written" },
+  ]);
   expect(await messages(dir, ["-o", "libsdk.dylib", "--strip-debug", ...LINK, library])).toBe("");
   expect(await readdir(dir.root)).not.toContain("libsdk.dylib.dSYM");
+});
+
+test("a dsymutil that fails costs only the .dSYM, with a warning", async () => {
+  const dir = await scratchDir();
+  const env = await pathWith(dir, ["dsymutil", "false"]);
+  await copyFile(tool("ld64.lld"), dir.path("bin/ld64.lld"));
+  expect(await reported(dir, ["-o", "libsdk.dylib", await debugLibrary(dir)], env)).toMatchObject([
+    { severity: "warning", code: "dsym-not-written", reason: expect.stringContaining("ended with status 1") },
+  ]);
+  expect((await readdir(dir.root)).filter((name) => name.startsWith("libsdk"))).toEqual(["libsdk.dylib"]);
 });
 
 test("if the dylib cannot be written, the old .dSYM stays", async () => {

@@ -9,7 +9,7 @@ import { HOST_ELF } from "../support/elf/target.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { tool } from "../support/tools.js";
-import { messages, pathWith, refusal, withoutTrace } from "./tool-runs.js";
+import { messages, pathWith, refusal, reported, withoutTrace } from "./tool-runs.js";
 
 async function withLibrary(target) {
   const dir = await scratchDir(target);
@@ -95,6 +95,9 @@ test("what a linker says on success is a warning", async () => {
   const dir = await withLibrary(HOST_ELF);
   const args = ["--linker", tool("ld.lld"), "--ldflag=-z", "--ldflag=nonsense", "liba.a"];
   expect(await messages(dir, ["-o", "liba.so", ...args])).toMatch(/^arweld: warning: ld.lld\S* says: .*nonsense/);
+  expect(await reported(dir, ["-o", "liba.so", ...args])).toMatchObject([
+    { severity: "warning", code: "linker-message" },
+  ]);
   expect(await refusal(dir, "liba.so", ["--fatal-warnings", ...args])).toMatch(/because of --fatal-warnings/);
 });
 

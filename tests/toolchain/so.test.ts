@@ -10,7 +10,7 @@ import { scratchDir } from "../support/scratch.js";
 import { asm, c, cxx } from "../support/source.js";
 import { undefinedSymbols } from "../support/symbols.js";
 import { runTool, tool } from "../support/tools.js";
-import { dynamicEntries, expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
+import { dynamicEntries, expectReproducible, messages, pathWith, refusal, reported } from "./tool-runs.js";
 
 /** With its path as its soname, so that a program finds it. */
 async function so(dir, inputs, options = {}) {
@@ -136,6 +136,9 @@ test("a bare linker notes that imports are unbound, unless it has a sysroot", as
     "arweld: note: there is no sysroot, so the .so's imports are looked up at run time: printf. " +
       "To bind them now, give the target's C compiler with --linker, or its sysroot with --sdk.\n",
   );
+  expect(await reported(dir, ["-o", "liba.so", "liba.a"], env)).toMatchObject([
+    { severity: "note", code: "imports-unbound" },
+  ]);
   expect(await messages(dir, ["-o", "liba.so", "--sdk", "/", "liba.a"], env)).toBe("");
   expect((await undefinedSymbols(dir.path("liba.so"), ["--dynamic"])).join()).toMatch(/^printf@GLIBC/);
 });

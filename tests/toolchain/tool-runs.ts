@@ -1,4 +1,5 @@
 import { mkdir, readdir, readFile, symlink } from "node:fs/promises";
+import type { Diagnostic } from "arweld";
 import { expect } from "vitest";
 import { arweld } from "../support/arweld-command.js";
 import type { ScratchDir } from "../support/scratch.js";
@@ -42,6 +43,13 @@ export async function messages(dir: ScratchDir, args: string[], env = {}): Promi
   const { stderr, ...rest } = await arweld(args, { cwd: dir.root, env });
   expect(rest, stderr).toEqual({ status: 0, stdout: "" });
   return stderr;
+}
+
+/** The diagnostics of a run that must succeed, as --json gives them. */
+export async function reported(dir: ScratchDir, args: string[], env = {}): Promise<Diagnostic[]> {
+  const { status, stdout, stderr } = await arweld(["--json", ...args], { cwd: dir.root, env });
+  expect(status, stderr).toBe(0);
+  return JSON.parse(stdout).diagnostics;
 }
 
 /** Runs one command in two folders, each with a TMPDIR of its own, and compares what it writes. */
