@@ -1,7 +1,7 @@
 // What the demo shows of a library, read with arweld's own readers because a fresh machine has no nm.
 import { scanLibraries } from "../dist/extract/scan.js";
 import { SliceChoice } from "../dist/extract/slice-choice.js";
-import { readRange } from "../dist/file-range.js";
+import { readRange } from "../dist/io/file-range.js";
 import { N_EXT, N_TYPE, N_UNDF, S_MOD_INIT_FUNC_POINTERS, SECTION_TYPE } from "../dist/formats/macho/constants.js";
 import { MachOObject } from "../dist/formats/macho/read.js";
 import { symbolnumOf } from "../dist/formats/macho/relocations.js";

@@ -1,12 +1,15 @@
-import type { Options } from "yargs";
-import { ArweldError } from "../index.js";
+// Splits a command line into options and operands. armerge's forms all work: `-olibsdk.a`, `-k=x`, `-vk^sdk_`.
+import { usage } from "../messages/errors.js";
+import { type Flag, type OptionArgument, takesValue } from "./flags.js";
 import { ResponseFiles } from "./response-files.js";
 
-/** An option with its value, or any other word. */
-export interface Argument {
-  readonly option?: string;
-  readonly text: string;
+/** A command's word, or an input. */
+export interface Operand {
+  readonly option?: undefined;
+  readonly value: string;
 }
+
+export type Argument = OptionArgument | Operand;
 
 export interface ArgumentList {
   readonly items: readonly Argument[];
@@ -15,67 +18,63 @@ export interface ArgumentList {
   readonly responseFiles: readonly string[];
 }
 
-/**
- * Reads `@FILE`s, and pairs each option with its value. armerge takes `-olibsdk.a` and `-vk^sdk_`, which yargs would
- * read as runs of flags, and yargs strips the quotes from a value that follows `=`.
- */
-export async function readArguments(
-  args: readonly string[],
-  options: Readonly<Record<string, Options>>,
-): Promise<ArgumentList> {
-  const takingValues = new Set(
-    Object.entries(options)
-      .filter(([, { nargs }]) => nargs === 1)
-      .flatMap(([name, { alias = [] }]) => [name, alias].flat())
-      .map((name) => (name.length === 1 ? `-${name}` : `--${name}`)),
-  );
+type Flags = ReadonlyMap<string, Flag>;
+
+/** Reads `@FILE`s, and pairs each option with its value. `flags` has those of every command. */
+export async function readArguments(args: readonly string[], flags: Flags): Promise<ArgumentList> {
   const words = new ResponseFiles(args);
   const items: Argument[] = [];
   for (let word = words.next(); word !== undefined && word !== "--"; word = words.next()) {
-    requireTwoDashes(word, options);
-    const use = findUse(word, takingValues);
-    // A value is never a response file: `--install-name @rpath/libsdk.dylib`.
-    if (use !== undefined) {
-      const text = use.value ?? requireValue(use.option, words.next());
-      for (const flag of use.flags) items.push({ text: flag });
-      items.push({ option: use.option, text });
-    } else if (/^@./s.test(word)) await words.open(word.slice(1));
-    else items.push({ text: word });
+    if (/^@./s.test(word)) {
+      await words.open(word.slice(1));
+    } else if (!looksLikeOption(word)) {
+      items.push({ value: word });
+    } else {
+      for (const { option, value } of optionsIn(word, flags)) {
+        const flag = flags.get(option);
+        const lacksValue = value === undefined && flag !== undefined && takesValue(flag);
+        // A value is never a response file: `--install-name @rpath/libsdk.dylib`.
+        items.push({ option, value: lacksValue ? requireValue(option, words.next()) : value });
+      }
+    }
   }
   return { items, literal: words.rest(), responseFiles: [...words.paths] };
 }
 
-/** A linker's `-order_file` would otherwise be read as `-o rder_file`. */
-function requireTwoDashes(word: string, options: Readonly<Record<string, Options>>): void {
-  const name = /^-(\w[\w-]{2,})/.exec(word)?.[1].replaceAll("_", "-") ?? "";
-  if (!Object.hasOwn(options, name) || !/^(?:=|$)/.test(word.slice(name.length + 1))) return;
-  throw new ArweldError("usage", { reason: `there is no option "${word}"`, remedy: `Did you mean --${name}?` });
+function looksLikeOption(word: string): boolean {
+  return /^-./s.test(word);
 }
 
-interface Use {
-  /** The short flags that came before the option in the same argument. */
-  readonly flags: readonly string[];
-  readonly option: string;
-  readonly value: string | undefined;
+/** One option, or several short ones of which the last may have a value. An unknown one comes back as it was typed. */
+function optionsIn(word: string, flags: Flags): OptionArgument[] {
+  const [, name, value]: (string | undefined)[] = /^(-[^=]*)(?:=(.*))?$/s.exec(word) ?? [];
+  const option = name ?? word;
+  // A letter may also follow two dashes.
+  if (word.startsWith("--")) return [{ option: /^--\w$/.test(option) ? option.slice(1) : option, value }];
+
+  // A linker's `-order_file` would otherwise be read as `-o rder_file`.
+  if (flags.has(`-${option.replaceAll("_", "-")}`)) return [{ option, value }];
+  return splitCluster(word, flags) ?? [{ option, value }];
 }
 
-function findUse(arg: string, takingValues: ReadonlySet<string>): Use | undefined {
-  const long = /^(--[^=]+)(?:=(.*))?$/s.exec(arg);
-  if (long !== null) return takingValues.has(long[1]) ? { flags: [], option: long[1], value: long[2] } : undefined;
-
-  const shorts = [...(/^-([a-z]+)/i.exec(arg)?.[1] ?? "")].map((letter) => `-${letter}`);
-  const at = shorts.findIndex((short) => takingValues.has(short));
-  if (at < 0) return undefined;
-  const rest = arg.slice(at + 2);
-  return { flags: shorts.slice(0, at), option: shorts[at], value: rest === "" ? undefined : rest.replace(/^=/, "") };
+/** Undefined unless every letter, up to one that takes a value, is a flag. */
+function splitCluster(word: string, flags: Flags): OptionArgument[] | undefined {
+  const options: OptionArgument[] = [];
+  for (let at = 1; at < word.length; at++) {
+    const option = `-${word[at]}`;
+    const flag = flags.get(option);
+    if (flag === undefined) return undefined;
+    const rest = word.slice(at + 1);
+    if (rest !== "" && (takesValue(flag) || rest.startsWith("=")))
+      return [...options, { option, value: rest.replace(/^=/, "") }];
+    options.push({ option });
+  }
+  return options;
 }
 
 /** An option where a value belongs most often means an empty shell variable, so it is not taken for the value. */
 function requireValue(option: string, next: string | undefined): string {
-  if (next !== undefined && !/^-./s.test(next)) return next;
-  throw new ArweldError("usage", {
-    place: option,
-    reason: "the option needs a value",
-    remedy: next === undefined ? "See arweld --help." : `If ${next} is the value, write ${option}=${next}.`,
-  });
+  if (next !== undefined && !looksLikeOption(next)) return next;
+  const remedy = next === undefined ? "See arweld --help." : `If ${next} is the value, write ${option}=${next}.`;
+  throw usage(option, "the option needs a value", remedy);
 }

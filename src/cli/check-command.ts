@@ -1,32 +1,27 @@
-import type { Argv } from "yargs";
-import { checkOrder } from "../index.js";
-import type { Invocation } from "./commands.js";
-import { GENERAL, ORDER_OPTIONS, orderOptions, printDiagnostics } from "./reading-options.js";
+import { checkOrder, type OrderOptions } from "../index.js";
+import { ORDER_OPTIONS } from "../options/reading-options.js";
+import { checkLines, checkSummary } from "./check-text.js";
+import { defineCommand, DISPLAY_OPTIONS } from "./command.js";
 import { printJson, printLines } from "./standard-output.js";
-import { printLine } from "./terminal.js";
+import { printDiagnostics, printLine } from "./terminal.js";
 import { withProgress } from "./with-progress.js";
 
-const DESCRIPTION = "Find initializers that use a variable before another one sets it up";
-
-export function addCheckCommand(parser: Argv, invocation: Invocation): Argv {
-  return parser.command(
-    "check",
-    DESCRIPTION,
-    (command) =>
-      command
-        .usage("$0 order check [options] INPUT...")
-        .usage(`\n${DESCRIPTION}. The exit status is 1 if there are any.`)
-        .options(ORDER_OPTIONS)
-        .group(["help", "version"], GENERAL),
-    async (args) => {
-      const options = orderOptions(args, invocation);
-      const report = await withProgress(args.quiet === true, (onProgress) => checkOrder({ ...options, onProgress }));
-      const { checkLines, checkSummary } = await import("./check-text.js");
-      printDiagnostics(report.diagnostics, args);
-      if (report.slices.some(({ findings }) => findings.length > 0)) invocation.reportFindings();
-      if (!args.json) return printLines(checkLines(report, args.verbose === true));
-      await printJson(report);
-      printLine(checkSummary(report));
-    },
-  );
-}
+export const CHECK = defineCommand<OrderOptions>({
+  words: ["order", "check"],
+  operands: "INPUT...",
+  summary: "Find initializers that use a variable before another one sets it up",
+  details: "Give it the merge's options that hide, load or order. The exit status is 1 if it finds any.",
+  options: ORDER_OPTIONS,
+  display: DISPLAY_OPTIONS,
+  readsLibraries: true,
+  async run(options, invocation) {
+    const { inputs, signal, json, verbose = false } = invocation;
+    const report = await withProgress(invocation, (onProgress) =>
+      checkOrder({ ...options, inputs, signal, onProgress }),
+    );
+    printDiagnostics(report.diagnostics, invocation);
+    await (json ? printJson(report) : printLines(checkLines(report, verbose)));
+    if (json) printLine(checkSummary(report));
+    return report.slices.some(({ findings }) => findings.length > 0) ? "findings" : "done";
+  },
+});

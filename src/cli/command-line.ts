@@ -1,47 +1,78 @@
-import type { Options } from "yargs";
-import { LIMITS, overLimit } from "../messages/limits.js";
-import { type Argument, readArguments } from "./argument-list.js";
-import { locateInputs } from "./input-options.js";
+// From the words of a command line to what they ask for.
+import { listNames } from "../messages/diagnostics.js";
+import { type ArweldError, usage } from "../messages/errors.js";
+import { type Argument, type Operand, readArguments } from "./argument-list.js";
+import type { Command, Invocation } from "./command.js";
+import { ABOUT_OPTIONS, COMMANDS, flagsFor } from "./commands.js";
+import { flagsByName, type OptionArgument, valuesOf, wrongUsage } from "./flags.js";
+import { commandHelp, familyHelp } from "./help.js";
+import { locateInputs, namesInputs } from "./input-options.js";
+import { suggestOption } from "./suggest-option.js";
 
-/** How many words a command has, by its first. */
-const COMMAND_WORDS = new Map([
-  ["merge", 1],
-  ["inspect", 1],
-  ["order", 2],
-  ["completion", 1],
-  ["help", 1],
-]);
+export type Request =
+  | { readonly kind: "help"; readonly lines: readonly string[] }
+  | { readonly kind: "version" }
+  | {
+      readonly kind: "command";
+      readonly command: Command;
+      readonly options: Record<string, unknown>;
+      readonly invocation: Omit<Invocation, "signal">;
+    };
 
-export interface CommandLine {
-  /** The command and its options. */
-  readonly forParser: string[];
-  /** Every other word, with `-l`, `--filelist` and `--remap-inputs` applied. */
-  readonly inputs: readonly string[];
-  /** The response files and file lists. */
-  readonly argumentFiles: readonly string[];
+export async function readCommandLine(args: readonly string[]): Promise<Request> {
+  const { items, literal, responseFiles } = await readArguments(args, flagsByName(COMMANDS.flatMap(flagsFor)));
+  const given = items.filter((item) => item.option !== undefined);
+  const leading = leadingOperands(items);
+  const helpWord = leading.at(0)?.value === "help";
+  const words = leading.slice(helpWord ? 1 : 0).map(({ value }) => value);
+  const named = COMMANDS.find((command) => command.words.every((word, i) => word === words[i]));
+  const family = named === undefined ? COMMANDS.filter((command) => command.words[0] === words[0]) : [];
+  const command = named ?? COMMANDS[0];
+
+  const { help, version } = valuesOf(ABOUT_OPTIONS, given);
+  if (help || helpWord) return { kind: "help", lines: family.length > 0 ? familyHelp(family) : commandHelp(command) };
+  if (version) return { kind: "version" };
+  if (family.length > 0) throw noSuchCommand(family, words.at(1));
+  requireKnown(given, command);
+
+  const options = valuesOf(command.options, given);
+  const display = valuesOf(command.display, given);
+  const commandWords = new Set<Argument>(leading.slice(0, named?.words.length ?? 0));
+  const rest = [...items.filter((item) => !commandWords.has(item)), ...literal.map((value) => ({ value }))];
+  const { paths, fileLists } = await locateInputs(rest);
+  return {
+    kind: "command",
+    command,
+    options,
+    invocation: { ...display, inputs: paths, argumentFiles: [...responseFiles, ...fileLists] },
+  };
 }
 
-/** yargs would lose the order of inputs among `-l` options, and names such as "-" or "help", so it never sees them. */
-export async function readCommandLine(
-  args: readonly string[],
-  options: Readonly<Record<string, Options>>,
-): Promise<CommandLine> {
-  const { items, literal, responseFiles } = await readArguments(args, options);
-  const operands = items.filter(isOperand);
-  const [first] = operands;
-  const command = operands.splice(0, first?.option === undefined ? (COMMAND_WORDS.get(first?.text) ?? 0) : 0);
-  const { paths, fileLists } = await locateInputs([...operands, ...literal.map((text) => ({ text }))], items);
-  const given = items.filter((item) => !isOperand(item));
-  if (given.length > LIMITS.options) {
-    const remedy = "List symbols in an --exported-symbols-list, and members in an --order-file, or use wider patterns.";
-    throw overLimit(undefined, `there are more than ${LIMITS.options} options`, remedy);
-  }
-  const forParser = [...command, ...given].flatMap(({ option, text }) =>
-    option === undefined ? text : [option, text],
+/** The operands that may be a command's words: those before the first library that an option names. */
+function leadingOperands(items: readonly Argument[]): Operand[] {
+  const end = items.findIndex(namesInputs);
+  return items.slice(0, end < 0 ? items.length : end).filter((item) => item.option === undefined);
+}
+
+function requireKnown(given: readonly OptionArgument[], command: Command): void {
+  const known = flagsByName(flagsFor(command));
+  const unknown = [...new Set(given.map(({ option }) => option).filter((option) => !known.has(option)))];
+  if (unknown.length > 1) throw wrongUsage(`there are no such options: ${listNames(unknown)}`);
+  if (unknown.length === 0) return;
+  const [typed] = unknown;
+  const reason = `there is no option "${typed}"`;
+  // An option of another command is spelled right, so nothing else was meant.
+  const belongsElsewhere = COMMANDS.flatMap(flagsFor).some(({ names }) => names.includes(typed));
+  if (belongsElsewhere)
+    throw usage(undefined, `${reason} for this command`, `See arweld ${command.words.join(" ")} --help.`);
+  const meant = suggestOption(typed, [...known.keys()]);
+  throw meant === undefined ? wrongUsage(reason) : usage(undefined, reason, `Did you mean ${meant}?`);
+}
+
+function noSuchCommand(family: readonly Command[], typed: string | undefined): ArweldError {
+  return usage(
+    family[0].words[0],
+    typed === undefined ? "a command must follow" : `there is no command "${typed}"`,
+    `The commands are ${family.map(({ words }) => words[1]).join(", ")}.`,
   );
-  return { forParser, inputs: paths, argumentFiles: [...responseFiles, ...fileLists] };
-}
-
-function isOperand({ option, text }: Argument): boolean {
-  return option === undefined ? !/^-./s.test(text) : option === "-l" || option === "--filelist";
 }

@@ -1,52 +1,38 @@
-import type { Argv, Options } from "yargs";
-import { ArweldError } from "../index.js";
-import { addCheckCommand } from "./check-command.js";
-import type { CommandLine } from "./command-line.js";
-import { addInspectCommand, INSPECT_OPTIONS } from "./inspect-command.js";
-import { addMergeCommand, MERGE_OPTIONS } from "./merge-command.js";
-import { addCombineCommand, addCreateCommand, addValidateCommand, ORDER_FILE_OPTIONS } from "./order-file-commands.js";
-import { addSuggestCommand, SUGGEST_OPTIONS } from "./suggest-command.js";
+// The table of commands. The parser, the help and the completion script all follow from it.
+import { FLAG } from "../options/option-types.js";
+import { CHECK } from "./check-command.js";
+import { type Command, defineCommand } from "./command.js";
+import { completionScript } from "./completion-script.js";
+import { type Flag, flagsOf } from "./flags.js";
+import { INPUT_FLAGS } from "./input-options.js";
+import { INSPECT } from "./inspect-command.js";
+import { MERGE } from "./merge-command.js";
+import { COMBINE, CREATE, VALIDATE } from "./order-file-commands.js";
+import { printText } from "./standard-output.js";
+import { SUGGEST } from "./suggest-command.js";
 
-export interface Invocation extends Omit<CommandLine, "forParser"> {
-  readonly signal: AbortSignal;
-  /** For a check that ran and found something: the exit status is 1, with no error message. */
-  readonly reportFindings: () => void;
-}
+const COMPLETION = defineCommand({
+  words: ["completion"],
+  operands: "",
+  summary: "Print a completion script for bash and zsh",
+  options: {},
+  display: {},
+  readsLibraries: false,
+  async run() {
+    await printText(completionScript(COMMANDS.map((command) => ({ words: command.words, flags: flagsFor(command) }))));
+    return "done";
+  },
+});
 
-/** Every command's options. A name means the same in each command that has it. */
-export const ALL_OPTIONS: Readonly<Record<string, Options>> = {
-  ...INSPECT_OPTIONS,
-  ...SUGGEST_OPTIONS,
-  ...ORDER_FILE_OPTIONS,
-  ...MERGE_OPTIONS,
+/** The first is the default. A flag takes a value in all of the commands that have it, or in none. */
+export const COMMANDS: readonly Command[] = [MERGE, INSPECT, CHECK, SUGGEST, CREATE, COMBINE, VALIDATE, COMPLETION];
+
+/** Every command has these. */
+export const ABOUT_OPTIONS = {
+  help: { flag: "help", letter: "h", type: FLAG, describe: "Show this help" },
+  version: { flag: "version", letter: "V", type: FLAG, describe: "Show the version" },
 };
 
-/** The commands that follow `order`. */
-const ORDER_COMMANDS = {
-  check: addCheckCommand,
-  suggest: addSuggestCommand,
-  create: addCreateCommand,
-  merge: addCombineCommand,
-  validate: addValidateCommand,
-};
-
-/** A command's file declares its options, but no positionals, which are in `inputs`. It calls the public API. */
-export function addCommands(parser: Argv, invocation: Invocation): Argv {
-  addMergeCommand(parser, invocation);
-  addInspectCommand(parser, invocation);
-  return parser.command(
-    "order",
-    `Work with order files: ${Object.keys(ORDER_COMMANDS).join(", ")}`,
-    (order) => {
-      order.usage("$0 order COMMAND [options] INPUT...");
-      for (const add of Object.values(ORDER_COMMANDS)) add(order, invocation);
-    },
-    ({ _: [, word] }) => {
-      throw new ArweldError("usage", {
-        place: "order",
-        reason: word === undefined ? "a command must follow" : `there is no command "${word}"`,
-        remedy: `The commands are ${Object.keys(ORDER_COMMANDS).join(", ")}.`,
-      });
-    },
-  );
+export function flagsFor({ options, display, readsLibraries }: Command): Flag[] {
+  return [options, display, readsLibraries ? INPUT_FLAGS : {}, ABOUT_OPTIONS].flatMap(flagsOf);
 }

@@ -2,40 +2,47 @@
 import { existsSync } from "node:fs";
 import { devNull } from "node:os";
 import { isAbsolute, join, sep } from "node:path";
-import type { Options } from "yargs";
 import { ArweldError } from "../index.js";
 import { existingSpelling } from "../io/text/path-spelling.js";
 import { readListFile } from "../io/text/text-file.js";
+import { Group } from "../options/option-table.js";
+import { FILES_TO_READ, FOLDER, listOf, NAMES, text } from "../options/option-types.js";
 import { wildcardMatcher } from "../patterns/name-matchers.js";
 import type { Argument } from "./argument-list.js";
-import { list } from "./option-kinds.js";
 
-const INPUTS = "Inputs (@FILE reads more arguments from a file):";
+const group = Group.Inputs;
 
-export const INPUT_OPTIONS = {
-  filelist: { ...list, group: INPUTS, describe: "A file of inputs, one a line" },
-  l: { ...list, group: INPUTS, describe: "The input libNAME.a, from the first -L folder that has it" },
-  L: { ...list, group: INPUTS, describe: "A folder to search for -l" },
-  "remap-inputs": {
-    ...list,
-    group: INPUTS,
-    describe: "A=B: read B for the inputs that A matches; /dev/null drops them",
+export const INPUT_FLAGS = {
+  fileLists: { flag: "filelist", type: FILES_TO_READ, group, describe: "A file of inputs, one a line" },
+  libraries: { letter: "l", type: NAMES, group, describe: "The input libNAME.a, from the first -L folder that has it" },
+  folders: { letter: "L", type: listOf(FOLDER), group, describe: "A folder to search for -l" },
+  remappings: {
+    flag: "remap-inputs",
+    type: listOf(text("A=B")),
+    group,
+    describe: "Read B for the inputs that A matches; /dev/null drops them",
   },
-} as const satisfies Record<string, Options>;
+};
+
+/** Whether it is an option that stands for inputs, and so takes its place among them. */
+export function namesInputs({ option }: Argument): boolean {
+  return option === "-l" || option === "--filelist";
+}
 
 export interface NamedInputs {
   readonly paths: string[];
   readonly fileLists: string[];
 }
 
-/** The paths that `inputs` stand for, in their order, which says who supplies a name. */
-export async function locateInputs(inputs: readonly Argument[], all: readonly Argument[]): Promise<NamedInputs> {
-  const valuesOf = (wanted: string): string[] => all.filter(({ option }) => option === wanted).map(({ text }) => text);
+/** The paths that the arguments stand for, in their order, which says who supplies a name. */
+export async function locateInputs(all: readonly Argument[]): Promise<NamedInputs> {
+  const valuesOf = (wanted: string): string[] =>
+    all.filter(({ option }) => option === wanted).map(({ value = "" }) => value);
   const folders = valuesOf("-L");
   const remappings = valuesOf("--remap-inputs").map(parseRemapping);
   const groups: string[][] = [];
   const fileLists: string[] = [];
-  for (const { option, text } of inputs) {
+  for (const { option, value: text = "" } of all.filter((item) => item.option === undefined || namesInputs(item))) {
     if (option !== "--filelist") {
       groups.push([option === "-l" ? findLibrary(text, folders) : text]);
       continue;

@@ -1,4 +1,4 @@
-import spinner, { type Spinner } from "yocto-spinner";
+import type { Spinner } from "yocto-spinner";
 import type { Progress, Stage } from "../index.js";
 
 const QUIET_MILLISECONDS = 1000;
@@ -14,11 +14,12 @@ const DOING: Record<Stage, string> = {
 
 /** One line on the terminal for a job that has taken a second, erased when the job ends. */
 export class ProgressLine {
-  private readonly spinner: Spinner = spinner({ handleSignals: false });
   /** For a job that waits, on a linker or a disk, and so reports nothing. */
   private readonly timer = setTimeout(() => this.draw(), QUIET_MILLISECONDS);
   private nextDraw = performance.now() + QUIET_MILLISECONDS;
   private text = "arweld";
+
+  constructor(private readonly spinner: Spinner) {}
 
   note({ stage, tasks, done }: Progress): void {
     this.text = `arweld: ${DOING[stage]}${done < tasks ? ` ${Math.floor((100 * done) / tasks)}%` : ""}`;

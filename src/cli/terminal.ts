@@ -1,6 +1,7 @@
 import colors from "yoctocolors";
 import { type Diagnostic, formatMessage, type MergeReport, type Message } from "../index.js";
 import { printable } from "../messages/printable.js";
+import type { Display } from "./command.js";
 import { counted } from "./report-wording.js";
 
 const COLORS = { error: "red", warning: "yellow", note: "cyan", detail: "dim" } as const;
@@ -15,10 +16,12 @@ export function printMessage(severity: "error" | Diagnostic["severity"], message
   process.stderr.write(`arweld: ${label}: ${printable(formatMessage(message))}\n`);
 }
 
-export function printDiagnostic(diagnostic: Diagnostic, verbose: boolean): void {
-  const { severity, reason, briefReason = reason } = diagnostic;
-  if (verbose || severity !== "detail")
-    printMessage(severity, { ...diagnostic, reason: verbose ? reason : briefReason });
+export function printDiagnostics(diagnostics: readonly Diagnostic[], { quiet, verbose }: Display): void {
+  for (const diagnostic of quiet ? [] : diagnostics) {
+    const { severity, reason, briefReason = reason } = diagnostic;
+    if (verbose) printMessage(severity, diagnostic);
+    else if (severity !== "detail") printMessage(severity, { ...diagnostic, reason: briefReason });
+  }
 }
 
 export function printReport({ output, mode, slices }: MergeReport): void {

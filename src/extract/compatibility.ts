@@ -1,3 +1,4 @@
+// Whether members can share a slice or a file: they must agree in format, platform and ABI.
 import { ArweldError } from "../messages/errors.js";
 import type { Member, Slice, Target } from "../model/member.js";
 import { isLinkable } from "../model/member-kind.js";

@@ -1,3 +1,4 @@
+// The global symbols of a member, reduced to what resolution needs, so that it need know no object format.
 import type { NameList, NameListBuilder } from "../formats/ar/name-list.js";
 import { bufferOf, dataViewOf } from "../formats/bytes.js";
 import { NameScanner } from "./name-table.js";

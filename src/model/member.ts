@@ -1,3 +1,4 @@
+// Libraries, members and slices, as extraction hands them to every later stage.
 import type { ArchiveFlavor } from "../formats/ar/header.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import type { Cpu } from "../formats/macho/cpu.js";

@@ -1,3 +1,4 @@
+// A symbol order or a section order, and how its entries are matched against what the members hold.
 import { append } from "../collections/lists-by-key.js";
 import { type Diagnostic, listing, warning } from "../messages/diagnostics.js";
 import { C_PREFIXES, respelled } from "../patterns/c-prefix.js";

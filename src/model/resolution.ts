@@ -1,3 +1,4 @@
+// What resolution hands to a link: the selected members, and the fate of every global name.
 import type { LoadedMember } from "./member.js";
 import type { NameTable } from "./name-table.js";
 

@@ -1,3 +1,4 @@
+// Gives each member its position, which decides the order of static initializers and of the layout.
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { MemberFinder, type NamedMember, qualifiedName } from "../patterns/member-patterns.js";
 import type { OrderEntry } from "./order-file.js";

@@ -6,21 +6,28 @@ import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from ".
 import { compileRustRegexes } from "../patterns/rust-regex.js";
 import { parseVersionScript, type ScriptEntry } from "./version-script.js";
 
-/** Of the rules that match a name, the highest decides. Odd ones keep, and even ones hide. */
+/** Of the rules that match a name, the highest decides. Within a version script, GNU ld ranks a name above a wildcard, and that above `*`. */
 export const Precedence = {
   Unmatched: 0,
-  ScriptLocalAll: 2,
-  ScriptGlobalAll: 3,
-  ScriptLocalWildcard: 4,
-  ScriptGlobalWildcard: 5,
-  ScriptLocalName: 6,
-  ScriptGlobalName: 7,
-  Keep: 9,
-  Hide: 10,
+  ScriptLocalAll: 1,
+  ScriptGlobalAll: 2,
+  ScriptLocalWildcard: 3,
+  ScriptGlobalWildcard: 4,
+  ScriptLocalName: 5,
+  ScriptGlobalName: 6,
+  Keep: 7,
+  Hide: 8,
 } as const;
 
+const KEEPING: ReadonlySet<number> = new Set([
+  Precedence.ScriptGlobalAll,
+  Precedence.ScriptGlobalWildcard,
+  Precedence.ScriptGlobalName,
+  Precedence.Keep,
+]);
+
 export function keeps(precedence: number): boolean {
-  return precedence % 2 === 1;
+  return KEEPING.has(precedence);
 }
 
 export interface SymbolRule {
@@ -87,23 +94,22 @@ async function listRules(path: string, precedence: number): Promise<SymbolRule[]
 }
 
 function scriptRule({ text, place, global, literal }: ScriptEntry): SymbolRule {
-  const isName = literal || !hasWildcards(text);
-  const isAll = !isName && /^\*+$/.test(text);
-  const local = isName
-    ? Precedence.ScriptLocalName
-    : isAll
-      ? Precedence.ScriptLocalAll
-      : Precedence.ScriptLocalWildcard;
-  return {
+  const rule = (ifGlobal: number, ifLocal: number, matcher: (namePrefix: string) => NameMatcher): SymbolRule => ({
     place,
     entry: text,
-    precedence: global ? local + 1 : local,
-    readings: (namePrefix) => [
-      isName
-        ? { prefix: namePrefix + text }
-        : isAll
-          ? { prefix: "", test: () => true }
-          : wildcardMatcher(namePrefix + text, place),
-    ],
-  };
+    precedence: global ? ifGlobal : ifLocal,
+    readings: (namePrefix) => [matcher(namePrefix)],
+  });
+  if (literal || !hasWildcards(text)) {
+    return rule(Precedence.ScriptGlobalName, Precedence.ScriptLocalName, (namePrefix) => ({
+      prefix: namePrefix + text,
+    }));
+  }
+  // A lone star also takes the symbols that lack the prefix of C names.
+  if (/^\*+$/.test(text)) {
+    return rule(Precedence.ScriptGlobalAll, Precedence.ScriptLocalAll, () => ({ prefix: "", test: () => true }));
+  }
+  return rule(Precedence.ScriptGlobalWildcard, Precedence.ScriptLocalWildcard, (namePrefix) =>
+    wildcardMatcher(namePrefix + text, place),
+  );
 }

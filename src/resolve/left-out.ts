@@ -1,3 +1,4 @@
+// Members that do not go in: the error where the job cannot do without one, and the notes where it can.
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";

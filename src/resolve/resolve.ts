@@ -1,3 +1,5 @@
+// Resolution knows no object format. It catalogs every name that the members mention, asks the hiding policy which are
+// kept, loads members from the roots as a linker searches archives, and then picks one definition for each name.
 import type { Diagnostic } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";

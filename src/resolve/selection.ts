@@ -1,3 +1,4 @@
+// Which members a prelink takes: the roots, and whatever a linker would load from the archives to satisfy them.
 import { append } from "../collections/lists-by-key.js";
 import { MinHeap } from "../collections/min-heap.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";

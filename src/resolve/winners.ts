@@ -1,3 +1,4 @@
+// Symbol resolution among the selected members: strong beats weak and common, and the command line breaks ties.
 import { listNames } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
@@ -27,16 +28,17 @@ export function chooseWinners(
   verdicts: NameVerdicts,
   options: WinnerOptions,
 ): NameColumns {
-  const contest = new Contest(objects, names, verdicts, options);
-  objects.forEach((_, position) => contest.claimInitializingGroups(position));
-  for (const position of visitOrder) contest.enter(position);
-  return contest.finish();
+  const resolver = new SymbolResolver(objects, names, verdicts, options);
+  objects.forEach((_, position) => resolver.claimInitializingGroups(position));
+  for (const position of visitOrder) resolver.addObject(position);
+  return resolver.finish();
 }
 
-class Contest {
+/** Fills the columns one object at a time, as a linker fills its symbol table. */
+class SymbolResolver {
   private readonly columns: NameColumns;
   /** By `Binding`: the higher wins. */
-  private readonly strength: readonly number[];
+  private readonly strength: number[] = [];
   private readonly fromAny: number;
   /** Each duplicated name, with the position of its second definer. */
   private readonly duplicates = new Map<number, number>();
@@ -47,7 +49,11 @@ class Contest {
     private readonly verdicts: NameVerdicts,
     private readonly options: WinnerOptions,
   ) {
-    this.strength = options.rules.weakBeatsCommon ? [0, 1, 2, 3] : [0, 2, 1, 3];
+    const { Undefined, Common, Weak, Strong } = Binding;
+    const weakestFirst = options.rules.weakBeatsCommon
+      ? [Undefined, Common, Weak, Strong]
+      : [Undefined, Weak, Common, Strong];
+    weakestFirst.forEach((binding, strength) => (this.strength[binding] = strength));
     this.fromAny = FROM_ANY | (options.rules.strictestVisibilityWins ? VISIBILITY : 0);
     this.columns = {
       scope: sharedBytes(names.count),
@@ -69,7 +75,7 @@ class Contest {
     }
   }
 
-  enter(position: number): void {
+  addObject(position: number): void {
     const { member, nameIds } = this.objects[position];
     const { globals } = member;
     const { scope, flags } = this.columns;
@@ -114,20 +120,24 @@ class Contest {
       throw this.threadLocalError(id, position);
     }
 
-    let lead = this.strength[binding] - this.strength[columns.binding[id]];
+    // Above zero, this definition replaces the one that the name has so far; at zero the two tie.
+    let advantage = this.strength[binding] - this.strength[columns.binding[id]];
     // `.symver foo, foo@@V2` leaves a real `foo` beside the version that answers to `foo`. That is no duplicate.
     if (columns.definer[id] === position && (flags ^ columns.flags[id]) & SymbolFlag.VersionAlias) {
-      lead = flags & SymbolFlag.VersionAlias ? -1 : 1;
+      advantage = flags & SymbolFlag.VersionAlias ? -1 : 1;
     }
-    if (lead > 0) {
+    if (advantage > 0) {
       columns.binding[id] = binding;
       columns.flags[id] = (columns.flags[id] & this.fromAny) | flags;
-    } else if (lead === 0 && binding !== Binding.Strong) {
+    } else if (advantage === 0 && binding !== Binding.Strong) {
       columns.flags[id] &= flags | this.fromAny | ~VISIBILITY;
-    } else if (lead === 0 && !this.options.allowMultipleDefinition && !this.duplicates.has(id)) {
+    } else if (advantage === 0 && !this.options.allowMultipleDefinition && !this.duplicates.has(id)) {
       this.duplicates.set(id, position);
     }
-    if (lead > 0 || (lead === 0 && binding === Binding.Common && globals.commonSize(i) > this.commonSize(id))) {
+    if (
+      advantage > 0 ||
+      (advantage === 0 && binding === Binding.Common && globals.commonSize(i) > this.commonSize(id))
+    ) {
       columns.definer[id] = position;
       columns.definition[id] = i;
     }

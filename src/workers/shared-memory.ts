@@ -1,4 +1,5 @@
 // Arrays that cross to a worker without being copied. All start zeroed.
+import { alignUp } from "../formats/align.js";
 
 export function sharedBytes(length: number): Uint8Array {
   return new Uint8Array(new SharedArrayBuffer(length));
@@ -40,7 +41,7 @@ export class SharedArena {
       this.used = 0;
     }
     const offset = this.used;
-    this.used += Math.ceil(size / 8) * 8;
+    this.used += alignUp(size, Float64Array.BYTES_PER_ELEMENT);
     return offset;
   }
 }

@@ -79,6 +79,26 @@ test.each(["-h", "--help", "merge --help"])("%s describes the command once", asy
   expect(stdout.match(/Merge static libraries/g)).toHaveLength(1);
 });
 
+test("the help names each value, and marks the options that repeat", async () => {
+  const { stdout } = await arweld(["--help"]);
+  expect(stdout).toMatch(/^ {2}-k, --keep-symbols REGEX .*\(repeatable\)$/m);
+  expect(stdout).toMatch(/^ {6}--order-file FILE /m);
+  expect(stdout).toMatch(/^ {6}--no-prelink {2}/m);
+});
+
+test.each([
+  ["help inspect", "arweld inspect [options] INPUT..."],
+  ["order check --help", "arweld order check [options] INPUT..."],
+  ["order -h", "arweld order COMMAND [options] INPUT..."],
+])("%s shows that command's help", async (line, usage) => {
+  expect((await arweld(line.split(" "))).stdout.split("\n")[0]).toBe(usage);
+});
+
+test("a value with the letter h in it is no call for help", async () => {
+  await succeeds(dir, "--keep-symbols=-h|three", "liba.a");
+  expect(await definedGlobals(dir.path(OUTPUT))).toEqual(["_three"]);
+});
+
 test("the manual and --help list the same options", async () => {
   const optionsIn = (text: string) => new Set(text.match(/(?<=^(?:\| `| {2,6})(?:-\w, )?)--[a-z-]+/gm));
   const manual = optionsIn(await readFile(new URL("../../docs/commands.md", import.meta.url), "utf8"));
@@ -88,14 +108,16 @@ test("the manual and --help list the same options", async () => {
 
 test.each([
   ["-v", "there are no inputs. Name the libraries to merge."],
-  ["--frobnicate liba.a", 'there is no option "frobnicate". See arweld --help.'],
-  ["-xz liba.a", "there are no such options: x, z. See arweld --help."],
+  ["--frobnicate liba.a", 'there is no option "--frobnicate". See arweld --help.'],
+  ["-x --zap liba.a", "there are no such options: -x, --zap. See arweld --help."],
+  ["-pthreads liba.a", 'there is no option "-pthreads". See arweld --help.'],
+  ["--dot liba.a", 'there is no option "--dot" for this command. See arweld merge --help.'],
   ["liba.a -k", "-k: the option needs a value. See arweld --help."],
   ["-k --all-load liba.a", "-k: the option needs a value. If --all-load is the value, write -k=--all-load."],
   ["-o other.a liba.a", "--output is given more than once. See arweld --help."],
   ["--order-file a --order-file b liba.a", "--order-file is given more than once. See arweld --help."],
   ["--order-file= liba.a", "the path of an input or of the order file is empty. Check the variable that holds it."],
-  ["--fatal-warnings=yes liba.a", 'the option "fatal-warnings" takes no value. See arweld --help.'],
+  ["--fatal-warnings=yes liba.a", 'the option "--fatal-warnings" takes no value. See arweld --help.'],
   ["-j many liba.a", '--jobs takes a whole number from 1 up, not "many". See arweld --help.'],
   ["-j0 liba.a", '--jobs takes a whole number from 1 up, not "0". See arweld --help.'],
   ["--prelink --no-prelink liba.a", "--prelink and --no-prelink cannot be combined. See arweld --help."],

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { ARWELD_BIN, arweld } from "../support/arweld-command.js";
+import { arweld, ARWELD_BIN } from "../support/arweld-command.js";
 import { attempt, run } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";
 
@@ -46,6 +46,8 @@ test.each([
   ["arweld --keep", "--keep-symbols"],
   ["arweld ins", "inspect"],
   ["arweld order s", "suggest"],
+  ["arweld order suggest --d", "--dot"],
+  ["arweld inspect --d", ""],
   ["arweld -o lib", ""],
 ])("bash completes %s", async (line, expected) => {
   const { stdout: script } = await arweld(["completion"]);

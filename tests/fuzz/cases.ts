@@ -3,7 +3,6 @@ import { readFileSync, statSync, writeFileSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { ArweldError, checkOrder, createOrder, inspect, merge, mergeOrders, validateOrder } from "arweld";
 import { readCommandLine } from "../../dist/cli/command-line.js";
-import { ALL_OPTIONS } from "../../dist/cli/commands.js";
 import { mutate, randomFrom } from "./mutate.js";
 import type { Seed } from "./seeds.js";
 
@@ -34,7 +33,7 @@ function jobsFor({ role, file, with: beside }: Seed): (() => Promise<unknown>)[]
   }
   if (role.endsWith("Plist")) return [() => merging({ inputs: [dirname(file)], output: "out.xcframework" })];
   if (role === "profile" || role === "callGraph") return [() => createOrder({ [role]: file })];
-  if (role === "responseFile") return [() => readCommandLine([`@${file}`], ALL_OPTIONS)];
+  if (role === "responseFile") return [() => readCommandLine([`@${file}`])];
   if (role === "keep") return [() => merging({ inputs: [beside], keep: [readFileSync(file, "utf8")] })];
   return [
     () => merging({ inputs: [beside], [role]: role.endsWith("s") ? [file] : file }),
