@@ -23,7 +23,9 @@ export type DiagnosticCode =
   | "imports-unbound"
   | "dsym-incomplete"
   | "dsym-not-written"
-  | "bundle-contents";
+  | "bundle-contents"
+  | "output-name"
+  | "left-to-the-app";
 
 export interface Diagnostic extends Message {
   /**
