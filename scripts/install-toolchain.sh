@@ -10,7 +10,7 @@ esac
 cross_packages="$cross_packages g++-i686-linux-gnu g++-arm-linux-gnueabihf g++-riscv64-linux-gnu g++-s390x-linux-gnu"
 
 # Any Rust will do, such as rustup's.
-if command -v cargo >/dev/null; then rust_packages=; else rust_packages="rustc cargo"; fi
+if command -v cargo >/dev/null; then apt_rust= brew_rust=; else apt_rust="rustc cargo" brew_rust=rust; fi
 
 # The LLVM release is also named in tests/support/tools.ts.
 apt_packages="
@@ -30,10 +30,20 @@ apt_packages="
   graphviz
   make
   $cross_packages
-  $rust_packages
+  $apt_rust
   libssl-dev
   zlib1g-dev
   llvm-19-dev
+  libprotobuf-dev
+  protobuf-compiler
+  pkgconf
+  golang-go
+  libjemalloc-dev
+  libffi-dev
+  gcc-arm-none-eabi
+  libnewlib-arm-none-eabi
+  g++-mingw-w64-x86-64-posix
+  wine64
 "
 brew_packages="
   llvm@19
@@ -41,6 +51,8 @@ brew_packages="
   cmake
   ninja
   graphviz
+  pkgconf
+  $brew_rust
 "
 
 apt_has() { [ "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -cx installed)" -gt 0 ]; }
