@@ -1,10 +1,14 @@
+// Lists the members of each input without loading them, through any nesting of universal files, archives and thin
+// archives.
 import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, sep } from "node:path";
 import { type Archive, type ArchiveEntry, readArchive } from "../formats/ar/read.js";
 import { readIndex } from "../formats/ar/read-index.js";
 import { readFatEntries } from "../formats/fat.js";
 import { type FileKind, identify, MAGIC_SIZE } from "../formats/identify.js";
+import { MH_DYLIB } from "../formats/macho/constants.js";
 import { architectureName } from "../formats/macho/cpu.js";
+import { fileTypeOf } from "../formats/macho/file.js";
 import { readRange } from "../io/file-range.js";
 import { malformed } from "../messages/errors.js";
 import { LIMITS, overLimit } from "../messages/limits.js";
@@ -13,9 +17,6 @@ import { familyOf } from "./family.js";
 import { type FileWindow, withInputFile } from "./input-file.js";
 import { dynamicFramework, missingThinMember, notALibrary, refuseLookalike, thinArchiveInBundle } from "./mix-ups.js";
 import type { SliceChoice } from "./slice-choice.js";
-
-const MACHO_FILE_TYPE = 12;
-const MH_DYLIB = 6;
 
 /** Finds the members of each library from its headers. Slices that `choice` does not name are passed over. */
 export function* scanLibraries(sources: readonly LibrarySource[], choice: SliceChoice): Generator<Library> {
@@ -88,7 +89,7 @@ class LibraryScan {
   private visitLooseObject(file: FileWindow, kind: FileKind, context: Context): void {
     if (kind === "other") throw notALibrary(file, this.path);
     const { bundle } = this.source;
-    if (bundle?.isFramework && kind === "macho" && file.read(MACHO_FILE_TYPE, 1)[0] === MH_DYLIB) {
+    if (bundle?.isFramework && kind === "macho" && fileTypeOf(file) === MH_DYLIB) {
       throw dynamicFramework(bundle.path);
     }
     this.add(file, context);

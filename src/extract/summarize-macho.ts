@@ -1,10 +1,13 @@
+// Reads what resolution needs to know of a Mach-O member: its target, its global symbols, and whether it has code that
+// runs or registers itself at start-up.
 import * as C from "../formats/macho/constants.js";
 import { architectureName } from "../formats/macho/cpu.js";
+import { MachOFile } from "../formats/macho/file.js";
 import { findPersonalities } from "../formats/macho/personalities.js";
 import { platformName } from "../formats/macho/platform.js";
 import { MachOObject, type Section } from "../formats/macho/read.js";
 import { definesNoSymbols, holdsCode } from "../formats/macho/section.js";
-import { malformed } from "../messages/errors.js";
+import { ArweldError, malformed } from "../messages/errors.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
 import type { Summarized } from "../model/member.js";
 
@@ -20,8 +23,27 @@ const RUNTIME_LISTS = new Set([
   "__swift5_replace",
 ]);
 
+const FILE_TYPE_NAMES = new Map([
+  [C.MH_EXECUTE, "an executable"],
+  [C.MH_DYLIB, "a dynamic library"],
+  [C.MH_BUNDLE, "a bundle"],
+  [C.MH_DYLIB_STUB, "a dynamic library's stub"],
+  [C.MH_DSYM, "a dSYM file"],
+]);
+
+/** Reads an object, and refuses every other kind of Mach-O file. */
+export function requireMachOObject(bytes: Uint8Array, place: string): MachOObject {
+  const { fileType } = new MachOFile(bytes, place);
+  if (fileType === C.MH_OBJECT) return new MachOObject(bytes, place);
+  throw new ArweldError("not-a-library", {
+    place,
+    reason: `this is ${FILE_TYPE_NAMES.get(fileType) ?? `a Mach-O file of type ${fileType}`}, not an object`,
+    remedy: "Only static libraries and objects can be merged: pass the library's static build.",
+  });
+}
+
 export function summarizeMachO(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
-  const object = new MachOObject(bytes, place);
+  const object = requireMachOObject(bytes, place);
   const filled = object.sections.filter((section) => section.size > 0);
   addGlobals(object, globals);
   return {

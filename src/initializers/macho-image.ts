@@ -1,11 +1,13 @@
+// Presents a Mach-O object as an `ObjectImage`, the view in which the analysis of initializers reads either format.
 import { firstWhere } from "../collections/binary-search.js";
 import { dataViewOf, readWord, startsWith } from "../formats/bytes.js";
 import * as C from "../formats/macho/constants.js";
 import { architectureName, isIntel } from "../formats/macho/cpu.js";
+import { readDataInCode } from "../formats/macho/data-in-code.js";
 import { MachOObject, type Section } from "../formats/macho/read.js";
 import { RelocationCursor } from "../formats/macho/relocation-cursor.js";
 import { relocationKinds } from "../formats/macho/relocation-kinds.js";
-import { isExtern, isPcrel, symbolnumOf } from "../formats/macho/relocations.js";
+import { addendOf, isExtern, isPcrel, symbolnumOf } from "../formats/macho/relocations.js";
 import { fullName, holdsCode, isZerofill } from "../formats/macho/section.js";
 import type { SymbolTable } from "../formats/macho/symbol-table.js";
 import { ArweldError, malformed } from "../messages/errors.js";
@@ -23,6 +25,7 @@ import {
 
 /** Sections of a writable segment that hold constants, the runtime's tables or instrumentation. */
 const NO_VARIABLES = /^__(?:const|cfstring|objc_|llvm_|sancov|auth_ptr)/;
+/** An x86_64 pc-relative field counts from its own end. */
 const FIELD_SIZE = 4;
 
 export class MachOImage implements ObjectImage {
@@ -39,11 +42,7 @@ export class MachOImage implements ObjectImage {
     this.architecture = architectureName(object.cpu);
     this.sectionCount = object.sections.length;
     this.symbolCount = object.symbols.count;
-    const entries = dataViewOf(object.dataInCode);
-    const length = Math.floor(entries.byteLength / C.DATA_IN_CODE_ENTRY_SIZE);
-    this.jumpTables = Uint32Array.from({ length }, (_, i) =>
-      entries.getUint32(i * C.DATA_IN_CODE_ENTRY_SIZE, true),
-    ).sort();
+    this.jumpTables = Uint32Array.from(readDataInCode(object.dataInCode), ({ address }) => address).sort();
   }
 
   content(section: number): Content {
@@ -84,7 +83,7 @@ export class MachOImage implements ObjectImage {
       else if (!isExtern(info))
         sink(offset, form, this.symbolCount + index - 1, cursor.targetOffset() - (kind.pcBias ?? 0));
       else if (intel) sink(offset, form, index, cursor.field() - (relative ? FIELD_SIZE : 0));
-      else sink(offset, form, index, cursor.prefixKind === undefined ? 0 : (symbolnumOf(cursor.prefix) << 8) >> 8);
+      else sink(offset, form, index, cursor.prefixKind === undefined ? 0 : addendOf(cursor.prefix));
     }
   }
 

@@ -1,3 +1,4 @@
+// Lays the output's members out as a static library: a list of pieces that are written one after another.
 import { posix } from "node:path";
 import type { NameList } from "../formats/ar/name-list.js";
 import { planCoffArchive } from "../formats/ar/write-coff.js";
@@ -30,10 +31,8 @@ export function packLibrary(slices: readonly OutputSlice[]): Piece[] {
     if (target.cpu === undefined) throw new Error("only Mach-O slices can share a file");
     return { cpu: target.cpu, size: sizeOf(archives[i]) };
   });
-  const { header, offsets } = planFatFile(outlines);
-  const gapBefore = (i: number): number =>
-    offsets[i] - (i === 0 ? header.length : offsets[i - 1] + outlines[i - 1].size);
-  return [header, ...archives.flatMap((archive, i) => [new Uint8Array(gapBefore(i)), ...archive])];
+  const { header, paddings } = planFatFile(outlines);
+  return [header, ...archives.flatMap((archive, i) => [new Uint8Array(paddings[i]), ...archive])];
 }
 
 function packArchive({ target, members }: OutputSlice): Piece[] {

@@ -1,4 +1,5 @@
-import { platformName } from "../formats/macho/platform.js";
+// What `inspect` reports of one slice: its sizes, its members, and the symbols that it defines and needs.
+import { highestVersions, platformName, versionText } from "../formats/macho/platform.js";
 import type { InitializerReport } from "../initializers/report.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { LoadedMember, Slice } from "../model/member.js";
@@ -76,14 +77,13 @@ export async function inspectSlice(
 }
 
 function highestMinimums(platforms: readonly string[], measurements: readonly Measurement[]): Record<string, string> {
-  const highest = new Map<string, number>();
-  for (const { platform, minimumOs } of measurements.flatMap((measurement) => measurement.platforms)) {
-    const name = platformName(platform);
-    if (platforms.includes(name)) highest.set(name, Math.max(minimumOs, highest.get(name) ?? 0));
-  }
-  const dotted = (version: number): string =>
-    [version >>> 16, (version >> 8) & 0xff, version & 0xff].join(".").replace(/\.0$/, "");
-  return Object.fromEntries([...highest].map(([name, version]) => [name, dotted(version)]));
+  const versions = highestVersions(measurements.flatMap((measurement) => measurement.platforms));
+  return Object.fromEntries(
+    versions
+      .filter(({ platform }) => platforms.includes(platformName(platform)))
+      // Apple writes "13.4" for 13.4.0.
+      .map(({ platform, minimumOs }) => [platformName(platform), versionText(minimumOs).replace(/\.0$/, "")]),
+  );
 }
 
 function listSymbols(catalog: Catalog): Pick<InspectedSlice, "exports" | "undefinedSymbols"> {

@@ -1,5 +1,5 @@
 // What Apple's ld and ld64.lld take in the same form.
-import type { PlatformVersion } from "../formats/macho/platform.js";
+import { type PlatformVersion, versionText } from "../formats/macho/platform.js";
 import type { Tool } from "./tools.js";
 
 export function targetFlags({ kind }: Tool, architecture: string, platforms: readonly PlatformVersion[]): string[] {
@@ -17,8 +17,4 @@ export function targetFlags({ kind }: Tool, architecture: string, platforms: rea
 /** The text of an -exported_symbols_list. It has no escapes, so `?` stands in for whatever means something there. */
 export function symbolList(names: readonly string[]): string {
   return names.map((name) => `${name.replace(/[*[\]{}\\# \t\n\v\f\r]/g, "?")}\n`).join("");
-}
-
-function versionText(version: number): string {
-  return `${version >>> 16}.${(version >>> 8) & 0xff}.${version & 0xff}`;
 }

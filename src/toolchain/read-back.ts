@@ -1,6 +1,8 @@
+// Reads the files that a linker, a compiler or dsymutil has written.
 import { stat } from "node:fs/promises";
 import { loadMembers } from "../extract/extract.js";
-import { type FileRange, stampOf } from "../io/file-range.js";
+import { MachOFile } from "../formats/macho/file.js";
+import { type FileRange, readRange, stampOf } from "../io/file-range.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember, MemberEntry } from "../model/member.js";
 import type { WorkerPool } from "../workers/pool.js";
@@ -14,6 +16,13 @@ export async function wholeFile(path: string): Promise<FileRange> {
     reason: "the linker or compiler reported success, but wrote no output",
     remedy: "Drop any flag that stops it early or names another output.",
   });
+}
+
+/** The header and load commands of a dylib or a dSYM that another program wrote. */
+export function readMachOHeaders({ file, offset: start, size }: FileRange): MachOFile {
+  const read = (offset: number, length: number): Uint8Array =>
+    readRange({ file, offset: start + offset, size: Math.min(length, size - offset) });
+  return MachOFile.fromSource({ size, read }, file.path);
 }
 
 /** Loads an object that a linker made, to stand in for `entry`. The file is not needed afterwards. */

@@ -1,11 +1,19 @@
-/** Where the three pointers lie in a `__LD,__compact_unwind` record. The function's start is at 0. */
+// The layout of a record in `__LD,__compact_unwind`, which describes how to unwind one function.
+
+/** The offset of each field, and the record's size. The length and the encoding have 32 bits; the rest are pointers. */
 export interface CompactUnwindLayout {
+  readonly function: number;
+  readonly length: number;
+  readonly encoding: number;
   readonly personality: number;
   readonly lsda: number;
   readonly size: number;
 }
 
 export function compactUnwindLayout(pointerSize: number): CompactUnwindLayout {
-  const personality = pointerSize + 8;
-  return { personality, lsda: personality + pointerSize, size: personality + 2 * pointerSize };
+  const length = pointerSize;
+  const encoding = length + 4;
+  const personality = encoding + 4;
+  const lsda = personality + pointerSize;
+  return { function: 0, length, encoding, personality, lsda, size: lsda + pointerSize };
 }

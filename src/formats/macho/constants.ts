@@ -1,8 +1,13 @@
-// The names are those of <mach-o/loader.h> and <mach-o/nlist.h>.
+// Mach-O's constants, under the names that they have in <mach-o/loader.h> and <mach-o/nlist.h>.
 
 export const MH_MAGIC = 0xfeedface;
 export const MH_MAGIC_64 = 0xfeedfacf;
 export const MH_OBJECT = 1;
+export const MH_EXECUTE = 2;
+export const MH_DYLIB = 6;
+export const MH_BUNDLE = 8;
+export const MH_DYLIB_STUB = 9;
+export const MH_DSYM = 10;
 export const MH_SUBSECTIONS_VIA_SYMBOLS = 0x2000;
 
 export const LC_SEGMENT = 0x1;
@@ -10,11 +15,15 @@ export const LC_SYMTAB = 0x2;
 export const LC_DYSYMTAB = 0xb;
 export const LC_SEGMENT_64 = 0x19;
 export const LC_UUID = 0x1b;
+export const LC_VERSION_MIN_MACOSX = 0x24;
+export const LC_VERSION_MIN_IPHONEOS = 0x25;
 export const LC_FUNCTION_STARTS = 0x26;
 export const LC_DATA_IN_CODE = 0x29;
 export const LC_SOURCE_VERSION = 0x2a;
 export const LC_LINKER_OPTION = 0x2d;
 export const LC_LINKER_OPTIMIZATION_HINT = 0x2e;
+export const LC_VERSION_MIN_TVOS = 0x2f;
+export const LC_VERSION_MIN_WATCHOS = 0x30;
 export const LC_BUILD_VERSION = 0x32;
 
 export const SECTION_TYPE = 0xff;
@@ -43,6 +52,8 @@ export const S_THREAD_LOCAL_INIT_FUNCTION_POINTERS = 0x15;
 export const S_INIT_FUNC_OFFSETS = 0x16;
 
 export const S_ATTR_PURE_INSTRUCTIONS = 0x80000000;
+export const S_ATTR_NO_TOC = 0x40000000;
+export const S_ATTR_STRIP_STATIC_SYMS = 0x20000000;
 export const S_ATTR_NO_DEAD_STRIP = 0x10000000;
 export const S_ATTR_LIVE_SUPPORT = 0x08000000;
 export const S_ATTR_DEBUG = 0x02000000;
@@ -70,8 +81,6 @@ export const N_WEAK_REF = 0x40;
 export const N_WEAK_DEF = 0x80;
 export const N_ALT_ENTRY = 0x200;
 export const N_COLD_FUNC = 0x400;
-
-export const DATA_IN_CODE_ENTRY_SIZE = 8;
 
 /** The sizes of the structures that come in a 32-bit and a 64-bit form. */
 export function structureSizes(pointerSize: number): { header: number; segment: number; section: number } {

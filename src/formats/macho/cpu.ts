@@ -9,27 +9,33 @@ export const CPU_TYPE_X86_64 = 0x01000007;
 export const CPU_TYPE_ARM = 0xc;
 export const CPU_TYPE_ARM64 = 0x0100000c;
 export const CPU_TYPE_ARM64_32 = 0x0200000c;
+const CPU_ARCH_ABI64 = 0x01000000;
 const CPU_SUBTYPE_BITS = 0x00ffffff;
 
-const ARCHITECTURES: readonly (readonly [name: string, type: number, subtype: number])[] = [
-  ["i386", CPU_TYPE_I386, 3],
-  ["x86_64", CPU_TYPE_X86_64, 3],
-  ["x86_64h", CPU_TYPE_X86_64, 8],
-  ["armv6", CPU_TYPE_ARM, 6],
-  ["armv7", CPU_TYPE_ARM, 9],
-  ["armv7s", CPU_TYPE_ARM, 11],
-  ["armv7k", CPU_TYPE_ARM, 12],
-  ["arm64", CPU_TYPE_ARM64, 0],
-  ["arm64", CPU_TYPE_ARM64, 1],
-  ["arm64e", CPU_TYPE_ARM64, 2],
-  ["arm64_32", CPU_TYPE_ARM64_32, 1],
+const ARCHITECTURES: readonly (Cpu & { readonly name: string })[] = [
+  { name: "i386", type: CPU_TYPE_I386, subtype: 3 },
+  { name: "x86_64", type: CPU_TYPE_X86_64, subtype: 3 },
+  { name: "x86_64h", type: CPU_TYPE_X86_64, subtype: 8 },
+  { name: "armv6", type: CPU_TYPE_ARM, subtype: 6 },
+  { name: "armv7", type: CPU_TYPE_ARM, subtype: 9 },
+  { name: "armv7s", type: CPU_TYPE_ARM, subtype: 11 },
+  { name: "armv7k", type: CPU_TYPE_ARM, subtype: 12 },
+  { name: "arm64", type: CPU_TYPE_ARM64, subtype: 0 },
+  { name: "arm64", type: CPU_TYPE_ARM64, subtype: 1 },
+  { name: "arm64e", type: CPU_TYPE_ARM64, subtype: 2 },
+  { name: "arm64_32", type: CPU_TYPE_ARM64_32, subtype: 1 },
 ];
 
 /** The name that `-arch` and lipo use. */
 export function architectureName(cpu: Cpu): string {
   const subtype = cpu.subtype & CPU_SUBTYPE_BITS;
-  const known = ARCHITECTURES.find((row) => row[1] === cpu.type && row[2] === subtype);
-  return known?.[0] ?? `cputype-${cpu.type}-${subtype}`;
+  const known = ARCHITECTURES.find((row) => row.type === cpu.type && row.subtype === subtype);
+  return known?.name ?? `cputype-${cpu.type}-${subtype}`;
+}
+
+/** The size of a pointer in bytes. On arm64_32 it is 4, although the registers have 64 bits. */
+export function pointerSizeOf(cpu: Cpu): 4 | 8 {
+  return cpu.type & CPU_ARCH_ABI64 ? 8 : 4;
 }
 
 export function isIntel(cpu: Cpu): boolean {

@@ -41,6 +41,11 @@ export function symbolnumOf(info: number): number {
   return info & SYMBOLNUM_MASK;
 }
 
+/** An `ARM64_RELOC_ADDEND` entry holds a signed 24-bit addend in place of a symbol. */
+export function addendOf(info: number): number {
+  return (info << 8) >> 8;
+}
+
 export function isPcrel(info: number): boolean {
   return (info & PCREL) !== 0;
 }

@@ -71,6 +71,12 @@ export class SymbolTable {
     return bufferOf(this.strings).toString("utf8", start, start + this.nameLength(i));
   }
 
+  /** Changes a symbol's `n_type` and `n_desc` in the bytes that the table was read from. */
+  setTypeAndDesc(i: number, type: number, desc: number): void {
+    this.view.setUint8(this.start + i * this.stride + NLIST.n_type, type);
+    this.view.setUint16(this.start + i * this.stride + NLIST.n_desc, desc, true);
+  }
+
   private checkedString(offset: number, i: number): number {
     if (offset >= this.stringsEnd) throw malformed(this.place, `the name of symbol ${i} lies outside the string table`);
     return offset;

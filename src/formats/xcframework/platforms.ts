@@ -1,3 +1,6 @@
+// How an xcframework names platforms, in its Info.plist and in the folders of its libraries.
+import { APPLE_PLATFORMS } from "../macho/platform.js";
+
 /** A platform as an xcframework spells it. */
 export interface BundlePlatform {
   /** As Mach-O objects' summaries have it. */
@@ -6,19 +9,9 @@ export interface BundlePlatform {
   readonly variant?: string;
 }
 
-export const BUNDLE_PLATFORMS: readonly BundlePlatform[] = [
-  { name: "DriverKit", system: "driverkit" },
-  { name: "iOS", system: "ios" },
-  { name: "iOS Simulator", system: "ios", variant: "simulator" },
-  { name: "Mac Catalyst", system: "ios", variant: "maccatalyst" },
-  { name: "macOS", system: "macos" },
-  { name: "tvOS", system: "tvos" },
-  { name: "tvOS Simulator", system: "tvos", variant: "simulator" },
-  { name: "watchOS", system: "watchos" },
-  { name: "watchOS Simulator", system: "watchos", variant: "simulator" },
-  { name: "visionOS", system: "xros" },
-  { name: "visionOS Simulator", system: "xros", variant: "simulator" },
-];
+const BUNDLE_PLATFORMS: readonly BundlePlatform[] = APPLE_PLATFORMS.flatMap(({ name, system, variant }) =>
+  system === undefined ? [] : [{ name, system, variant }],
+);
 
 export function platformNamed(name: string | undefined): BundlePlatform | undefined {
   return BUNDLE_PLATFORMS.find((platform) => platform.name === name);

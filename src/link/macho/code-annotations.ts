@@ -1,9 +1,8 @@
 // Data-in-code entries and linker optimization hints: two tables that point into code by address.
 import { IntList } from "../../collections/int-list.js";
 import { alignUp } from "../../formats/align.js";
-import { dataViewOf } from "../../formats/bytes.js";
 import { Cursor, writeUleb128 } from "../../formats/cursor.js";
-import { DATA_IN_CODE_ENTRY_SIZE } from "../../formats/macho/constants.js";
+import { type DataInCodeEntry, encodeDataInCode, readDataInCode } from "../../formats/macho/data-in-code.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { malformed } from "../../messages/errors.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
@@ -32,20 +31,15 @@ export function planDataInCode(
   rules: readonly SectionRule[],
   maps: readonly OffsetMap[],
 ): number[] {
-  if (object.dataInCode.length === 0) return [];
-  const view = dataViewOf(object.dataInCode);
   const records: number[] = [];
-  for (let at = 0; at + DATA_IN_CODE_ENTRY_SIZE <= view.byteLength; at += DATA_IN_CODE_ENTRY_SIZE) {
-    // In an object this "offset" is an address.
-    const address = view.getUint32(at, true);
-    const length = view.getUint16(at + 4, true);
+  for (const { address, length, kind } of readDataInCode(object.dataInCode)) {
     if (length === 0) continue;
     const section = sectionAt(object, rules, address);
     if (section < 0)
       throw malformed(object.place, `the data-in-code entry at 0x${address.toString(16)} lies in no code`);
     const input = address - object.sections[section].address;
     const offset = maps[section].map(input);
-    if (offset !== DROPPED) records.push(maps[section].partOf(input), offset, length, view.getUint16(at + 6, true));
+    if (offset !== DROPPED) records.push(maps[section].partOf(input), offset, length, kind);
   }
   return records;
 }
@@ -92,26 +86,18 @@ export function planHints(
 
 type Placements = readonly (readonly Placement[])[];
 
-export function encodeDataInCode(plans: readonly ObjectPlan[], placements: Placements): Uint8Array {
-  const entries: { address: number; length: number; kind: number }[] = [];
+export function mergeDataInCode(plans: readonly ObjectPlan[], placements: Placements): Uint8Array {
+  const entries: DataInCodeEntry[] = [];
   plans.forEach(({ dataInCode: records }, position) => {
     for (let at = 0; at < records.length; at += DATA_IN_CODE.STRIDE) {
       const address = placements[position][records[at + DATA_IN_CODE.part]].address + records[at + DATA_IN_CODE.offset];
       entries.push({ address, length: records[at + DATA_IN_CODE.length], kind: records[at + DATA_IN_CODE.kind] });
     }
   });
-  const bytes = new Uint8Array(entries.length * DATA_IN_CODE_ENTRY_SIZE);
-  const view = dataViewOf(bytes);
-  entries.sort((a, b) => a.address - b.address);
-  entries.forEach(({ address, length, kind }, i) => {
-    view.setUint32(i * DATA_IN_CODE_ENTRY_SIZE, address, true);
-    view.setUint16(i * DATA_IN_CODE_ENTRY_SIZE + 4, length, true);
-    view.setUint16(i * DATA_IN_CODE_ENTRY_SIZE + 6, kind, true);
-  });
-  return bytes;
+  return encodeDataInCode(entries.sort((a, b) => a.address - b.address));
 }
 
-export function encodeHints(plans: readonly ObjectPlan[], placements: Placements, pointerSize: number): Uint8Array {
+export function mergeHints(plans: readonly ObjectPlan[], placements: Placements, pointerSize: number): Uint8Array {
   const bytes = new Uint8Array(plans.reduce((size, { hints }) => size + MAX_ULEB_SIZE * hints.length, pointerSize));
   let end = 0;
   plans.forEach(({ hints }, position) => {

@@ -1,7 +1,7 @@
 import * as C from "../../formats/macho/constants.js";
 import { commonDesc } from "../../formats/macho/symbol-table.js";
 import { Binding, SymbolFlag } from "../../model/global-symbols.js";
-import { type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
+import { type NameColumns, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
 import { type CommonSymbol, Pending } from "./plan.js";
 import type { PrivateNames } from "./private-names.js";
 
@@ -54,12 +54,19 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
   return { defined: entries.filter((entry) => !isUndefined(entry)), undefined: entries.filter(isUndefined) };
 }
 
+/**
+ * Whether a name that stays global gets `N_PEXT`. A personality routine that is no part of the API does: it is global
+ * only so that it can be merged with its other copies in the same image.
+ */
+export function isPrivateExtern({ flags, scope }: NameColumns, id: number): boolean {
+  if (flags[id] & SymbolFlag.HiddenVisibility) return true;
+  return scope[id] === Scope.Shared && (flags[id] & SymbolFlag.Personality) !== 0;
+}
+
 function exported(id: number, { resolution, aliases, commons, definitionOf }: GlobalsInput): GlobalEntry {
   const { names, columns } = resolution;
   const flags = columns.flags[id];
-  // A personality that is not API only has to meet its other copies in the same image.
-  const isPrivate =
-    flags & SymbolFlag.HiddenVisibility || (columns.scope[id] === Scope.Shared && flags & SymbolFlag.Personality);
+  const isPrivate = isPrivateExtern(columns, id);
   const external = C.N_EXT | (isPrivate ? C.N_PEXT : 0);
   const root = flags & SymbolFlag.NoDeadStrip ? C.N_NO_DEAD_STRIP : 0;
   const entry = (

@@ -1,3 +1,4 @@
+import { firstKeyAtLeast } from "../../collections/binary-search.js";
 import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
@@ -74,15 +75,7 @@ export class InputSymbols {
 
   /** The place in `bySection[section]` of the first symbol at or after `offset`. */
   firstFrom(section: number, offset: number): number {
-    const symbols = this.bySection[section];
-    let low = 0;
-    let high = symbols.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.offsets[symbols[middle]] < offset) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstKeyAtLeast(this.bySection[section], this.offsets, offset);
   }
 
   private readResolution(input: ObjectInput): void {

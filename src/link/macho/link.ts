@@ -1,4 +1,4 @@
-import { CPU_TYPE_ARM64_32 } from "../../formats/macho/cpu.js";
+import { pointerSizeOf } from "../../formats/macho/cpu.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import type { DeferredBytes, OutputFile } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
@@ -6,7 +6,7 @@ import type { WorkerPool } from "../../workers/pool.js";
 import type { LinkedObject, LinkJob } from "../linker.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
-import { encodeDataInCode, encodeHints } from "./code-annotations.js";
+import { mergeDataInCode, mergeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
 import { leadingUnit } from "./debug/plan-dwarf.js";
 import { decideSubsections, noteMissingDebugInfo, warnOfSectionOrder } from "./findings.js";
@@ -24,7 +24,7 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
   const { resolution } = job;
   const { cpu } = job.target;
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
-  const pointerSize = cpu.type === CPU_TYPE_ARM64_32 ? 4 : 8;
+  const pointerSize = pointerSizeOf(cpu);
 
   const order = job.layout.symbols && new SymbolOrder(job.layout.symbols, resolution, job.target);
   const requests = planRequests(job).map((request) => ({
@@ -60,8 +60,8 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
   };
   const contents = assembleObject(facts, layout, {
     sections: sectionsAndRelocations(fragments, layout, symbols, pointerSize, pool),
-    dataInCode: encodeDataInCode(plans, layout.placements),
-    hints: encodeHints(plans, layout.placements, pointerSize),
+    dataInCode: mergeDataInCode(plans, layout.placements),
+    hints: mergeHints(plans, layout.placements, pointerSize),
     symbols: symbols.records,
     strings: symbols.strings,
   });

@@ -1,25 +1,15 @@
 // Merges what the inputs' load commands say.
-import type { PlatformVersion } from "../../formats/macho/platform.js";
+import { highestVersions, type PlatformVersion } from "../../formats/macho/platform.js";
 import type { ObjectPlan } from "./plan.js";
 
 /** The platforms that all inputs share, each with the highest versions. Inputs that name none fit any. */
 export function mergePlatforms(plans: readonly ObjectPlan[]): PlatformVersion[] {
   const stated = plans.map(({ platforms }) => platforms).filter((platforms) => platforms.length > 0);
-  const candidates = [...new Set(stated.at(0)?.map(({ platform }) => platform))];
-  const common = candidates.filter((platform) =>
+  const common = highestVersions(stated.flat()).filter(({ platform }) =>
     stated.every((list) => list.some((entry) => entry.platform === platform)),
   );
-  return common.map((platform) => {
-    const versions = stated.flat().filter((entry) => entry.platform === platform);
-    // The two forms never mix, and the old one is kept only if every input has it.
-    const legacy = common.length === 1 && versions.every(({ legacyCommand }) => legacyCommand !== undefined);
-    return {
-      platform,
-      minimumOs: versions.reduce((highest, { minimumOs }) => Math.max(highest, minimumOs), 0),
-      sdk: versions.reduce((highest, { sdk }) => Math.max(highest, sdk), 0),
-      legacyCommand: legacy ? versions[0].legacyCommand : undefined,
-    };
-  });
+  // Only LC_BUILD_VERSION can appear more than once in an object, and it never appears beside the legacy command.
+  return common.length === 1 ? common : common.map((version) => ({ ...version, legacyCommand: undefined }));
 }
 
 /** Each auto-link request once, less those for libraries that are now part of this one. */

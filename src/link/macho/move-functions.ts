@@ -1,4 +1,5 @@
 // Cuts the functions that a symbol order lists out of their sections, each into a part of its own.
+import { firstAtLeast } from "../../collections/binary-search.js";
 import { isIntel } from "../../formats/macho/cpu.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { holdsCode } from "../../formats/macho/section.js";
@@ -80,7 +81,7 @@ class SectionMover {
   /** Returns the part of the function that holds `offset`, or an `Obstacle`. */
   move(offset: number, newPart: () => number): number {
     if (this.map.map(offset) === DROPPED) return Obstacle.Duplicate;
-    const index = this.lastStartUpTo(offset);
+    const index = firstAtLeast(this.starts, offset + 1) - 1;
     if (index < 0 || offset === this.size) return Obstacle.NoFunction;
     const [start, end] = [this.starts[index], this.starts.at(index + 1) ?? this.size];
     if (this.isInDoubt(start) || this.isInDoubt(end)) return Obstacle.ReachedByAddress;
@@ -98,17 +99,6 @@ class SectionMover {
     if (boundary === this.size) return false;
     for (let short = 1; short <= ADDRESS_SLACK; short++) if (this.addressed.has(boundary - short)) return true;
     return false;
-  }
-
-  private lastStartUpTo(offset: number): number {
-    let low = 0;
-    let high = this.starts.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.starts[middle] <= offset) low = middle + 1;
-      else high = middle;
-    }
-    return low - 1;
   }
 }
 

@@ -1,3 +1,4 @@
+import { firstAtLeast } from "../../collections/binary-search.js";
 import { RUN } from "./plan.js";
 
 export const DROPPED = -1;
@@ -101,16 +102,9 @@ export class OffsetMap {
 
   private runAt(input: number): number {
     const { runs } = this;
-    let low = 0;
-    let high = runs.length / RUN.STRIDE;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const at = middle * RUN.STRIDE;
-      const within = input - runs[at + RUN.source];
-      if (within < 0) high = middle;
-      else if (within >= runs[at + RUN.size]) low = middle + 1;
-      else return middle;
-    }
-    return DROPPED;
+    const run = firstAtLeast(runs, input + 1, RUN.STRIDE, RUN.source) - 1;
+    if (run < 0) return DROPPED;
+    const at = run * RUN.STRIDE;
+    return input < runs[at + RUN.source] + runs[at + RUN.size] ? run : DROPPED;
   }
 }

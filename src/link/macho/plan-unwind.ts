@@ -24,6 +24,7 @@ export class UnwindPlanner {
 
   planCompact(section: number, all: readonly CompactRecord[]): SectionContents {
     const { pointerSize } = this.object;
+    const { contents } = this.object.sections[section];
     const layout = compactUnwindLayout(pointerSize);
     const records = all.filter((record) => this.survives(record));
     const bytes = this.arena.bytes(records.length * layout.size);
@@ -40,13 +41,13 @@ export class UnwindPlanner {
       const record = records[i];
       const at = i * layout.size;
       // The length and the encoding; the three pointers start as zero.
-      copyBytes(this.object.sections[section].contents, record.offset + pointerSize, 8, bytes, at + pointerSize);
+      copyBytes(contents, record.offset + layout.length, layout.personality - layout.length, bytes, at + layout.length);
       if (record.lsda !== undefined) pointTo(at + layout.lsda, record.lsda);
       // By name, so that copies in several libraries count as one of the three personalities that an image can have.
       if (record.personality !== NO_SYMBOL) {
         patches.relocate(at + layout.personality, againstSymbol(pointer, 0), this.planned.target(record.personality));
       }
-      pointTo(at, record.function);
+      pointTo(at + layout.function, record.function);
     }
     return { bytes, patches };
   }

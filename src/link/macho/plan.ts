@@ -1,6 +1,7 @@
 // What planning decides for one object. It is plain data in shared memory, so any thread can write it out.
 // A "part" numbers one of the object's contributions. What stays of an input section has that section's index; moved
 // functions and debug sections have higher numbers.
+import type { ImageFlags } from "../../formats/macho/image-info.js";
 import type { PlatformVersion } from "../../formats/macho/platform.js";
 
 export const NO_SECTION = -1;
@@ -97,10 +98,9 @@ export interface CommonSymbol {
   readonly alignmentLog2: number;
 }
 
-export interface ImageInfo {
+export interface ImageInfo extends ImageFlags {
   readonly segment: string;
   readonly sectionFlags: number;
-  readonly flags: number;
   readonly hasCategories: boolean;
 }
 

@@ -88,7 +88,7 @@ class UnwindReader {
       const field = cursor.offset % layout.size;
       const isPointer =
         typeOf(cursor.info) === RELOC_UNSIGNED && widthOf(cursor.info) === pointerSize && !cursor.subtracts;
-      if (isPointer && field === 0) functions[record] = this.pointerTarget(cursor);
+      if (isPointer && field === layout.function) functions[record] = this.pointerTarget(cursor);
       else if (isPointer && field === layout.lsda) lsdas[record] = this.pointerTarget(cursor);
       else if (isPointer && field === layout.personality)
         personalities[record] = finder.symbolOf(section, cursor.offset, cursor.info);
@@ -112,7 +112,7 @@ class UnwindReader {
           `the compact unwind record at offset ${offset}, which has a pointer to no known place`,
         );
       }
-      const length = view.getUint32(offset + pointerSize, true);
+      const length = view.getUint32(offset + layout.length, true);
       if (this.coversCode(start))
         records.push({ offset, function: start, length, lsda: lsdas[i], personality: personalities[i] });
     }

@@ -1,8 +1,7 @@
 // Apple's `ld -r`, the only Mach-O linker that has a relocatable link.
 import { nameListOf } from "../../formats/ar/name-list.js";
-import { dataViewOf } from "../../formats/bytes.js";
-import * as C from "../../formats/macho/constants.js";
-import { platformName, type PlatformVersion } from "../../formats/macho/platform.js";
+import { clearSubsectionsFlag } from "../../formats/macho/file.js";
+import { highestVersions, platformName, type PlatformVersion } from "../../formats/macho/platform.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { readRange } from "../../io/file-range.js";
 import type { LinkedObject, Linker, LinkJob } from "../../link/linker.js";
@@ -19,9 +18,6 @@ import { machOTool, type Tool } from "../tools.js";
 import { inWorkspace, type Workspace } from "../workspace.js";
 import { writeInputs } from "./input-files.js";
 import { prepareDefinitions, restoreDefinitions } from "./macho-symbols.js";
-
-/** Of `flags` in the Mach-O header. */
-const FLAGS_OFFSET = 24;
 
 /** For a user who chose the system's linker, and for processors that the built-in one does not know. */
 export function appleLinker(settings: Settings): Linker {
@@ -59,15 +55,9 @@ function unknownProcessor({ target, resolution }: LinkJob, prelinker: "builtin" 
 }
 
 /** The platforms that all members share, each with the highest versions. */
-function highestVersions(objects: readonly MachOObject[], shared: readonly string[]): PlatformVersion[] {
-  const stated = objects.flatMap(({ platforms }) => platforms);
-  return shared.flatMap((name) => {
-    const versions = stated.filter(({ platform }) => platformName(platform) === name);
-    const highest = (field: "minimumOs" | "sdk"): number => versions.reduce((max, one) => Math.max(max, one[field]), 0);
-    return versions
-      .slice(0, 1)
-      .map(({ platform }) => ({ platform, minimumOs: highest("minimumOs"), sdk: highest("sdk") }));
-  });
+function sharedPlatforms(objects: readonly MachOObject[], names: readonly string[]): PlatformVersion[] {
+  const versions = highestVersions(objects.flatMap(({ platforms }) => platforms));
+  return names.flatMap((name) => versions.filter(({ platform }) => platformName(platform) === name));
 }
 
 async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Promise<LinkedObject> {
@@ -84,7 +74,7 @@ async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Prom
     workspace.link(
       [
         ...tool.command,
-        ...targetFlags(tool, target.architecture ?? "", highestVersions(objects, target.platforms)),
+        ...targetFlags(tool, target.architecture ?? "", sharedPlatforms(objects, target.platforms)),
         // A debug map would name the temporary files. Only the user's flags can call for the standard library folders.
         ...["-r", "-S", ...(flags.length === 0 ? ["-Z"] : []), ...args],
       ],
@@ -112,8 +102,6 @@ async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Prom
   }
   const bytes = readRange(await wholeFile(output));
   const defined = restoreDefinitions(bytes, `the output of ${tool.command[0]} -r`, staying, columns);
-  const header = dataViewOf(bytes);
-  const headerFlags = header.getUint32(FLAGS_OFFSET, true);
-  if (!job.subsections) header.setUint32(FLAGS_OFFSET, headerFlags & ~C.MH_SUBSECTIONS_VIA_SYMBOLS, true);
+  if (!job.subsections) clearSubsectionsFlag(bytes);
   return { contents: [bytes], symbols: nameListOf(defined.map((name) => Buffer.from(name))), diagnostics };
 }

@@ -1,10 +1,11 @@
 // Edits symbols before and after Apple's `ld -r`, so that it comes to the same result as the built-in link.
+import { requireMachOObject } from "../../extract/summarize-macho.js";
 import * as C from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
-import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
+import { isPrivateExtern } from "../../link/macho/global-entries.js";
 import { ArweldError } from "../../messages/errors.js";
 import { Binding, NO_TABLE_INDEX, SymbolFlag } from "../../model/global-symbols.js";
-import { type NameColumns, Scope, staysGlobal } from "../../model/resolution.js";
+import { type NameColumns, staysGlobal } from "../../model/resolution.js";
 import type { Adjustment } from "./input-files.js";
 
 const WEAK_BITS = C.N_WEAK_DEF | C.N_WEAK_REF;
@@ -12,15 +13,14 @@ const WEAK_BITS = C.N_WEAK_DEF | C.N_WEAK_REF;
 /** ld64 refuses to export a private extern, and picks among weak copies by rules of its own. So only winners are strong. */
 export function prepareDefinitions(columns: NameColumns): Adjustment {
   return (bytes, { globals, place }, contenders) => {
-    const object = new MachOObject(bytes, place);
-    const edit = symbolEditor(object, bytes);
+    const { symbols } = new MachOObject(bytes, place);
     for (const { record, id, wins } of contenders) {
       const i = globals.tableIndex(record);
       if (i === NO_TABLE_INDEX) continue;
-      const type = object.symbols.type(i);
-      let desc = object.symbols.desc(i);
+      const type = symbols.type(i);
+      let desc = symbols.desc(i);
       if ((type & C.N_TYPE) === C.N_SECT) desc = wins ? desc & ~WEAK_BITS : desc | C.N_WEAK_DEF;
-      edit(i, staysGlobal(columns.scope[id]) ? type & ~C.N_PEXT : type, desc);
+      symbols.setTypeAndDesc(i, staysGlobal(columns.scope[id]) ? type & ~C.N_PEXT : type, desc);
     }
   };
 }
@@ -32,9 +32,7 @@ export function restoreDefinitions(
   staying: ReadonlyMap<string, number>,
   columns: NameColumns,
 ): string[] {
-  const object = new MachOObject(bytes, place);
-  const { symbols } = object;
-  const edit = symbolEditor(object, bytes);
+  const { symbols } = requireMachOObject(bytes, place);
   const defined = new Set<string>();
   for (let i = 0; i < symbols.count; i++) {
     const type = symbols.type(i);
@@ -42,37 +40,15 @@ export function restoreDefinitions(
     const id = staying.get(symbols.name(i));
     if (id === undefined) throw wrongSymbols(place, `"${symbols.name(i)}" is still global`);
     const flags = columns.flags[id];
-    const isPrivate =
-      flags & SymbolFlag.HiddenVisibility || (columns.scope[id] === Scope.Shared && flags & SymbolFlag.Personality);
+    const isPrivate = isPrivateExtern(columns, id);
     const isWeak = columns.binding[id] === Binding.Weak && (type & C.N_TYPE) === C.N_SECT;
     const weakBits = flags & SymbolFlag.AutoHide && !isPrivate ? WEAK_BITS : C.N_WEAK_DEF;
-    edit(i, isPrivate ? type | C.N_PEXT : type, symbols.desc(i) | (isWeak ? weakBits : 0));
+    symbols.setTypeAndDesc(i, isPrivate ? type | C.N_PEXT : type, symbols.desc(i) | (isWeak ? weakBits : 0));
     defined.add(symbols.name(i));
   }
   const lost = [...staying.keys()].find((name) => !defined.has(name));
   if (lost !== undefined) throw wrongSymbols(place, `"${lost}" is no longer global`);
   return [...defined];
-}
-
-/** Sets a symbol's `n_type` and `n_desc`, in place. */
-function symbolEditor(
-  { symbols, pointerSize }: MachOObject,
-  bytes: Uint8Array,
-): (i: number, type: number, desc: number) => void {
-  const start = symbolTableOffset(bytes, pointerSize);
-  const writer = new SymbolWriter(bytes.subarray(start, start + symbols.count * nlistSize(pointerSize)), pointerSize);
-  return (i, type, desc) =>
-    writer.set(i, symbols.nameOffset(i), type, symbols.sectionNumber(i), desc, symbols.exactValue(i));
-}
-
-/** For an object whose load commands have been checked. */
-function symbolTableOffset(bytes: Uint8Array, pointerSize: 4 | 8): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  let at = C.structureSizes(pointerSize).header;
-  for (let left = view.getUint32(16, true); left > 0; left--, at += view.getUint32(at + 4, true)) {
-    if (view.getUint32(at, true) === C.LC_SYMTAB) return view.getUint32(at + 8, true);
-  }
-  return 0;
 }
 
 function wrongSymbols(place: string, reason: string): ArweldError {

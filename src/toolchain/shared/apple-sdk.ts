@@ -1,28 +1,11 @@
 // The system libraries that a dylib loads: an SDK's, or stubs that only name them.
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
+import { APPLE_PLATFORMS, applePlatform } from "../../formats/macho/platform.js";
 import { ArweldError } from "../../messages/errors.js";
 import { locateProgram } from "../find-program.js";
 import type { Workspace } from "../workspace.js";
 import { isCxxImport, type PrelinkedFile } from "./prelinked-file.js";
-
-const MAC_CATALYST = 6;
-
-/** By PLATFORM_* number: its SDK as xcrun spells it, and its name in a .tbd file. */
-const PLATFORMS = new Map<number, readonly [sdk: string, tbd: string]>([
-  [1, ["macosx", "macos"]],
-  [2, ["iphoneos", "ios"]],
-  [3, ["appletvos", "tvos"]],
-  [4, ["watchos", "watchos"]],
-  [5, ["bridgeos", "bridgeos"]],
-  [MAC_CATALYST, ["macosx", "maccatalyst"]],
-  [7, ["iphonesimulator", "ios-simulator"]],
-  [8, ["appletvsimulator", "tvos-simulator"]],
-  [9, ["watchsimulator", "watchos-simulator"]],
-  [10, ["driverkit", "driverkit"]],
-  [11, ["xros", "xros"]],
-  [12, ["xrsimulator", "xros-simulator"]],
-]);
 
 /** What a compiler would add to the link, each with the imports that call for it. */
 const RUNTIMES = [
@@ -34,11 +17,11 @@ const RUNTIMES = [
 export async function findSdk(workspace: Workspace, platform: number | undefined): Promise<string | undefined> {
   const { sdk } = workspace.settings;
   if (sdk !== undefined) return requireSdk(sdk, "--sdk");
-  const wanted = PLATFORMS.get(platform ?? 0)?.[0];
+  const wanted = applePlatform(platform)?.sdk;
   const { SDKROOT = "" } = process.env;
   // Xcode sets it for the app's platform, whatever a script builds, and it may be a name rather than a path.
   const stated = /^[a-z]+/.exec(basename(SDKROOT).toLowerCase())?.[0];
-  const namesPlatform = [...PLATFORMS.values()].some(([name]) => name === stated);
+  const namesPlatform = APPLE_PLATFORMS.some((known) => known.sdk === stated);
   const isOurs = !namesPlatform || (stated === wanted && SDKROOT !== basename(SDKROOT));
   if (SDKROOT !== "" && isOurs) return requireSdk(SDKROOT, "SDKROOT");
 
@@ -58,7 +41,7 @@ function requireSdk(path: string, place: string): string {
 }
 
 export function sdkFlags(sdk: string, platform: number | undefined, { imports }: PrelinkedFile): string[] {
-  const support = platform === MAC_CATALYST ? ["/System/iOSSupport"] : [];
+  const support = applePlatform(platform)?.variant === "maccatalyst" ? ["/System/iOSSupport"] : [];
   const folders = [
     ...support.flatMap((root) => [`-F${root}/System/Library/Frameworks`, `-L${root}/usr/lib`]),
     ...[...support, ""].map((root) => `-L${root}/usr/lib/swift`),
@@ -77,8 +60,8 @@ export async function stubFlags(
   platforms: readonly number[],
   { architecture, imports }: PrelinkedFile,
 ): Promise<string[]> {
-  const known = platforms.length > 0 ? platforms : [...PLATFORMS.keys()];
-  const targets = known.map((platform) => `${architecture}-${PLATFORMS.get(platform)?.[1] ?? `<${platform}>`}`);
+  const known = platforms.length > 0 ? platforms : APPLE_PLATFORMS.map(({ number }) => number);
+  const targets = known.map((platform) => `${architecture}-${applePlatform(platform)?.tbd ?? `<${platform}>`}`);
   const stubs = [
     ...RUNTIMES.filter(({ supplies }) => imports.some(supplies)).map((runtime) => ({ ...runtime, symbols: "" })),
     { name: "System", installName: "/usr/lib/libSystem.B.dylib", symbols: "dyld_stub_binder" },

@@ -1,13 +1,12 @@
 // A dylib's debug map names the prelinked object, which is temporary: the .dSYM is made now or never.
 import { basename, join } from "node:path";
-import { dataViewOf } from "../../formats/bytes.js";
-import { type FileRange, readRange } from "../../io/file-range.js";
+import type { FileRange } from "../../io/file-range.js";
 import type { FolderFile } from "../../io/write-folder.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
 import { universalImage } from "../../pack/universal-image.js";
 import { allInOrder } from "../../workers/in-order.js";
 import { findProgramBeside } from "../find-program.js";
-import { wholeFile } from "../read-back.js";
+import { readMachOHeaders, wholeFile } from "../read-back.js";
 import type { Tool } from "../tools.js";
 import { describeFailure, warningsOf, type Workspace } from "../workspace.js";
 import type { LinkedSlice } from "./linked-slice.js";
@@ -59,6 +58,7 @@ export async function makeDsym(
 }
 
 function hasSection(image: FileRange, name: string): boolean {
-  const commandsSize = dataViewOf(readRange({ ...image, size: 24 })).getUint32(20, true);
-  return Buffer.from(readRange({ ...image, size: Math.min(32 + commandsSize, image.size) })).includes(name);
+  return readMachOHeaders(image)
+    .sectionHeaders()
+    .some((section) => section.name === name);
 }

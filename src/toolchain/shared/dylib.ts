@@ -1,8 +1,7 @@
 import { basename, dirname, join } from "node:path";
-import { dataViewOf } from "../../formats/bytes.js";
 import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
-import { type FileRange, readRange } from "../../io/file-range.js";
+import type { FileRange } from "../../io/file-range.js";
 import { listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { isLinkerMade } from "../../model/linker-made-names.js";
@@ -11,7 +10,7 @@ import type { OutputSlice } from "../../pack/pack.js";
 import { universalImage } from "../../pack/universal-image.js";
 import { allInOrder } from "../../workers/in-order.js";
 import { symbolList, targetFlags } from "../apple-flags.js";
-import { wholeFile } from "../read-back.js";
+import { readMachOHeaders, wholeFile } from "../read-back.js";
 import { machOTool, type Tool } from "../tools.js";
 import type { Workspace } from "../workspace.js";
 import { findSdk, sdkFlags, stubFlags } from "./apple-sdk.js";
@@ -88,8 +87,7 @@ async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): 
 
 /** ld64.lld accepts `-arch arm64e`, and then writes a plain arm64 image whose pointers nothing signs. */
 function requireArchitecture(range: FileRange, architecture: string, { command }: Tool): Cpu {
-  const header = dataViewOf(readRange({ ...range, size: 12 }));
-  const cpu = { type: header.getUint32(4, true), subtype: header.getUint32(8, true) };
+  const { cpu } = readMachOHeaders(range);
   if (architectureName(cpu) === architecture) return cpu;
   throw new ArweldError("linker-failed", {
     reason: `${command[0]} cannot link ${architecture}: it wrote an image for ${architectureName(cpu)}`,

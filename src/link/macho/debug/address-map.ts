@@ -1,3 +1,4 @@
+import { firstAtLeast } from "../../../collections/binary-search.js";
 import type { MachOObject } from "../../../formats/macho/read.js";
 import { holdsCode } from "../../../formats/macho/section.js";
 import { DROPPED, type OffsetMap } from "../offset-map.js";
@@ -18,6 +19,7 @@ export class AddressMap {
   readonly rearranged: boolean;
   /** By address. Only rearranged code needs them. */
   private readonly runs: AddressRun[] = [];
+  private readonly runEnds: readonly number[] = [];
 
   constructor(
     private readonly object: MachOObject,
@@ -35,6 +37,7 @@ export class AddressMap {
       });
     });
     this.runs.sort((a, b) => a.start - b.start);
+    this.runEnds = this.runs.map(({ end }) => end);
   }
 
   /**
@@ -62,13 +65,6 @@ export class AddressMap {
   }
 
   private firstEndingAfter(address: number): number {
-    let low = 0;
-    let high = this.runs.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (this.runs[middle].end <= address) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstAtLeast(this.runEnds, address + 1);
   }
 }

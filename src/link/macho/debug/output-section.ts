@@ -1,3 +1,4 @@
+import { firstAtLeast } from "../../../collections/binary-search.js";
 import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { DwarfWriter } from "../../../formats/dwarf/writer.js";
 import { isExtern, RELOC_UNSIGNED, relocationInfo, symbolnumOf, widthOf } from "../../../formats/macho/relocations.js";
@@ -69,7 +70,8 @@ export class OutputDwarfSection {
   /** Appends some of the input, with the addresses in it. */
   copy(start: number, end: number): void {
     const { addressFields, relocationInfos, reader } = this.input;
-    for (let field = this.firstFieldFrom(start); field < addressFields.length && addressFields[field] < end; field++) {
+    const first = firstAtLeast(addressFields, start);
+    for (let field = first; field < addressFields.length && addressFields[field] < end; field++) {
       if (addressFields[field] + widthOf(relocationInfos[field]) > end)
         throw reader.malformed("has a stray relocation");
       this.planAddress(field, this.writer.size + addressFields[field] - start);
@@ -95,17 +97,5 @@ export class OutputDwarfSection {
   /** LLVM's mark for the address of something that is gone. In the older lists -1 would select a base address. */
   private get tombstone(): number {
     return this.name === "ranges" || this.name === "loc" ? -2 : -1;
-  }
-
-  private firstFieldFrom(offset: number): number {
-    const { addressFields } = this.input;
-    let low = 0;
-    let high = addressFields.length;
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (addressFields[middle] < offset) low = middle + 1;
-      else high = middle;
-    }
-    return low;
   }
 }
