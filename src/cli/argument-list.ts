@@ -1,6 +1,6 @@
 // Splits a command line into options and operands. armerge's forms all work: `-olibsdk.a`, `-k=x`, `-vk^sdk_`.
 import { usage } from "../messages/errors.js";
-import { type Flag, type OptionArgument, takesValue } from "./flags.js";
+import { bareName, type Flag, isLongName, type OptionArgument, takesValue } from "./flags.js";
 import { ResponseFiles } from "./response-files.js";
 
 /** A command's word, or an input. */
@@ -52,9 +52,14 @@ function optionsIn(word: string, flags: Flags): OptionArgument[] {
   // A letter may also follow two dashes.
   if (word.startsWith("--")) return [{ option: /^--\w$/.test(option) ? option.slice(1) : option, value }];
 
-  // A linker's `-order_file` would otherwise be read as `-o rder_file`.
-  if (flags.has(`-${option.replaceAll("_", "-")}`)) return [{ option, value }];
+  if (flags.has(option) || resemblesLongName(option, flags)) return [{ option, value }];
   return splitCluster(word, flags) ?? [{ option, value }];
+}
+
+/** `-order_file` would otherwise be read as `-o rder_file`, and `-objc` as `-o bjc`. */
+function resemblesLongName(option: string, flags: Flags): boolean {
+  const typed = bareName(option);
+  return [...flags.keys()].some((name) => isLongName(name) && bareName(name) === typed);
 }
 
 /** Undefined unless every letter, up to one that takes a value, is a flag. */

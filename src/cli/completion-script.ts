@@ -1,4 +1,4 @@
-import { type Flag, longName } from "./flags.js";
+import { type Flag, isLongName } from "./flags.js";
 
 interface Completable {
   readonly words: readonly string[];
@@ -9,7 +9,7 @@ interface Completable {
 export function completionScript(commands: readonly Completable[]): string {
   const distinct = (words: readonly string[]): string => [...new Set(words)].join(" ");
   const optionsOf = ({ flags }: Completable): string =>
-    distinct(flags.map(longName).filter((name) => name.startsWith("--")));
+    distinct(flags.flatMap(({ names }) => names.filter(isLongName)));
   const families = new Set(commands.flatMap(({ words }) => (words.length > 1 ? words[0] : [])));
   const following = (first: string): string[] => commands.flatMap(({ words }) => (words[0] === first ? words[1] : []));
   const cases = [

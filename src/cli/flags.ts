@@ -83,6 +83,16 @@ export function longName({ names }: Flag): string {
   return names[names.length - 1];
 }
 
+/** A word and not a letter, whether behind two dashes or, like Apple's `-ObjC`, behind one. */
+export function isLongName(name: string): boolean {
+  return name.length > "-x".length;
+}
+
+/** What is left of an option's name without the habits of one tool or another: `-Order_File` gives `order-file`. */
+export function bareName(option: string): string {
+  return option.replace(/^-+/, "").toLowerCase().replaceAll("_", "-");
+}
+
 export function conflict(one: string, other: string): ArweldError {
   return wrongUsage(`${one} and ${other} cannot be combined`);
 }

@@ -1,7 +1,7 @@
 import { Group } from "../options/option-table.js";
 import type { Command } from "./command.js";
 import { COMMANDS, flagsFor } from "./commands.js";
-import type { Flag } from "./flags.js";
+import { type Flag, isLongName } from "./flags.js";
 import { table } from "./report-wording.js";
 
 /** The default command's help is also the program's, so it lists the others. */
@@ -47,7 +47,7 @@ function description({ describe, type }: Flag): string {
 
 /** Long names line up, whether or not a letter comes before them. */
 function synopsis({ names, type }: Flag): string {
-  const indent = names[0].startsWith("--") ? " ".repeat("-x, ".length) : "";
+  const indent = isLongName(names[0]) ? " ".repeat("-x, ".length) : "";
   const value = type.placeholder === undefined ? "" : ` ${type.placeholder}`;
   return indent + names.join(", ") + value;
 }

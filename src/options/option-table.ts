@@ -18,7 +18,7 @@ export type Group = (typeof Group)[keyof typeof Group];
 export interface Spelling {
   /** The long name, without its dashes. */
   readonly flag?: string;
-  /** The letter that follows a single dash. */
+  /** What follows a single dash: a letter, or a linker's word such as `ObjC`, which joins no cluster of letters. */
   readonly letter?: string;
   readonly describe?: string;
 }
@@ -85,6 +85,7 @@ export function filesNamedBy(settings: object, table: AnyOptionTable): string[] 
 export function flagsInUse(settings: object, table: AnyOptionTable): string[] {
   return Object.entries(table).flatMap(([name, row]) => {
     const value: unknown = Reflect.get(settings, name);
-    return (Array.isArray(value) ? value.length > 0 : value !== row.default) ? `--${row.flag}` : [];
+    const inUse = Array.isArray(value) ? value.length > 0 : value !== row.default;
+    return inUse ? (row.flag === undefined ? `-${row.letter}` : `--${row.flag}`) : [];
   });
 }
