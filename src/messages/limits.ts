@@ -17,7 +17,8 @@ export const LIMITS = {
   headerTreeEntries: 100_000,
   /** Each multiplies the time that picomatch can spend backtracking. */
   globStars: 6,
-  regexStates: 100_000,
+  /** In characters. The regex crate can take 10 KB for each before it finds a pattern too large. */
+  regexLength: 2 ** 17,
 } as const;
 
 export function overLimit(place: string | undefined, reason: string, remedy: string): ArweldError {

@@ -1,3 +1,4 @@
+// Wildcards and regexes in the one form in which they meet a table of symbol names.
 import type { NamePattern } from "./rust-regex.js";
 import { compileWildcard } from "./wildcards.js";
 

@@ -1,9 +1,12 @@
 import fc from "fast-check";
+import { RRegex } from "rregex";
 import { expect, test } from "vitest";
-import { compileRustRegex } from "../../src/patterns/rust-regex.js";
-import { Automaton } from "../../src/patterns/rust-regex/automaton.js";
-import { parsePattern } from "../../src/patterns/rust-regex/expressions.js";
-import { Scanner } from "../../src/patterns/rust-regex/scanner.js";
+import { compileRustRegexes } from "../../src/patterns/rust-regex.js";
+import { branchesOf } from "../../src/patterns/rust-regex/branches.js";
+import { compilePlain } from "../../src/patterns/rust-regex/plain.js";
+import { run } from "../support/command.js";
+
+const compile = async (pattern: string) => (await compileRustRegexes([pattern]))[0];
 
 // Each row: a pattern, names that Rust's regex crate matches with it, and names that it does not.
 test.each([
@@ -73,109 +76,142 @@ test.each([
   ["^a{ 1, 2 }$", ["aa"], ["aaa"]],
   ["^*a\\b+", ["ba"], ["ab"]],
   ["^(a+)+$", ["aaa"], [`${"a".repeat(80)}b`]],
-])("%j", (pattern, matching, others) => {
-  const regex = compileRustRegex(pattern);
-  const automaton = new Automaton(parsePattern(new Scanner(pattern)));
-  for (const engine of [regex, automaton]) {
-    expect([...matching, ...others].filter((name) => engine.test(name))).toEqual(matching);
-  }
+  ["^a.b$", ["a\ufffdb", "a\ud800b"], ["ab"]],
+  ["^a", ["a\udc00"], ["\ud800a"]],
+])("%j", async (pattern, matching, others) => {
+  const regex = await compile(pattern);
+  expect([...matching, ...others].filter((name) => regex.test(name))).toEqual(matching);
 });
 
 // A backtracking engine would take years over each.
-test.each(["a.*a.*a.*a.*a.*a.*a.*b", "^(a|aa)+b", "(\\w+_?)*b$", "^(a?|c?){100}a*b", "(a+c?){2,}b"])(
-  "%s reads a long name once",
-  (pattern) => {
-    const name = "a".repeat(2000);
-    const regex = compileRustRegex(pattern);
-    expect([regex.test(name), regex.test(`${name}b`)]).toEqual([false, true]);
-  },
-);
+test.each([
+  "a.*a.*a.*a.*a.*a.*a.*b",
+  "^(a|aa)+b",
+  "(\\w+_?)*b$",
+  "^(a?|c?){100}a*b",
+  "(a+c?){2,}b",
+  `${"(a|a)".repeat(60)}b`,
+])("%s reads a long name once", async (pattern) => {
+  const name = "a".repeat(2000);
+  const regex = await compile(pattern);
+  expect([regex.test(name), regex.test(`${name}b`)]).toEqual([false, true]);
+});
 
-test("the automaton agrees with JavaScript's engine on generated patterns", () => {
-  const { pattern } = fc.letrec<{ pattern: string; term: string }>((tie) => ({
-    term: fc
-      .tuple(
-        fc.oneof(
-          { maxDepth: 3 },
-          fc.constantFrom("a", "b", ".", "[^a]", "^", "$", "\\b"),
-          tie("pattern").map((body) => `(${body})`),
-        ),
-        fc.constantFrom("", "", "?", "*", "+", "{2}", "{0}", "{1,2}", "{2,}"),
-      )
-      .map((parts) => parts.join("")),
-    pattern: fc
-      .array(fc.array(tie("term"), { maxLength: 2 }), { minLength: 1, maxLength: 2 })
-      .map((sides) => sides.map((terms) => terms.join("")).join("|")),
-  }));
-  const name = fc.string({ unit: fc.constantFrom("a", "b", "-"), maxLength: 4 });
-  const agree = fc.property(pattern, name, (source, text) => {
-    const anchored = `^(${source})$`;
-    const reference = new RegExp(anchored.replace(/\^(?!a\])|\$|\\b/g, "(?:$&)"));
-    expect(new Automaton(parsePattern(new Scanner(anchored))).test(text)).toBe(reference.test(text));
+test.each([
+  "^sdk_",
+  "^_?_ZNK?3sdk",
+  "^(sdk|Java)_",
+  "^a$|^b$",
+  "^_OBJC_CLASS_\\$_Sdk",
+  "\\Asdk_(?:open|close)\\z",
+  "^sdk_.*",
+  Array.from({ length: 2000 }, (_, i) => `^sdk_${i}$`).join("|"),
+])("pattern %# needs no WebAssembly", (pattern) => expect(compilePlain(pattern)).toBeDefined());
+
+const textOf = (units: string[], maxLength: number) => fc.string({ unit: fc.constantFrom(...units), maxLength });
+const ASCII = Array.from({ length: 128 }, (_, code) => String.fromCharCode(code));
+
+function crateRegex(pattern: string) {
+  try {
+    return new RRegex(pattern);
+  } catch {
+    return undefined;
+  }
+}
+
+test("each ASCII character, bare or escaped, means to the plain path what it means to the crate", () => {
+  const plain = ASCII.flatMap((character) => [character, `\\${character}`]).filter((text) => compilePlain(text));
+  expect(plain.length).toBeGreaterThan(110);
+  for (const pattern of plain) {
+    const [ours, crate] = [compilePlain(pattern), new RRegex(pattern)];
+    expect([pattern, ASCII.filter((name) => ours?.test(name))]).toEqual([
+      pattern,
+      ASCII.filter((name) => crate.isMatch(name)),
+    ]);
+  }
+});
+
+test("the plain path agrees with the crate on every pattern that it takes", () => {
+  const parts = [..."aab_^$||()?", "(?:", "(a|b)", "(|^)?", "($)", ".*", "\\", "\\$", "\\A", "\\z", "\\<", "*", "(?i)"];
+  const names = fc.array(textOf([..."aab_$<\n\ré😀", "\ud800"], 4), { minLength: 12 });
+  const agree = fc.property(textOf(parts, 8), names, (pattern, texts) => {
+    const plain = compilePlain(pattern);
+    fc.pre(plain !== undefined);
+    const crate = new RRegex(pattern);
+    expect(texts.map((text) => plain.test(text))).toEqual(texts.map((text) => crate.isMatch(text)));
+    crate.free();
   });
-  fc.assert(agree, { seed: 1, numRuns: 2000 });
+  fc.assert(agree, { seed: 1, numRuns: 3000 });
 });
 
 test.each([
-  ["(a|b){100000}", "more than 100000 parts"],
-  ["a{1000001}", "is too large"],
-  ["*foo", '"*" has nothing before it'],
-  ["a|+", '"+" has nothing before it'],
-  ["(?i)*", '"*" has nothing before it'],
-  ["{2}", '"{" has nothing before it'],
-  ["a(?=b)", "look-ahead"],
-  ["(?<!a)b", "look-behind"],
-  ["(a)\\1", "back-references"],
-  ["(a", '"(" is never closed'],
-  ["(?i", '"(" is never closed'],
-  ["a)", "closes no group"],
-  ["[a", '"[" is never closed'],
-  ["[]", '"[" is never closed'],
-  ["a{2", '"{" is never closed'],
-  ["a{,2}", "not a count"],
-  ["sdk_{a,b}", "not a count"],
-  ["a{2,1}", "runs backwards"],
-  ["a{99999999999}", "too large"],
-  ["[z-a]", "runs backwards"],
-  ["[\\w-a]", "one end of a range"],
-  ["[\\b]", "cannot be in a class"],
-  ["a\\", "ends in a backslash"],
-  ["\\Z", "not a known escape"],
-  ["\\x4", "code of a character"],
-  ["\\x{d800}", "code of a character"],
-  ["\\p{Nothing}", "no Unicode class"],
-  ["\\b{middle}", "word boundary"],
-  ["(?z)", "not a flag"],
-  ["(?i-)", "lacks a flag"],
-  ["(?i-i)", "comes twice"],
-  ["(?P<1>a)", "name is malformed"],
-  ["(?<n>a)(?<n>b)", "two groups are named"],
-  ["(?-u).", "under (?-u)"],
-  ["(?-u)[^a]", "under (?-u)"],
-  ["(?-u)\\xff", "under (?-u)"],
-  ["(?-u)\\pL", "under (?-u)"],
-])("%j is refused", (pattern, cause) => {
-  expect(() => compileRustRegex(pattern)).toThrow(
-    expect.objectContaining({ code: "invalid-pattern", reason: expect.stringContaining(cause) }),
-  );
-});
+  ["^sdk_", ["^sdk_"]],
+  ["^a$|^b(c|d)|", ["^a$", "^b(c|d)", ""]],
+  ["a\\|b|c\\\\|d", ["a\\|b", "c\\\\", "d"]],
+  ["[|(]|[]|]|[^]|]|[a[|]|]|[[:alpha:]|]", ["[|(]", "[]|]", "[^]|]", "[a[|]|]", "[[:alpha:]|]"]],
+  ["a(?i)b|c(?-i)|d", ["a(?i)b", "(?i)c(?-i)", "(?i)(?-i)d"]],
+  ["((?i)a)|(?i:b)|c", ["((?i)a)", "(?i:b)", "c"]],
+  ["(?<n[>a)|b", ["(?<n[>a)", "b"]],
+  ["(?x)a # |b", undefined],
+  ["[+-[]|]", undefined],
+  ["(a|b", undefined],
+])("the branches of %j are %j", (pattern, branches) => expect(branchesOf(pattern)).toEqual(branches));
 
-test("a glob is refused with the regex to write instead", () => {
-  expect(() => compileRustRegex("*foo")).toThrow(
-    'the pattern "*foo" is invalid: "*" has nothing before it to repeat. ' +
-      "Patterns are regexes, not globs: write .* for any text, or \\* for the character itself.",
-  );
-});
-
-test.each(["(", "["])("endless nesting of %s is refused before the stack overflows", (opener) => {
-  expect(() => compileRustRegex(opener.repeat(100_000))).toThrow("nests more than 250 levels deep");
+test("branches match between them what the whole pattern does", () => {
+  const parts = [..."aaB||||[[]]()^-&\\*", "(?i)", "(?-i)", "(?i:", "(a|b)", "[|]", "[:upper:]", "(?x)", "#"];
+  const names = fc.array(textOf([..."aAbB|[]-("], 3), { minLength: 12 });
+  const agree = fc.property(textOf(parts, 10), names, (pattern, texts) => {
+    const branches = branchesOf(pattern);
+    const whole = pattern.includes("|") ? crateRegex(pattern) : undefined;
+    fc.pre(branches !== undefined && whole !== undefined);
+    const regexes = branches.map((branch) => new RRegex(branch));
+    const matched = texts.map((text) => regexes.some((regex) => regex.isMatch(text)));
+    expect(matched).toEqual(texts.map((text) => whole.isMatch(text)));
+    for (const regex of [whole, ...regexes]) regex.free();
+  });
+  fc.assert(agree, { seed: 1, numRuns: 1000 });
 });
 
 test.each([
-  ["^sdk_", "^sdk_"],
-  ["^(sdk|api)_[a-z0-9]+$", "^(?:sdk|api)_[a-z0-9]+$"],
-  [".*init.*", "init"],
-  ["\\A[[:upper:]]{2}", "^[A-Z]{2}"],
-])("%s compiles to the plain /%s/", (pattern, source) =>
-  expect(compileRustRegex(pattern)).toHaveProperty("source", source),
+  ["a{1000001}", "it is too large to compile. Split it"],
+  ["((a{1000}){1000}){1000}", "it is too large to compile. Split it"],
+  ["a|+", "repetition operator missing expression. Patterns are regexes, not globs"],
+  ["*foo", "repetition operator missing expression. Patterns are regexes, not globs"],
+  ["a(?=b)", "look-behind, is not supported. Say what"],
+  ["(a)\\1", "backreferences are not supported. Write the repeated"],
+  ["(", 'the pattern "(" is invalid: unclosed group. Add the ")", or write \\( for the character itself.'],
+  ["a)", 'unopened group. Add the "("'],
+  ["[a", 'unclosed character class. Add the "]"'],
+  ["a{2", "unclosed counted repetition. Write {2}"],
+  ["sdk_{a,b}", "(a|b) for a choice"],
+  ["[z-a]", "the start must be <= the end. Write it in the syntax"],
+  ["a\\", "Remove the backslash"],
+  ["\\Z", "unrecognized escape sequence. Remove the backslash"],
+  ["\\p{Nothing}", "Unicode property not found. Name a general category"],
+  ["(?z)", "unrecognized flag. Set flags"],
+  ["(?<n>a)(?<n>b)", "duplicate capture group name. Give each group"],
+  ["(?-u).", "Remove the (?-u) flag"],
+  ["(?x)a\n(", "is invalid: unclosed group. Add"],
+])("%j is refused", (pattern, words) =>
+  expect(compile(pattern)).rejects.toMatchObject({ code: "invalid-pattern", message: expect.stringContaining(words) }),
 );
+
+test.each([
+  ["groups", `${"(".repeat(50_000)}a${")".repeat(50_000)}`, "nested parentheses"],
+  ["classes", `${"[".repeat(50_000)}a${"]".repeat(50_000)}`, "nested parentheses"],
+  ["repetitions", `a${"*".repeat(100_000)}`, "nested parentheses"],
+  ["text", "\\w".repeat(2 ** 20), "too large"],
+])("endless %s are refused in a short message", async (_, pattern, words) => {
+  const reason = expect.stringMatching(new RegExp(`^.{1,300}${words}`));
+  await expect(compile(pattern)).rejects.toMatchObject({ code: "invalid-pattern", reason });
+});
+
+test("a process that runs many jobs gets back the memory of their patterns", async () => {
+  const script = `
+    import { compileRustRegexes } from "${new URL("../../dist/patterns/rust-regex.js", import.meta.url).href}";
+    for (let job = 0; job < 12; job++) await compileRustRegexes(["\\\\w{100}"]);
+    for (let round = 0; round < 5; round++) await new Promise((resolve) => setTimeout(resolve, 10, gc()));
+    console.log(process.memoryUsage().external);`;
+  // One shared instance would hold over 200 MB.
+  expect(Number(await run(process.execPath, ["--expose-gc", "--input-type=module", "-e", script]))).toBeLessThan(1e8);
+});
