@@ -1,3 +1,4 @@
+// A symbol in a report: its name in the object, and the name that people read.
 import { demangleAll } from "../patterns/demangle.js";
 
 export interface SymbolName {

@@ -1,40 +1,25 @@
-import { execFile } from "node:child_process";
-import { throwIfAborted } from "../messages/abort.js";
-import { findProgram } from "../toolchain/find-program.js";
+// Gives C++ and Rust symbols their readable names. No program is run, so every machine gives the same ones.
+import { forLibrary, type Request } from "./demangle/spelling.js";
 
-const DEMANGLERS = ["llvm-cxxfilt", "c++filt"];
-/** With Mach-O's extra underscore or without. A name with other characters could upset the one-a-line protocol. */
+/** With Mach-O's extra underscore or without. */
 const MANGLED = /^_?(_[ZR][\w$.]+)$/;
-/** A name of a few hundred bytes can demangle to gigabytes. */
-const LIMITS = { maxBuffer: 2 ** 28, timeout: 60_000 };
 
 /** The readable form of each symbol, or else the symbol itself. */
 export async function demangleAll(symbols: readonly string[], signal: AbortSignal | undefined): Promise<string[]> {
-  const mangledOf = (symbol: string): string | undefined => MANGLED.exec(symbol)?.[1];
-  const mangled = [...new Set(symbols.flatMap((symbol) => mangledOf(symbol) ?? []))];
-  for (const demangler of mangled.length === 0 ? [] : DEMANGLERS) {
-    const program = findProgram(demangler);
-    const lines = program === undefined ? undefined : await filter(program, mangled, signal);
-    throwIfAborted(signal);
-    if (lines?.length !== mangled.length) continue;
-    const readable = new Map<string | undefined, string>();
-    mangled.forEach((name, i) => lines[i] !== name && readable.set(name, lines[i]));
-    return symbols.map((symbol) => readable.get(mangledOf(symbol)) ?? symbol);
+  const requests = new Map<string, Request>();
+  for (const symbol of new Set(symbols)) {
+    const mangled = MANGLED.exec(symbol)?.[1];
+    if (mangled !== undefined) requests.set(symbol, forLibrary(mangled));
   }
-  return [...symbols];
-}
+  if (requests.size === 0) return [...symbols];
 
-function filter(
-  program: string,
-  names: readonly string[],
-  signal: AbortSignal | undefined,
-): Promise<string[] | undefined> {
-  return new Promise((resolve) => {
-    // On a Mac, both programs strip an underscore unless they are told not to.
-    const { stdin } = execFile(program, ["-n"], { ...LIMITS, signal, windowsHide: true }, (error, output) => {
-      resolve(error === null ? output.trimEnd().split(/\r?\n/) : undefined);
-    });
-    // A program that stops reading also fails, or prints too few lines.
-    stdin?.on("error", () => undefined).end(`${names.join("\n")}\n`);
+  const { runDemangler } = await import("./demangle/library.js");
+  const inputs = Array.from(requests.values(), ({ input }) => input);
+  const outputs = await runDemangler(inputs, signal);
+  const readable = new Map<string, string>();
+  [...requests].forEach(([symbol, { respell }], i) => {
+    const output = outputs[i];
+    if (output !== undefined) readable.set(symbol, respell(output));
   });
+  return symbols.map((symbol) => readable.get(symbol) ?? symbol);
 }

@@ -1,4 +1,4 @@
-import { chmod, mkdir, stat, symlink } from "node:fs/promises";
+import { stat } from "node:fs/promises";
 import { inspect } from "arweld";
 import { afterAll, describe, expect, test } from "vitest";
 import { arweld } from "../support/arweld-command.js";
@@ -8,7 +8,7 @@ import { skiaLibraries, skiaXcframeworks } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
 import { asm, c, cxx } from "../support/source.js";
 import { definedGlobals, undefinedSymbols } from "../support/symbols.js";
-import { ON_MAC, tool } from "../support/tools.js";
+import { ON_MAC } from "../support/tools.js";
 
 const TARGETS = [{ target: MACOS_ARM64, _: "_" }, ...(ON_MAC ? [] : [{ target: HOST_ELF, _: "" }])];
 
@@ -58,21 +58,9 @@ describe.each(TARGETS)("a library for $target.triple", async ({ target, _ }) => 
     ]);
   });
 
-  test("names stay raw with --no-demangle, with no demangler, and with one that fails", async () => {
-    const raw = `${_}_ZN3sdk4openEPKc`;
-    expect(await exportsIn({}, "--no-demangle")).toContain(raw);
-    expect(await exportsIn({ PATH: dir.path("nowhere") })).toContain(raw);
-    await chmod(await dir.write("broken/llvm-cxxfilt", "#!/bin/sh\necho oops\nexit 1\n"), 0o755);
-    expect(await exportsIn({ PATH: dir.path("broken") })).toContain(raw);
-  });
-
-  test.each([
-    ["llvm-cxxfilt", "llvm-cxxfilt-23"],
-    ["c++filt", "c++filt"],
-  ])("%s serves, installed as %s", async (program, name) => {
-    await mkdir(dir.path(program));
-    await symlink(tool(program), dir.path(program, name));
-    expect(await exportsIn({ PATH: dir.path(program) })).toContain("sdk::open(char const*)");
+  test("names are demangled with no program on PATH, and stay raw with --no-demangle", async () => {
+    expect(await exportsIn({ PATH: dir.path("nowhere") })).toContain("sdk::open(char const*)");
+    expect(await exportsIn({}, "--no-demangle")).toContain(`${_}_ZN3sdk4openEPKc`);
   });
 });
 
