@@ -1,48 +1,49 @@
-// Builds what bin/arweld.js runs: the command and its worker, in chunks that load on use, with V8's compiled form of each.
+// Builds what bin/arweld.js runs: the command and its worker, one script each, with V8's compiled form of each.
 // Loading the same code as some hundred ES modules would take longer than most jobs.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
-import { build, transform } from "esbuild";
+import { build } from "esbuild";
 import { CACHE_FOLDER, compile } from "./load-bundle.cjs";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const FOLDER = join(ROOT, "dist/bundle");
-// Names stay, so that a stack trace can still be read.
-const STYLE = { platform: "node", target: "node20", minifySyntax: true, minifyWhitespace: true, lineLimit: 200 };
 
-// esbuild splits only ES modules, and Node can save compiled code only for scripts. Hence two steps.
-const { metafile, outputFiles } = await build({
-  ...STYLE,
+rmSync(FOLDER, { recursive: true, force: true });
+mkdirSync(join(FOLDER, CACHE_FOLDER), { recursive: true });
+
+// A module behind import() is in the script, but runs only on first use. The two packages of WebAssembly are not: the
+// source finds them in node_modules when it needs them.
+const { metafile } = await build({
   absWorkingDir: ROOT,
   entryPoints: { "main.bundle": "src/cli/main.ts", "worker.bundle": "src/commands/worker.ts" },
   outdir: FOLDER,
   bundle: true,
-  splitting: true,
-  format: "esm",
+  // Node can save compiled code only for scripts, not for ES modules.
+  format: "cjs",
+  platform: "node",
+  target: "node20",
+  supported: { "dynamic-import": false },
   define: { "import.meta.url": "__fileUrl" },
+  // Names stay, so that a stack trace can still be read.
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 200,
   metafile: true,
-  write: false,
   logLevel: "warning",
 });
 
-rmSync(FOLDER, { recursive: true, force: true });
-mkdirSync(join(FOLDER, CACHE_FOLDER), { recursive: true });
-for (const { path, text } of outputFiles) {
-  writeFileSync(
-    path,
-    (await transform(text, { ...STYLE, format: "cjs", supported: { "dynamic-import": false } })).code,
-  );
+for (const output of Object.keys(metafile.outputs)) {
   // V8 compiles a function on its first call, and would save only those. It also ties what it saves to its flags.
   setFlagsFromString("--no-lazy");
-  const script = compile(path);
+  const script = compile(join(ROOT, output));
   setFlagsFromString("--lazy");
-  writeFileSync(join(FOLDER, CACHE_FOLDER, basename(path)), script.createCachedData());
+  writeFileSync(join(FOLDER, CACHE_FOLDER, basename(output)), script.createCachedData());
 }
 copyFileSync(join(ROOT, "scripts/load-bundle.cjs"), join(FOLDER, "load.cjs"));
 writeFileSync(join(FOLDER, "package.json"), '{ "type": "commonjs" }\n');
-writeFileSync(join(FOLDER, "worker.js"), 'require("./load.cjs").load("./worker.bundle.js");\n');
+writeFileSync(join(FOLDER, "worker.js"), 'require("./load.cjs").load("worker.bundle.js");\n');
 writeFileSync(join(FOLDER, "LICENSES.txt"), bundledPackages().map(licenceOf).join("\n\n"));
 
 function bundledPackages() {

@@ -4,6 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { run } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";
+import { cxx } from "../support/source.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const dir = await scratchDir(undefined, afterAll);
@@ -29,11 +30,12 @@ const COUNT_REPLIES = `
   process.on("exit", () => console.log(done > 0 ? "workers ran" : "no worker ran"));`;
 
 const CONSUMER = `
-  import { ArweldError, merge, type MergeReport } from "arweld";
-  const report: MergeReport = await merge({ inputs: ["../libsdk.a"], output: "api.a", keep: ["^sdk_"], jobs: 2 });
+  import { ArweldError, inspect, merge, type MergeReport } from "arweld";
+  const report: MergeReport = await merge({ inputs: ["../libsdk.a"], output: "api.a", keep: ["^sdk_[a-z]+$"], jobs: 2 });
   // @ts-expect-error: the types must be real, not any.
   const refusal: unknown = await merge({ inputs: "libsdk.a", output: "api.a" }).catch((error: unknown) => error);
-  console.log(report.mode, refusal instanceof ArweldError && refusal.code);`;
+  const { slices } = await inspect({ inputs: ["../open.o"] });
+  console.log(report.mode, refusal instanceof ArweldError && refusal.code, slices[0].exports[0].name);`;
 
 /** A copy, so that packing does not rebuild the dist that other tests are running. */
 const checkout = dir.path("checkout");
@@ -47,6 +49,7 @@ beforeAll(async () => {
   await git("-c", "user.name=test", "-c", "user.email=test@example.com", "commit", "--quiet", "--message=test");
 
   await dir.write("count-replies.cjs", COUNT_REPLIES);
+  await dir.object("open.o", cxx("namespace sdk { void open(int) {} }"));
   const tables = Array.from({ length: 8 }, (_, i) => [`t${i}.o`, `const char table${i}[3 << 20] = {${i}};`] as const);
   const sum = tables.map((_, i) => `({ extern const char table${i}[]; table${i}[0]; })`).join(" + ");
   await dir.library("libsdk.a", [...tables, ["sdk.o", `int sdk_sum(void) { return ${sum}; }`]]);
@@ -70,11 +73,13 @@ test.each([
   await run("npm", ["install", ...NPM_FLAGS, await source()], { cwd });
   const counting = (...args: string[]) => run(process.execPath, ["-r", "../count-replies.cjs", ...args], { cwd });
 
-  const merging = ["-j2", "-k", "^sdk_", "-o", "command.a", "../libsdk.a"];
+  // The pattern's class and the C++ name each need a package's WebAssembly.
+  const merging = ["-j2", "-k", "^sdk_[a-z]+$", "-o", "command.a", "../libsdk.a"];
   expect(await counting("node_modules/.bin/arweld", ...merging)).toBe("workers ran\n");
   expect(await run("npx", ["--no", "--", "arweld", "--version"], { cwd })).toMatch(/^arweld \d/);
+  expect(await run("node_modules/.bin/arweld", ["inspect", "../open.o"], { cwd })).toContain("sdk::open(int)");
   await run(join(ROOT, "node_modules/.bin/tsc"), ["--strict", "--module", "nodenext", "consumer.ts"], { cwd });
-  expect(await counting("consumer.js")).toBe("prelink usage\nworkers ran\n");
+  expect(await counting("consumer.js")).toBe("prelink usage sdk::open(int)\nworkers ran\n");
   expect(await readdir(join(cwd, "node_modules/arweld/cmake"))).toContain("Arweld.cmake");
 
   expect((await readFile(join(cwd, "api.a"))).equals(await readFile(join(cwd, "command.a")))).toBe(true);
