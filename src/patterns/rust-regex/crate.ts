@@ -39,7 +39,7 @@ function tooMany(): ArweldError {
 }
 
 /**
- * rregex does not get back all the memory of a regex that is freed: each `\w` costs it about a megabyte for good. So a
+ * rregex does not get back all the memory of a regex that is freed: each `\w` costs it most of a megabyte for good. So a
  * process that runs many jobs cannot share one instance, and `import()` would give it no second one.
  */
 function newInstance(): Crate {
