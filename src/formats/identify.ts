@@ -1,3 +1,4 @@
+// Tells what kind of file some bytes begin, by their magic number.
 import { startsWith } from "./bytes.js";
 import { isCoff } from "./coff/machine.js";
 
@@ -19,13 +20,14 @@ const MAGICS: readonly (readonly [string, FileKind])[] = [
   ["\xde\xc0\x17\x0b", "bitcode"],
   ["\0asm\x01\0\0\0", "wasm"],
 ];
+const FAT_COUNT_LOW_BYTE = 7;
 const FIRST_JAVA_VERSION = 45;
 
 export function identify(head: Uint8Array): FileKind {
   for (let i = 0; i < MAGICS.length; i++) {
     if (!startsWith(head, MAGICS[i][0])) continue;
     const kind = MAGICS[i][1];
-    return kind === "fat" && head[7] >= FIRST_JAVA_VERSION ? "other" : kind;
+    return kind === "fat" && head[FAT_COUNT_LOW_BYTE] >= FIRST_JAVA_VERSION ? "other" : kind;
   }
   return isCoff(head) ? "coff" : "other";
 }

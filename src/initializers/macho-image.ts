@@ -145,7 +145,10 @@ export class MachOImage implements ObjectImage {
     return /^_+GLOBAL__sub_I_(.+?)(?:\.\d+)?$/s.exec(this.name(symbol))?.[1];
   }
 
-  /** A plain pointer reads the same on every processor, even one whose other relocations we do not know. */
+  /**
+   * This needs no `RelocationCursor`: a plain pointer reads the same on every processor, even on one whose other
+   * relocations are not known here.
+   */
   private readSlot(section: Section, entry: number): InitializerSlot {
     const { sections, pointerSize, place } = this.object;
     const at = section.relocations.address(entry);

@@ -1,4 +1,4 @@
-// What Apple's ld and ld64.lld take in the same form.
+// The flags and files that Apple's ld and ld64.lld both take.
 import { type PlatformVersion, versionText } from "../formats/macho/platform.js";
 import type { Tool } from "./tools.js";
 
@@ -14,7 +14,10 @@ export function targetFlags({ kind }: Tool, architecture: string, platforms: rea
   return ["-arch", architecture, ...versions];
 }
 
-/** The text of an -exported_symbols_list. It has no escapes, so `?` stands in for whatever means something there. */
+/**
+ * The text of an -exported_symbols_list. That format has no escapes, so the wildcard `?` stands in for any character
+ * that has a meaning in it.
+ */
 export function symbolList(names: readonly string[]): string {
   return names.map((name) => `${name.replace(/[*[\]{}\\# \t\n\v\f\r]/g, "?")}\n`).join("");
 }

@@ -1,3 +1,4 @@
+// Finds programs on PATH, including those that a distribution installs only under a name with a version.
 import { accessSync, constants, realpathSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { namesIn } from "../io/folder-names.js";

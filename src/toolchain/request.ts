@@ -17,7 +17,9 @@ export function namedLinker(settings: Settings): NamedLinker | undefined {
   return command && prelinkerOf(settings) === "system" ? { command, origin: "LD" } : undefined;
 }
 
-/** The user's flags go to the last link, which for a shared library is not this one. */
+/**
+ * The user's flags are meant for the last link. For a shared library that is the final link, so the prelink gets none.
+ */
 export function prelinkFlags({ outputKind, ldflags }: Settings): readonly string[] {
   return isSharedLibrary(outputKind) ? [] : ldflags;
 }

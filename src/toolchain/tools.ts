@@ -25,23 +25,23 @@ const ELF_KINDS: readonly ToolKind[] = ["ld.lld", "gnu-ld", "clang", "gcc"];
 const MACHO_KINDS: readonly ToolKind[] = ["ld64.lld", "apple-ld"];
 
 /** By ELF architecture: Node's name for it, and the prefix of GNU's cross tools for Linux. */
-const LINUX_MACHINES: Record<string, readonly [node: string, triple: string] | undefined> = {
-  x86_64: ["x64", "x86_64-linux-gnu"],
-  i386: ["ia32", "i686-linux-gnu"],
-  aarch64: ["arm64", "aarch64-linux-gnu"],
-  arm: ["arm", "arm-linux-gnueabihf"],
-  riscv64: ["riscv64", "riscv64-linux-gnu"],
-  ppc64le: ["ppc64", "powerpc64le-linux-gnu"],
-  s390x: ["s390x", "s390x-linux-gnu"],
-  loongarch64: ["loong64", "loongarch64-linux-gnu"],
+const LINUX_MACHINES: Record<string, { readonly nodeArch: string; readonly triple: string } | undefined> = {
+  x86_64: { nodeArch: "x64", triple: "x86_64-linux-gnu" },
+  i386: { nodeArch: "ia32", triple: "i686-linux-gnu" },
+  aarch64: { nodeArch: "arm64", triple: "aarch64-linux-gnu" },
+  arm: { nodeArch: "arm", triple: "arm-linux-gnueabihf" },
+  riscv64: { nodeArch: "riscv64", triple: "riscv64-linux-gnu" },
+  ppc64le: { nodeArch: "ppc64", triple: "powerpc64le-linux-gnu" },
+  s390x: { nodeArch: "s390x", triple: "s390x-linux-gnu" },
+  loongarch64: { nodeArch: "loong64", triple: "loongarch64-linux-gnu" },
 };
 
 export function isHostMachine(architecture = ""): boolean {
-  return process.platform === "linux" && LINUX_MACHINES[architecture]?.[0] === process.arch;
+  return process.platform === "linux" && LINUX_MACHINES[architecture]?.nodeArch === process.arch;
 }
 
 export function linuxTriple(architecture = ""): string {
-  return LINUX_MACHINES[architecture]?.[1] ?? `${architecture}-linux-gnu`;
+  return LINUX_MACHINES[architecture]?.triple ?? `${architecture}-linux-gnu`;
 }
 
 /** The name of GNU's `ld` or `gcc` for an ELF architecture. */
@@ -58,15 +58,18 @@ export function forLinker(tool: Tool, flags: readonly string[]): readonly string
   return isCompiler(tool) ? flags.flatMap((flag) => ["-Xlinker", flag]) : flags;
 }
 
-/** --ldflag is for the linker, whichever program runs it, but flags that only a compiler knows are the compiler's. */
+/**
+ * Puts the user's flags in the form that `tool` takes. --ldflag is meant for the linker, so a compiler gets each one
+ * behind -Xlinker, except for the flags that only a compiler understands.
+ */
 export function userFlags(tool: Tool, flags: readonly string[]): readonly string[] {
   if (!isCompiler(tool)) return flags;
-  const isCompilers = (flag: string, i: number): boolean =>
+  const isCompilerFlag = (flag: string, i: number): boolean =>
     flags[i - 1] === "-Xlinker" ||
     /^(?:-Wl,|-Xlinker$|-f(?!ini\b)|-static-|-nostd|-nodefault|-nostart|-stdlib=|-pthread$|-m\d|-B.*\/|--(?:target|ld-path|rtlib|unwindlib)=)/.test(
       flag,
     );
-  return flags.flatMap((flag, i) => (isCompilers(flag, i) ? [flag] : ["-Xlinker", flag]));
+  return flags.flatMap((flag, i) => (isCompilerFlag(flag, i) ? [flag] : ["-Xlinker", flag]));
 }
 
 /** The first of these programs that is on PATH and of one of these kinds. */
@@ -113,5 +116,6 @@ async function identify(workspace: Workspace, command: Command): Promise<ToolKin
   const { stdout } = await workspace.attempt([...command, "--version"]);
   const kind = BANNERS.find(([banner]) => banner.test(stdout))?.[1];
   if (kind !== undefined) return kind;
-  return /PROGRAM:ld\b/.test((await workspace.attempt([...command, "-v"])).words) ? "apple-ld" : undefined;
+  // Apple's ld has no --version, and names itself only when given -v.
+  return /PROGRAM:ld\b/.test((await workspace.attempt([...command, "-v"])).output) ? "apple-ld" : undefined;
 }

@@ -1,3 +1,5 @@
+// A temporary folder in which linkers and compilers run, and the one place that starts them. It limits how many run at
+// once, stops them when the job is aborted, and turns what they print into a message.
 import { spawn } from "node:child_process";
 import { mkdir, mkdtemp, realpath, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -20,13 +22,16 @@ export interface Outcome {
   readonly failure?: string;
   readonly stdout: string;
   /** The start of what it printed on either stream, as one line for a message. */
-  readonly words: string;
+  readonly output: string;
 }
 
-/** All slices of a job share one bound on child processes. */
+/** All slices of a job share one limit on child processes. The job's settings are the key. */
 const limits = new WeakMap<Settings, LimitFunction>();
-/** In characters. A linker may have a line for each of a million references. */
-const MAX_WORDS = 4000;
+/**
+ * How many characters of a program's output a message quotes. A linker may print a line for each of a million
+ * references.
+ */
+const MAX_OUTPUT_LENGTH = 4000;
 
 /** Runs `work` with a temporary folder, which is removed however the work ends. */
 export async function inWorkspace<T>(settings: Settings, work: (workspace: Workspace) => Promise<T>): Promise<T> {
@@ -59,7 +64,7 @@ export class Workspace {
     return join(this.root, ...names);
   }
 
-  /** Returns the file's path. */
+  /** Writes a file in the workspace, and returns its path. */
   async write(name: string, contents: string | Uint8Array | readonly Piece[]): Promise<string> {
     const path = this.path(name);
     throwIfAborted(this.settings.signal);
@@ -73,7 +78,9 @@ export class Workspace {
     return path;
   }
 
-  /** One argument that stands for many, since a command line has a limit. */
+  /**
+   * Writes arguments to a response file, since a command line has a limit. Returns the `@file` that stands for them.
+   */
   async responseFile(name: string, args: readonly string[]): Promise<string> {
     return `@${await this.write(name, args.map((arg) => `"${arg.replace(/["\\]/g, "\\$&")}"\n`).join(""))}`;
   }
@@ -86,11 +93,11 @@ export class Workspace {
       // ZERO_AR_DATE keeps file times out of a debug map.
       const outcome = await runToEnd(command, cwd, { ...process.env, TMPDIR: this.root, ZERO_AR_DATE: "1" }, signal);
       throwIfAborted(signal);
-      return { ...outcome, words: asOneLine(outcome.words.replaceAll(join(this.root, "/"), "")) };
+      return { ...outcome, output: asOneLine(outcome.output.replaceAll(join(this.root, "/"), "")) };
     });
   }
 
-  /** Runs a linker that must succeed. Whatever it says all the same becomes a warning. */
+  /** Runs a linker, and throws if it fails. Anything that it prints while succeeding becomes a warning. */
   async link(
     command: Command,
     remedy: string,
@@ -103,25 +110,25 @@ export class Workspace {
   }
 }
 
-export function warningsOf({ command, words }: Outcome, place?: string): Diagnostic[] {
-  if (words === "") return [];
-  const reason = `${basename(command[0])} says: ${words}`;
+export function warningsOf({ command, output }: Outcome, place?: string): Diagnostic[] {
+  if (output === "") return [];
+  const reason = `${basename(command[0])} says: ${output}`;
   return [
     warning("linker-message", { place, reason, remedy: "It succeeded all the same; check whether this matters." }),
   ];
 }
 
-export function describeFailure({ command, failure, words }: Outcome): string {
+export function describeFailure({ command, failure, output }: Outcome): string {
   const quoted = command.map((arg) => (/^[\w@%+=:,./-]+$/.test(arg) ? arg : `'${arg.replaceAll("'", "'\\''")}'`));
-  return `${basename(command[0])} ${failure}${words === "" ? "" : `: ${words}`} (the command was: ${quoted.join(" ")})`;
+  return `${basename(command[0])} ${failure}${output === "" ? "" : `: ${output}`} (the command was: ${quoted.join(" ")})`;
 }
 
-function asOneLine(words: string): string {
-  const lines = words
-    .slice(0, MAX_WORDS)
+function asOneLine(output: string): string {
+  const lines = output
+    .slice(0, MAX_OUTPUT_LENGTH)
     .split("\n")
     .map((line) => line.trim());
-  return lines.filter(Boolean).join(" | ") + (words.length > MAX_WORDS ? " ..." : "");
+  return lines.filter(Boolean).join(" | ") + (output.length > MAX_OUTPUT_LENGTH ? " ..." : "");
 }
 
 function runToEnd(
@@ -132,7 +139,7 @@ function runToEnd(
 ): Promise<Outcome> {
   return new Promise((resolve) => {
     const [file, ...args] = command;
-    const outcome = { command, stdout: "", words: "" };
+    const outcome = { command, stdout: "", output: "" };
     const cannotStart = (error: unknown): string => `could not be started (${(error as NodeJS.ErrnoException).code})`;
     // A compiler starts programs of its own, which only a signal to a whole group reaches. Without an AbortSignal
     // the child stays in our group, where the terminal's Ctrl-C finds it.
@@ -154,13 +161,13 @@ function runToEnd(
         const ending = status === 0 ? undefined : `ended with ${killer ?? `status ${status}`}`;
         resolve({ ...outcome, failure: startFailure ?? ending });
       });
-      const hear = (text: string): void => {
-        if (outcome.words.length < 2 * MAX_WORDS) outcome.words += text;
+      const collect = (text: string): void => {
+        if (outcome.output.length < 2 * MAX_OUTPUT_LENGTH) outcome.output += text;
       };
-      child.stderr.setEncoding("utf8").on("data", hear);
+      child.stderr.setEncoding("utf8").on("data", collect);
       child.stdout.setEncoding("utf8").on("data", (text: string) => {
-        if (outcome.stdout.length < MAX_WORDS) outcome.stdout += text;
-        hear(text);
+        if (outcome.stdout.length < MAX_OUTPUT_LENGTH) outcome.stdout += text;
+        collect(text);
       });
     } catch (error) {
       resolve({ ...outcome, failure: cannotStart(error) });

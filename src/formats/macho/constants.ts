@@ -59,7 +59,8 @@ export const S_ATTR_LIVE_SUPPORT = 0x08000000;
 export const S_ATTR_DEBUG = 0x02000000;
 export const S_ATTR_SOME_INSTRUCTIONS = 0x400;
 
-/** `n_sect` is one byte, and 0 means no section. */
+/** `n_sect` is one byte, and counts sections from 1. */
+export const NO_SECT = 0;
 export const MAX_SECT = 255;
 
 export const N_STAB = 0xe0;

@@ -1,3 +1,5 @@
+// Mach-O's processor types and subtypes, and the names of their architectures.
+
 export interface Cpu {
   readonly type: number;
   /** With its top byte, which on arm64e holds the pointer-authentication ABI. */

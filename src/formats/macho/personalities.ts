@@ -1,3 +1,5 @@
+// Finds the personality routines that an object's unwind information names: the functions, such as
+// `__gxx_personality_v0`, that the unwinder calls to handle a language's exceptions.
 import { dataViewOf, readWord } from "../bytes.js";
 import { compactUnwindLayout } from "./compact-unwind.js";
 import { N_EXT, N_SECT, N_STAB, N_TYPE } from "./constants.js";

@@ -1,3 +1,4 @@
+// Reads a section's relocations in one order and checks them, so that its callers can trust every entry.
 import { malformed, unsupported } from "../../messages/errors.js";
 import { readSignedWord, readWord } from "../bytes.js";
 import type { MachOObject, Section } from "./read.js";
@@ -7,9 +8,9 @@ import { fullName } from "./section.js";
 
 const R_SCATTERED = 0x80000000;
 
-/** Steps through a section's relocations by descending offset, a pair at a time, and checks each as it goes. */
+/** Steps through a section's relocations by descending offset. A pair of entries that patch one field is one step. */
 export class RelocationCursor {
-  /** Of the field, in its section. */
+  /** Where the field to patch lies in its section. */
   offset = 0;
   /** The entry that names the target. */
   info = 0;
@@ -19,7 +20,7 @@ export class RelocationCursor {
   prefixKind: RelocationKind | undefined;
 
   private readonly kinds: RelocationKinds;
-  /** The first entry of each unit, where the table is not in order already. */
+  /** If the table is not in order already: the index of each relocation's first entry, by descending offset. */
   private readonly order: readonly number[] | undefined;
   private step = 0;
 
@@ -29,7 +30,7 @@ export class RelocationCursor {
   ) {
     this.kinds = relocationKinds(object.cpu);
     this.kind = this.kinds[0];
-    this.order = section.relocations.isDescending() ? undefined : this.sortUnits();
+    this.order = section.relocations.isDescending() ? undefined : this.sortRelocations();
   }
 
   get subtracts(): boolean {
@@ -69,7 +70,7 @@ export class RelocationCursor {
     return `${this.kind.name} at ${fullName(this.section)}+0x${this.offset.toString(16)}`;
   }
 
-  /** Returns how many entries the unit has. */
+  /** Reads the relocation that starts at `entry`, and returns how many entries it takes: two for a pair, else one. */
   private read(entry: number): number {
     const { relocations } = this.section;
     this.prefixKind = undefined;
@@ -122,7 +123,7 @@ export class RelocationCursor {
     }
   }
 
-  private sortUnits(): number[] {
+  private sortRelocations(): number[] {
     const { relocations } = this.section;
     const starts: number[] = [];
     for (let entry = 0; entry < relocations.count; entry += this.read(entry)) starts.push(entry);

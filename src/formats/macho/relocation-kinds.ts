@@ -1,4 +1,6 @@
+// What each relocation type means, as one table for each architecture. A type that has no row is refused.
 import { type Cpu, CPU_TYPE_ARM64, CPU_TYPE_ARM64_32, CPU_TYPE_X86_64 } from "./cpu.js";
+import { RELOC_UNSIGNED } from "./relocations.js";
 
 export interface RelocationKind {
   readonly name: string;
@@ -25,17 +27,20 @@ const X86_64: RelocationKinds = [
   { name: "X86_64_RELOC_GOT_LOAD",   pcrelWidths: [4], role: "got" },
   { name: "X86_64_RELOC_GOT",        pcrelWidths: [4], role: "got" },
   // Linkers want this one extern, but clang names a section when no symbol precedes the label.
-  { name: "X86_64_RELOC_SUBTRACTOR", absoluteWidths: [4, 8], sectionBased: true, role: "subtractor", next: [0] },
+  { name: "X86_64_RELOC_SUBTRACTOR", absoluteWidths: [4, 8], sectionBased: true, role: "subtractor", next: [RELOC_UNSIGNED] },
   { name: "X86_64_RELOC_SIGNED_1",   pcrelWidths: [4], sectionBased: true, pcBias: 5 },
   { name: "X86_64_RELOC_SIGNED_2",   pcrelWidths: [4], sectionBased: true, pcBias: 6 },
   { name: "X86_64_RELOC_SIGNED_4",   pcrelWidths: [4], sectionBased: true, pcBias: 8 },
   { name: "X86_64_RELOC_TLV",        pcrelWidths: [4], role: "tlv" },
 ];
 
+/** The arm64 types that can take an addend. */
+const [BRANCH26, PAGE21, PAGEOFF12] = [2, 3, 4];
+
 // prettier-ignore
 const ARM64: RelocationKinds = [
   { name: "ARM64_RELOC_UNSIGNED",              absoluteWidths: [4, 8], sectionBased: true },
-  { name: "ARM64_RELOC_SUBTRACTOR",            absoluteWidths: [4, 8], role: "subtractor", next: [0] },
+  { name: "ARM64_RELOC_SUBTRACTOR",            absoluteWidths: [4, 8], role: "subtractor", next: [RELOC_UNSIGNED] },
   { name: "ARM64_RELOC_BRANCH26",              pcrelWidths: [4], role: "branch" },
   { name: "ARM64_RELOC_PAGE21",                pcrelWidths: [4] },
   { name: "ARM64_RELOC_PAGEOFF12",             absoluteWidths: [4] },
@@ -44,7 +49,7 @@ const ARM64: RelocationKinds = [
   { name: "ARM64_RELOC_POINTER_TO_GOT",        absoluteWidths: [8], pcrelWidths: [4], role: "got" },
   { name: "ARM64_RELOC_TLVP_LOAD_PAGE21",      pcrelWidths: [4], role: "tlv" },
   { name: "ARM64_RELOC_TLVP_LOAD_PAGEOFF12",   absoluteWidths: [4], role: "tlv" },
-  { name: "ARM64_RELOC_ADDEND",                absoluteWidths: [4], role: "addend", next: [2, 3, 4] },
+  { name: "ARM64_RELOC_ADDEND",                absoluteWidths: [4], role: "addend", next: [BRANCH26, PAGE21, PAGEOFF12] },
   { name: "ARM64_RELOC_AUTHENTICATED_POINTER", absoluteWidths: [8] },
 ];
 

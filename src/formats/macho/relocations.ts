@@ -1,9 +1,14 @@
+// Reads and writes `relocation_info` records. An entry is two words: the offset of the field to patch, and a word of
+// bit fields, called `info` throughout, which is passed around as a number and taken apart by the functions here.
+
 export const RELOCATION_SIZE = 8;
 /** `r_symbolnum` has 24 bits. */
 export const MAX_RELOCATION_SYMBOLS = 2 ** 24;
 const SYMBOLNUM_MASK = MAX_RELOCATION_SYMBOLS - 1;
 const PCREL = 1 << 24;
+const LENGTH_SHIFT = 25;
 const EXTERN = 1 << 27;
+const TYPE_SHIFT = 28;
 
 /** A plain pointer; type 0 on every architecture. */
 export const RELOC_UNSIGNED = 0;
@@ -52,7 +57,7 @@ export function isPcrel(info: number): boolean {
 
 /** The field's size in bytes. */
 export function widthOf(info: number): number {
-  return 1 << ((info >> 25) & 3);
+  return 1 << ((info >> LENGTH_SHIFT) & 3);
 }
 
 export function isExtern(info: number): boolean {
@@ -60,12 +65,12 @@ export function isExtern(info: number): boolean {
 }
 
 export function typeOf(info: number): number {
-  return info >>> 28;
+  return info >>> TYPE_SHIFT;
 }
 
 /** An entry that is not pc-relative and names nothing yet. */
 export function relocationInfo(type: number, width: number): number {
-  return (type << 28) | ((31 - Math.clz32(width)) << 25);
+  return (type << TYPE_SHIFT) | ((31 - Math.clz32(width)) << LENGTH_SHIFT);
 }
 
 export function againstSymbol(info: number, symbol: number): number {

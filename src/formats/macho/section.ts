@@ -1,3 +1,4 @@
+// What a section header says, and tests for the sections that linkers treat specially.
 import {
   S_ATTR_PURE_INSTRUCTIONS,
   S_ATTR_SOME_INSTRUCTIONS,

@@ -1,3 +1,4 @@
+// Reads and writes the `nlist` records of a Mach-O symbol table.
 import { malformed } from "../../messages/errors.js";
 import { bufferOf, dataViewOf, readWord, writeWord } from "../bytes.js";
 import { cStringLength } from "../c-strings.js";

@@ -1,7 +1,9 @@
+// Encodes the header and load commands of a relocatable Mach-O object.
 import { alignUp } from "../align.js";
 import { dataViewOf, writeWord } from "../bytes.js";
 import * as C from "./constants.js";
 import type { Cpu } from "./cpu.js";
+import { NAME_SIZE } from "./fixed-names.js";
 import type { PlatformVersion } from "./platform.js";
 import { isZerofill, type SectionHeader } from "./section.js";
 
@@ -27,6 +29,9 @@ export interface ObjectDescription {
 }
 
 const VM_PROT_ALL = 7;
+/** Every load command starts with `cmd` and `cmdsize`, and `LC_LINKER_OPTION` goes on with `count`. */
+const COMMAND_HEADER_SIZE = 8;
+const LINKER_OPTION_HEADER_SIZE = 12;
 /** The fields of `LC_DYSYMTAB` after its three symbol ranges; only linked images use them. */
 const UNUSED_DYSYMTAB_FIELDS = 12;
 
@@ -87,7 +92,7 @@ function linkeditCommand(type: number, region: FileRegion): Uint8Array[] {
 
 function linkerOptionCommand(option: readonly string[], pointerSize: number): Uint8Array {
   const strings = Buffer.from(option.map((text) => `${text}\0`).join(""), "latin1");
-  const size = 12 + strings.length;
+  const size = LINKER_OPTION_HEADER_SIZE + strings.length;
   return command(
     C.LC_LINKER_OPTION,
     words([option.length]),
@@ -97,7 +102,7 @@ function linkerOptionCommand(option: readonly string[], pointerSize: number): Ui
 }
 
 function command(type: number, ...fields: Uint8Array[]): Uint8Array {
-  const size = fields.reduce((sum, field) => sum + field.length, 8);
+  const size = fields.reduce((sum, field) => sum + field.length, COMMAND_HEADER_SIZE);
   return Buffer.concat([words([type, size]), ...fields]);
 }
 
@@ -109,5 +114,5 @@ function words(values: readonly number[], width = 4): Uint8Array {
 }
 
 function fixedName(name: string): Uint8Array {
-  return Buffer.from(name.padEnd(16, "\0"), "latin1");
+  return Buffer.from(name.padEnd(NAME_SIZE, "\0"), "latin1");
 }

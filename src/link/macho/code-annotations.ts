@@ -1,4 +1,6 @@
-// Data-in-code entries and linker optimization hints: two tables that point into code by address.
+// Carries over two tables that point into code by address. Data-in-code entries mark the data in a code section, such
+// as jump tables. Linker optimization hints name sequences of arm64 instructions that the app's linker may shorten.
+// Planning turns each address into a part and an offset, and merging turns those into addresses in the output.
 import { IntList } from "../../collections/int-list.js";
 import { alignUp } from "../../formats/align.js";
 import { Cursor, writeUleb128 } from "../../formats/cursor.js";
@@ -9,23 +11,24 @@ import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
 import type { Placement } from "./layout.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
-import { DATA_IN_CODE, HINT, type ObjectPlan } from "./plan.js";
+import { DATA_IN_CODE, HINT, NO_SECTION, type ObjectPlan } from "./plan.js";
 import type { SectionRule } from "./section-rules.js";
 
 /** The kinds from LOH_ARM64_ADRP_ADRP to LOH_ARM64_ADRP_LDR_GOT, whose arguments are all addresses. */
 const LAST_KNOWN_HINT = 8;
-/** Of a 32-bit value. */
+/** The most bytes that a 32-bit value takes as a ULEB128. */
 const MAX_ULEB_SIZE = 5;
 
+/** The section of atoms that holds an address, or `NO_SECTION`. */
 function sectionAt(object: MachOObject, rules: readonly SectionRule[], address: number): number {
   for (let i = 0; i < rules.length; i++) {
     const section = object.sections[i];
     if (address >= section.address && address < section.address + section.size && rules[i].role === "atoms") return i;
   }
-  return -1;
+  return NO_SECTION;
 }
 
-/** `DATA_IN_CODE` records. */
+/** Returns `DATA_IN_CODE` records for the entries whose code survives. */
 export function planDataInCode(
   object: MachOObject,
   rules: readonly SectionRule[],
@@ -35,7 +38,7 @@ export function planDataInCode(
   for (const { address, length, kind } of readDataInCode(object.dataInCode)) {
     if (length === 0) continue;
     const section = sectionAt(object, rules, address);
-    if (section < 0)
+    if (section === NO_SECTION)
       throw malformed(object.place, `the data-in-code entry at 0x${address.toString(16)} lies in no code`);
     const input = address - object.sections[section].address;
     const offset = maps[section].map(input);
@@ -44,7 +47,10 @@ export function planDataInCode(
   return records;
 }
 
-/** `HINT` records. Leaving a hint out is always safe, so any that is in doubt is left out. */
+/**
+ * Returns `HINT` records. Leaving a hint out is always safe, so one is kept only if its kind is known and all of its
+ * instructions lie between the same two symbols.
+ */
 export function planHints(
   object: MachOObject,
   rules: readonly SectionRule[],
@@ -57,6 +63,7 @@ export function planHints(
   const addresses: number[] = [];
   while (!cursor.atEnd) {
     const kind = cursor.uleb128();
+    // Zeros pad the table to a multiple of the pointer size.
     if (kind === 0) break;
     const count = cursor.uleb128();
     let low = -1;
@@ -67,7 +74,7 @@ export function planHints(
       if (address > high) high = address;
     }
     const section = sectionAt(object, rules, low);
-    if (kind > LAST_KNOWN_HINT || section < 0) continue;
+    if (kind > LAST_KNOWN_HINT || section === NO_SECTION) continue;
 
     const { address: base, size } = object.sections[section];
     const nextSymbol = symbols.bySection[section].at(symbols.firstFrom(section, low - base + 1));

@@ -1,3 +1,5 @@
+// Merges common symbols, C's tentative definitions, which have a size but no storage. Those of one name become one with
+// the largest size. A common cannot be local, so each hidden one gets storage in `__DATA,__common`.
 import { alignUp } from "../../formats/align.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import { S_ZEROFILL } from "../../formats/macho/constants.js";
@@ -14,10 +16,11 @@ import {
   type ObjectPlan,
   SYMBOL,
   syntheticFragment,
+  type SyntheticSymbol,
   wholeContribution,
 } from "./plan.js";
 
-/** ld64 aligns a common that names no alignment to its size, up to this. */
+/** ld64 aligns a common that states no alignment to its own size, but to no more than 2^15 bytes. */
 const MAX_DEFAULT_ALIGNMENT_LOG2 = 15;
 
 export function readCommons({ symbols }: MachOObject, { commons, nameIds }: InputSymbols): CommonSymbol[] {
@@ -58,17 +61,18 @@ function alignmentLog2Of({ alignmentLog2, size }: CommonSymbol): number {
 
 function larger(a: CommonSymbol | undefined, b: CommonSymbol): CommonSymbol {
   if (a === undefined) return b;
+  // An alignment of 0 is left to the linker, and stays so only if neither common states one.
   const alignmentLog2 = a.alignmentLog2 + b.alignmentLog2 === 0 ? 0 : Math.max(alignmentLog2Of(a), alignmentLog2Of(b));
   return { nameId: b.nameId, size: Math.max(a.size, b.size), alignmentLog2 };
 }
 
 function allocate(commons: readonly CommonSymbol[]): Fragment {
-  const symbols: number[] = [];
+  const symbols: SyntheticSymbol[] = [];
   let size = 0;
   let alignment = 1;
   for (const common of commons) {
     const offset = alignUp(size, 2 ** alignmentLog2Of(common));
-    symbols.push(common.nameId, 0, 0, 0, 0, offset, 0);
+    symbols.push({ nameId: common.nameId, offset });
     size = offset + common.size;
     alignment = Math.max(alignment, 2 ** alignmentLog2Of(common));
   }
@@ -76,7 +80,10 @@ function allocate(commons: readonly CommonSymbol[]): Fragment {
   return syntheticFragment("the hidden common symbols", [wholeContribution(0, section, NO_BYTES)], symbols);
 }
 
-/** Mach-O records no sizes: a definition ends where the next symbol starts. */
+/**
+ * Warns if a common is larger than the real definition that replaces it. Mach-O records no sizes, so the definition is
+ * taken to end where the next symbol starts.
+ */
 function checkDefinitionSize(
   common: CommonSymbol,
   place: string,

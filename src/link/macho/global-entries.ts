@@ -1,11 +1,14 @@
+// Lists the symbols that are external in the output, with the type and flags of each: the definitions that stay global,
+// the commons, and the names that the library imports.
 import * as C from "../../formats/macho/constants.js";
 import { commonDesc } from "../../formats/macho/symbol-table.js";
+import { ArweldError } from "../../messages/errors.js";
 import { Binding, SymbolFlag } from "../../model/global-symbols.js";
-import { type NameColumns, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
-import { type CommonSymbol, Pending } from "./plan.js";
+import { type NameColumns, NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
+import { type CommonSymbol, PendingDesc } from "./plan.js";
 import type { PrivateNames } from "./private-names.js";
 
-/** Where a symbol is, in `nlist` terms. `desc` may hold `Pending` bits. */
+/** A symbol's `n_sect`, `n_value` and `n_desc`. `desc` may still hold `PendingDesc` bits. */
 export interface Definition {
   readonly sectionNumber: number;
   readonly value: number | bigint;
@@ -39,13 +42,21 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
   for (let id = 0; id < names.count; id++) {
     if (columns.scope[id] === Scope.Imported) {
       const desc = columns.flags[id] & SymbolFlag.StrongReference ? 0 : C.N_WEAK_REF;
-      entries.push({ nameId: id, name: names.bytes(id), type: C.N_UNDF | C.N_EXT, sectionNumber: 0, value: 0, desc });
+      entries.push({
+        nameId: id,
+        name: names.bytes(id),
+        type: C.N_UNDF | C.N_EXT,
+        sectionNumber: C.NO_SECT,
+        value: 0,
+        desc,
+      });
     } else if (staysGlobal(columns.scope[id])) {
       entries.push(exported(id, input));
     } else if (columns.flags[id] & SymbolFlag.Absolute) {
-      // ld64 finds an absolute symbol by name only, so a used one stays external, under a name that nothing else has.
+      // ld64 finds an absolute symbol only by its name. So a hidden one that is in use has to stay external, under a
+      // name that nothing else has.
       const definition = input.definitionOf(id);
-      if (!definition || !(definition.desc & Pending.RelocationTarget || columns.flags[id] & REFERENCED)) continue;
+      if (!definition || !(definition.desc & PendingDesc.RelocationTarget || columns.flags[id] & REFERENCED)) continue;
       entries.push({ ...definition, nameId: id, name: input.privateNames.of(id), type: C.N_ABS | C.N_EXT | C.N_PEXT });
     }
   }
@@ -78,13 +89,43 @@ function exported(id: number, { resolution, aliases, commons, definitionOf }: Gl
   ): GlobalEntry => ({ nameId: id, name: names.bytes(id), type: type | external, sectionNumber, value, desc, aliased });
 
   const common = commons.get(id);
-  if (common !== undefined) return entry(C.N_UNDF, 0, common.size, commonDesc(common.alignmentLog2) | root);
+  if (common !== undefined) return entry(C.N_UNDF, C.NO_SECT, common.size, commonDesc(common.alignmentLog2) | root);
   const aliased = aliases.get(id);
   const definition = definitionOf(aliased ?? id);
-  if (definition === undefined) return entry(C.N_INDR, 0, 0, 0, aliased);
-  if (definition.sectionNumber === 0) return entry(C.N_ABS, 0, definition.value, definition.desc);
+  if (definition === undefined) return entry(C.N_INDR, C.NO_SECT, 0, 0, aliased);
+  if (definition.sectionNumber === C.NO_SECT) return entry(C.N_ABS, C.NO_SECT, definition.value, definition.desc);
 
+  // On a weak definition, N_WEAK_REF means that the app's linker may hide it (.weak_def_can_be_hidden).
   const autoHide = flags & SymbolFlag.AutoHide && !isPrivate ? C.N_WEAK_REF : 0;
   const weak = columns.binding[id] === Binding.Weak ? C.N_WEAK_DEF | autoHide : 0;
   return entry(C.N_SECT, definition.sectionNumber, definition.value, definition.desc | weak | root);
+}
+
+/**
+ * Maps each name that an `N_INDR` symbol defines to the name that it finally stands for, through any further aliases.
+ */
+export function resolveAliases({ objects, columns, names }: Resolution): Map<number, number> {
+  const isAlias = (id: number): boolean =>
+    columns.definer[id] !== NO_DEFINER && (columns.flags[id] & SymbolFlag.Alias) !== 0;
+  const finalTargets = new Map<number, number>();
+  for (let id = 0; id < names.count; id++) {
+    if (!isAlias(id)) continue;
+    const chain = new Set<number>();
+    let target = id;
+    while (isAlias(target)) {
+      const { member, nameIds } = objects[columns.definer[target]];
+      if (chain.has(target)) {
+        throw new ArweldError("incompatible-inputs", {
+          place: member.place,
+          reason: `the alias "${names.text(target)}" leads back to itself`,
+          remedy: "Give one of the names a real definition.",
+        });
+      }
+      chain.add(target);
+      // Among a member's globals, an alias is followed at once by the reference to its target.
+      target = finalTargets.get(target) ?? nameIds[columns.definition[target] + 1];
+    }
+    for (const alias of chain) finalTargets.set(alias, target);
+  }
+  return finalTargets;
 }

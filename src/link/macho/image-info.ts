@@ -1,3 +1,4 @@
+// Merges the objects' `__objc_imageinfo` records, and refuses objects whose Objective-C or Swift ABIs differ.
 import {
   encodeImageInfo,
   HAS_CATEGORY_CLASS_PROPERTIES,
@@ -40,7 +41,7 @@ export function mergeImageInfo(plans: readonly ObjectPlan[]): Fragment[] {
     (all, info) => all | (info.flags & (SIGNED_CLASS_RO | IS_SIMULATED | HAS_CATEGORY_CLASS_PROPERTIES)),
     0,
   );
-  // The runtime would read a field that older categories lack.
+  // The flag promises a field in every category. If one object's categories lack it, the runtime would read past them.
   if (infos.some((info) => info.hasCategories && !(info.flags & HAS_CATEGORY_CLASS_PROPERTIES))) {
     flags &= ~HAS_CATEGORY_CLASS_PROPERTIES;
   }

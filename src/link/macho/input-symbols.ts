@@ -1,3 +1,5 @@
+// One input object's symbol table, joined with what resolution decided about it and indexed by section. The rest of
+// planning asks its questions about symbols here.
 import { firstKeyAtLeast } from "../../collections/binary-search.js";
 import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
@@ -13,7 +15,6 @@ import { isCopied, type SectionRule } from "./section-rules.js";
 
 const CAPITAL_L = 0x4c;
 
-/** One object's symbols: how each fared in resolution, and where in its section each lies. */
 export class InputSymbols {
   /** By symbol: the number of the global name that it defines or refers to, or `NO_NAME`. */
   readonly nameIds: Int32Array;
@@ -44,11 +45,12 @@ export class InputSymbols {
     this.locate(rules);
   }
 
-  isLoser(symbol: number): boolean {
+  /** For a definition: whether it is global and another definition of its name won. */
+  isOverridden(symbol: number): boolean {
     return this.nameIds[symbol] !== NO_NAME && this.wins[symbol] === 0;
   }
 
-  /** Whether it can still lose in the app's link. If it did, ld64 would drop any chain that holds it. */
+  /** Whether it won here but stays weak and global, so that it can still be overridden in the app's link. */
   staysWeak(symbol: number): boolean {
     const id = this.nameIds[symbol];
     return this.wins[symbol] === 1 && staysGlobal(this.columns.scope[id]) && this.columns.binding[id] === Binding.Weak;
@@ -63,17 +65,17 @@ export class InputSymbols {
     return this.object.symbols.strings[this.object.symbols.nameOffset(symbol)] !== CAPITAL_L;
   }
 
-  /** The assembler puts one of these at the start of each section. */
+  /** Whether it is an "ltmp" label, which the assembler puts at the start of each section. */
   isTemporary(symbol: number): boolean {
     return startsWith(this.object.symbols.strings, "ltmp", this.object.symbols.nameOffset(symbol));
   }
 
-  /** Whether every linker cuts a flagged object here. */
+  /** Whether both ld64 and lld start an atom here, in an object that has `MH_SUBSECTIONS_VIA_SYMBOLS`. */
   startsAtom(symbol: number): boolean {
     return this.isVisibleToLd64(symbol) && !this.isAltEntry(symbol);
   }
 
-  /** The place in `bySection[section]` of the first symbol at or after `offset`. */
+  /** The index in `bySection[section]` of the first symbol at or after `offset`. */
   firstFrom(section: number, offset: number): number {
     return firstKeyAtLeast(this.bySection[section], this.offsets, offset);
   }

@@ -1,3 +1,5 @@
+// Joins the contributions that have one segment and section name into output sections, and gives each contribution its
+// address and its range of relocation entries.
 import { append } from "../../collections/lists-by-key.js";
 import { alignUp } from "../../formats/align.js";
 import * as C from "../../formats/macho/constants.js";
@@ -9,16 +11,19 @@ import { type Contribution, type Fragment, RELOCATION } from "./plan.js";
 
 /** Where one contribution goes. */
 export interface Placement {
-  /** From 1, as `n_sect` counts. */
+  /** The output section's number. It counts from 1, as `n_sect` does. */
   readonly sectionNumber: number;
-  /** Its place among the section's contributions. */
+  /** Its index among the section's contributions. */
   readonly rank: number;
   readonly address: number;
   readonly sectionOffset: number;
-  /** Its first entry, counted over the whole object's relocations. */
+  /** The index of its first relocation among those of the whole output. */
   readonly firstRelocation: number;
-  /** It had an attribute that keeps it alive and that the output section lacks, so its symbols must do that. */
-  readonly retained: boolean;
+  /**
+   * Its input section had an attribute that keeps it alive, and the output section does not. Its symbols get
+   * `N_NO_DEAD_STRIP` instead.
+   */
+  readonly needsNoDeadStrip: boolean;
   /** The address where the next contribution to the section starts, if there is one. */
   readonly nextAddress?: number;
 }
@@ -38,12 +43,13 @@ export interface Layout {
   readonly relocationCount: number;
 }
 
-interface Placed {
+interface InputContribution {
   readonly fragment: number;
   readonly place: string;
   readonly contribution: Contribution;
 }
 
+const SectionOrder = { CodeAndData: 0, DebugInfo: 1, Zerofill: 2 } as const;
 const LIVENESS_ATTRIBUTES = C.S_ATTR_NO_DEAD_STRIP | C.S_ATTR_LIVE_SUPPORT;
 
 /**
@@ -53,7 +59,7 @@ const LIVENESS_ATTRIBUTES = C.S_ATTR_NO_DEAD_STRIP | C.S_ATTR_LIVE_SUPPORT;
 export function layOut(fragments: readonly Fragment[], leading: readonly Contribution[]): Layout {
   const groups = groupBySection(fragments);
   const ranks = new Map(leading.map((contribution, rank) => [contribution, rank]));
-  const rankOf = ({ contribution }: Placed): number => ranks.get(contribution) ?? leading.length;
+  const rankOf = ({ contribution }: InputContribution): number => ranks.get(contribution) ?? leading.length;
   if (leading.length > 0) for (const group of groups) group.sort((a, b) => rankOf(a) - rankOf(b));
   if (groups.length > C.MAX_SECT) throw tooLarge(`the inputs have ${groups.length} different sections`);
   const placements = fragments.map((): Placement[] => []);
@@ -67,14 +73,15 @@ export function layOut(fragments: readonly Fragment[], leading: readonly Contrib
     const address = alignUp(end, alignment);
     end = address;
     const addresses = parts.map(({ contribution }) => {
-      const { packed, skew } = contribution;
-      const start = packed ? end : alignUp(end - skew, contribution.alignment) + skew;
+      const { packed, alignmentOffset } = contribution;
+      const start = packed ? end : alignUp(end - alignmentOffset, contribution.alignment) + alignmentOffset;
       end = start + contribution.size;
       return start;
     });
     if (!isZerofill(flags)) contentsSize = end;
 
-    // Backwards, so that the section's relocations descend as each contribution's do.
+    // Each contribution's relocations descend by offset. Taking the contributions from last to first makes those of the
+    // whole section descend too.
     const firstRelocation = relocationTotal;
     for (let i = parts.length - 1; i >= 0; i--) {
       const { fragment, contribution } = parts[i];
@@ -84,7 +91,7 @@ export function layOut(fragments: readonly Fragment[], leading: readonly Contrib
         address: addresses[i],
         sectionOffset: addresses[i] - address,
         firstRelocation: relocationTotal,
-        retained: (contribution.flags & LIVENESS_ATTRIBUTES & ~flags) !== 0,
+        needsNoDeadStrip: (contribution.flags & LIVENESS_ATTRIBUTES & ~flags) !== 0,
         nextAddress: addresses.at(i + 1),
       };
       relocationTotal += contribution.relocations.length / RELOCATION.STRIDE;
@@ -100,23 +107,29 @@ export function layOut(fragments: readonly Fragment[], leading: readonly Contrib
   return { sections, placements, contentsSize, relocationCount: relocationTotal };
 }
 
-/** In order of first appearance, but `__text` first. Debug info comes late, and zerofill last: it has no bytes in the file. */
-function groupBySection(fragments: readonly Fragment[]): Placed[][] {
-  const groups = new Map<string, Placed[]>([["__TEXT,__text", []]]);
+/**
+ * Returns the contributions of each output section. The sections come in order of first appearance, except that
+ * `__text` is first, debug info follows the code and data, and zerofill is last because it has no bytes in the file.
+ */
+function groupBySection(fragments: readonly Fragment[]): InputContribution[][] {
+  const groups = new Map<string, InputContribution[]>([["__TEXT,__text", []]]);
   fragments.forEach(({ contributions, place }, fragment) => {
     for (const contribution of contributions) {
       append(groups, fullName(contribution), { fragment, place, contribution });
     }
   });
-  const lateness = ([{ contribution }]: Placed[]): number =>
-    isZerofill(contribution.flags) ? 2 : Number(contribution.segment === DWARF_SEGMENT);
-  return [...groups.values()].filter((parts) => parts.length > 0).sort((a, b) => lateness(a) - lateness(b));
+  const sortKey = ([{ contribution }]: InputContribution[]): number => {
+    if (isZerofill(contribution.flags)) return SectionOrder.Zerofill;
+    return contribution.segment === DWARF_SEGMENT ? SectionOrder.DebugInfo : SectionOrder.CodeAndData;
+  };
+  return [...groups.values()].filter((parts) => parts.length > 0).sort((a, b) => sortKey(a) - sortKey(b));
 }
 
-function mergeFlags(parts: readonly Placed[]): number {
-  const typeOf = ({ contribution }: Placed): number => contribution.flags & C.SECTION_TYPE;
+/** An output section's flags: the type on which its contributions must agree, and the union of their attributes. */
+function mergeFlags(parts: readonly InputContribution[]): number {
+  const typeOf = ({ contribution }: InputContribution): number => contribution.flags & C.SECTION_TYPE;
   // No linker treats S_COALESCED differently any more; older compilers still write it.
-  const kindOf = (part: Placed): number => (typeOf(part) === C.S_COALESCED ? C.S_REGULAR : typeOf(part));
+  const kindOf = (part: InputContribution): number => (typeOf(part) === C.S_COALESCED ? C.S_REGULAR : typeOf(part));
   const other = parts.find((part) => kindOf(part) !== kindOf(parts[0]));
   if (other !== undefined) {
     throw new ArweldError("incompatible-inputs", {
@@ -129,8 +142,10 @@ function mergeFlags(parts: readonly Placed[]): number {
   const any = parts.reduce((flags, { contribution }) => flags | contribution.flags, 0);
   const every = parts.reduce((flags, { contribution }) => flags & contribution.flags, -1);
 
-  // Liveness acts on a whole section, so it must not spread. Where no symbols can carry it, too much stays alive instead.
+  // An attribute that keeps atoms alive acts on a whole section, so it is dropped unless every contribution has it, and
+  // the symbols of those that had it carry it instead. If one of those has no symbols to do so, the whole section is
+  // kept alive, which costs size but is safe.
   const lost = any & ~every & LIVENESS_ATTRIBUTES;
-  const stranded = parts.some(({ contribution }) => contribution.flags & lost && !contribution.labelled);
-  return (type | (any & ~C.SECTION_TYPE & ~lost) | (stranded ? C.S_ATTR_NO_DEAD_STRIP : 0)) >>> 0;
+  const lacksSymbols = parts.some(({ contribution }) => contribution.flags & lost && !contribution.coveredBySymbols);
+  return (type | (any & ~C.SECTION_TYPE & ~lost) | (lacksSymbols ? C.S_ATTR_NO_DEAD_STRIP : 0)) >>> 0;
 }

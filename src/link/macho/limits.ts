@@ -1,3 +1,4 @@
+// How large one Mach-O object can be, and the error for a link that would exceed that.
 import { ArweldError } from "../../messages/errors.js";
 
 /** `r_address` and x86_64's pc-relative fields are signed 32-bit numbers, and must reach across the whole object. */

@@ -1,3 +1,20 @@
+// The built-in relocatable link for Mach-O, in place of `ld -r`. Resolution has already chosen the objects, the
+// definition that wins each name, and the names to hide. This link joins the objects into one, in which the hidden
+// names are local.
+//
+// The result must serve the app's linker as well as the separate objects did. That linker cuts each section at its
+// symbols into atoms, then drops and reorders the atoms. So no relocation is resolved here, every atom must still start
+// at a symbol, and code that was not safe to cut must stay in one piece. The steps are:
+//
+// 1. Plan each object alone, on worker threads (plan-object.ts). That cuts out duplicate weak definitions and the
+//    functions that a symbol order moves, and rewrites the symbols, relocations, unwind records and DWARF to match. A
+//    plan (plan.ts) holds no output address, so no object waits for another.
+// 2. Settle what concerns all objects: whether the output may be cut at symbols (subsections.ts), and what the link
+//    must add itself, such as storage for hidden commons and one Objective-C image info.
+// 3. Lay out: join the sections that have one name, and give every contribution its address (layout.ts).
+// 4. Build the symbol table, in which each hidden name becomes a local with a name of its own (symbol-table.ts).
+// 5. Put the header and the tables around the sections (object-file.ts). The sections themselves are written last, by
+//    worker threads and straight into the output file (write-object.ts).
 import { pointerSizeOf } from "../../formats/macho/cpu.js";
 import { RELOCATION_SIZE } from "../../formats/macho/relocations.js";
 import type { DeferredBytes, OutputFile } from "../../io/output-file.js";
@@ -9,16 +26,19 @@ import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { mergeDataInCode, mergeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
 import { leadingUnit } from "./debug/plan-dwarf.js";
-import { decideSubsections, noteMissingDebugInfo, warnOfSectionOrder } from "./findings.js";
+import { noteMissingDebugInfo, warnOfSectionOrder } from "./diagnostics.js";
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { assembleObject, relocationsOffsetOf } from "./object-file.js";
-import { type Fragment, syntheticFragment } from "./plan.js";
+import { type Contribution, type Fragment, type ObjectPlan, syntheticFragment } from "./plan.js";
 import { PLAN_MACHO } from "./plan-object.js";
-import { SymbolOrder } from "./symbol-order.js";
+import { decideSubsections } from "./subsections.js";
+import { type OrderedCode, SymbolOrder } from "./symbol-order.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
 import { WRITE_MACHO } from "./write-object.js";
+
+const NO_ORDERED_CODE: OrderedCode = { leading: [], fragments: [], diagnostics: [] };
 
 export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   const { resolution } = job;
@@ -27,19 +47,17 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
   const pointerSize = pointerSizeOf(cpu);
 
   const order = job.layout.symbols && new SymbolOrder(job.layout.symbols, resolution, job.target);
-  const requests = planRequests(job).map((request) => ({
-    ...request,
-    listed: order && request.objects.map(({ position }) => order.symbolsOf(position)),
-  }));
-  const plans = (await pool.map(PLAN_MACHO, requests)).flat();
+  const plans = await planAllObjects(job, order, pool);
   requireThreadLocalsAgree(plans, resolution);
+
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
   const commons = mergeCommons(plans, resolution);
-  const code = order?.arrange(plans) ?? { leading: [], fragments: [], diagnostics: [] };
+  const ordered = order?.arrange(plans) ?? NO_ORDERED_CODE;
   const hasDwarf = plans.some((plan) => plan.hasDwarf);
   const firstUnit = hasDwarf ? [syntheticFragment("the first debug unit", leadingUnit(pointerSize))] : [];
-  const fragments = [...plans, ...commons.fragments, ...mergeImageInfo(plans), ...code.fragments, ...firstUnit];
-  const layout = layOut(fragments, [...code.leading, ...firstUnit.flatMap(({ contributions }) => contributions)]);
+  const fragments = [...plans, ...commons.fragments, ...mergeImageInfo(plans), ...ordered.fragments, ...firstUnit];
+
+  const layout = layOut(fragments, [...ordered.leading, ...contributionsOf(firstUnit)]);
   const symbols = buildSymbolTable({
     resolution,
     fragments,
@@ -50,7 +68,7 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
     hasDwarf,
   });
 
-  const facts = {
+  const header = {
     cpu,
     pointerSize,
     subsectionsViaSymbols: subsections,
@@ -58,7 +76,7 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
     linkerOptions: mergeLinkerOptions(plans, job.libraryNames),
     symbolCounts: symbols.counts,
   };
-  const contents = assembleObject(facts, layout, {
+  const contents = assembleObject(header, layout, {
     sections: sectionsAndRelocations(fragments, layout, symbols, pointerSize, pool),
     dataInCode: mergeDataInCode(plans, layout.placements),
     hints: mergeHints(plans, layout.placements, pointerSize),
@@ -71,14 +89,30 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
     diagnostics: [
       ...diagnostics,
       ...commons.diagnostics,
-      ...code.diagnostics,
+      ...ordered.diagnostics,
       ...warnOfSectionOrder(job.layout),
       ...noteMissingDebugInfo(plans),
     ],
   };
 }
 
-/** They are made only once the file is open, and go straight there. */
+/** Returns one plan for each object, by position. */
+async function planAllObjects(job: LinkJob, order: SymbolOrder | undefined, pool: WorkerPool): Promise<ObjectPlan[]> {
+  const requests = planRequests(job).map((request) => ({
+    ...request,
+    listed: order && request.objects.map(({ position }) => order.symbolsOf(position)),
+  }));
+  return (await pool.map(PLAN_MACHO, requests)).flat();
+}
+
+function contributionsOf(fragments: readonly Fragment[]): Contribution[] {
+  return fragments.flatMap(({ contributions }) => contributions);
+}
+
+/**
+ * The sections' bytes and relocations are the bulk of the output. They are never gathered in memory: once the file is
+ * open, worker threads write them straight into it.
+ */
 function sectionsAndRelocations(
   fragments: readonly Fragment[],
   layout: Layout,

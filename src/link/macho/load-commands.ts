@@ -1,4 +1,4 @@
-// Merges what the inputs' load commands say.
+// Merges what the inputs' load commands say: their platforms and OS versions, and their auto-link options.
 import { highestVersions, type PlatformVersion } from "../../formats/macho/platform.js";
 import type { ObjectPlan } from "./plan.js";
 
@@ -12,7 +12,10 @@ export function mergePlatforms(plans: readonly ObjectPlan[]): PlatformVersion[] 
   return common.length === 1 ? common : common.map((version) => ({ ...version, legacyCommand: undefined }));
 }
 
-/** Each auto-link request once, less those for libraries that are now part of this one. */
+/**
+ * Lists each auto-link option once. Those that ask for a library that is being merged are left out, since the app's
+ * linker would look for a file that is no longer shipped.
+ */
 export function mergeLinkerOptions(
   plans: readonly ObjectPlan[],
   libraryNames: readonly string[],

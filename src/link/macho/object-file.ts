@@ -1,3 +1,4 @@
+// Arranges the output file: the header and load commands, the sections with their relocations, and then the tables.
 import { alignUp } from "../../formats/align.js";
 import { TWO_TO_32 } from "../../formats/bytes.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
@@ -9,26 +10,30 @@ import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
 
 const TABLE_ALIGNMENT = 8;
-/** The parts of the file after the load commands, in order. */
-const PARTS = ["sections", "dataInCode", "hints", "symbols", "strings"] as const;
-type PartName = (typeof PARTS)[number];
+/** The regions of the file that follow the load commands, in order. */
+const REGIONS = ["sections", "dataInCode", "hints", "symbols", "strings"] as const;
+type RegionName = (typeof REGIONS)[number];
 
-export type ObjectFacts = Pick<
+export type HeaderFields = Pick<
   ObjectDescription,
   "cpu" | "pointerSize" | "subsectionsViaSymbols" | "platforms" | "linkerOptions" | "symbolCounts"
 >;
 
-/** The relocation entries are the end of the "sections" part. */
+/** Where the relocation entries start in the "sections" region. They follow the sections' bytes. */
 export function relocationsOffsetOf({ contentsSize }: Layout): number {
   return alignUp(contentsSize, TABLE_ALIGNMENT);
 }
 
-/** Puts a header before the parts of an object, and padding between them. */
-export function assembleObject(facts: ObjectFacts, layout: Layout, parts: Readonly<Record<PartName, Piece>>): Piece[] {
+/** Returns the whole object: a header, then the contents of each region with padding between them. */
+export function assembleObject(
+  fields: HeaderFields,
+  layout: Layout,
+  contents: Readonly<Record<RegionName, Piece>>,
+): Piece[] {
   const { sections } = layout;
-  const headerFor = (regions: Record<PartName, FileRegion>): Uint8Array =>
+  const headerFor = (regions: Record<RegionName, FileRegion>): Uint8Array =>
     encodeHeader({
-      ...facts,
+      ...fields,
       sections: sections.map((section) => ({
         ...section,
         fileOffset: isZerofill(section.flags) ? 0 : regions.sections.offset + section.address,
@@ -43,7 +48,8 @@ export function assembleObject(facts: ObjectFacts, layout: Layout, parts: Readon
       symbolsOffset: regions.symbols.offset,
       strings: regions.strings,
     });
-  const regions = placeParts(parts, headerFor(placeParts(parts, 0)).length);
+  // The header states the regions' offsets, which depend on its size. That size is learned from a trial header.
+  const regions = placeRegions(contents, headerFor(placeRegions(contents, 0)).length);
   if (regions.strings.offset + regions.strings.size >= TWO_TO_32) {
     const hasDwarf = sections.some(({ segment }) => segment === DWARF_SEGMENT);
     throw tooLarge("the merged object would have 4 GiB or more", undefined, hasDwarf);
@@ -51,20 +57,20 @@ export function assembleObject(facts: ObjectFacts, layout: Layout, parts: Readon
 
   const chunks: Piece[] = [headerFor(regions)];
   let end = sizeOf(chunks);
-  for (const name of PARTS) {
-    chunks.push(new Uint8Array(regions[name].offset - end), parts[name]);
+  for (const name of REGIONS) {
+    chunks.push(new Uint8Array(regions[name].offset - end), contents[name]);
     end = regions[name].offset + regions[name].size;
   }
   return chunks;
 }
 
-function placeParts(parts: Readonly<Record<PartName, Piece>>, start: number): Record<PartName, FileRegion> {
+function placeRegions(contents: Readonly<Record<RegionName, Piece>>, start: number): Record<RegionName, FileRegion> {
   let end = start;
-  const entries = PARTS.map((name) => {
+  const entries = REGIONS.map((name) => {
     const offset = alignUp(end, TABLE_ALIGNMENT);
-    const size = sizeOf([parts[name]]);
+    const size = sizeOf([contents[name]]);
     end = offset + size;
     return [name, { offset, size }];
   });
-  return Object.fromEntries(entries) as Record<PartName, FileRegion>;
+  return Object.fromEntries(entries) as Record<RegionName, FileRegion>;
 }

@@ -1,3 +1,4 @@
+// Maps offsets in an input section to places in the output, after atoms have been dropped from it or moved out of it.
 import { firstAtLeast } from "../../collections/binary-search.js";
 import { RUN } from "./plan.js";
 
@@ -9,7 +10,7 @@ export interface Span {
   readonly end: number;
 }
 
-/** Bytes that leave their section's contribution: for a part of their own, or for good. */
+/** Bytes that are cut out of a section. They move to `part` if there is one, and are dropped otherwise. */
 export interface Cut extends Span {
   readonly part?: number;
 }
@@ -19,12 +20,12 @@ export class OffsetMap {
   /** `RUN` records by ascending source, and the part that each goes to. */
   readonly runs: number[] = [];
   readonly parts: number[] = [];
-  /** Of what stays in the section's own part. */
+  /** The size of what stays in the section's own part. */
   readonly size: number;
-  /** By part. Most sections have none. */
+  /** The input bytes of each moved function, by its part. Most sections have none. */
   private readonly moved: Map<number, Span> | undefined;
 
-  /** `cuts` ascend. */
+  /** `cuts` must be in ascending order and must not overlap. */
   constructor(
     private readonly section: number,
     private readonly inputSize: number,
@@ -65,7 +66,7 @@ export class OffsetMap {
     return this.runs[run * RUN.STRIDE + RUN.offset] + input - this.runs[run * RUN.STRIDE + RUN.source];
   }
 
-  /** The section's end follows its last atom. */
+  /** The part to which an input offset goes. The section's end goes wherever its last atom does. */
   partOf(input: number): number {
     if (this.moved === undefined) return this.section;
     const run = this.runAt(Math.min(input, this.inputSize - 1));
@@ -79,10 +80,11 @@ export class OffsetMap {
   }
 
   /** How far past a multiple of the alignment a part must start. */
-  skewOf(part: number): number {
+  alignmentOffsetOf(part: number): number {
     return part === this.section ? 0 : this.spanOf(part).start % this.alignment;
   }
 
+  /** The `RUN` records that fill one part. */
   runsOf(part: number): number[] {
     if (part !== this.section) return [this.spanOf(part).start, 0, this.sizeOf(part)];
     if (this.moved === undefined) return this.runs;
@@ -100,6 +102,7 @@ export class OffsetMap {
     return span;
   }
 
+  /** The index of the run that holds an input offset, or `DROPPED`. */
   private runAt(input: number): number {
     const { runs } = this;
     const run = firstAtLeast(runs, input + 1, RUN.STRIDE, RUN.source) - 1;

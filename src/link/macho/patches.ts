@@ -1,8 +1,9 @@
+// Collects the changes that one contribution needs: relocations, which are left to the app's linker, and fixups, which
+// our own writer applies to the bytes once addresses are known.
 import { IntList } from "../../collections/int-list.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { FIXUP, NO_PART, RELOCATION } from "./plan.js";
 
-/** The relocations and fixups of one contribution, as they are planned. */
 export class Patches {
   /** `RELOCATION` records. Add them by descending offset, as clang does and lld prefers. */
   readonly relocations = new IntList(scratchInt32s);
@@ -17,6 +18,7 @@ export class Patches {
     items[at + RELOCATION.target] = target;
   }
 
+  /** Has the writer add `constant` and the address of the part `plus` to a field, and subtract that of `minus`. */
   fix(offset: number, width: number, constant: number, plus = NO_PART, minus = NO_PART): void {
     const at = this.fixups.extend(FIXUP.STRIDE);
     const { items } = this.fixups;

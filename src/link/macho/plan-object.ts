@@ -1,4 +1,5 @@
-// The task that decides everything about one object that does not depend on where the others go.
+// The worker task that plans one object: it decides everything that does not depend on where the other objects go. It
+// reads the object, decides which bytes stay and which move, and then rewrites whatever refers to those bytes.
 import * as C from "../../formats/macho/constants.js";
 import { architectureName } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
@@ -12,26 +13,27 @@ import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
 import { AddressMap } from "./debug/address-map.js";
-import { followsCode, readDwarf } from "./debug/input-dwarf.js";
+import { hasUsableAddresses, readDwarf } from "./debug/input-dwarf.js";
 import { planDwarf } from "./debug/plan-dwarf.js";
-import { pinsCode } from "./debug/unit-ranges.js";
-import { dropLosers } from "./drop-losers.js";
+import { forbidsMovingCode } from "./debug/unit-ranges.js";
+import { dropDuplicates } from "./drop-duplicates.js";
 import { readImageInfo } from "./image-info.js";
 import { InputSymbols } from "./input-symbols.js";
 import { moveFunctions } from "./move-functions.js";
 import type { OffsetMap } from "./offset-map.js";
 import type { SectionContents } from "./patches.js";
-import { type Contribution, NO_NAME, type ObjectPlan } from "./plan.js";
+import { type Contribution, type ObjectPlan, wholeRun } from "./plan.js";
 import { RelocationPlanner } from "./plan-relocations.js";
 import { UnwindPlanner } from "./plan-unwind.js";
 import { PlannedSymbols } from "./planned-symbols.js";
 import { findReferences } from "./references.js";
-import { isCopied, ruleFor, type SectionRule, smallestUnit } from "./section-rules.js";
-import { readUnwindRecords, type UnwindRecords } from "./unwind-records.js";
+import { isCopied, ruleFor, type SectionRule, instructionAlignment } from "./section-rules.js";
+import { findWeakInChain, hasUnwindInChain } from "./subsections.js";
+import { readUnwindRecords } from "./unwind-records.js";
 
-/** What clang gives them; ld64 takes a compact unwind section without `S_ATTR_DEBUG` for data. */
+/** The unwind sections get the flags that clang gives them. Without `S_ATTR_DEBUG`, ld64 takes the first for data. */
 const COMPACT_UNWIND_FLAGS = C.S_REGULAR | C.S_ATTR_DEBUG;
-const EH_FRAME_FLAGS = 0x6800000b;
+const EH_FRAME_FLAGS = C.S_COALESCED | C.S_ATTR_NO_TOC | C.S_ATTR_STRIP_STATIC_SYMS | C.S_ATTR_LIVE_SUPPORT;
 
 interface PartContents extends SectionContents {
   readonly section: number;
@@ -61,21 +63,23 @@ function planObject(
   const object = new MachOObject(input.bytes, input.place);
   requireUnderstood(object);
   const found = stripDebug ? undefined : readDwarf(object, arena);
-  const dwarf = found !== undefined && followsCode(found) ? found : undefined;
-  const pinned = dwarf !== undefined && pinsCode(dwarf.units);
+  const dwarf = found !== undefined && hasUsableAddresses(found) ? found : undefined;
+  const codeMustStay = dwarf !== undefined && forbidsMovingCode(dwarf.units);
   const rules = object.sections.map((section) => {
     const rule = ruleFor(object, section);
-    return pinned && holdsCode(section.flags) ? { ...rule, droppable: false } : rule;
+    return codeMustStay && holdsCode(section.flags) ? { ...rule, canCutAtoms: false } : rule;
   });
   const symbols = new InputSymbols(object, rules, input, columns);
   const references = findReferences(object, rules);
   const unwind = readUnwindRecords(object, rules);
-  const survivors = dropLosers(object, rules, symbols, references, unwind);
+
+  const survivors = dropDuplicates(object, rules, symbols, references, unwind);
   const moves = moveFunctions({ object, rules, symbols, references, unwind, maps: survivors.maps }, listed);
   const { maps } = moves;
   const planned = new PlannedSymbols(object, rules, symbols, references, { maps, aliasOf: survivors.aliasOf });
 
-  // These can add labels, which can make a contribution longer, so they come before any size is settled.
+  // Planning relocations and unwind records can add labels, and a label at a contribution's end makes it longer. So
+  // both come before any size is settled.
   const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns);
   const unwindPlanner = new UnwindPlanner(object, planned, maps, arena);
   const contents: PartContents[] = [];
@@ -91,7 +95,7 @@ function planObject(
   });
   const contributions = contents
     .map((content) => contributionOf(object, rules[content.section], content, maps[content.section], planned, arena))
-    .filter(({ size, part }) => size > 0 || planned.occupied[part]);
+    .filter(({ size, part }) => size > 0 || planned.hasSymbols[part]);
   if (dwarf !== undefined) {
     const code = { object, maps, planned, addresses: new AddressMap(object, rules, maps) };
     contributions.push(...planDwarf(dwarf, code, moves.partCount, arena));
@@ -136,39 +140,23 @@ function contributionOf(
 ): Contribution {
   const input = object.sections[section];
   const copied = isCopied(rule);
-  // Without bytes of its own, a label at the end would name the next object's first atom.
-  const padded = rule.role === "atoms" && !rule.custom && planned.endLabelled[part];
+  // A label at the very end would share its address with the next object's first atom, and so name that atom. A little
+  // padding gives it bytes of its own.
+  const padded = rule.role === "atoms" && !rule.isCustom && planned.hasEndLabel[part];
   return {
     part,
     segment: rule.segment ?? input.segment,
     name: part === section ? input.name : "__text",
     flags: copied ? input.flags : rule.role === "eh-frame" ? EH_FRAME_FLAGS : COMPACT_UNWIND_FLAGS,
-    size: copied ? map.sizeOf(part) + (padded ? smallestUnit(object, input) : 0) : bytes.length,
+    size: copied ? map.sizeOf(part) + (padded ? instructionAlignment(object, input) : 0) : bytes.length,
     alignment: rule.alignment,
-    skew: map.skewOf(part),
+    alignmentOffset: map.alignmentOffsetOf(part),
     // Zero padding would read as the end of __eh_frame.
     packed: rule.role === "eh-frame",
-    labelled: rule.role === "atoms",
+    coveredBySymbols: rule.role === "atoms",
     source: bytes,
-    runs: arena.int32s(bytes.length === 0 ? [] : copied ? map.runsOf(part) : [0, 0, bytes.length]),
+    runs: arena.int32s(copied && bytes.length > 0 ? map.runsOf(part) : wholeRun(bytes)),
     relocations: arena.int32s(patches.relocations.view()),
     fixups: arena.int32s(patches.fixups.view()),
   };
-}
-
-function findWeakInChain(symbols: InputSymbols, planned: PlannedSymbols): number {
-  if (!planned.hasChain.includes(true)) return NO_NAME;
-  const chained = symbols.bySection.filter((_, section) => planned.hasChain[section]).flat();
-  const weak = chained.find((symbol) => symbols.staysWeak(symbol));
-  return weak === undefined ? NO_NAME : symbols.nameIds[weak];
-}
-
-function hasUnwindInChain({ compact, fdes }: UnwindRecords, rules: readonly SectionRule[]): boolean {
-  if (!rules.some(({ chained }) => chained)) return false;
-  const firstStarts = new Map<number, number>();
-  return [...compact, ...fdes].some(({ function: { section, offset } }) => {
-    if (!rules[section].chained) return false;
-    if (!firstStarts.has(section)) firstStarts.set(section, offset);
-    return firstStarts.get(section) !== offset;
-  });
 }

@@ -1,3 +1,6 @@
+// Carries the relocations of code and data over to the output. None is resolved here, so the app's linker can still
+// move every atom. An extern relocation names a symbol, and needs only that symbol's new index. A section-based one has
+// its target's address encoded in the field, so the field needs a fixup as well.
 import type { MachOObject } from "../../formats/macho/read.js";
 import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import {
@@ -15,15 +18,15 @@ import { type NameColumns, NO_DEFINER } from "../../model/resolution.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches } from "./patches.js";
-import { NO_NAME, RELOCATION, VERBATIM } from "./plan.js";
+import { NO_NAME, RELOCATION, NO_TARGET } from "./plan.js";
 import type { PlannedSymbols } from "./planned-symbols.js";
 import { C_STRING, type SectionRule } from "./section-rules.js";
 
 /** An extern pc-relative field holds its addend as if the instruction ended with the field. */
 const PCREL_FIELD_SIZE = 4;
 
-/** Carries the relocations of code and data over. They are never resolved here, so atoms can still move. */
 export class RelocationPlanner {
+  /** The first name that is used as a thread-local without being one, or the reverse. */
   threadLocalMismatch = NO_NAME;
 
   constructor(
@@ -35,7 +38,7 @@ export class RelocationPlanner {
     private readonly columns: NameColumns,
   ) {}
 
-  /** By part. */
+  /** Returns the relocations and fixups of each part that the section's bytes go to. */
   plan(section: number): Map<number, Patches> {
     const map = this.maps[section];
     const own = new Patches();
@@ -47,7 +50,7 @@ export class RelocationPlanner {
       if (offset === DROPPED) continue;
       const patches = byPart.size === 1 ? own : (byPart.get(map.partOf(cursor.offset)) ?? own);
       if (cursor.subtracts) this.planSubtractor(cursor, section, offset, patches);
-      else if (cursor.prefixKind !== undefined) patches.relocate(offset, cursor.prefix, VERBATIM);
+      else if (cursor.prefixKind !== undefined) patches.relocate(offset, cursor.prefix, NO_TARGET);
 
       if (isExtern(cursor.info)) {
         const target = this.planned.target(symbolnumOf(cursor.info));
@@ -62,10 +65,12 @@ export class RelocationPlanner {
 
   private planSubtractor(cursor: RelocationCursor, section: number, offset: number, patches: Patches): void {
     const { prefix } = cursor;
-    if (isExtern(prefix)) return patches.relocate(offset, prefix, this.planned.anchor(symbolnumOf(prefix), section));
+    if (isExtern(prefix))
+      return patches.relocate(offset, prefix, this.planned.subtrahend(symbolnumOf(prefix), section));
 
-    // Linkers refuse a SUBTRACTOR that names a section, so it is restated from a label at that section's start.
-    // That is sound if the subtracted label moves with the start: nothing cuts between them, or no symbol precedes it.
+    // Linkers refuse a SUBTRACTOR that names a section, so it is rewritten to name a label at that section's start.
+    // That is sound only if the subtracted address stays at the same distance from the start: either the section is
+    // never cut, or the address lies before the first symbol.
     const subtracted = symbolnumOf(prefix) - 1;
     const first = this.symbols.bySection[subtracted].find((symbol) => this.symbols.startsAtom(symbol));
     if (this.object.subsectionsViaSymbols && first !== undefined && this.symbols.offsets[first] === 0) {
@@ -93,9 +98,9 @@ export class RelocationPlanner {
     }
     // An address outside its section, such as `table - 128` or an array's end, would now lie in a neighbour's atom
     // and follow that atom in the final link. A symbol and an addend say what is meant. lld takes a branch in no other form.
-    const anchor = this.atomStart(target, Math.max(0, Math.min(targetOffset, size - 1)));
-    patches.relocate(offset, againstSymbol(info, 0), this.planned.labelAt(target, anchor));
-    patches.fix(offset, widthOf(info), (isPcrel(info) ? oldSite + PCREL_FIELD_SIZE : 0) - (address + anchor));
+    const atomOffset = this.atomStart(target, Math.max(0, Math.min(targetOffset, size - 1)));
+    patches.relocate(offset, againstSymbol(info, 0), this.planned.labelAt(target, atomOffset));
+    patches.fix(offset, widthOf(info), (isPcrel(info) ? oldSite + PCREL_FIELD_SIZE : 0) - (address + atomOffset));
   }
 
   /** Where the atom, literal or record that holds `offset` starts. */
@@ -110,7 +115,9 @@ export class RelocationPlanner {
     return i < 0 ? 0 : symbols.offsets[list[i]];
   }
 
-  /** Code must reach a thread-local through its descriptor, and nothing else that way. A plain pointer may name either. */
+  /**
+   * Code must use a TLV relocation for a thread-local variable, and for nothing else. A plain pointer may name either.
+   */
   private checkThreadLocal({ info, kind }: RelocationCursor, id: number): void {
     const flags = this.columns.flags[id];
     if ((kind.role === "tlv") === ((flags & SymbolFlag.ThreadLocal) !== 0)) return;

@@ -1,4 +1,4 @@
-// Rebuilds one object's unwind sections from the records whose functions survive.
+// Rebuilds one object's `__compact_unwind` and `__eh_frame` from the records whose functions survive.
 import { copyBytes, dataViewOf, writeWord } from "../../formats/bytes.js";
 import { compactUnwindLayout } from "../../formats/macho/compact-unwind.js";
 import { isIntel } from "../../formats/macho/cpu.js";
@@ -30,7 +30,7 @@ export class UnwindPlanner {
     const bytes = this.arena.bytes(records.length * layout.size);
     const patches = new Patches();
     const pointer = relocationInfo(RELOC_UNSIGNED, pointerSize);
-    // By address, never by name: the name may now belong to another copy of the function.
+    // Functions and exception tables are referred to by address, since a name may now belong to another object's copy.
     const pointTo = (field: number, target: Location): void => {
       this.labelAt(target);
       patches.relocate(field, pointer, this.partOf(target));
@@ -40,10 +40,11 @@ export class UnwindPlanner {
     for (let i = records.length - 1; i >= 0; i--) {
       const record = records[i];
       const at = i * layout.size;
-      // The length and the encoding; the three pointers start as zero.
+      // Only the length and the encoding are copied. The three pointers start as zero.
       copyBytes(contents, record.offset + layout.length, layout.personality - layout.length, bytes, at + layout.length);
       if (record.lsda !== undefined) pointTo(at + layout.lsda, record.lsda);
-      // By name, so that copies in several libraries count as one of the three personalities that an image can have.
+      // A personality is referred to by name, so that its copies in several libraries count as one. An image can have
+      // only three personalities.
       if (record.personality !== NO_SYMBOL) {
         patches.relocate(at + layout.personality, againstSymbol(pointer, 0), this.planned.target(record.personality));
       }
@@ -77,20 +78,23 @@ export class UnwindPlanner {
     return rebuilt;
   }
 
-  /** Writes each pointer as clang does for the architecture, since that is the form all linkers are tested on. */
+  /**
+   * Writes each pointer as clang does for the architecture, since that is the form all linkers are tested on: a plain
+   * distance on x86_64, and on arm64 a SUBTRACTOR pair that counts from a label at the FDE.
+   */
   private planFdePointers(section: number, fde: FdeRecord, at: number, view: DataView, patches: Patches): void {
     const { cpu } = this.object;
-    const anchor = isIntel(cpu) ? NO_SYMBOL : this.planned.addLabel(Label.Fde, section, at);
+    const fdeLabel = isIntel(cpu) ? NO_SYMBOL : this.planned.addLabel(Label.Fde, section, at);
     const pointTo = (field: number, width: number, target: Location): void => {
       const label = this.labelAt(target);
-      if (anchor === NO_SYMBOL) {
+      if (fdeLabel === NO_SYMBOL) {
         writeWord(view, at + field, width, 0, true);
         patches.fix(at + field, width, this.offsetOf(target) - (at + field), this.partOf(target), section);
         return;
       }
       const subtractor = relocationKinds(cpu).findIndex(({ role }) => role === "subtractor");
       writeWord(view, at + field, width, -field, true);
-      patches.relocate(at + field, againstSymbol(relocationInfo(subtractor, width), 0), anchor);
+      patches.relocate(at + field, againstSymbol(relocationInfo(subtractor, width), 0), fdeLabel);
       patches.relocate(at + field, againstSymbol(relocationInfo(RELOC_UNSIGNED, width), 0), label);
     };
     if (fde.lsda !== undefined) pointTo(fde.lsdaField, fde.cie.lsdaWidth, fde.lsda);
@@ -106,7 +110,10 @@ export class UnwindPlanner {
     return true;
   }
 
-  /** lld discards a record with no symbol at its function, and ld64 cuts an atom there unless an alt entry forbids it. */
+  /**
+   * Makes sure that a symbol lies at the place. lld discards a record whose function has no symbol, and ld64 would
+   * start an atom there unless an alt entry forbids it.
+   */
   private labelAt({ section, offset }: Location): number {
     return this.planned.labelAt(section, offset);
   }

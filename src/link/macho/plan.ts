@@ -1,6 +1,12 @@
-// What planning decides for one object. It is plain data in shared memory, so any thread can write it out.
-// A "part" numbers one of the object's contributions. What stays of an input section has that section's index; moved
-// functions and debug sections have higher numbers.
+// What planning decides for one object. A plan is plain data in shared memory, so any thread can write it out.
+//
+// A contribution is what an object adds to one output section, and a "part" is a contribution's number within its
+// object. What stays of an input section has that section's index as its part; moved functions and debug sections have
+// higher numbers. Planning does not know where anything will lie, so a plan gives each place as a part and an offset in
+// it. Layout later gives every part its address.
+//
+// Lists that can be long are flat arrays of 32-bit numbers. Each constant with a `STRIDE` describes one kind of record:
+// the index of each field, and the count of numbers in a record.
 import type { ImageFlags } from "../../formats/macho/image-info.js";
 import type { PlatformVersion } from "../../formats/macho/platform.js";
 
@@ -9,24 +15,31 @@ export const NO_PART = -1;
 export const NO_NAME = -1;
 export const NO_SYMBOL = -1;
 
-/** Bytes that move as one: where they are in the source, and in the contribution. */
+/** A stretch of bytes that is copied whole: its offset in the source, its offset in the contribution, and its size. */
 export const RUN = { source: 0, offset: 1, size: 2, STRIDE: 3 } as const;
 
-/** `target` is a `SymbolTarget` if `info` is extern, else a part or `VERBATIM`. */
+/**
+ * A relocation of the field at `offset`. `info` is the second word of the `relocation_info`, whose `r_symbolnum` the
+ * writer fills in from `target`: a `SymbolTarget` if `info` is extern, and otherwise a part or `NO_TARGET`.
+ */
 export const RELOCATION = { offset: 0, info: 1, target: 2, STRIDE: 3 } as const;
 
-/** The entry names nothing: its symbolnum is an addend. */
-export const VERBATIM = -1;
+/** The target of an `ARM64_RELOC_ADDEND` entry, whose `r_symbolnum` is an addend and must be left as it is. */
+export const NO_TARGET = -1;
 
 /** The index of one of this object's planned symbols or, if negative, the complement (`~`) of a name's number. */
 export type SymbolTarget = number;
 
-/** A field that gains a constant and the new address of one contribution, and loses that of another. */
+/**
+ * A change to the bytes of a field, made once addresses are known: the writer adds `constant` and the address of the
+ * part `plus`, and subtracts the address of the part `minus`. Either part may be `NO_PART`.
+ */
 export const FIXUP = { offset: 0, width: 1, constant: 2, plus: 3, minus: 4, STRIDE: 5 } as const;
 
 /**
- * A winning global has a `nameId`. Any other symbol has a name in the object's string table or, if `nameStart` is
- * negative, `LABEL_NAMES[~nameStart]`. An absolute symbol has no part, and `offset` indexes `absoluteValues`.
+ * A symbol that the object puts in the output. A global definition that won has a `nameId`. Any other symbol has its
+ * name in the object's string table or, if `nameStart` is negative, in `LABEL_NAMES[~nameStart]`. An absolute symbol
+ * has no part, and its `offset` is an index into `absoluteValues`.
  */
 export const SYMBOL = {
   nameId: 0,
@@ -39,21 +52,24 @@ export const SYMBOL = {
   STRIDE: 7,
 } as const;
 
-/** Bits above those of `n_desc`, for what only the whole link can settle. */
-export const Pending = {
+/** A planned `desc` holds these above the 16 bits of `n_desc`, for what only the whole link can settle. */
+export const PendingDesc = {
   /** Becomes `N_ALT_ENTRY` if the output has `MH_SUBSECTIONS_VIA_SYMBOLS`. */
   Chained: 1 << 16,
-  /** A duplicate that stays only because its bytes must: never a dead-strip root. */
-  Loser: 1 << 17,
+  /** Another definition won, but this one's bytes could not be cut out. It must not become a dead-strip root. */
+  Overridden: 1 << 17,
   /** An absolute symbol that a relocation names. */
   RelocationTarget: 1 << 18,
 } as const;
 
-/** They begin with "l", so they start an atom in every linker and stay out of the final image. */
+/**
+ * The names of the labels that the link adds: at the start of a contribution, inside one, and at an FDE. They begin
+ * with "l", so they start an atom in every linker and stay out of the final image.
+ */
 export const LABEL_NAMES = ["l_head", "l_entry", "l_fde"] as const;
 export const Label = { Head: 0, Entry: 1, Fde: 2 } as const;
 
-/** Why a listed symbol does not move. They are negative, unlike parts. */
+/** Why a symbol that an order file lists cannot move. The values are negative so that they differ from any part. */
 export const Obstacle = {
   /** It is cut out or unused, since another definition won. */
   Duplicate: -1,
@@ -65,11 +81,13 @@ export const Obstacle = {
   DebugInfo: -7,
 } as const;
 
+/** An entry of `LC_DATA_IN_CODE`, with its address as a part and an offset. */
 export const DATA_IN_CODE = { part: 0, offset: 1, length: 2, kind: 3, STRIDE: 4 } as const;
 
-/** Each hint is these fields, then `count` offsets. */
+/** A linker optimization hint: these fields, then the offsets in the part of `count` instructions. */
 export const HINT = { part: 0, kind: 1, count: 2, HEADER: 3 } as const;
 
+/** What one input section, one moved function or the link itself adds to one output section. */
 export interface Contribution {
   readonly part: number;
   readonly segment: string;
@@ -77,18 +95,23 @@ export interface Contribution {
   readonly flags: number;
   readonly size: number;
   readonly alignment: number;
-  /** How far past a multiple of the alignment it starts. */
-  readonly skew: number;
+  /** How far past a multiple of the alignment it starts. A moved function keeps the remainder that it had. */
+  readonly alignmentOffset: number;
   /** It must follow its predecessor with no gap, whatever the alignment. */
   readonly packed: boolean;
-  /** Its symbols cover all of it, so they can stand in for a section attribute. */
-  readonly labelled: boolean;
+  /** Each of its bytes belongs to some symbol's atom, so flags on the symbols can stand in for a section attribute. */
+  readonly coveredBySymbols: boolean;
   readonly source: Uint8Array;
+  /** `RUN` records: which bytes of `source` are copied, and to where. */
   readonly runs: Int32Array;
-  /** By descending offset. */
+  /** `RELOCATION` records, by descending offset. */
   readonly relocations: Int32Array;
+  /** `FIXUP` records. */
   readonly fixups: Int32Array;
-  /** In a debug section: 32-bit fields that gain a part's offset in its output section. */
+  /**
+   * DWARF's offsets from one debug section into another, such as `DW_FORM_sec_offset` and `DW_FORM_strp` fields. Mach-O
+   * has no relocations for them, so the writer adds to each field the offset of `part` in its output section.
+   */
   readonly offsetFields?: readonly { readonly part: number; readonly fields: Int32Array }[];
 }
 
@@ -104,10 +127,11 @@ export interface ImageInfo extends ImageFlags {
   readonly hasCategories: boolean;
 }
 
-/** The part of a plan that puts bytes and symbols in the output. */
+/** A source of bytes and symbols for the output: an input object's plan, or something that the link makes itself. */
 export interface Fragment {
   readonly place: string;
   readonly contributions: readonly Contribution[];
+  /** `SYMBOL` records, and the string table that holds their names. */
   readonly symbols: Int32Array;
   readonly strings: Uint8Array;
   readonly absoluteValues: readonly bigint[];
@@ -120,42 +144,68 @@ export interface ObjectPlan extends Fragment {
   readonly platforms: readonly PlatformVersion[];
   readonly linkerOptions: readonly (readonly string[])[];
   readonly imageInfo?: ImageInfo;
-  /** By listed symbol: the part that it moves in, or an `Obstacle`. */
+  /** For each symbol that the order lists: the part that its function became, or an `Obstacle`. */
   readonly moveOutcomes: readonly number[];
   readonly hasDwarf: boolean;
   /** Some of its DWARF lies in other files. */
   readonly hasSkeletonUnits: boolean;
-  /** Its DWARF cannot follow its code, and is left out. */
+  /** Its DWARF has no relocations to tie it to its code, and is left out. */
   readonly dropsDwarf: boolean;
   /** It has a debug map, which is left out. */
   readonly dropsStabs: boolean;
-  /** A name that stays global and weak in code that must not be cut, or `NO_NAME`. */
+  /** A name that stays global and weak in a chain (see subsections.ts), or `NO_NAME`. */
   readonly weakInChain: number;
-  /** More than one function with unwind information lies in code that must not be cut. */
+  /** A chain holds more than one function with unwind information. */
   readonly unwindInChain: boolean;
   /** A name that this object uses as thread-local when it is not, or the reverse, or `NO_NAME`. */
   readonly threadLocalMismatch: number;
 }
 
-type SectionFacts = Pick<Contribution, "segment" | "name" | "flags" | "size" | "alignment">;
+type SectionShape = Pick<Contribution, "segment" | "name" | "flags" | "size" | "alignment">;
 
-/** Bytes that go to the output as they are. */
-export function wholeContribution(part: number, section: SectionFacts, source: Uint8Array): Contribution {
-  const runs = Int32Array.from(source.length === 0 ? [] : [0, 0, source.length]);
-  const none = new Int32Array();
-  return { ...section, part, skew: 0, packed: false, labelled: false, source, runs, relocations: none, fixups: none };
+/** The `RUN` records that copy all of `source`: one, or none if it is empty. */
+export function wholeRun(source: Uint8Array): number[] {
+  const [sourceOffset, offset] = [0, 0];
+  return source.length === 0 ? [] : [sourceOffset, offset, source.length];
 }
 
-/** A fragment that the link makes up itself. */
+/** A contribution whose bytes go to the output as they are. */
+export function wholeContribution(part: number, section: SectionShape, source: Uint8Array): Contribution {
+  const runs = Int32Array.from(wholeRun(source));
+  const none = new Int32Array();
+  return {
+    ...section,
+    part,
+    alignmentOffset: 0,
+    packed: false,
+    coveredBySymbols: false,
+    source,
+    runs,
+    relocations: none,
+    fixups: none,
+  };
+}
+
+/** A symbol in the one contribution of a synthetic fragment: the definition of a global name, or a `Label`. */
+export type SyntheticSymbol = { readonly offset: number } & ({ readonly nameId: number } | { readonly label: number });
+
+/** A fragment that comes from no input. `place` stands for it in messages. */
 export function syntheticFragment(
   place: string,
   contributions: readonly Contribution[],
-  symbols: readonly number[] = [],
+  symbols: readonly SyntheticSymbol[] = [],
 ): Fragment {
+  const records = new Int32Array(symbols.length * SYMBOL.STRIDE);
+  symbols.forEach((symbol, i) => {
+    const at = i * SYMBOL.STRIDE;
+    records[at + SYMBOL.nameId] = "nameId" in symbol ? symbol.nameId : NO_NAME;
+    if ("label" in symbol) records[at + SYMBOL.nameStart] = ~symbol.label;
+    records[at + SYMBOL.offset] = symbol.offset;
+  });
   return {
     place,
-    contributions: contributions.map((contribution) => ({ ...contribution, labelled: symbols.length > 0 })),
-    symbols: Int32Array.from(symbols),
+    contributions: contributions.map((contribution) => ({ ...contribution, coveredBySymbols: symbols.length > 0 })),
+    symbols: records,
     strings: new Uint8Array(),
     absoluteValues: [],
   };

@@ -1,31 +1,34 @@
+// Decides which symbols one object puts in the output: those of its own that survive, and the labels that must be added
+// so that the app's linker still finds the same atoms once the object has neighbours.
 import { IntList } from "../../collections/int-list.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { unsupported } from "../../messages/errors.js";
 import { NameScanner } from "../../model/name-table.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
-import type { Survivors } from "./drop-losers.js";
+import type { Survivors } from "./drop-duplicates.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED } from "./offset-map.js";
-import { Label, NO_NAME, NO_PART, NO_SECTION, NO_SYMBOL, Pending, SYMBOL, type SymbolTarget } from "./plan.js";
+import { Label, NO_NAME, NO_PART, NO_SECTION, NO_SYMBOL, PendingDesc, SYMBOL, type SymbolTarget } from "./plan.js";
 import type { References } from "./references.js";
 import type { SectionRule } from "./section-rules.js";
 
 const WEAK_BITS = C.N_WEAK_DEF | C.N_WEAK_REF;
 const ROOT_BITS = C.N_NO_DEAD_STRIP | C.REFERENCED_DYNAMICALLY;
 
-/** The symbols that one object puts in the output: its own that survive, and the labels that must be added. */
 export class PlannedSymbols {
   /** `SYMBOL` records. */
   readonly records = new IntList(scratchInt32s);
   readonly absoluteValues: bigint[] = [];
-  /** By part: whether any symbol lies in it, at its end, or behind the head of its chain. */
-  readonly occupied: boolean[];
-  readonly endLabelled: boolean[];
+  /** By part: whether any symbol lies in it. */
+  readonly hasSymbols: boolean[];
+  /** By part: whether a symbol lies at its very end. */
+  readonly hasEndLabel: boolean[];
+  /** By part: whether it must stay in one piece and has a symbol past its start (see subsections.ts). */
   readonly hasChain: boolean[];
   /** By input symbol: its planned index, or `NO_SYMBOL`. */
   private readonly planned: Int32Array;
-  /** By section, then by input offset. */
+  /** The labels that have been added, by section and then by input offset. */
   private readonly labels: (Map<number, number> | undefined)[] = [];
   private readonly name = new NameScanner();
 
@@ -37,8 +40,8 @@ export class PlannedSymbols {
     private readonly survivors: Survivors,
   ) {
     this.planned = scratchInt32s(object.symbols.count).fill(NO_SYMBOL);
-    this.occupied = rules.map(() => false);
-    this.endLabelled = rules.map(() => false);
+    this.hasSymbols = rules.map(() => false);
+    this.hasEndLabel = rules.map(() => false);
     this.hasChain = rules.map(() => false);
     this.records.reserve((object.symbols.count + rules.length) * SYMBOL.STRIDE);
     for (let section = 0; section < rules.length; section++) this.planSection(section);
@@ -54,13 +57,19 @@ export class PlannedSymbols {
     throw unsupported(this.object.place, `a reference to "${name}", which lies in a section that is not copied`);
   }
 
-  /** For the subtracted half of a pair in `section`. There it stands for the field's own place, even in a loser. */
-  anchor(symbol: number, section: number): SymbolTarget {
+  /**
+   * The target of a SUBTRACTOR in `section`. A symbol of that same section stands for a place near the field, so it
+   * must mean this object's copy, even if another definition of its name won.
+   */
+  subtrahend(symbol: number, section: number): SymbolTarget {
     const own = this.symbols.sections[symbol] === section && this.planned[symbol] !== NO_SYMBOL;
     return own ? this.planned[symbol] : this.target(symbol);
   }
 
-  /** A symbol at an input offset that survives, in this object's own copy. One is added if there is none. */
+  /**
+   * Returns a planned symbol at an input offset, in this object's own copy of the code. It adds a label if none is
+   * there.
+   */
   labelAt(section: number, offset: number): number {
     const list = this.symbols.bySection[section];
     let found = this.labels[section]?.get(offset) ?? NO_SYMBOL;
@@ -75,14 +84,14 @@ export class PlannedSymbols {
 
     const map = this.survivors.maps[section];
     const mapped = map.map(offset);
-    const uncut = mapped > 0 && this.rules[section].role === "atoms";
+    const isInsideAtom = mapped > 0 && this.rules[section].role === "atoms";
     const label = mapped === 0 ? Label.Head : Label.Entry;
-    found = this.addLabel(label, section, mapped, uncut ? Pending.Chained : 0, map.partOf(offset));
+    found = this.addLabel(label, section, mapped, isInsideAtom ? PendingDesc.Chained : 0, map.partOf(offset));
     (this.labels[section] ??= new Map()).set(offset, found);
     return found;
   }
 
-  /** `offset` is in the part. */
+  /** Adds a `Label` at an offset in `part`, and returns its planned index. */
   addLabel(label: number, section: number, offset: number, desc = 0, part = section): number {
     return this.add(NO_NAME, ~label, 0, 0, section, part, offset, desc);
   }
@@ -96,15 +105,15 @@ export class PlannedSymbols {
     for (let i = 0; i < list.length; i++) {
       const symbol = list[i];
       const offset = map.map(symbols.offsets[symbol]);
-      if (offset === DROPPED || this.isNeedless(section, i)) continue;
+      if (offset === DROPPED || this.isRedundant(section, i)) continue;
       const part = map.partOf(symbols.offsets[symbol]);
       let desc = this.object.symbols.desc(symbol) & ~WEAK_BITS;
       // Linkers put cold functions last, wherever they lie in their object.
       if (part !== section) desc &= ~C.N_COLD_FUNC;
-      if (symbols.isLoser(symbol)) desc = (desc & ~ROOT_BITS) | Pending.Loser;
+      if (symbols.isOverridden(symbol)) desc = (desc & ~ROOT_BITS) | PendingDesc.Overridden;
       // An alt entry here would tie this object's code to its predecessor's, and ld64 refuses one at a section's start.
       if (offset === 0) desc &= ~C.N_ALT_ENTRY;
-      else if (rule.chained || (offset === map.sizeOf(part) && this.canChainEnd(section))) desc |= Pending.Chained;
+      else if (rule.chained || (offset === map.sizeOf(part) && this.canChainEnd(section))) desc |= PendingDesc.Chained;
       hasHead ||= part === section && offset === 0 && symbols.isVisibleToLd64(symbol);
       this.addInputSymbol(symbol, section, part, offset, desc);
     }
@@ -115,14 +124,20 @@ export class PlannedSymbols {
     }
   }
 
-  /** As an atom of its own, a label that marks the end of some data could be aligned away from it. */
+  /**
+   * Whether a label at the section's end may be tied to the atom before it. As an atom of its own, it could be aligned
+   * away from the data whose end it marks. But a chain must hold no definition that stays weak.
+   */
   private canChainEnd(section: number): boolean {
     const { symbols } = this;
     return this.rules[section].role === "atoms" && !symbols.bySection[section].some((s) => symbols.staysWeak(s));
   }
 
-  /** An unused label at the section's end would name the next object's first atom; an `ltmp` beside a real name adds nothing. */
-  private isNeedless(section: number, place: number): boolean {
+  /**
+   * Whether the symbol at `place` in the section's list is better left out. An unused label at the section's end would
+   * name the next object's first atom, and an unused `ltmp` label beside a real name adds nothing.
+   */
+  private isRedundant(section: number, place: number): boolean {
     const { symbols, object } = this;
     const list = symbols.bySection[section];
     const symbol = list[place];
@@ -139,8 +154,9 @@ export class PlannedSymbols {
   private planAbsolutes(): void {
     const { symbols } = this.object;
     for (const symbol of this.symbols.absolutes) {
-      if (this.symbols.isLoser(symbol)) continue;
-      const desc = (symbols.desc(symbol) & ROOT_BITS) | (this.references.named[symbol] ? Pending.RelocationTarget : 0);
+      if (this.symbols.isOverridden(symbol)) continue;
+      const desc =
+        (symbols.desc(symbol) & ROOT_BITS) | (this.references.named[symbol] ? PendingDesc.RelocationTarget : 0);
       this.addInputSymbol(symbol, NO_SECTION, NO_PART, this.absoluteValues.push(symbols.exactValue(symbol)) - 1, desc);
     }
   }
@@ -169,11 +185,12 @@ export class PlannedSymbols {
     let root = 0;
     if (section !== NO_SECTION) {
       const rule = this.rules[section];
-      this.occupied[part] = true;
-      this.endLabelled[part] ||= offset === this.survivors.maps[section].sizeOf(part);
+      this.hasSymbols[part] = true;
+      this.hasEndLabel[part] ||= offset === this.survivors.maps[section].sizeOf(part);
       this.hasChain[part] ||= rule.chained === true && offset > 0;
-      // ld64 strips nothing from an unflagged object, and a program may find a custom section by its name alone.
-      if (rule.chained && rule.custom && offset === 0) root = C.N_NO_DEAD_STRIP;
+      // ld64 strips nothing from an object without MH_SUBSECTIONS_VIA_SYMBOLS, and a program may find a custom section
+      // by its name alone. So such a section must stay alive in the merged object too, though nothing refers to it.
+      if (rule.chained && rule.isCustom && offset === 0) root = C.N_NO_DEAD_STRIP;
     }
     const at = this.records.extend(SYMBOL.STRIDE);
     const { items } = this.records;

@@ -1,3 +1,4 @@
+// Finds what an object's code and data refer to, which limits the atoms and symbols that can be dropped or moved.
 import type { MachOObject } from "../../formats/macho/read.js";
 import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import { isExtern, symbolnumOf, widthOf } from "../../formats/macho/relocations.js";
@@ -6,11 +7,11 @@ import { malformed, unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
-/** What an object's code and data refer to. Unwind information does not count: it follows its function. */
+/** Unwind information does not count as a reference, since it is dropped or moved along with its function. */
 export interface References {
   /** By symbol: 1 if a relocation names it. */
   readonly named: Uint8Array;
-  /** By section, ascending: the offsets that are reached by address. */
+  /** By section: the offsets that section-based relocations refer to, in ascending order. */
   readonly addressed: readonly number[][];
 }
 
@@ -19,7 +20,7 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
   const addressed = object.sections.map((): number[] => []);
 
   object.sections.forEach((section, index) => {
-    if (!isCopied(rules[index]) || (section.relocations.count === 0 && !rules[index].everySlotRelocated)) return;
+    if (!isCopied(rules[index]) || (section.relocations.count === 0 && !rules[index].everyPointerRelocated)) return;
     const cursor = new RelocationCursor(object, section);
     const record = (info: number, offset: number): void => {
       const target = symbolnumOf(info) - 1;
@@ -28,16 +29,18 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
       }
       addressed[target].push(Math.max(0, Math.min(offset, object.sections[target].size)));
     };
-    let slotsEnd = section.size;
+    // Relocations come by descending offset. If each pointer has exactly one, this counts down to 0.
+    let pointersEnd = section.size;
     while (cursor.next()) {
       if (isExtern(cursor.info)) named[symbolnumOf(cursor.info)] = 1;
       else record(cursor.info, cursor.targetOffset());
       if (cursor.subtracts && isExtern(cursor.prefix)) named[symbolnumOf(cursor.prefix)] = 1;
       else if (cursor.subtracts) record(cursor.prefix, 0);
-      const fillsSlot = cursor.offset === slotsEnd - object.pointerSize && widthOf(cursor.info) === object.pointerSize;
-      slotsEnd = fillsSlot ? cursor.offset : -1;
+      const isNextPointer =
+        cursor.offset === pointersEnd - object.pointerSize && widthOf(cursor.info) === object.pointerSize;
+      pointersEnd = isNextPointer ? cursor.offset : -1;
     }
-    if (rules[index].everySlotRelocated && slotsEnd !== 0) {
+    if (rules[index].everyPointerRelocated && pointersEnd !== 0) {
       throw malformed(object.place, `section ${fullName(section)} does not have one relocation for each pointer`);
     }
   });

@@ -1,3 +1,5 @@
+// Classifies each input section by how a final linker cuts it up, which decides what this link may do to it. A section
+// of a kind that is not understood is refused, never copied on a guess.
 import * as C from "../../formats/macho/constants.js";
 import { isIntel } from "../../formats/macho/cpu.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
@@ -6,26 +8,25 @@ import { fullName, holdsCode, isCompactUnwind, isEhFrame, isImageInfo } from "..
 import { malformed, unsupported } from "../../messages/errors.js";
 import { MAX_ADDRESS, tooLarge } from "./limits.js";
 
-/** How a final linker cuts a section up, and so what may be done to it here. */
 export interface SectionRule {
   /**
-   * atoms: cut at symbols. literals: cut by content. table: an array that is read whole, so it may have no gaps.
-   * The other roles are rebuilt or left out, and keep none of their symbols.
+   * A final linker cuts "atoms" at their symbols and "literals" by their contents. A "table" is an array that is read
+   * whole, so it may have no gaps. Sections in the other roles are rebuilt or left out, and keep none of their symbols.
    */
   readonly role: "atoms" | "literals" | "table" | "compact-unwind" | "eh-frame" | "image-info" | "dropped";
   readonly alignment: number;
-  /** Of one literal or one record of a table. `C_STRING` if each ends at a NUL. */
+  /** The size of one literal or of one record of a table, or `C_STRING` if each ends at a NUL. */
   readonly recordSize?: number;
   /** Where it goes, if not to the segment that it names. */
   readonly segment?: string;
-  /** Its atoms must stay together, because the object lacks `MH_SUBSECTIONS_VIA_SYMBOLS`. */
+  /** Its atoms must stay together, because the object lacks `MH_SUBSECTIONS_VIA_SYMBOLS` (see subsections.ts). */
   readonly chained?: boolean;
   /** Atoms can be cut out of it, to drop them or to move them. */
-  readonly droppable?: boolean;
-  /** A program may find it by name and walk it, so it gets no bytes that the final linker would not add. */
-  readonly custom?: boolean;
+  readonly canCutAtoms?: boolean;
+  /** It is no standard section. A program may find it by name and walk it, so it must get no extra padding. */
+  readonly isCustom?: boolean;
   /** Each pointer in it must have one relocation. */
-  readonly everySlotRelocated?: boolean;
+  readonly everyPointerRelocated?: boolean;
 }
 
 export const C_STRING = 1;
@@ -58,6 +59,9 @@ const REFUSED_TYPES = new Map([
   [C.S_INIT_FUNC_OFFSETS, "S_INIT_FUNC_OFFSETS"],
 ]);
 
+/** The size of one record of each kind of table, in pointers. */
+const POINTERS_IN = { pointerList: 1, interposingPair: 2, threadLocalDescriptor: 3, cfString: 4 } as const;
+
 const ARM64_INSTRUCTION_SIZE = 4;
 
 /** Whether the section's bytes and symbols go to the output as they are. */
@@ -65,15 +69,15 @@ export function isCopied({ role }: SectionRule): boolean {
   return role === "atoms" || role === "literals" || role === "table";
 }
 
-/** The size that keeps whatever follows a section's end aligned as code must be. */
-export function smallestUnit(object: MachOObject, section: Section): number {
+/** The alignment that the section's instructions need, or 1 if it holds none or they need none. */
+export function instructionAlignment(object: MachOObject, section: Section): number {
   return holdsCode(section.flags) && !isIntel(object.cpu) ? ARM64_INSTRUCTION_SIZE : 1;
 }
 
 export function ruleFor(object: MachOObject, section: Section): SectionRule {
   const { pointerSize: alignment, place } = object;
-  // Debug info is planned apart, once it is known where the code goes.
-  // A partial address-significance table would let the app's linker fold functions whose addresses are compared.
+  // Debug info is planned separately, once it is known where the code goes. The address-significance table is dropped
+  // because one that covered only some members would let the app's linker fold functions whose addresses are compared.
   if (section.segment === "__LLVM" || section.segment === DWARF_SEGMENT || section.name === "__llvm_addrsig") {
     return { role: "dropped", alignment };
   }
@@ -89,22 +93,30 @@ export function ruleFor(object: MachOObject, section: Section): SectionRule {
   switch (type) {
     case C.S_MOD_INIT_FUNC_POINTERS:
     case C.S_MOD_TERM_FUNC_POINTERS: {
-      // Final linkers join the two segments' lists. Two sections here would run one after the other, not by position.
+      // Final linkers join the lists of __DATA and __DATA_CONST, object by object. As two sections of one object they
+      // would run one list after the other, not in the order of the members.
       const segment = section.segment === "__DATA_CONST" ? "__DATA" : undefined;
-      return { ...tableRule(object, section, 1), everySlotRelocated: true, segment };
+      return { ...tableRule(object, section, POINTERS_IN.pointerList), everyPointerRelocated: true, segment };
     }
     case C.S_THREAD_LOCAL_INIT_FUNCTION_POINTERS:
     case C.S_LITERAL_POINTERS:
-      return { ...tableRule(object, section, 1), everySlotRelocated: true };
+      return { ...tableRule(object, section, POINTERS_IN.pointerList), everyPointerRelocated: true };
     case C.S_INTERPOSING:
-      return tableRule(object, section, 2);
+      return tableRule(object, section, POINTERS_IN.interposingPair);
     case C.S_THREAD_LOCAL_VARIABLES:
-      return { ...tableRule(object, section, 3), droppable: object.subsectionsViaSymbols };
+      return {
+        ...tableRule(object, section, POINTERS_IN.threadLocalDescriptor),
+        canCutAtoms: object.subsectionsViaSymbols,
+      };
     case C.S_REGULAR:
     case C.S_COALESCED:
-      if (section.name === "__cfstring") return tableRule(object, section, 4);
+      if (section.name === "__cfstring") return tableRule(object, section, POINTERS_IN.cfString);
       if (!OBJC_POINTER_LIST.test(section.name)) return atomsRule(object, section);
-      return { ...tableRule(object, section, 1), everySlotRelocated: true, droppable: section.name.includes("proto") };
+      return {
+        ...tableRule(object, section, POINTERS_IN.pointerList),
+        everyPointerRelocated: true,
+        canCutAtoms: section.name.includes("proto"),
+      };
     case C.S_ZEROFILL:
     case C.S_THREAD_LOCAL_REGULAR:
     case C.S_THREAD_LOCAL_ZEROFILL:
@@ -120,17 +132,22 @@ function refuse(object: MachOObject, section: Section, detail: string): SectionR
 }
 
 function atomsRule(object: MachOObject, section: Section): SectionRule {
-  const custom =
+  const isCustom =
     !holdsCode(section.flags) && !(STANDARD_SEGMENTS.has(section.segment) && STANDARD_NAMES.has(section.name));
-  // Assembly often declares no alignment and gets it by luck, which a neighbour of odd size would end.
-  const mayHoldPointers = !custom && !holdsCode(section.flags) && section.relocations.count > 0;
+  // Assembly often declares no alignment, and its pointers are aligned only because it starts its section. After a
+  // neighbour of odd size they would not be.
+  const mayHoldPointers = !isCustom && !holdsCode(section.flags) && section.relocations.count > 0;
   return {
     role: "atoms",
-    alignment: Math.max(section.alignment, smallestUnit(object, section), mayHoldPointers ? object.pointerSize : 1),
+    alignment: Math.max(
+      section.alignment,
+      instructionAlignment(object, section),
+      mayHoldPointers ? object.pointerSize : 1,
+    ),
     // ld64 cuts Objective-C metadata at its symbols whatever the object's flag says.
     chained: !object.subsectionsViaSymbols && !(section.segment === "__DATA" && section.name.startsWith("__objc_")),
-    droppable: object.subsectionsViaSymbols,
-    custom,
+    canCutAtoms: object.subsectionsViaSymbols,
+    isCustom,
   };
 }
 

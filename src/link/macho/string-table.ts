@@ -1,3 +1,4 @@
+// The output's string table, which also makes symbols' names unique.
 import { alignUp } from "../../formats/align.js";
 import { bytesOf } from "../../formats/bytes.js";
 import { hashName, NameTable } from "../../model/name-table.js";
@@ -6,6 +7,8 @@ import { LABEL_NAMES } from "./plan.js";
 const LABEL_BYTES = LABEL_NAMES.map(bytesOf);
 /** Room for a dot, a 32-bit number and a NUL. */
 const MAX_SUFFIX_SIZE = 12;
+/** The table is padded to a multiple of the pointer size. */
+const MAX_PADDING = 8;
 const DOT = 0x2e;
 const DIGIT_ZERO = 0x30;
 
@@ -15,7 +18,7 @@ const DIGIT_ZERO = 0x30;
  */
 export class StringTable {
   private readonly names: NameTable;
-  /** By name: 0 until its first use. */
+  /** By name: the suffix to try at its next use, or 0 until its first use. */
   private readonly nextSuffix: Int32Array;
   private capacity = 1;
   private bytes = new Uint8Array(0);
@@ -27,6 +30,7 @@ export class StringTable {
     this.nextSuffix = new Int32Array(mostNames);
   }
 
+  /** Makes room for one use of a name, and returns the number to pass to `add`. */
   declare(source: Uint8Array, start: number, length: number, hash: number): number {
     this.capacity += length + MAX_SUFFIX_SIZE;
     return this.names.intern(source, start, length, hash);
@@ -47,7 +51,7 @@ export class StringTable {
 
   /** Adds one use of a declared name and returns its offset. The first use gets the name as it is. */
   add(name: number): number {
-    if (this.bytes.length === 0) this.bytes = new Uint8Array(this.capacity + 8);
+    if (this.bytes.length === 0) this.bytes = new Uint8Array(this.capacity + MAX_PADDING);
     const start = this.size;
     const stemEnd = start + this.names.copy(name, this.bytes, start);
     let end = stemEnd;
@@ -64,6 +68,7 @@ export class StringTable {
     return this.size === 1 ? new Uint8Array(alignment) : this.bytes.subarray(0, alignUp(this.size, alignment));
   }
 
+  /** Writes a dot and the number in decimal, and returns where they end. */
   private writeSuffix(at: number, suffix: number): number {
     let end = at + 2;
     for (let rest = suffix; rest >= 10; rest = Math.floor(rest / 10)) end++;

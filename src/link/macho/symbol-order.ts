@@ -1,4 +1,5 @@
-// The calling thread's share of a symbol order: finding the listed symbols, and ranking the parts that they became.
+// Applies a symbol order, before and after planning. Before, it finds the listed symbols in each object, so that
+// planning can cut their functions out (move-functions.ts). After, it ranks the contributions that those became.
 import * as C from "../../formats/macho/constants.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
@@ -9,7 +10,6 @@ import {
   type Contribution,
   type Fragment,
   Label,
-  NO_NAME,
   type ObjectPlan,
   Obstacle,
   syntheticFragment,
@@ -35,14 +35,14 @@ interface Candidate extends Movable {
 }
 
 export interface OrderedCode {
-  /** What leads `__text`. */
+  /** The contributions that come first in `__text`, in order. */
   readonly leading: readonly Contribution[];
   readonly fragments: readonly Fragment[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
 export class SymbolOrder {
-  /** By position. */
+  /** The symbols that the order lists, by their object's position. */
   private readonly listed: Candidate[][];
 
   constructor(
@@ -72,6 +72,7 @@ export class SymbolOrder {
     return this.listed[position].map(({ symbol }) => symbol);
   }
 
+  /** Ranks the functions that planning cut out, and reports the listed symbols that could not move. */
   arrange(plans: readonly ObjectPlan[]): OrderedCode {
     const candidates = plans.flatMap(({ moveOutcomes, contributions }, position) => {
       const byPart = new Map(contributions.map((contribution) => [contribution.part, contribution]));
@@ -93,9 +94,16 @@ export class SymbolOrder {
   }
 }
 
-/** A section must start with a label, even if its first function starts further in. */
-function paddingBefore({ segment, name, flags, skew }: Contribution): Fragment[] {
-  if (skew === 0) return [];
-  const padding = wholeContribution(0, { segment, name, flags, size: skew, alignment: 1 }, new Uint8Array(skew));
-  return [syntheticFragment("the padding before the first function", [padding], [NO_NAME, ~Label.Head, 0, 0, 0, 0, 0])];
+/**
+ * The first function may have to start some way past its section's start, to keep its alignment. The bytes before it
+ * then need a label, since a section must start with one.
+ */
+function paddingBefore({ segment, name, flags, alignmentOffset }: Contribution): Fragment[] {
+  if (alignmentOffset === 0) return [];
+  const padding = wholeContribution(
+    0,
+    { segment, name, flags, size: alignmentOffset, alignment: 1 },
+    new Uint8Array(alignmentOffset),
+  );
+  return [syntheticFragment("the padding before the first function", [padding], [{ label: Label.Head, offset: 0 }])];
 }

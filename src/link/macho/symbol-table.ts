@@ -1,3 +1,5 @@
+// Builds the output's symbol table from the plans and the layout. This is where hiding takes effect: a definition whose
+// name does not stay global is written as a local symbol.
 import { type NameList, nameListOf } from "../../formats/ar/name-list.js";
 import * as C from "../../formats/macho/constants.js";
 import { MAX_RELOCATION_SYMBOLS } from "../../formats/macho/relocations.js";
@@ -6,12 +8,11 @@ import type { ObjectDescription } from "../../formats/macho/write-commands.js";
 import { SymbolFlag } from "../../model/global-symbols.js";
 import type { Resolution } from "../../model/resolution.js";
 import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
-import { resolveAliases } from "./aliases.js";
-import { type Definition, type GlobalEntry, listGlobals } from "./global-entries.js";
+import { type Definition, type GlobalEntry, listGlobals, resolveAliases } from "./global-entries.js";
 import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
-import { type CommonSymbol, type Fragment, NO_NAME, NO_PART, NO_SYMBOL, Pending, SYMBOL } from "./plan.js";
-import { isObjcClass, PrivateNames, uncuttableName } from "./private-names.js";
+import { type CommonSymbol, type Fragment, NO_NAME, NO_PART, NO_SYMBOL, PendingDesc, SYMBOL } from "./plan.js";
+import { isObjcClass, PrivateNames, escapeThinLtoSuffix } from "./private-names.js";
 import { StringTable } from "./string-table.js";
 
 export interface SymbolTableInput {
@@ -28,7 +29,10 @@ export interface OutputSymbols {
   readonly records: Uint8Array;
   readonly strings: Uint8Array;
   readonly counts: ObjectDescription["symbolCounts"];
-  /** A symbol's index in the output: by name, and by fragment and planned symbol. */
+  /**
+   * The writer turns each relocation's `SymbolTarget` into an index in the output through these: one is by global name,
+   * the other by fragment and then by planned symbol.
+   */
   readonly indexByName: Int32Array;
   readonly indexByPlan: readonly Int32Array[];
   /** What the archive's index lists. */
@@ -37,7 +41,9 @@ export interface OutputSymbols {
 
 const N_DESC_BITS = 0xffff;
 
-/** Locals in the order of their objects, then the defined externals, then the undefined, as `LC_DYSYMTAB` needs them. */
+/**
+ * `LC_DYSYMTAB` needs three groups: the locals, in the order of their objects; the defined externals; the undefined.
+ */
 export function buildSymbolTable(input: SymbolTableInput): OutputSymbols {
   return new SymbolTableBuilder(input).build();
 }
@@ -83,7 +89,7 @@ class SymbolTableBuilder {
       writer.set(
         index,
         nameOffsets[index],
-        sectionNumber === 0 ? C.N_ABS : C.N_SECT,
+        sectionNumber === C.NO_SECT ? C.N_ABS : C.N_SECT,
         sectionNumber,
         desc & N_DESC_BITS,
         value,
@@ -118,7 +124,7 @@ class SymbolTableBuilder {
     });
   }
 
-  /** Returns the number of locals. */
+  /** Fills in `indexByName` and `indexByPlan`, and returns the number of locals. */
   private assignIndexes(globals: readonly GlobalEntry[], aliases: ReadonlyMap<number, number>): number {
     const { indexByName } = this;
     const localCount =
@@ -139,7 +145,10 @@ class SymbolTableBuilder {
     return localCount;
   }
 
-  /** Externals keep their names, then the hidden symbols that were external; other locals give way to both. */
+  /**
+   * Builds the string table. Of several symbols with one name, the first to be added keeps it and the others get a
+   * suffix. So those that are or were external are added first, and only the inputs' own locals are renamed.
+   */
   private assignNames(
     globals: readonly GlobalEntry[],
     localCount: number,
@@ -160,7 +169,7 @@ class SymbolTableBuilder {
       wasExternal[index] = id === NO_NAME ? 0 : 1;
       const length = symbols[at + SYMBOL.nameLength];
       const respelled = hasDwarf
-        ? uncuttableName(id === NO_NAME ? source.subarray(start, start + length) : resolution.names.bytes(id))
+        ? escapeThinLtoSuffix(id === NO_NAME ? source.subarray(start, start + length) : resolution.names.bytes(id))
         : undefined;
       if (respelled !== undefined) declared[index] = strings.declareName(respelled);
       else if (id !== NO_NAME) declared[index] = declareHidden(id);
@@ -169,9 +178,8 @@ class SymbolTableBuilder {
     });
 
     const nameOffsets = new Uint32Array(declared.length);
-    for (const turn of [1, 0]) {
-      for (let i = 0; i < declared.length; i++) if (wasExternal[i] === turn) nameOffsets[i] = strings.add(declared[i]);
-    }
+    for (let i = 0; i < declared.length; i++) if (wasExternal[i]) nameOffsets[i] = strings.add(declared[i]);
+    for (let i = 0; i < declared.length; i++) if (!wasExternal[i]) nameOffsets[i] = strings.add(declared[i]);
     return { strings, nameOffsets };
   }
 
@@ -187,6 +195,7 @@ class SymbolTableBuilder {
     return fragment === NO_SYMBOL ? undefined : this.definitionAt(fragment, this.definingRecord[id]);
   }
 
+  /** Gives the planned symbol whose record starts at `at` its address, and settles its `PendingDesc` bits. */
   private definitionAt(fragment: number, at: number): Definition {
     const { fragments, layout, subsections, resolution } = this.input;
     const { symbols, absoluteValues } = fragments[fragment];
@@ -194,14 +203,15 @@ class SymbolTableBuilder {
     const offset = symbols[at + SYMBOL.offset];
     const id = symbols[at + SYMBOL.nameId];
     let desc = symbols[at + SYMBOL.desc];
-    if (part === NO_PART) return { sectionNumber: 0, value: absoluteValues[offset], desc };
+    if (part === NO_PART) return { sectionNumber: C.NO_SECT, value: absoluteValues[offset], desc };
 
-    const { sectionNumber, address, retained, nextAddress } = layout.placements[fragment][part];
+    const { sectionNumber, address, needsNoDeadStrip, nextAddress } = layout.placements[fragment][part];
     const value = address + offset;
-    // An alt entry where the next contribution starts would tie that one to this.
+    // A label at a contribution's end shares its address with the next contribution. As an alt entry it would tie that
+    // one's first atom to this one's last.
     if (value === nextAddress) desc &= ~C.N_ALT_ENTRY;
-    else if (desc & Pending.Chained && subsections) desc |= C.N_ALT_ENTRY;
-    if (retained && !(desc & Pending.Loser)) desc |= C.N_NO_DEAD_STRIP;
+    else if (desc & PendingDesc.Chained && subsections) desc |= C.N_ALT_ENTRY;
+    if (needsNoDeadStrip && !(desc & PendingDesc.Overridden)) desc |= C.N_NO_DEAD_STRIP;
     if (id !== NO_NAME && resolution.columns.flags[id] & SymbolFlag.NoDeadStrip) desc |= C.N_NO_DEAD_STRIP;
     return { sectionNumber, value, desc };
   }

@@ -1,4 +1,5 @@
-// Reads compact unwind and __eh_frame into one form, with each pointer as a place in this object's own copy of the code.
+// Reads an object's `__compact_unwind` and `__eh_frame` into records of one form. Each pointer becomes a section and an
+// offset in this object, so that a record stays with this copy of a function even if another copy wins the name.
 import { dataViewOf, readSignedWord, readWord } from "../../formats/bytes.js";
 import { compactUnwindLayout } from "../../formats/macho/compact-unwind.js";
 import { N_SECT, N_STAB, N_TYPE } from "../../formats/macho/constants.js";
@@ -26,15 +27,17 @@ export interface Location {
 }
 
 export interface UnwindRecord {
-  /** In its own section. */
+  /** Where the record lies in its unwind section. */
   readonly offset: number;
   readonly function: Location;
-  /** Of the code that it describes. */
+  /** The size of the code that it describes. */
   readonly length: number;
+  /** The function's exception table (language-specific data area), if it has one. */
   readonly lsda?: Location;
 }
 
 export interface CompactRecord extends UnwindRecord {
+  /** The personality routine's symbol, or `NO_SYMBOL`. */
   readonly personality: number;
 }
 
@@ -128,7 +131,8 @@ class UnwindReader {
       map.delete(offset);
       return value;
     };
-    // clang leaves x86_64's pointers implicit; on arm64, and after `ld -r`, they are SUBTRACTOR pairs.
+    // On x86_64 clang writes each pointer as a plain distance, with no relocation. On arm64, and after `ld -r`, a
+    // SUBTRACTOR pair adds to it.
     const valueAt = (offset: number, width: number): number =>
       readSignedWord(view, offset, width, true) + (take(differences, offset) ?? 0);
     const cies = new Map<number, CieRecord>();
@@ -155,13 +159,14 @@ class UnwindReader {
       fdes.push({ offset, size, cie, lsdaField, function: this.locationOf(start), length, lsda });
     });
 
+    // Reading a pointer takes its relocation out of these maps, so any that is left patches something else.
     for (const offset of [...differences.keys(), ...gotEntries.keys()]) {
       throw unsupported(place, `the relocation at __eh_frame+${offset}, which patches no pointer that it knows`);
     }
     return fdes;
   }
 
-  /** By offset: what each pair adds to its field, and the second word of each GOT entry. */
+  /** By the offset of the field: what each SUBTRACTOR pair adds to it, and the second word of each GOT relocation. */
   private frameRelocations(section: Section): { differences: Map<number, number>; gotEntries: Map<number, number> } {
     const differences = new Map<number, number>();
     const gotEntries = new Map<number, number>();

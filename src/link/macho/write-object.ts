@@ -1,6 +1,9 @@
-// The task that writes objects straight into the output file. It decides nothing, and no two objects touch the same byte.
+// The worker task that writes planned objects straight into the output file: it copies their bytes, applies their
+// fixups and writes their relocations. It decides nothing, and no two objects touch the same byte, so tasks need no
+// locks.
 import { append } from "../../collections/lists-by-key.js";
 import { addToWord, copyBytes, dataViewOf, NO_BYTES } from "../../formats/bytes.js";
+import { NO_SECT } from "../../formats/macho/constants.js";
 import { DWARF_SEGMENT } from "../../formats/macho/dwarf-sections.js";
 import {
   againstSection,
@@ -15,7 +18,7 @@ import { nlistSize, SymbolTable } from "../../formats/macho/symbol-table.js";
 import { type OutputFile, OutputStream } from "../../io/output-file.js";
 import type { Task } from "../../workers/task.js";
 import type { Placement } from "./layout.js";
-import { type Contribution, FIXUP, NO_PART, NO_SYMBOL, RELOCATION, RUN, VERBATIM } from "./plan.js";
+import { type Contribution, FIXUP, NO_PART, NO_SYMBOL, RELOCATION, RUN, NO_TARGET } from "./plan.js";
 
 export interface PlacedObject {
   readonly contributions: readonly Contribution[];
@@ -31,13 +34,13 @@ export interface WriteRequest {
   /** The finished symbol table. */
   readonly symbols: Uint8Array;
   readonly pointerSize: number;
-  /** It starts with the output's sections, by address. */
+  /** The range of the output file that starts with the sections' bytes, so that an address is also an offset in it. */
   readonly file: OutputFile;
   /** Where the relocation entries start in `file`. */
   readonly relocationsOffset: number;
 }
 
-interface Item {
+interface PlacedContribution {
   readonly object: PlacedObject;
   readonly contribution: Contribution;
   readonly placement: Placement;
@@ -76,9 +79,12 @@ function writeObjects(request: WriteRequest): void {
   relocations.close();
 }
 
-/** The contributions that have bytes, in runs with no other task's bytes between them. Each run can be written at once. */
-function adjoiningRuns(objects: readonly PlacedObject[]): Item[][] {
-  const bySection = new Map<number, Item[]>();
+/**
+ * Groups the contributions that have bytes into runs of neighbours in an output section. No other task's bytes lie
+ * inside a run, so each can go to the file in one write.
+ */
+function adjoiningRuns(objects: readonly PlacedObject[]): PlacedContribution[][] {
+  const bySection = new Map<number, PlacedContribution[]>();
   for (const object of objects) {
     for (const contribution of object.contributions) {
       const placement = object.placements[contribution.part];
@@ -86,7 +92,7 @@ function adjoiningRuns(objects: readonly PlacedObject[]): Item[][] {
         append(bySection, placement.sectionNumber, { object, contribution, placement });
     }
   }
-  const runs: Item[][] = [];
+  const runs: PlacedContribution[][] = [];
   for (const items of bySection.values()) {
     items.sort((a, b) => a.placement.rank - b.placement.rank);
     items.forEach((item, i) => {
@@ -123,7 +129,11 @@ function applyOffsets({ offsetFields }: Contribution, view: DataView, placements
 }
 
 function writeRelocations(
-  { object: { placements, symbolIndexes }, contribution: { relocations, segment }, placement: { sectionOffset } }: Item,
+  {
+    object: { placements, symbolIndexes },
+    contribution: { relocations, segment },
+    placement: { sectionOffset },
+  }: PlacedContribution,
   indexByName: Int32Array,
   table: SymbolTable,
   view: DataView,
@@ -138,12 +148,13 @@ function writeRelocations(
       const symbol = target < 0 ? indexByName[~target] : symbolIndexes[target];
       if (symbol === NO_SYMBOL) throw new Error("a relocation names a symbol that was never planned");
       info = againstSymbol(info, symbol);
-      // dsymutil expects a field to hold the address of whatever has one, and a common may just have been given one.
-      if (isDwarf && table.sectionNumber(symbol) !== 0) {
+      // dsymutil expects a field to hold the address of any symbol that has one. A common had none in its input, but
+      // has one now if it was hidden.
+      if (isDwarf && table.sectionNumber(symbol) !== NO_SECT) {
         addToWord(view, offset, widthOf(info), table.value(symbol), true);
         info = againstSection(info, table.sectionNumber(symbol));
       }
-    } else if (target !== VERBATIM) {
+    } else if (target !== NO_TARGET) {
       info = againstSection(info, placements[target].sectionNumber);
     }
     writer.add(sectionOffset + offset, info);

@@ -1,4 +1,5 @@
-// The system's `ld -r` joins the members. It cannot hide, so the built-in link does that to its result.
+// Prelinks an ELF slice with the system's `ld -r`. That linker joins the members but cannot hide symbols, so the
+// built-in linker then runs on its result to do so.
 import { NO_BYTES } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
@@ -18,7 +19,7 @@ import { loadInPlaceOf } from "../read-back.js";
 import { prelinkFlags, requireNoLayout } from "../request.js";
 import { findTool, gnuName, isCompiler, namedTool, userFlags } from "../tools.js";
 import { inWorkspace, type Workspace } from "../workspace.js";
-import { type Adjustment, writeInputs } from "./input-files.js";
+import { type MemberEdit, writeInputs } from "./input-files.js";
 
 const REMEDY = "Check the linker's flags, choose another linker with --linker, or use --linker builtin.";
 
@@ -57,7 +58,7 @@ async function join(
       remedy: "Install lld, give a linker's path with --linker, or use --linker builtin.",
     });
   }
-  const inputs = await writeInputs(workspace, resolution, retireLosers(resolution));
+  const inputs = await writeInputs(workspace, resolution, undefineOverridden(resolution));
   const output = workspace.path("joined.o");
   const flags = [...(isCompiler(tool) ? ["-nostdlib"] : []), "-o", output, inputs];
   const diagnostics = await workspace.link(
@@ -96,15 +97,16 @@ function requireSameApi(before: Resolution, after: Resolution, place: string): v
 }
 
 /**
- * A linker takes the first definition by position, and arweld the first by the command line, so each loser becomes a
- * reference. Commons and COMDAT groups are left to the linker, since their copies are interchangeable.
+ * A linker takes the first definition by position, whereas arweld takes the first on the command line. So each
+ * definition that lost becomes an undefined reference. Commons and COMDAT groups are left to the linker, since their
+ * copies are interchangeable.
  */
-function retireLosers({ columns, objects }: Resolution): Adjustment {
-  return (bytes, { globals, place }, contenders) => {
+function undefineOverridden({ columns, objects }: Resolution): MemberEdit {
+  return (bytes, { globals, place }, definitions) => {
     const { symbols, target } = new ElfObject(bytes, place);
     const records = new Uint8Array(bytes.buffer, symbols.view.byteOffset, symbols.view.byteLength);
     const writer = new SymbolWriter(records, NO_BYTES, target);
-    for (const { record, id, wins } of contenders) {
+    for (const { record, id, wins } of definitions) {
       if (wins || globals.binding(record) === Binding.Common || globals.flags(record) & SymbolFlag.VersionAlias)
         continue;
       const winnerGroup = objects[columns.definer[id]].member.globals.group(columns.definition[id]);

@@ -1,29 +1,30 @@
+// Writes the selected members to disk as the inputs of the system's `ld -r`.
 import { Binding } from "../../model/global-symbols.js";
 import type { LoadedMember } from "../../model/member.js";
 import { NO_DEFINER, type Resolution } from "../../model/resolution.js";
 import type { Workspace } from "../workspace.js";
 
-/** One of a member's definitions, and how it fared. */
-export interface Contender {
+/** One of a member's global definitions, and whether resolution chose it. */
+export interface MemberDefinition {
   /** Its index among the member's globals, and its name's number. */
   readonly record: number;
   readonly id: number;
   readonly wins: boolean;
 }
 
-/** Changes a copy of a member, so that another linker comes to the same winners. */
-export type Adjustment = (bytes: Uint8Array, member: LoadedMember, contenders: readonly Contender[]) => void;
+/** Changes a copy of a member's bytes, so that another linker chooses the same definitions as arweld did. */
+export type MemberEdit = (bytes: Uint8Array, member: LoadedMember, definitions: readonly MemberDefinition[]) => void;
 
 /** Writes the selected members as files. Returns the argument that names them all, by position. */
-export async function writeInputs(workspace: Workspace, resolution: Resolution, adjust: Adjustment): Promise<string> {
+export async function writeInputs(workspace: Workspace, resolution: Resolution, edit: MemberEdit): Promise<string> {
   const { definer } = resolution.columns;
   const paths: string[] = [];
   for (const [position, { member, nameIds }] of resolution.objects.entries()) {
-    const contenders = Array.from(nameIds, (id, record) => ({ record, id, wins: definer[id] === position })).filter(
+    const definitions = Array.from(nameIds, (id, record) => ({ record, id, wins: definer[id] === position })).filter(
       ({ record, id }) => member.globals.binding(record) !== Binding.Undefined && definer[id] !== NO_DEFINER,
     );
     const bytes = Uint8Array.from(member.bytes);
-    adjust(bytes, member, contenders);
+    edit(bytes, member, definitions);
     paths.push(await workspace.write(`${position}/${fileNameOf(member)}`, bytes));
   }
   return workspace.responseFile("objects.rsp", paths);

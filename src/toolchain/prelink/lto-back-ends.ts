@@ -9,7 +9,7 @@ export interface BackEnd {
   readonly program?: string;
   readonly flags: readonly string[];
   /** How to get the program, as the start of a remedy. */
-  readonly wanted: string;
+  readonly howToGet: string;
 }
 
 /** Android before API level 29, OpenHarmony and OpenBSD. Bitcode does not say so: clang tells the linker. */
@@ -31,22 +31,22 @@ export function backEndsFor(
           // A random seed and the folder in which it runs would get into the object.
           ...["-frandom-seed=0", `-fdebug-prefix-map=${folder}=.`],
         ],
-        wanted: `Install ${name}`,
+        howToGet: `Install ${name}`,
       };
     }
     if (target.format !== "macho") {
       return {
         program: await (found["ld.lld"] ??= findLld(workspace)),
         flags: ["-r", ...(EMULATES_TLS.test(triple ?? "") ? ["--plugin-opt=-emulated-tls"] : [])],
-        wanted: "Install ld.lld",
+        howToGet: "Install ld.lld",
       };
     }
     // ld64.lld has no -r, and Apple's would drop the debug info.
-    if (triple === undefined) return { flags: [], wanted: "Rebuild it with a compiler that writes a symbol table" };
+    if (triple === undefined) return { flags: [], howToGet: "Rebuild it with a compiler that writes a symbol table" };
     return {
       program: await (found.clang ??= findClang(workspace)),
       flags: [`--target=${triple}`, "-Wno-override-module", "-O2", "-c", "-x", "ir"],
-      wanted: "Install clang",
+      howToGet: "Install clang",
     };
   };
 }

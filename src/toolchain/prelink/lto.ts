@@ -36,9 +36,9 @@ export async function compileLtoMembers(
     const backEnd = backEndsFor(workspace, slice.target);
     const compile = async (member: LoadedMember, i: number): Promise<Compiled> => {
       const folder = workspace.path(String(i));
-      const { program, flags, wanted } = await backEnd(member, tripleOf(member), folder);
+      const { program, flags, howToGet } = await backEnd(member, tripleOf(member), folder);
       if (program === undefined) {
-        throw unlinkableError(obstacle?.member === member ? obstacle : { member, why: "present" }, wanted);
+        throw unlinkableError(obstacle?.member === member ? obstacle : { member, why: "present" }, howToGet);
       }
       // With relative names, no temporary path gets into the object.
       await workspace.write(`${i}/input.o`, member.bytes);
@@ -84,7 +84,7 @@ function requireSeparable({ bytes, place }: LoadedMember): void {
   });
 }
 
-/** A member whose symbols could not be read has only now shown what it is for. */
+/** The architecture of a member whose symbols could not be read is known only once it has been compiled. */
 function requireOneArchitecture(members: readonly LoadedMember[]): void {
   const [first, ...rest] = members.filter(({ summary }) => summary.architecture !== undefined);
   const other = rest.find(({ summary }) => summary.architecture !== first.summary.architecture);

@@ -1,4 +1,4 @@
-// Apple's `ld -r`, the only Mach-O linker that has a relocatable link.
+// Prelinks a Mach-O slice with Apple's `ld -r` instead of the built-in linker. ld64.lld has no relocatable link.
 import { nameListOf } from "../../formats/ar/name-list.js";
 import { clearSubsectionsFlag } from "../../formats/macho/file.js";
 import { highestVersions, platformName, type PlatformVersion } from "../../formats/macho/platform.js";
@@ -63,8 +63,8 @@ function sharedPlatforms(objects: readonly MachOObject[], names: readonly string
 async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Promise<LinkedObject> {
   const { resolution, target, stripDebug } = job;
   const { names, columns } = resolution;
-  const staying = new Map<string, number>();
-  for (let id = 0; id < names.count; id++) if (staysGlobal(columns.scope[id])) staying.set(names.text(id), id);
+  const globalNames = new Map<string, number>();
+  for (let id = 0; id < names.count; id++) if (staysGlobal(columns.scope[id])) globalNames.set(names.text(id), id);
   const objects = resolution.objects.map(({ member }) => new MachOObject(member.bytes, member.place));
   const hasDwarf = objects.some(({ sections }) => sections.some(({ name }) => name === "__debug_info"));
 
@@ -80,7 +80,7 @@ async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Prom
       ],
       "Check the linker's flags, or leave the slice out with --arch.",
     );
-  const hiding = ["-exported_symbols_list", await workspace.write("exports.txt", symbolList([...staying.keys()]))];
+  const hiding = ["-exported_symbols_list", await workspace.write("exports.txt", symbolList([...globalNames.keys()]))];
   const inputs = [await writeInputs(workspace, resolution, prepareDefinitions(columns)), ...flags];
   // A common can be local only once it has storage, and ld64 does not do both in one run.
   const stored = workspace.path("stored.o");
@@ -101,7 +101,7 @@ async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Prom
     );
   }
   const bytes = readRange(await wholeFile(output));
-  const defined = restoreDefinitions(bytes, `the output of ${tool.command[0]} -r`, staying, columns);
+  const defined = restoreDefinitions(bytes, `the output of ${tool.command[0]} -r`, globalNames, columns);
   if (!job.subsections) clearSubsectionsFlag(bytes);
   return { contents: [bytes], symbols: nameListOf(defined.map((name) => Buffer.from(name))), diagnostics };
 }

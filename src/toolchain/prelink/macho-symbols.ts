@@ -6,15 +6,18 @@ import { isPrivateExtern } from "../../link/macho/global-entries.js";
 import { ArweldError } from "../../messages/errors.js";
 import { Binding, NO_TABLE_INDEX, SymbolFlag } from "../../model/global-symbols.js";
 import { type NameColumns, staysGlobal } from "../../model/resolution.js";
-import type { Adjustment } from "./input-files.js";
+import type { MemberEdit } from "./input-files.js";
 
 const WEAK_BITS = C.N_WEAK_DEF | C.N_WEAK_REF;
 
-/** ld64 refuses to export a private extern, and picks among weak copies by rules of its own. So only winners are strong. */
-export function prepareDefinitions(columns: NameColumns): Adjustment {
-  return (bytes, { globals, place }, contenders) => {
+/**
+ * ld64 refuses to export a private extern, and picks among weak definitions by rules of its own. So each name that
+ * stays global loses `N_PEXT`, the definition that won becomes strong, and all its other definitions become weak.
+ */
+export function prepareDefinitions(columns: NameColumns): MemberEdit {
+  return (bytes, { globals, place }, definitions) => {
     const { symbols } = new MachOObject(bytes, place);
-    for (const { record, id, wins } of contenders) {
+    for (const { record, id, wins } of definitions) {
       const i = globals.tableIndex(record);
       if (i === NO_TABLE_INDEX) continue;
       const type = symbols.type(i);
@@ -25,11 +28,11 @@ export function prepareDefinitions(columns: NameColumns): Adjustment {
   };
 }
 
-/** Gives the globals their weakness and visibility back. They must be exactly those in `staying`. */
+/** Gives the globals their weakness and visibility back. They must be exactly those in `globalNames`. */
 export function restoreDefinitions(
   bytes: Uint8Array,
   place: string,
-  staying: ReadonlyMap<string, number>,
+  globalNames: ReadonlyMap<string, number>,
   columns: NameColumns,
 ): string[] {
   const { symbols } = requireMachOObject(bytes, place);
@@ -37,7 +40,7 @@ export function restoreDefinitions(
   for (let i = 0; i < symbols.count; i++) {
     const type = symbols.type(i);
     if (type & C.N_STAB || !(type & C.N_EXT) || ((type & C.N_TYPE) === C.N_UNDF && symbols.value(i) === 0)) continue;
-    const id = staying.get(symbols.name(i));
+    const id = globalNames.get(symbols.name(i));
     if (id === undefined) throw wrongSymbols(place, `"${symbols.name(i)}" is still global`);
     const flags = columns.flags[id];
     const isPrivate = isPrivateExtern(columns, id);
@@ -46,7 +49,7 @@ export function restoreDefinitions(
     symbols.setTypeAndDesc(i, isPrivate ? type | C.N_PEXT : type, symbols.desc(i) | (isWeak ? weakBits : 0));
     defined.add(symbols.name(i));
   }
-  const lost = [...staying.keys()].find((name) => !defined.has(name));
+  const lost = [...globalNames.keys()].find((name) => !defined.has(name));
   if (lost !== undefined) throw wrongSymbols(place, `"${lost}" is no longer global`);
   return [...defined];
 }

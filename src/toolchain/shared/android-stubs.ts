@@ -1,4 +1,5 @@
-// Android's loader looks for an import only in the libraries that a .so names, so even libc must be named.
+// Stand-ins for Android's system libraries, for a link without the NDK. Android's loader looks for an import only in
+// the libraries that a .so names, so even libc must be named.
 import { layoutsFor } from "../../formats/elf/layouts.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import { allInOrder } from "../../workers/in-order.js";

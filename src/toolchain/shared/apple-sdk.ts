@@ -1,4 +1,5 @@
-// The system libraries that a dylib loads: an SDK's, or stubs that only name them.
+// Supplies the system libraries that a dylib links against: those of an SDK if there is one, or else stubs that only
+// name them.
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { APPLE_PLATFORMS, applePlatform } from "../../formats/macho/platform.js";
@@ -19,11 +20,12 @@ export async function findSdk(workspace: Workspace, platform: number | undefined
   if (sdk !== undefined) return requireSdk(sdk, "--sdk");
   const wanted = applePlatform(platform)?.sdk;
   const { SDKROOT = "" } = process.env;
-  // Xcode sets it for the app's platform, whatever a script builds, and it may be a name rather than a path.
+  // Xcode sets SDKROOT for the app's platform, whatever a script builds, and it may be a name rather than a path. So
+  // one that names a platform counts only if it is a path and the platform is this slice's.
   const stated = /^[a-z]+/.exec(basename(SDKROOT).toLowerCase())?.[0];
   const namesPlatform = APPLE_PLATFORMS.some((known) => known.sdk === stated);
-  const isOurs = !namesPlatform || (stated === wanted && SDKROOT !== basename(SDKROOT));
-  if (SDKROOT !== "" && isOurs) return requireSdk(SDKROOT, "SDKROOT");
+  const suitsSlice = !namesPlatform || (stated === wanted && SDKROOT !== basename(SDKROOT));
+  if (SDKROOT !== "" && suitsSlice) return requireSdk(SDKROOT, "SDKROOT");
 
   const xcrun = locateProgram("xcrun");
   if (xcrun === undefined || wanted === undefined) return undefined;

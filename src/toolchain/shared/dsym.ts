@@ -1,4 +1,5 @@
-// A dylib's debug map names the prelinked object, which is temporary: the .dSYM is made now or never.
+// Makes a dylib's .dSYM with dsymutil. The dylib's debug map names the prelinked object, which is a temporary file, so
+// the user could not run dsymutil later.
 import { basename, join } from "node:path";
 import type { FileRange } from "../../io/file-range.js";
 import type { FolderFile } from "../../io/write-folder.js";
@@ -12,7 +13,7 @@ import { describeFailure, warningsOf, type Workspace } from "../workspace.js";
 import type { LinkedSlice } from "./linked-slice.js";
 
 const PLIST = ["Contents", "Info.plist"];
-/** Where DWARF 5 has its file names. */
+/** DWARF 5 keeps its file names in this section, which an older dsymutil leaves out. */
 const LINE_STRINGS = "__debug_line_str";
 
 /** Each slice gets its own run, since dsymutil needs lipo for a universal file. */

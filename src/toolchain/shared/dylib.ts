@@ -1,3 +1,5 @@
+// Links prelinked Mach-O slices into a dylib with Apple's ld or ld64.lld. Each architecture is linked on its own, and
+// the results are joined into a universal file.
 import { basename, dirname, join } from "node:path";
 import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";

@@ -1,4 +1,5 @@
-// An ELF object does not state its operating system, so that is read from what it does say.
+// Works out which system an ELF object is for, and finds that system's libraries in a sysroot. The object does not
+// state its system, so that is inferred from its imports and from the compilers named in its `.comment`.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { bufferOf } from "../../formats/bytes.js";

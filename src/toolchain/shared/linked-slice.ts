@@ -1,3 +1,4 @@
+// What the link of a dylib hands on to the step that makes its .dSYM.
 import type { FileRange } from "../../io/file-range.js";
 import type { Cpu } from "../../formats/macho/cpu.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
@@ -6,9 +7,10 @@ import type { Diagnostic } from "../../messages/diagnostics.js";
 export interface LinkedSlice {
   readonly cpu: Cpu;
   readonly range: FileRange;
-  /** Where the object that its debug map names is. */
+  /** The folder of the object that its debug map names. dsymutil must run there. */
   readonly objectFolder: string;
   readonly debugSections: readonly string[];
+  /** The imports that are left to be looked up at run time, because there was no SDK. */
   readonly unbound: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
 }

@@ -1,3 +1,4 @@
+// Writes a slice's prelinked object to disk for the final link, and lists what it exports and imports.
 import { readFile } from "node:fs/promises";
 import { summarize } from "../../extract/summarize.js";
 import { bufferOf } from "../../formats/bytes.js";

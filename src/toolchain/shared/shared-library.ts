@@ -1,3 +1,4 @@
+// The final link, which turns prelinked slices into a dylib or a .so by running the system's linker.
 import type { Settings } from "../../options/merge-settings.js";
 import type { FinalLink } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";

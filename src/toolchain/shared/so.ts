@@ -1,3 +1,5 @@
+// Links a prelinked ELF object into a .so: through a C compiler if there is one for the target, since it knows the
+// start files and libraries, and otherwise with a bare linker.
 import { basename } from "node:path";
 import { listing, listNames, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
@@ -124,7 +126,7 @@ async function bareInputs(workspace: Workspace, tool: Tool, file: PrelinkedFile,
     });
   }
   // Without start files nothing unregisters the destructors at dlclose, so their code has to stay mapped.
-  const stays = startFiles.length === 0 && file.imports.includes("__dso_handle") ? ["-z", "nodelete"] : [];
+  const noDelete = startFiles.length === 0 && file.imports.includes("__dso_handle") ? ["-z", "nodelete"] : [];
   const stubs = system === "android" && sdk === undefined ? await androidStubs(workspace, tool, file) : [];
-  return [...stays, ...startFiles.slice(0, 1), file.path, ...ldflags, ...flags, ...stubs, ...startFiles.slice(1)];
+  return [...noDelete, ...startFiles.slice(0, 1), file.path, ...ldflags, ...flags, ...stubs, ...startFiles.slice(1)];
 }

@@ -1,3 +1,5 @@
+// Maps the input addresses in an object's debug info to parts and offsets. Debug info speaks of ranges that may span
+// several functions, so a range can come out in pieces, or not at all.
 import { firstAtLeast } from "../../../collections/binary-search.js";
 import type { MachOObject } from "../../../formats/macho/read.js";
 import { holdsCode } from "../../../formats/macho/section.js";
@@ -13,11 +15,10 @@ export interface AddressRun {
   readonly offset: number;
 }
 
-/** Where the addresses that an object's debug info speaks of go. */
 export class AddressMap {
   /** Some function is dropped or moved, so the distances between functions no longer hold. */
   readonly rearranged: boolean;
-  /** By address. Only rearranged code needs them. */
+  /** They are sorted by address, and listed only if the code is rearranged. */
   private readonly runs: AddressRun[] = [];
   private readonly runEnds: readonly number[] = [];
 
@@ -41,14 +42,14 @@ export class AddressMap {
   }
 
   /**
-   * The offset of the byte that an address follows, or `DROPPED`. The end of one function is also the start of the next,
-   * so the caller says which is meant.
+   * The offset in `section` of the byte that an address moves with, or `DROPPED`. The end of one function is also the
+   * start of the next, so the caller says which is meant.
    */
-  anchorOf(section: number, address: number, isEnd: boolean): number {
+  owningOffset(section: number, address: number, isEnd: boolean): number {
     const { address: base, size } = this.object.sections[section];
     if (size === 0 || !isCopied(this.rules[section])) return DROPPED;
-    const anchor = Math.max(0, Math.min(address - base - (isEnd ? 1 : 0), size - 1));
-    return this.maps[section].map(anchor) === DROPPED ? DROPPED : anchor;
+    const offset = Math.max(0, Math.min(address - base - (isEnd ? 1 : 0), size - 1));
+    return this.maps[section].map(offset) === DROPPED ? DROPPED : offset;
   }
 
   runAt(address: number): AddressRun | undefined {

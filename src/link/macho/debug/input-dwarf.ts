@@ -1,3 +1,4 @@
+// Reads an object's debug sections and their relocations, and checks that they can be merged.
 import { addToWord, dataViewOf, NO_BYTES } from "../../../formats/bytes.js";
 import { DW_AT, DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { DwarfReader, unsupportedDwarf } from "../../../formats/dwarf/reader.js";
@@ -48,15 +49,18 @@ export function readDwarf(object: MachOObject, arena: SharedArena): InputDwarf |
   if (!found.has("info")) return undefined;
   const entries = DWARF_SECTIONS.map((name) => [name, readSection(object, name, found.get(name), arena)]);
   const sections = Object.fromEntries(entries) as InputDwarf["sections"];
-  // An open end would run on into the next object's bytes.
+  // Without its terminator, the last string or list would run on into the next object's bytes.
   for (const { reader } of [sections.str, sections.line_str, sections.macinfo]) {
     if ((reader.contents.at(-1) ?? 0) !== 0) throw reader.malformed("does not end with a zero");
   }
   return { sections, units: readUnits(sections.info.reader, sections.abbrev.reader) };
 }
 
-/** NASM writes addresses without relocations. In the merged object they would name some other member's code. */
-export function followsCode({ sections, units }: InputDwarf): boolean {
+/**
+ * Whether the debug info's addresses can be made to follow its code. NASM writes them without relocations, and in the
+ * merged object they would then name some other member's code.
+ */
+export function hasUsableAddresses({ sections, units }: InputDwarf): boolean {
   const isRelocated = sections.info.addressFields.length > 0 || sections.addr.addressFields.length > 0;
   return isRelocated || !units.some(({ attributes }) => attributes.has(DW_AT.high_pc));
 }
@@ -67,7 +71,10 @@ export function sharedCopy(bytes: Uint8Array, arena: SharedArena): Uint8Array {
   return copy;
 }
 
-/** Restates a reference to one of the object's own symbols by address, as compilers write it: it means this very copy. */
+/**
+ * Reads one section. A relocation that names one of the object's own symbols becomes section-based, as compilers write
+ * it, because debug info describes this object's copy even if another definition wins the name.
+ */
 function readSection(
   object: MachOObject,
   name: DwarfSectionName,

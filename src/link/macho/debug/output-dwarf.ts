@@ -1,12 +1,12 @@
+// One object's debug sections as they are being planned, and the offsets that lead from one to another.
 import { DWARF_SECTIONS, type DwarfSectionName, OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
 import { hex } from "../../../formats/dwarf/reader.js";
 import type { InputDwarf } from "./input-dwarf.js";
 import { OutputDwarfSection, type PlannedCode } from "./output-section.js";
 
-/** One object's debug sections as they are planned, and the offsets that lead from one to another. */
 export class OutputDwarf {
   readonly sections: Readonly<Record<DwarfSectionName, OutputDwarfSection>>;
-  /** Where each line table starts, by where it started. */
+  /** Maps each line table's offset in the input to its offset in this object's contribution. */
   readonly lineTables = new Map<number, number>();
 
   constructor(
@@ -17,8 +17,12 @@ export class OutputDwarf {
     this.sections = Object.fromEntries(entries) as OutputDwarf["sections"];
   }
 
-  /** Makes an offset follow what it points to. `at` is in the input, and the field lies `shift` further in the output. */
-  carryOffset(from: OutputDwarfSection, at: number, target: DwarfSectionName, shift = 0, mayBeEnd = false): void {
+  /**
+   * Makes a field that holds an offset into `target` follow what it points to. The field lies at `at` in the input, and
+   * `shift` bytes further on in the output. With `mayBeEnd` it may point just past the section, as the base of an empty
+   * table does.
+   */
+  relocateOffset(from: OutputDwarfSection, at: number, target: DwarfSectionName, shift = 0, mayBeEnd = false): void {
     const { reader } = from.input;
     const { end, sectionName } = this.sections[target].input.reader;
     const value = reader.peek(at, OFFSET_SIZE);

@@ -1,3 +1,4 @@
+// One object's contribution to one debug section. It is either copied and patched in place, or written anew.
 import { firstAtLeast } from "../../../collections/binary-search.js";
 import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { DwarfWriter } from "../../../formats/dwarf/writer.js";
@@ -20,9 +21,9 @@ export interface PlannedCode {
 /** The sections that hold distances between functions. They are written anew when those change. */
 const REBUILT = new Set<DwarfSectionName>(["line", "ranges", "rnglists", "loc", "loclists"]);
 
-/** One object's contribution to one debug section. Fields are given by their offsets in the contribution. */
+/** Fields are given by their offsets in the contribution. */
 export class OutputDwarfSection {
-  /** Its relocations ascend. */
+  /** Unlike those of code and data, these relocations are collected in ascending order. */
   readonly patches = new Patches();
   /** By target: the fields that must gain the offset of this object's contribution to that section. */
   readonly offsetFields = Object.fromEntries(DWARF_SECTIONS.map((name) => [name, []] as unknown[])) as Record<
@@ -32,7 +33,7 @@ export class OutputDwarfSection {
   readonly isRebuilt: boolean;
   /** Holds the contents if the section is rebuilt. */
   readonly writer = new DwarfWriter();
-  /** Address fields that mean the byte before them. */
+  /** The address fields that hold the end of something, and so move with the byte before that address. */
   readonly endFields = new Set<number>();
   private readonly replacedFields = new Set<number>();
 
@@ -47,12 +48,12 @@ export class OutputDwarfSection {
   /** Gives a field of a copied section a small value, and no relocation. */
   replace(at: number, width: number, value: number): void {
     this.replacedFields.add(at);
-    // Half by half, since a fixup adds no more than 32 bits.
+    // A fixup's constant has only 32 bits, so a 64-bit field is changed half by half.
     this.patches.fix(at, 4, value - this.input.reader.peek(at, 4));
     if (width === 8) this.patches.fix(at + 4, 4, -this.input.reader.peek(at + 4, 4));
   }
 
-  /** For a copied section. */
+  /** Plans the relocations of a section that is copied, except those of replaced fields. */
   planAddresses(): void {
     this.input.addressFields.forEach((at, field) => {
       if (!this.replacedFields.has(at)) this.planAddress(field, at);
@@ -87,14 +88,17 @@ export class OutputDwarfSection {
 
     const section = symbolnumOf(info) - 1;
     const address = this.input.reader.peek(source, widthOf(info));
-    const anchor = addresses.anchorOf(section, address, this.endFields.has(source));
-    if (anchor === DROPPED) return this.patches.fix(at, widthOf(info), this.tombstone - address);
-    const part = maps[section].partOf(anchor);
+    const owner = addresses.owningOffset(section, address, this.endFields.has(source));
+    if (owner === DROPPED) return this.patches.fix(at, widthOf(info), this.tombstone - address);
+    const part = maps[section].partOf(owner);
     this.patches.relocate(at, info, part);
-    this.patches.fix(at, widthOf(info), maps[section].map(anchor) - (object.sections[section].address + anchor), part);
+    this.patches.fix(at, widthOf(info), maps[section].map(owner) - (object.sections[section].address + owner), part);
   }
 
-  /** LLVM's mark for the address of something that is gone. In the older lists -1 would select a base address. */
+  /**
+   * The address that LLVM writes for code that is gone. It is -1, except in the lists before DWARF 5, where -1 would
+   * select a base address.
+   */
   private get tombstone(): number {
     return this.name === "ranges" || this.name === "loc" ? -2 : -1;
   }

@@ -1,4 +1,9 @@
-// Joins an object's DWARF to the others', so that dsymutil needs nothing but the merged object.
+// Plans one object's DWARF, so that the merged object holds all the debug info and dsymutil needs nothing else.
+//
+// Each debug section is appended to those of the objects before it. Addresses have relocations and follow their code.
+// Offsets from one debug section into another have none in Mach-O, so the DWARF is parsed to find them. If functions
+// were dropped or moved, the sections that hold distances between functions are written anew: the line tables, the
+// range lists and the location lists.
 import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { encodeEmptyUnit } from "../../../formats/dwarf/empty-unit.js";
 import { findFrameOffsets, findMacroOffsets, findStringOffsets } from "../../../formats/dwarf/side-tables.js";
@@ -12,8 +17,9 @@ import type { PlannedCode } from "./output-section.js";
 import { planLineTables } from "./plan-lines.js";
 import { ListPlanner } from "./plan-lists.js";
 import { UnitPlanner } from "./plan-units.js";
-import { restateUnitRange } from "./unit-ranges.js";
+import { convertUnitRange } from "./unit-ranges.js";
 
+/** The other sections that hold offsets, each with the function that finds them. */
 const SIDE_TABLES = [
   ["str_offsets", findStringOffsets],
   ["macro", findMacroOffsets],
@@ -24,10 +30,10 @@ const SIDE_TABLES = [
 export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: number, arena: SharedArena): Contribution[] {
   const dwarf = new OutputDwarf(input, code);
   const { sections } = dwarf;
-  // First, since units and macros point to where the line tables end up.
+  // The line tables come first, since units and macros point to where they end up.
   planLineTables(dwarf);
   for (const [name, findOffsets] of SIDE_TABLES) {
-    findOffsets(sections[name].input.reader, (at, target) => dwarf.carryOffset(sections[name], at, target));
+    findOffsets(sections[name].input.reader, (at, target) => dwarf.relocateOffset(sections[name], at, target));
   }
   const abbreviations = planUnits(input, dwarf, arena);
 
@@ -59,7 +65,7 @@ function planUnits({ units, sections }: InputDwarf, dwarf: OutputDwarf, arena: S
     loclists: new ListPlanner("loclists", dwarf),
   };
   for (const unit of units) {
-    if (rearranged) restateUnitRange(unit, dwarf, unit.version < 5 ? lists.ranges : lists.rnglists, abbreviations);
+    if (rearranged) convertUnitRange(unit, dwarf, unit.version < 5 ? lists.ranges : lists.rnglists, abbreviations);
     new UnitPlanner(unit, dwarf, lists).plan();
   }
   for (const planner of Object.values(lists)) planner.finish();
@@ -67,8 +73,9 @@ function planUnits({ units, sections }: InputDwarf, dwarf: OutputDwarf, arena: S
 }
 
 /**
- * The unit to put first. Linkers read only that one, for a source path, and ld64 leaves the whole object out of the
- * debug map if it cannot use it: a path with no slash is enough. So no member's unit is trusted with that.
+ * An empty compile unit to put before all others. Linkers read only an object's first unit, for its source path, and
+ * ld64 leaves the whole object out of the debug map if it cannot use that unit: a path with no slash is enough. So no
+ * member's unit is trusted to come first.
  */
 export function leadingUnit(pointerSize: number): Contribution[] {
   const { info, abbrev } = encodeEmptyUnit({ producer: "arweld", directory: "/arweld", name: "merged" }, pointerSize);
@@ -82,6 +89,7 @@ function dwarfContribution(name: DwarfSectionName, part: number, bytes: Uint8Arr
   return wholeContribution(part, section, bytes);
 }
 
+/** Reverses a list of `RELOCATION` records, which debug sections collect in ascending order. */
 function descending(relocations: Int32Array, arena: SharedArena): Int32Array {
   const reversed = arena.zeroedInt32s(relocations.length);
   for (let from = 0, to = reversed.length - RELOCATION.STRIDE; to >= 0; to -= RELOCATION.STRIDE) {

@@ -1,3 +1,4 @@
+// Plans an object's line tables. They are copied as they are, unless functions were dropped or moved.
 import { LineRows } from "../../../formats/dwarf/line-program.js";
 import { type LineTable, readLineTable } from "../../../formats/dwarf/line-table.js";
 import type { AddressMap, AddressRun } from "./address-map.js";
@@ -9,14 +10,17 @@ export function planLineTables(dwarf: OutputDwarf): void {
   const { reader } = line.input;
   for (reader.offset = 0; !reader.atEnd;) {
     const shift = line.isRebuilt ? line.writer.size - reader.offset : 0;
-    const table = readLineTable(reader, (at, target) => dwarf.carryOffset(line, at, target, shift));
+    const table = readLineTable(reader, (at, target) => dwarf.relocateOffset(line, at, target, shift));
     dwarf.lineTables.set(table.start, table.start + shift);
     if (line.isRebuilt) rebuildTable(line, table, dwarf.code.addresses);
     reader.offset = table.end;
   }
 }
 
-/** A sequence steps from one function to the next, so each run of code gets its own. Within a run the opcodes stay. */
+/**
+ * A sequence advances from one function to the next by a fixed distance, which no longer holds. So each run of code
+ * that stayed together gets a sequence of its own, within which the opcodes are copied unchanged.
+ */
 function rebuildTable(line: OutputDwarfSection, table: LineTable, addresses: AddressMap): void {
   const { writer } = line;
   const { reader } = line.input;
@@ -24,7 +28,7 @@ function rebuildTable(line: OutputDwarfSection, table: LineTable, addresses: Add
   writer.copy(reader.contents, table.start, table.programStart);
 
   const rows = new LineRows(reader, table);
-  /** That of the sequence being written. */
+  /** The run that the sequence being written covers. */
   let run: AddressRun | undefined;
   let lastAddress = 0;
   for (let opcodesStart = reader.offset; rows.next(); opcodesStart = reader.offset) {

@@ -1,3 +1,4 @@
+// Plans an object's range lists and location lists, in their forms before and since DWARF 5.
 import { DW_AT, OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
 import { findExpressionOffsets } from "../../../formats/dwarf/expressions.js";
 import {
@@ -28,12 +29,12 @@ export class ListPlanner {
   private readonly section: OutputDwarfSection;
   private readonly hasTables: boolean;
   private readonly baseAttribute: number;
-  /** By the offset of their first index. */
+  /** The tables of a rebuilt section, by the input offset of their first index. */
   private readonly tables = new Map<number, IndexedTable>();
   private cursor: ListCursor | undefined;
-  /** The current unit's lists that were seen: where each starts now, by where it started. */
+  /** Maps the input offset of each list that the current unit has used to its offset in the output. */
   private readonly seen = new Map<number, number>();
-  private readonly carriedOperands = new Set<number>();
+  private readonly relocatedOperands = new Set<number>();
 
   constructor(
     readonly name: ListSectionName,
@@ -44,41 +45,43 @@ export class ListPlanner {
     this.baseAttribute = holdsLocations(name) ? DW_AT.loclists_base : DW_AT.rnglists_base;
   }
 
-  /** For an attribute, at `at`, that holds a list's offset. */
+  /** Plans the attribute at `at`, which holds a list's offset, and that list. */
   useOffset(unit: Unit, at: number, width: number): void {
     const { dwarf, section } = this;
     const offset = dwarf.sections.info.input.reader.peek(at, width);
     if (!section.isRebuilt) {
-      dwarf.carryOffset(dwarf.sections.info, at, this.name);
-      return this.carryOperands(unit, offset);
+      dwarf.relocateOffset(dwarf.sections.info, at, this.name);
+      return this.relocateOperands(unit, offset);
     }
     const cursor = this.cursorFor(unit);
-    const moved = this.seen.get(offset) ?? this.startLooseList();
+    const moved = this.seen.get(offset) ?? this.startUnindexedList();
     if (!this.seen.has(offset)) this.rebuildList(cursor, offset);
     this.seen.set(offset, moved);
     dwarf.redirect(at, width, this.name, moved);
   }
 
+  /** Plans the list that a `DW_FORM_rnglistx` or `DW_FORM_loclistx` attribute names. */
   useIndex(unit: Unit, index: number): void {
     const offset = this.offsetOf(unit, index);
     if (this.section.isRebuilt) this.tableOf(unit).users[index] = this.cursorFor(unit);
-    else this.carryOperands(unit, offset);
+    else this.relocateOperands(unit, offset);
   }
 
-  /** For the attribute, at `at`, that locates the unit's table. */
+  /** Plans the attribute at `at`, which holds the offset of the unit's table. */
   useBase(unit: Unit, at: number): void {
     if (this.section.isRebuilt) this.tableOf(unit).baseFields.push(at);
-    else this.dwarf.carryOffset(this.dwarf.sections.info, at, this.name, 0, true);
+    else this.dwarf.relocateOffset(this.dwarf.sections.info, at, this.name, 0, true);
   }
 
   /** Adds a range list for what survives of some addresses, and returns its offset. */
   addRange(low: number, high: number): number {
-    const offset = this.startLooseList();
+    const offset = this.startUnindexedList();
     this.dwarf.code.addresses.forEachPiece(low, high, (run, start, end) => this.writeRange(run, start, end));
     this.endList();
     return offset;
   }
 
+  /** Writes the tables of indexed lists, once all units have said which lists they use. */
   finish(): void {
     const { writer } = this.section;
     if (this.hasTables && writer.size > 0) writer.closeUnit(0);
@@ -120,7 +123,7 @@ export class ListPlanner {
   }
 
   /** In a list that is copied as it is, only the operands of expressions can be offsets. */
-  private carryOperands(unit: Unit, offset: number): void {
+  private relocateOperands(unit: Unit, offset: number): void {
     if (!holdsLocations(this.name)) return;
     const cursor = this.cursorFor(unit);
     if (this.seen.has(offset)) return;
@@ -129,24 +132,25 @@ export class ListPlanner {
   }
 
   private planExpression({ expressionStart, expressionEnd, unit }: ListCursor, shift: number): void {
-    const { section, carriedOperands } = this;
+    const { section, relocatedOperands } = this;
     findExpressionOffsets(section.input.reader, expressionStart, expressionEnd, unit.version, (at, target) => {
       // Two lists may share their last entries.
-      if (!carriedOperands.has(at + shift)) this.dwarf.carryOffset(section, at, target, shift);
-      carriedOperands.add(at + shift);
+      if (!relocatedOperands.has(at + shift)) this.dwarf.relocateOffset(section, at, target, shift);
+      relocatedOperands.add(at + shift);
     });
   }
 
   /** The lists that no index leads to come first, in a table of their own. */
-  private startLooseList(): number {
+  private startUnindexedList(): number {
     if (this.hasTables && this.section.writer.size === 0) this.writeTableHeader(0);
     return this.section.writer.size;
   }
 
   private writeTableHeader(indexCount: number): void {
     const { writer } = this.section;
-    const [version, segmentSelectorSize] = [5, 0];
-    writer.unsigned(0, 4);
+    // The length is filled in when the table is closed, and each index when its list is written.
+    const [length, version, segmentSelectorSize] = [0, 5, 0];
+    writer.unsigned(length, OFFSET_SIZE);
     writer.unsigned(version, 2);
     writer.byte(this.dwarf.code.object.pointerSize);
     writer.byte(segmentSelectorSize);
@@ -191,6 +195,7 @@ export class ListPlanner {
     this.section.copy(start, end);
   }
 
+  /** A list ends with one zero byte since DWARF 5, and with a pair of zero addresses before. */
   private endList(): void {
     this.section.writer.unsigned(0, this.hasTables ? 1 : 2 * this.dwarf.code.object.pointerSize);
   }

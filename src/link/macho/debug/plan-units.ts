@@ -1,3 +1,5 @@
+// Walks the entries of one unit in `__debug_info` to find every offset into another debug section. Mach-O has no
+// relocations for those, so only the attributes' forms can tell where they are.
 import { blockIsExpression, constantIsOffset, isTableBase, offsetTarget } from "../../../formats/dwarf/attributes.js";
 import { DW_AT, DW_FORM, DW_TAG, type OffsetVisitor } from "../../../formats/dwarf/constants.js";
 import { EntryCursor } from "../../../formats/dwarf/entries.js";
@@ -10,13 +12,12 @@ import type { OutputDwarf } from "./output-dwarf.js";
 import type { OutputDwarfSection } from "./output-section.js";
 import type { ListPlanner } from "./plan-lists.js";
 
-/** Finds every offset in a unit's entries. Mach-O has no relocations for them, so only the forms can tell. */
 export class UnitPlanner {
   private readonly info: OutputDwarfSection;
   private readonly entries: EntryCursor;
   /** By depth: where the function around the entry starts, if that is known. */
   private readonly functionStarts: (number | undefined)[] = [];
-  private readonly carry: OffsetVisitor = (at, target) => this.dwarf.carryOffset(this.info, at, target);
+  private readonly relocate: OffsetVisitor = (at, target) => this.dwarf.relocateOffset(this.info, at, target);
 
   constructor(
     private readonly unit: Unit,
@@ -29,7 +30,7 @@ export class UnitPlanner {
 
   plan(): void {
     const { entries, functionStarts } = this;
-    this.carry(this.unit.abbreviationsField, "abbrev");
+    this.relocate(this.unit.abbreviationsField, "abbrev");
     while (entries.nextEntry()) {
       const { depth, tag } = entries;
       functionStarts[depth] = depth === 0 || tag === DW_TAG.subprogram ? undefined : functionStarts[depth - 1];
@@ -41,11 +42,11 @@ export class UnitPlanner {
     const { entries, unit } = this;
     switch (entries.form) {
       case DW_FORM.strp:
-        return this.carry(entries.start, "str");
+        return this.relocate(entries.start, "str");
       case DW_FORM.line_strp:
-        return this.carry(entries.start, "line_str");
+        return this.relocate(entries.start, "line_str");
       case DW_FORM.ref_addr:
-        return this.carry(entries.start, "info");
+        return this.relocate(entries.start, "info");
       case DW_FORM.sec_offset:
         return this.planSectionOffset();
       case DW_FORM.data4:
@@ -71,17 +72,20 @@ export class UnitPlanner {
     const { attribute, start, end } = this.entries;
     const target = offsetTarget(attribute, this.unit.version);
     if (target === undefined) throw this.info.input.reader.unsupported(`an offset in attribute ${hex(attribute)}`);
-    if (!isListSection(target)) this.dwarf.carryOffset(this.info, start, target, 0, isTableBase(attribute));
+    if (!isListSection(target)) this.dwarf.relocateOffset(this.info, start, target, 0, isTableBase(attribute));
     else if (isTableBase(attribute)) this.lists[target].useBase(this.unit, start);
     else this.lists[target].useOffset(this.unit, start, end - start);
   }
 
   private planExpression(): void {
     const { start, end } = this.entries;
-    findExpressionOffsets(this.info.input.reader, start, end, this.unit.version, this.carry);
+    findExpressionOffsets(this.info.input.reader, start, end, this.unit.version, this.relocate);
   }
 
-  /** A block's end, a label or a return address can lie at its function's very end, which is the next one's start. */
+  /**
+   * Notes the addresses that move with the byte before them. A block's end, a label or a return address can lie at its
+   * function's very end, which is also the next function's start.
+   */
   private planAddress(): void {
     const { entries, dwarf } = this;
     if (!dwarf.code.addresses.rearranged) return;

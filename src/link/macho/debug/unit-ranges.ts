@@ -1,10 +1,13 @@
-// A unit gives its code as one range, from DW_AT_low_pc to DW_AT_high_pc. For rearranged code that becomes a list.
-// DW_AT_ranges takes the very bytes of DW_AT_high_pc, so that no entry moves and no reference to one changes.
+// Turns a unit's single range of code, from DW_AT_low_pc to DW_AT_high_pc, into a range list when its functions no
+// longer lie together. DW_AT_ranges takes over the bytes of DW_AT_high_pc, so no entry moves and no reference changes.
 import { DW_AT, DW_FORM, OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
 import { unitBounds } from "../../../formats/dwarf/lists.js";
 import type { Unit } from "../../../formats/dwarf/units.js";
 import type { OutputDwarf } from "./output-dwarf.js";
 import type { ListPlanner } from "./plan-lists.js";
+
+/** The bit of a LEB128 byte that says that another byte follows. */
+const LEB128_CONTINUES = 0x80;
 
 /** The form for a list's offset that has the size of the unit's `DW_AT_high_pc`, if there is one. */
 function rangesForm({ version, attributes }: Unit): number | undefined {
@@ -16,8 +19,11 @@ function rangesForm({ version, attributes }: Unit): number | undefined {
   return highPc.size === OFFSET_SIZE ? DW_FORM.sec_offset : undefined;
 }
 
-/** Whether the code must stay as it lies. So it is with the units that assemblers write. */
-export function pinsCode(units: readonly Unit[]): boolean {
+/**
+ * Whether some unit's range cannot be turned into a list in place, so that no function of the object may be dropped or
+ * moved. That is the case with the units that assemblers write.
+ */
+export function forbidsMovingCode(units: readonly Unit[]): boolean {
   const forms = new Map<number | undefined, number | undefined>();
   return units.some((unit) => {
     const highPc = unit.attributes.get(DW_AT.high_pc);
@@ -30,17 +36,17 @@ export function pinsCode(units: readonly Unit[]): boolean {
 }
 
 /** Changes the unit's abbreviation in `abbreviations`, a copy of their section. */
-export function restateUnitRange(unit: Unit, dwarf: OutputDwarf, lists: ListPlanner, abbreviations: Uint8Array): void {
+export function convertUnitRange(unit: Unit, dwarf: OutputDwarf, lists: ListPlanner, abbreviations: Uint8Array): void {
   const [lowPc, highPc] = [unit.attributes.get(DW_AT.low_pc), unit.attributes.get(DW_AT.high_pc)];
-  // The older lists have no entry for a whole address: they count from here.
+  // Before DWARF 5 a list's entries count from DW_AT_low_pc, so that becomes 0 and they hold whole addresses.
   if (unit.version < 5 && lowPc?.form === DW_FORM.addr) dwarf.sections.info.replace(lowPc.at, lowPc.size, 0);
   const form = rangesForm(unit);
   if (highPc?.declaration === undefined || form === undefined) return;
 
   const { low, high } = unitBounds(dwarf.sections.addr.input.reader, unit);
   dwarf.redirect(highPc.at, highPc.size, lists.name, lists.addRange(low, high));
-  // Both numbers, old and new, fit in the first byte of their LEB128.
+  // The old and the new attribute and form all fit in the first byte of their LEB128, so only that byte changes.
   const { attributeAt, formAt } = highPc.declaration;
-  abbreviations[attributeAt] = (abbreviations[attributeAt] & 0x80) | DW_AT.ranges;
-  abbreviations[formAt] = (abbreviations[formAt] & 0x80) | form;
+  abbreviations[attributeAt] = (abbreviations[attributeAt] & LEB128_CONTINUES) | DW_AT.ranges;
+  abbreviations[formAt] = (abbreviations[formAt] & LEB128_CONTINUES) | form;
 }

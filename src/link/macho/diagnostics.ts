@@ -1,37 +1,7 @@
-// Turns what planning noticed in single objects into the link's decisions and messages.
+// The link's messages about what it was given and could not use: a section order, and some kinds of debug info.
 import { type Diagnostic, listing, note, warning } from "../../messages/diagnostics.js";
 import type { LayoutOrder } from "../../model/ordering.js";
-import type { Resolution } from "../../model/resolution.js";
-import { NO_NAME, type ObjectPlan } from "./plan.js";
-
-/** Whether the output gets `MH_SUBSECTIONS_VIA_SYMBOLS`. */
-export function decideSubsections(
-  wanted: boolean,
-  plans: readonly ObjectPlan[],
-  { names }: Resolution,
-): { subsections: boolean; diagnostics: Diagnostic[] } {
-  if (!wanted) return { subsections: false, diagnostics: [] };
-  const blocker = plans.find(({ weakInChain }) => weakInChain !== NO_NAME);
-  if (blocker !== undefined) {
-    const lost = warning("dead-stripping-lost", {
-      place: blocker.place,
-      reason: `the weak symbol "${names.text(blocker.weakInChain)}" stays global in a member without .subsections_via_symbols, so an app cannot dead-strip this library`,
-      remedy:
-        "Hide the symbol, add .subsections_via_symbols to the member if its code allows, or accept this with --no-subsections.",
-    });
-    return { subsections: false, diagnostics: [lost] };
-  }
-  const risky = plans.filter(({ unwindInChain }) => unwindInChain).map(({ place }) => place);
-  const risk = note("unwind-behind-alt-entry", {
-    ...listing(
-      "these members lack .subsections_via_symbols and have several functions with unwind information, which Apple's linkers are reported to mishandle in a prelinked object",
-      risky,
-    ),
-    remedy:
-      "If exceptions must pass through that code, use --no-subsections; an app then cannot dead-strip this library.",
-  });
-  return { subsections: true, diagnostics: risky.length === 0 ? [] : [risk] };
-}
+import type { ObjectPlan } from "./plan.js";
 
 export function warnOfSectionOrder({ sections }: LayoutOrder): Diagnostic[] {
   if (sections === undefined) return [];
@@ -44,7 +14,7 @@ export function warnOfSectionOrder({ sections }: LayoutOrder): Diagnostic[] {
   ];
 }
 
-/** On the debug info that the merged object lacks. */
+/** One note for each reason why the merged object lacks debug info that its members had. */
 export function noteMissingDebugInfo(plans: readonly ObjectPlan[]): Diagnostic[] {
   const noteOn = (members: readonly ObjectPlan[], opening: string, remedy: string): Diagnostic[] => {
     const places = members.map(({ place }) => place);

@@ -1,3 +1,5 @@
+// Cuts an object's duplicate weak definitions out of its sections. C++ puts a copy of each inline function and template
+// in every object that uses it; resolution chose one, and the others are dead weight once references lead to that one.
 import type { MachOObject } from "../../formats/macho/read.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
@@ -7,13 +9,22 @@ import type { References } from "./references.js";
 import type { SectionRule } from "./section-rules.js";
 import type { UnwindRecords } from "./unwind-records.js";
 
-/** An x86_64 field can be followed by an immediate that its relocation does not mention, so it aims up to this much short. */
-export const ADDRESS_SLACK = 4;
+/**
+ * An x86_64 pc-relative field can be followed by an immediate that its relocation does not mention. The address that it
+ * seems to refer to is then up to this many bytes short of the real one.
+ */
+export const MAX_IMMEDIATE_SIZE = 4;
+
+/** For addresses that are known exactly. */
+const NO_SLACK = 0;
 
 export interface Survivors {
-  /** By section. */
+  /** By section: where its bytes go once the duplicates are cut out. */
   readonly maps: readonly OffsetMap[];
-  /** By symbol: the name whose winner its references go to, or `NO_NAME`. Set for a loser's local aliases. */
+  /**
+   * By symbol: for a local label at the start of a duplicate, the global name to which its references now go. `NO_NAME`
+   * for every other symbol.
+   */
   readonly aliasOf: Int32Array;
 }
 
@@ -22,10 +33,11 @@ interface Atom extends Span {
 }
 
 /**
- * Cuts out duplicate weak definitions, and the exception tables that only they use. Keeping one is always valid, since
- * the app's linker strips it, so a loser stays wherever something may need its very bytes.
+ * Cuts out duplicate weak definitions, and the exception tables that only they use. Keeping a duplicate is always
+ * valid, since the app's linker strips it. So one stays if anything may need its own bytes: a reference by address, an
+ * alt entry, or a symbol further inside it that is global or that a relocation names.
  */
-export function dropLosers(
+export function dropDuplicates(
   object: MachOObject,
   rules: readonly SectionRule[],
   symbols: InputSymbols,
@@ -35,16 +47,16 @@ export function dropLosers(
   const aliasOf = scratchInt32s(object.symbols.count).fill(NO_NAME);
   const isLocal = (symbol: number): boolean => symbols.nameIds[symbol] === NO_NAME;
   const removableAtoms = (section: number, wanted: (atom: Atom) => boolean): Atom[] => {
-    const atoms = rules[section].droppable ? atomsOf(section, object.sections[section].size, symbols) : [];
+    const atoms = rules[section].canCutAtoms ? atomsOf(section, object.sections[section].size, symbols) : [];
     return withoutAddressed(atoms.filter(wanted), references.addressed[section]);
   };
 
   const isDuplicate = (atom: Atom): boolean => {
     const heads = atom.symbols.filter((symbol) => symbols.offsets[symbol] === atom.start);
-    const loser = heads.find((symbol) => symbols.isLoser(symbol));
-    if (loser === undefined || heads.some((symbol) => symbols.wins[symbol])) return false;
-    // Both linkers move a coalesced definition's local aliases to the copy that won.
-    for (const symbol of heads) if (isLocal(symbol)) aliasOf[symbol] = symbols.nameIds[loser];
+    const overridden = heads.find((symbol) => symbols.isOverridden(symbol));
+    if (overridden === undefined || heads.some((symbol) => symbols.wins[symbol])) return false;
+    // ld64 and lld both send references to a duplicate's local aliases to the copy that won.
+    for (const symbol of heads) if (isLocal(symbol)) aliasOf[symbol] = symbols.nameIds[overridden];
     return atom.symbols.every(
       (symbol) =>
         !symbols.isAltEntry(symbol) &&
@@ -52,27 +64,32 @@ export function dropLosers(
     );
   };
   const duplicates = symbols.bySection.map((list, section) =>
-    list.some((symbol) => symbols.isLoser(symbol)) ? removableAtoms(section, isDuplicate) : [],
+    list.some((symbol) => symbols.isOverridden(symbol)) ? removableAtoms(section, isDuplicate) : [],
   );
   const maps = duplicates.map(
     (dropped, section) => new OffsetMap(section, object.sections[section].size, rules[section].alignment, dropped),
   );
 
-  for (const [section, uses] of orphanedTables(unwind, maps)) {
+  for (const [section, uses] of lsdasOfDroppedFunctions(unwind, maps)) {
     const isUnused = (atom: Atom): boolean =>
       uses.orphaned.has(atom.start) &&
       atom.symbols.every((symbol) => isLocal(symbol) && !references.named[symbol] && !symbols.isAltEntry(symbol));
-    const tables = withoutAddressed(removableAtoms(section, isUnused), uses.live, 0);
+    const tables = withoutAddressed(removableAtoms(section, isUnused), uses.live, NO_SLACK);
     maps[section] = maps[section].withCuts(tables);
   }
   return { maps, aliasOf };
 }
 
-/** The atoms that begin with a symbol and hold bytes. */
+/**
+ * Divides a section into atoms, as a final linker would. Bytes before the first symbol, and labels at the very end,
+ * belong to none of them.
+ */
 export function atomsOf(section: number, size: number, symbols: InputSymbols): Atom[] {
   const list = symbols.bySection[section];
   const atoms: Atom[] = [];
-  /** The place in `list` of the first symbol at the open atom's start, and of the first at the current offset. */
+  /**
+   * Both are indexes into `list`: of the current atom's first symbol, and of the first symbol at the current offset.
+   */
   let head = -1;
   let first = 0;
   const close = (end: number, next: number): void => {
@@ -90,8 +107,11 @@ export function atomsOf(section: number, size: number, symbols: InputSymbols): A
   return atoms;
 }
 
-/** Leaves out the atoms that one of the ascending `offsets` may mean. With slack, that includes an atom's very end. */
-function withoutAddressed(atoms: readonly Atom[], offsets: readonly number[], slack = ADDRESS_SLACK): Atom[] {
+/**
+ * Leaves out each atom to which one of the ascending `offsets` may refer. Unless `slack` is 0, that includes an offset
+ * up to `slack` bytes before the atom, and one at its very end, as a pointer past an array is.
+ */
+function withoutAddressed(atoms: readonly Atom[], offsets: readonly number[], slack = MAX_IMMEDIATE_SIZE): Atom[] {
   let next = 0;
   return atoms.filter(({ start, end }) => {
     while (next < offsets.length && offsets[next] < start - slack) next++;
@@ -99,8 +119,11 @@ function withoutAddressed(atoms: readonly Atom[], offsets: readonly number[], sl
   });
 }
 
-/** By section, where there are any: the exception tables of dropped functions, and those of the others in ascending order. */
-function orphanedTables(
+/**
+ * Finds the sections that hold an exception table (LSDA) of a dropped function. Each comes with the offsets of those
+ * tables, `orphaned`, and with the ascending offsets of the tables of surviving functions, `live`.
+ */
+function lsdasOfDroppedFunctions(
   { compact, fdes }: UnwindRecords,
   maps: readonly OffsetMap[],
 ): [number, { orphaned: Set<number>; live: number[] }][] {
