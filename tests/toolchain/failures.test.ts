@@ -141,5 +141,5 @@ test.each([
     session.on("Debugger.scriptParsed", ({ params }) => console.log(params.url));
     session.post("Debugger.enable");`;
   const urls = await run(process.execPath, ["--input-type=module", "-e", script], { cwd: dir.root });
-  expect(/\/link\/system\/|\/pack\/shared\//.test(urls)).toBe(loaded);
+  expect(/\/toolchain\//.test(urls)).toBe(loaded);
 });
