@@ -1,3 +1,5 @@
+// Reads from an ELF object what symbol resolution and the archive's index need: its global symbols, its COMDAT groups,
+// and whether it has initializers.
 import type { NameListBuilder } from "../formats/ar/name-list.js";
 import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
 import { holdsBitcode } from "../formats/elf/bitcode-sections.js";
@@ -10,6 +12,7 @@ import { type MemberIdentity, type Summarized, unreadSummary } from "../model/me
 import { scratchInt32s, withScratch } from "../workers/scratch-memory.js";
 
 const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
+/** The Swift runtime finds these sections by itself, so no symbol leads to what they hold. */
 const RUNTIME_LIST_NAMES = ["swift5_protocol_conformances\0", "swift5_replace\0"];
 
 export function summarizeElf(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
@@ -34,7 +37,7 @@ export function indexElf(bytes: Uint8Array, place: string, names: NameListBuilde
   const identity = identifyElf(object);
   if (identity.kind !== "object") return identity;
   for (let i = 1; i < symbols.count; i++) {
-    if (isGlobal(object, i) && symbols.home(i) !== C.SHN_UNDEF) names.add(symbols.strings.view, symbols.nameOffset(i));
+    if (isGlobal(object, i) && !symbols.isUndefined(i)) names.add(symbols.strings.view, symbols.nameOffset(i));
   }
   return identity;
 }
@@ -47,17 +50,19 @@ function identifyElf({ symbols, target }: ElfObject): MemberIdentity {
 /** GCC's LTO objects hold no code, and no symbol but this marker. */
 function isSlimLto(symbols: SymbolTable): boolean {
   for (let i = 1; i < symbols.count; i++) {
-    if (symbols.home(i) !== -C.SHN_COMMON) continue;
+    if (!symbols.isCommon(i)) continue;
     if (startsWith(symbols.strings.bytes, "__gnu_lto_slim\0", symbols.nameOffset(i))) return true;
   }
   return false;
 }
 
-/** A name in embedded bitcode goes with it. */
+/** A symbol that is defined in embedded bitcode does not count, since the link drops that section. */
 function isGlobal(object: ElfObject, symbol: number): boolean {
   if (object.symbols.binding(symbol) === C.STB_LOCAL) return false;
-  const home = object.symbols.home(symbol);
-  return home <= 0 || (object.sectionFlags(home) & C.SHF_ALLOC) !== 0 || !holdsBitcode(object, home);
+  const section = object.symbols.section(symbol);
+  return (
+    section === C.SHN_UNDEF || (object.sectionFlags(section) & C.SHF_ALLOC) !== 0 || !holdsBitcode(object, section)
+  );
 }
 
 interface Survey {
@@ -93,12 +98,13 @@ function hasName(object: ElfObject, section: number, prefixes: readonly string[]
   return false;
 }
 
+/** Adds a record to `globals` for each of an object's global symbols and COMDAT signatures. */
 class ElfGlobals {
   private readonly symbols: SymbolTable;
-  /** The string table, and after it any names that it lacks. */
+  /** Names that the string table lacks. They are appended to a copy of it. */
   private readonly extraNames: Uint8Array[] = [];
   private stringsSize: number;
-  /** By symbol: its record's number among the member's, plus 1. */
+  /** By symbol: the number of its record among the member's, plus 1, so that 0 means that it has no record. */
   private readonly records: Int32Array;
   private readonly firstRecord: number;
 
@@ -120,9 +126,8 @@ class ElfGlobals {
     const hasDefaultVersions = bufferOf(strings).includes("@@");
     for (let i = 1; i < symbols.count; i++) {
       if (!isGlobal(this.object, i)) continue;
-      const home = symbols.home(i);
       this.records[i] = this.globals.count - this.firstRecord + 1;
-      const binding = bindingOf(symbols, i, home);
+      const binding = bindingOf(symbols, i);
       const size = binding === Binding.Common ? symbols.size(i) : 0;
       this.globals.add(strings, symbols.nameOffset(i), binding, flagsOf(symbols, i, binding), i, size);
       if (hasDefaultVersions && binding !== Binding.Undefined) this.addVersionAliases(i, binding);
@@ -152,19 +157,20 @@ class ElfGlobals {
       globals.addFlags(firstRecord + records[signature] - 1, SymbolFlag.GroupKey);
     }
     for (let i = 1; i < symbols.count; i++) {
-      const home = records[i] === 0 || symbols.binding(i) === C.STB_LOCAL ? 0 : symbols.home(i);
-      if (home > 0 && signatures[home] !== 0)
-        globals.setGroup(firstRecord + records[i] - 1, records[signatures[home]] - 1);
+      if (records[i] === 0 || symbols.binding(i) === C.STB_LOCAL) continue;
+      const section = symbols.section(i);
+      if (section === C.SHN_UNDEF || signatures[section] === 0) continue;
+      globals.setGroup(firstRecord + records[i] - 1, records[signatures[section]] - 1);
     }
   }
 
   private addLocalSignature(symbol: number): void {
     const { symbols } = this;
     this.records[symbol] = this.globals.count - this.firstRecord + 1;
-    const home = symbols.home(symbol);
+    const section = symbols.section(symbol);
     // A section symbol has no name of its own.
-    if (symbols.type(symbol) === C.STT_SECTION && home > 0)
-      this.addNamed(this.object.name(home), Binding.Undefined, 0, symbol);
+    if (symbols.type(symbol) === C.STT_SECTION && section !== C.SHN_UNDEF)
+      this.addNamed(this.object.name(section), Binding.Undefined, 0, symbol);
     else this.globals.add(symbols.strings.bytes, symbols.nameOffset(symbol), Binding.Undefined, 0, symbol);
   }
 
@@ -177,9 +183,9 @@ class ElfGlobals {
   }
 }
 
-function bindingOf(symbols: SymbolTable, i: number, home: number): Binding {
-  if (home === C.SHN_UNDEF) return Binding.Undefined;
-  if (home === -C.SHN_COMMON) return Binding.Common;
+function bindingOf(symbols: SymbolTable, i: number): Binding {
+  if (symbols.isUndefined(i)) return Binding.Undefined;
+  if (symbols.isCommon(i)) return Binding.Common;
   return symbols.binding(i) === C.STB_GLOBAL ? Binding.Strong : Binding.Weak;
 }
 

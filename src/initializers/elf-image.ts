@@ -1,7 +1,7 @@
 import { firstWhere } from "../collections/binary-search.js";
 import { readSignedWord, startsWith } from "../formats/bytes.js";
 import * as C from "../formats/elf/constants.js";
-import { describeInitializers } from "../formats/elf/initializers.js";
+import { parseInitializerName } from "../formats/elf/initializers.js";
 import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
@@ -101,9 +101,9 @@ export class ElfImage implements ObjectImage {
   }
 
   sectionOf(symbol: number): number {
-    const home = this.symbols.home(symbol);
-    if (home > 0) return home;
-    return home === -C.SHN_COMMON ? COMMON_SECTION : NO_SECTION;
+    if (this.symbols.isCommon(symbol)) return COMMON_SECTION;
+    const section = this.symbols.section(symbol);
+    return section === C.SHN_UNDEF ? NO_SECTION : section;
   }
 
   offsetOf(symbol: number): number {
@@ -175,9 +175,12 @@ export class ElfImage implements ObjectImage {
     if (object.nameStartsWith(section, ".init\0")) return { rank: INIT_RANK };
     const named = object.nameStartsWith(section, ".init_array") || object.nameStartsWith(section, ".ctors");
     if (type !== C.SHT_INIT_ARRAY && !named) return undefined;
-    const merged = describeInitializers(object, section);
-    if (merged.type !== C.SHT_INIT_ARRAY) return undefined;
-    return { rank: Number(/^\.init_array\.(\d{5})$/.exec(merged.name)?.[1] ?? DEFAULT_RANK), backwards: merged.legacy };
+    const list = parseInitializerName(object, section);
+    if (list?.type === C.SHT_FINI_ARRAY) return undefined;
+    if (list !== undefined) return { rank: list.priority ?? DEFAULT_RANK, backwards: list.legacy };
+    if (type !== C.SHT_INIT_ARRAY) return undefined;
+    // The link leaves any other name as it is, and a number above the last priority still ranks the section.
+    return { rank: Number(/^\.init_array\.(\d{5})$/.exec(object.name(section))?.[1] ?? DEFAULT_RANK) };
   }
 
   private groupSymbols(): Int32Array {

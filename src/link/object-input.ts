@@ -1,3 +1,4 @@
+// What a worker is sent to plan a batch of objects. The linkers of both formats start with this step.
 import type { GlobalSymbolData } from "../model/global-symbols.js";
 import type { NameColumns } from "../model/resolution.js";
 import { batchesOf } from "../workers/batches.js";
@@ -9,6 +10,7 @@ export interface ObjectInput {
   readonly position: number;
   readonly bytes: Uint8Array;
   readonly globals: GlobalSymbolData;
+  /** For each of `globals`: the id of its name, which is its index in the resolution's columns. */
   readonly nameIds: Int32Array;
 }
 

@@ -4,7 +4,10 @@ import { SymbolFlag } from "../model/global-symbols.js";
 import type { Resolution } from "../model/resolution.js";
 import { threadLocalMismatch } from "../model/thread-local-mismatch.js";
 
-/** `plans` are by position. Each names the first symbol that its object uses in the wrong way, if it is not negative. */
+/**
+ * `plans` are by position. Each holds the id of the first name that its object uses as thread-local when the definition
+ * is not, or the reverse. A negative number means that there is none.
+ */
 export function requireThreadLocalsAgree(
   plans: readonly { threadLocalMismatch: number }[],
   { objects, names, columns }: Resolution,

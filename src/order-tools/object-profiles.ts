@@ -25,7 +25,7 @@ export function definedSymbolNames({ summary, bytes, place, globals }: LoadedMem
     }
   } else {
     const { symbols } = new ElfObject(bytes, place);
-    for (let i = 1; i < symbols.count; i++) if (symbols.home(i) > 0) names.push(symbols.name(i));
+    for (let i = 1; i < symbols.count; i++) if (symbols.section(i) !== Elf.SHN_UNDEF) names.push(symbols.name(i));
   }
   return names;
 }
@@ -66,10 +66,10 @@ function elfFunctionNames({ symbols, place }: ElfObject): (symbol: number) => st
       bySection = new Map();
       for (let i = 1; i < symbols.count; i++) {
         if (symbols.type(i) !== Elf.STT_FUNC) continue;
-        bySection.set(symbols.home(i), bySection.has(symbols.home(i)) ? "" : symbols.name(i));
+        bySection.set(symbols.section(i), bySection.has(symbols.section(i)) ? "" : symbols.name(i));
       }
     }
-    return bySection.get(symbols.home(symbol)) ?? "";
+    return bySection.get(symbols.section(symbol)) ?? "";
   };
 }
 

@@ -1,4 +1,4 @@
-// The task that measures objects, on whichever thread takes it.
+// The task that measures objects for `inspect`: how much of each is code, data and debug info.
 import { SHF_ALLOC, SHF_EXECINSTR, SHT_NOBITS } from "../formats/elf/constants.js";
 import { isDwarf } from "../formats/elf/dwarf-sections.js";
 import { ElfObject } from "../formats/elf/read.js";

@@ -16,6 +16,11 @@ export interface AttributeSchema {
   readonly kindOf: (tag: number) => "number" | "string" | "flagged-string";
 }
 
+/** Both ABIs let a tool pass over a tag that it does not know if the tag's number, modulo 128, is 64 or more. */
+export function mayBeIgnored(tag: number): boolean {
+  return tag % 128 >= 64;
+}
+
 /** The vendor's attributes for the whole file. Linkers read no others. */
 export function readAttributes(
   bytes: Uint8Array,

@@ -1,12 +1,14 @@
+// Recognizes the sections in which LLVM and GCC embed their intermediate code.
 import { SHF_ALLOC } from "./constants.js";
 import type { ElfObject } from "./read.js";
 
-const PREFIXES = [".llvmbc\0", ".llvmcmd\0", ".llvm.lto\0", ".gnu.lto_", ".gnu.debuglto_"];
+/** Some versions of LLVM mark these as allocated, so they count whatever their flags. */
+const EMBEDDED = [".llvmbc\0", ".llvmcmd\0"];
+const PREFIXES = [...EMBEDDED, ".llvm.lto\0", ".gnu.lto_", ".gnu.debuglto_"];
 
 /** Whether a section holds a compiler's intermediate form of the object, for link-time optimization. */
 export function holdsBitcode(object: ElfObject, section: number): boolean {
-  // Some versions of LLVM mark .llvmbc as allocated.
-  const candidates = object.sectionFlags(section) & SHF_ALLOC ? 2 : PREFIXES.length;
-  for (let i = 0; i < candidates; i++) if (object.nameStartsWith(section, PREFIXES[i])) return true;
+  const prefixes = object.sectionFlags(section) & SHF_ALLOC ? EMBEDDED : PREFIXES;
+  for (const prefix of prefixes) if (object.nameStartsWith(section, prefix)) return true;
   return false;
 }

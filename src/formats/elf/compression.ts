@@ -1,3 +1,4 @@
+// Reads compressed sections, which compilers write for debug info under `-gz`.
 import { inflateSync } from "node:zlib";
 import { decompress as decompressZstd } from "fzstd";
 import { malformed, unsupported } from "../../messages/errors.js";
@@ -10,8 +11,10 @@ const ELFCOMPRESS_ZLIB = 1;
 const ELFCOMPRESS_ZSTD = 2;
 /** The older form: a `.zdebug_*` name, then "ZLIB" and a big-endian size. */
 const GNU_HEADER_SIZE = 12;
+const GNU_MAGIC = "ZLIB";
 /** Beyond what either method can reach, so a damaged size is caught before memory is set aside for it. */
 const MAX_RATIO = 2 ** 16;
+const MAX_PLAIN_SIZE = 2 ** 31;
 
 export interface Compressed {
   readonly method: number;
@@ -37,15 +40,15 @@ export function readCompressed(object: ElfObject, section: number): Compressed |
       size: readWord(view, chdr.ch_size, wordSize, littleEndian),
       alignment: readWord(view, chdr.ch_addralign, wordSize, littleEndian) || 1,
     };
-  } else if (bytes.length >= GNU_HEADER_SIZE && startsWith(bytes, "ZLIB")) {
+  } else if (bytes.length >= GNU_HEADER_SIZE && startsWith(bytes, GNU_MAGIC)) {
     compressed = {
       method: ELFCOMPRESS_ZLIB,
       data: bytes.subarray(GNU_HEADER_SIZE),
-      size: readUint64(view, 4, false),
+      size: readUint64(view, GNU_MAGIC.length, false),
       alignment: 1,
     };
   }
-  if (compressed === undefined || compressed.size > Math.min(compressed.data.length * MAX_RATIO, 2 ** 31)) {
+  if (compressed === undefined || compressed.size > Math.min(compressed.data.length * MAX_RATIO, MAX_PLAIN_SIZE)) {
     throw malformed(object.place, `section ${object.name(section)} has an impossible compression header`);
   }
   if (compressed.method !== ELFCOMPRESS_ZLIB && compressed.method !== ELFCOMPRESS_ZSTD) {

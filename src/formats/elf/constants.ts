@@ -1,5 +1,10 @@
 // The names are those of the System V gABI, the processor supplements and <elf.h>.
 
+export const ELFCLASS32 = 1;
+export const ELFCLASS64 = 2;
+export const ELFDATA2LSB = 1;
+export const ELFDATA2MSB = 2;
+export const EV_CURRENT = 1;
 export const ET_REL = 1;
 export const ELFOSABI_NONE = 0;
 

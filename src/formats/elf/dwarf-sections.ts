@@ -1,3 +1,4 @@
+// Recognizes the sections that hold DWARF, compressed or not.
 import * as C from "./constants.js";
 import type { ElfObject } from "./read.js";
 

@@ -1,3 +1,5 @@
+// The processor that an ELF object is for, and the name by which messages and `--arch` know it.
+
 export interface ElfTarget {
   readonly wordSize: 4 | 8;
   readonly littleEndian: boolean;
@@ -26,5 +28,6 @@ export function machineName({ wordSize, littleEndian, machine }: ElfTarget): str
   const order = littleEndian ? "le" : "be";
   const known = MACHINES.get(machine);
   if (known === undefined) return `machine-${machine}-${8 * wordSize}${order}`;
-  return known[wordSize === 8 ? 1 : 0] + (littleEndian === known[2] ? "" : order);
+  const [name32, name64, usuallyLittleEndian] = known;
+  return (wordSize === 8 ? name64 : name32) + (littleEndian === usuallyLittleEndian ? "" : order);
 }

@@ -1,4 +1,4 @@
-// The notes in `.note.gnu.property`.
+// Reads and writes the notes in `.note.gnu.property`. Each note holds a list of properties: a type, a size and data.
 import { malformed } from "../../messages/errors.js";
 import { alignUp } from "../align.js";
 import { dataViewOf, startsWith } from "../bytes.js";
@@ -6,7 +6,9 @@ import type { ElfTarget } from "./machine.js";
 
 const NT_GNU_PROPERTY_TYPE_0 = 5;
 const OWNER = "GNU\0";
+const NOTE = { n_namesz: 0, n_descsz: 4, n_type: 8 } as const;
 const NOTE_HEADER_SIZE = 12;
+const PROPERTY = { pr_type: 0, pr_datasz: 4 } as const;
 const PROPERTY_HEADER_SIZE = 8;
 
 export interface Property {
@@ -22,18 +24,21 @@ export function readProperties(bytes: Uint8Array, { wordSize, littleEndian }: El
   };
   for (let note = 0; note < bytes.length;) {
     requireWithin(note + NOTE_HEADER_SIZE, bytes.length);
-    const start = note + NOTE_HEADER_SIZE + alignUp(view.getUint32(note, littleEndian), 4);
-    const end = start + view.getUint32(note + 4, littleEndian);
+    const start = note + NOTE_HEADER_SIZE + alignUp(view.getUint32(note + NOTE.n_namesz, littleEndian), 4);
+    const end = start + view.getUint32(note + NOTE.n_descsz, littleEndian);
     requireWithin(end, bytes.length);
     const isProperties =
-      view.getUint32(note + 8, littleEndian) === NT_GNU_PROPERTY_TYPE_0 &&
+      view.getUint32(note + NOTE.n_type, littleEndian) === NT_GNU_PROPERTY_TYPE_0 &&
       startsWith(bytes, OWNER, note + NOTE_HEADER_SIZE);
     for (let at = start; isProperties && at < end;) {
       requireWithin(at + PROPERTY_HEADER_SIZE, end);
-      const size = view.getUint32(at + 4, littleEndian);
+      const size = view.getUint32(at + PROPERTY.pr_datasz, littleEndian);
       const dataStart = at + PROPERTY_HEADER_SIZE;
       requireWithin(dataStart + size, end);
-      properties.push({ type: view.getUint32(at, littleEndian), data: bytes.subarray(dataStart, dataStart + size) });
+      properties.push({
+        type: view.getUint32(at + PROPERTY.pr_type, littleEndian),
+        data: bytes.subarray(dataStart, dataStart + size),
+      });
       at = dataStart + alignUp(size, wordSize);
     }
     note = alignUp(end, wordSize);
@@ -48,11 +53,13 @@ export function encodeProperties(properties: readonly Property[], { wordSize, li
   let at = NOTE_HEADER_SIZE + OWNER.length;
   const bytes = new Uint8Array(at + size);
   const view = dataViewOf(bytes);
-  [OWNER.length, size, NT_GNU_PROPERTY_TYPE_0].forEach((word, i) => view.setUint32(4 * i, word, littleEndian));
+  view.setUint32(NOTE.n_namesz, OWNER.length, littleEndian);
+  view.setUint32(NOTE.n_descsz, size, littleEndian);
+  view.setUint32(NOTE.n_type, NT_GNU_PROPERTY_TYPE_0, littleEndian);
   bytes.set(Buffer.from(OWNER), NOTE_HEADER_SIZE);
   for (const property of properties.toSorted((a, b) => a.type - b.type)) {
-    view.setUint32(at, property.type, littleEndian);
-    view.setUint32(at + 4, property.data.length, littleEndian);
+    view.setUint32(at + PROPERTY.pr_type, property.type, littleEndian);
+    view.setUint32(at + PROPERTY.pr_datasz, property.data.length, littleEndian);
     bytes.set(property.data, at + PROPERTY_HEADER_SIZE);
     at += sizeOf(property);
   }

@@ -1,3 +1,4 @@
+// Reads a relocatable ELF object where it lies. A section is an index, and each field of its header is read on demand.
 import { ArweldError, malformed } from "../../messages/errors.js";
 import { checkedView, dataViewOf, NO_BYTES, readWord, startsWith } from "../bytes.js";
 import * as C from "./constants.js";
@@ -188,11 +189,14 @@ function hasContents(type: number): boolean {
 }
 
 export function readTarget(bytes: Uint8Array, place: string): ElfTarget {
-  const wordSize = bytes[EI.CLASS] === 2 ? 8 : 4;
-  const littleEndian = bytes[EI.DATA] === 1;
+  const wordSize = bytes[EI.CLASS] === C.ELFCLASS64 ? 8 : 4;
+  const littleEndian = bytes[EI.DATA] === C.ELFDATA2LSB;
   const { ehdr } = layoutsFor(wordSize);
   const header = dataViewOf(checkedView(bytes, 0, ehdr.size, place, "the ELF header"));
-  if (![1, 2].includes(bytes[EI.CLASS]) || ![1, 2].includes(bytes[EI.DATA])) {
+  if (
+    ![C.ELFCLASS32, C.ELFCLASS64].includes(bytes[EI.CLASS]) ||
+    ![C.ELFDATA2LSB, C.ELFDATA2MSB].includes(bytes[EI.DATA])
+  ) {
     throw malformed(place, "the ELF header names no known class and byte order");
   }
   if (header.getUint16(ehdr.e_type, littleEndian) !== C.ET_REL) {

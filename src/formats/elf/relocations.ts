@@ -1,8 +1,11 @@
+// The entries of `SHT_REL` and `SHT_RELA` sections, in either class and byte order.
 import { addToWord, dataViewOf, readWord, writeWord } from "../bytes.js";
 import type { ElfTarget } from "./machine.js";
 
 /** An `Elf32_Rel` has 24 bits for the symbol. */
 export const MAX_ELF32_SYMBOLS = 2 ** 24;
+/** The offset of the second half of `r_info` in the 64-bit form. */
+const INFO_SECOND_HALF = 12;
 
 /**
  * Reads and patches `Rel` or `Rela` entries, each given by its offset in a view. There are hundreds of thousands of
@@ -23,8 +26,8 @@ export class RelocationFormat {
     this.wordSize = wordSize;
     this.littleEndian = littleEndian;
     this.entrySize = (hasAddend ? 3 : 2) * wordSize;
-    this.symbolField = wordSize === 8 && littleEndian ? 12 : wordSize;
-    this.typeField = wordSize === 8 && !littleEndian ? 12 : wordSize;
+    this.symbolField = wordSize === 8 && littleEndian ? INFO_SECOND_HALF : wordSize;
+    this.typeField = wordSize === 8 && !littleEndian ? INFO_SECOND_HALF : wordSize;
   }
 
   offset(view: DataView, at: number): number {

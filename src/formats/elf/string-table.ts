@@ -1,3 +1,4 @@
+// Reads and writes string tables. A name is an offset, and stays bytes unless its text is asked for.
 import { malformed } from "../../messages/errors.js";
 import { bufferOf, dataViewOf } from "../bytes.js";
 import { copyCString, cStringLength } from "../c-strings.js";

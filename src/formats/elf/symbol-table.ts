@@ -1,17 +1,12 @@
+// Reads and writes ELF symbol tables, with the extended section indexes that large objects need.
 import { malformed } from "../../messages/errors.js";
 import { addToWord, dataViewOf, readWord, writeWord } from "../bytes.js";
-import { SHN_LORESERVE, SHN_UNDEF, SHN_XINDEX, VISIBILITY_BITS } from "./constants.js";
+import { SHN_ABS, SHN_COMMON, SHN_LORESERVE, SHN_UNDEF, SHN_XINDEX, VISIBILITY_BITS } from "./constants.js";
 import { type Layouts, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
 import type { StringTable } from "./string-table.js";
 
 export const EXTENDED_INDEX_SIZE = 4;
-
-/**
- * Where a symbol is: a section's index or, if negative, minus a reserved `SHN_*` value. With extended indexes
- * 0xfff1 is an ordinary section, so the two kinds must not share a range.
- */
-export type SymbolHome = number;
 
 /** `Elf32_Sym` or `Elf64_Sym` records, read where they lie. */
 export class SymbolTable {
@@ -40,7 +35,7 @@ export class SymbolTable {
     return this.strings.checked(this.view.getUint32(i * this.fields.size + this.fields.st_name, this.littleEndian));
   }
 
-  /** For messages. */
+  /** This decodes a string, so it is for messages and rare cases only. */
   name(i: number): string {
     return this.strings.text(this.nameOffset(i));
   }
@@ -61,15 +56,38 @@ export class SymbolTable {
     return this.other(i) & VISIBILITY_BITS;
   }
 
-  home(i: number): SymbolHome {
-    let index = this.view.getUint16(i * this.fields.size + this.fields.st_shndx, this.littleEndian);
+  /** The section that defines a symbol, or `SHN_UNDEF` if it is in none: it is undefined, absolute or common. */
+  section(i: number): number {
+    let index = this.shndx(i);
     if (index >= SHN_LORESERVE) {
-      if (index !== SHN_XINDEX) return -index;
+      if (index !== SHN_XINDEX) return SHN_UNDEF;
       const present = (i + 1) * EXTENDED_INDEX_SIZE <= this.extendedIndexes.byteLength;
       index = present ? this.extendedIndexes.getUint32(i * EXTENDED_INDEX_SIZE, this.littleEndian) : Infinity;
     }
     if (index >= this.sectionCount) throw malformed(this.place, `symbol ${i} lies in a section that does not exist`);
     return index;
+  }
+
+  /**
+   * The value, such as `SHN_ABS`, that a symbol has in place of a section, or else `SHN_UNDEF`. It is kept apart from
+   * `section` because with extended indexes 0xfff1 is also the number of an ordinary section.
+   */
+  reservedIndex(i: number): number {
+    if (this.section(i) !== SHN_UNDEF) return SHN_UNDEF;
+    const index = this.shndx(i);
+    return index === SHN_XINDEX ? SHN_UNDEF : index;
+  }
+
+  isUndefined(i: number): boolean {
+    return this.section(i) === SHN_UNDEF && this.reservedIndex(i) === SHN_UNDEF;
+  }
+
+  isCommon(i: number): boolean {
+    return this.reservedIndex(i) === SHN_COMMON;
+  }
+
+  isAbsolute(i: number): boolean {
+    return this.reservedIndex(i) === SHN_ABS;
   }
 
   value(i: number): number {
@@ -78,6 +96,10 @@ export class SymbolTable {
 
   size(i: number): number {
     return readWord(this.view, i * this.fields.size + this.fields.st_size, this.target.wordSize, this.littleEndian);
+  }
+
+  private shndx(i: number): number {
+    return this.view.getUint16(i * this.fields.size + this.fields.st_shndx, this.littleEndian);
   }
 }
 
@@ -97,7 +119,7 @@ export class SymbolWriter {
     this.fields = layoutsFor(target.wordSize).sym;
   }
 
-  set(i: number, name: number, binding: number, type: number, other: number, home: SymbolHome = SHN_UNDEF): void {
+  set(i: number, name: number, binding: number, type: number, other: number, section: number = SHN_UNDEF): void {
     const { view, fields } = this;
     const { littleEndian } = this.target;
     const at = i * fields.size;
@@ -105,8 +127,13 @@ export class SymbolWriter {
     view.setUint8(at + fields.st_info, (binding << 4) | type);
     view.setUint8(at + fields.st_other, other);
     // st_shndx has 16 bits, and values from SHN_LORESERVE up mean something other than a section.
-    view.setUint16(at + fields.st_shndx, home >= SHN_LORESERVE ? SHN_XINDEX : Math.abs(home), littleEndian);
-    if (home >= SHN_LORESERVE) this.extendedIndexes.setUint32(i * EXTENDED_INDEX_SIZE, home, littleEndian);
+    view.setUint16(at + fields.st_shndx, section >= SHN_LORESERVE ? SHN_XINDEX : section, littleEndian);
+    if (section >= SHN_LORESERVE) this.extendedIndexes.setUint32(i * EXTENDED_INDEX_SIZE, section, littleEndian);
+  }
+
+  /** For a symbol that is in no section: `SHN_ABS`, `SHN_COMMON` or `SHN_UNDEF`. */
+  setReservedIndex(i: number, index: number): void {
+    this.view.setUint16(i * this.fields.size + this.fields.st_shndx, index, this.target.littleEndian);
   }
 
   setExtent(i: number, value: number, size: number): void {

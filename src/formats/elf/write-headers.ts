@@ -1,5 +1,15 @@
+// Encodes the ELF header and the section headers.
 import { dataViewOf, writeWord } from "../bytes.js";
-import { ET_REL, SHN_LORESERVE, SHN_XINDEX } from "./constants.js";
+import {
+  ELFCLASS32,
+  ELFCLASS64,
+  ELFDATA2LSB,
+  ELFDATA2MSB,
+  ET_REL,
+  EV_CURRENT,
+  SHN_LORESERVE,
+  SHN_XINDEX,
+} from "./constants.js";
 import { EI, type Layouts, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
 
@@ -46,13 +56,13 @@ export class SectionHeaderWriter {
 }
 
 /** What an ELF header says about the ABI, beyond the machine. */
-export interface AbiMarks {
+export interface AbiFields {
   readonly osAbi: number;
   readonly abiVersion: number;
   readonly flags: number;
 }
 
-export interface FileDescription extends AbiMarks {
+export interface FileDescription extends AbiFields {
   readonly headersOffset: number;
   readonly sectionCount: number;
   readonly sectionNamesIndex: number;
@@ -69,14 +79,14 @@ export function encodeFileHeader(
   const firstSection = new Uint8Array(shdr.size);
   const view = dataViewOf(header);
   header.set(Buffer.from("\x7fELF", "latin1"));
-  header[EI.CLASS] = wordSize === 8 ? 2 : 1;
-  header[EI.DATA] = littleEndian ? 1 : 2;
-  header[EI.VERSION] = 1;
+  header[EI.CLASS] = wordSize === 8 ? ELFCLASS64 : ELFCLASS32;
+  header[EI.DATA] = littleEndian ? ELFDATA2LSB : ELFDATA2MSB;
+  header[EI.VERSION] = EV_CURRENT;
   header[EI.OSABI] = file.osAbi;
   header[EI.ABIVERSION] = file.abiVersion;
   view.setUint16(ehdr.e_type, ET_REL, littleEndian);
   view.setUint16(ehdr.e_machine, target.machine, littleEndian);
-  view.setUint32(ehdr.e_version, 1, littleEndian);
+  view.setUint32(ehdr.e_version, EV_CURRENT, littleEndian);
   writeWord(view, ehdr.e_shoff, wordSize, file.headersOffset, littleEndian);
   view.setUint32(ehdr.e_flags, file.flags, littleEndian);
   view.setUint16(ehdr.e_ehsize, ehdr.size, littleEndian);

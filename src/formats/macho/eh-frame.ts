@@ -1,16 +1,19 @@
-import { malformed, unsupported } from "../../messages/errors.js";
-import { dataViewOf } from "../bytes.js";
+// Finds the pointers in the CIEs and FDEs of `__eh_frame`. Mach-O gives most of them no relocation, so a linker must
+// know from the augmentation string where they are.
+import { unsupported } from "../../messages/errors.js";
 import { Cursor } from "../cursor.js";
+import { CIE_POINTER, FDE_FUNCTION, FrameCursor, type FrameFormat } from "../eh-frame.js";
 
-/** Both kinds of record start with a length, then a word that is 0 in a CIE and leads back to the CIE in an FDE. */
-export const CIE_POINTER = 4;
-export const FDE_FUNCTION = 8;
+export { CIE_POINTER, FDE_FUNCTION };
+
+const FRAME_FORMAT: FrameFormat = { sectionName: "__eh_frame", littleEndian: true, recordAlignment: 1 };
 
 const DW_EH_PE_OMIT = 0xff;
 /** DW_EH_PE_indirect | DW_EH_PE_pcrel | DW_EH_PE_sdata4: through the GOT. */
 const PERSONALITY_ENCODING = 0x9b;
 const DW_EH_PE_PCREL = 0x10;
-const EXTENDED_LENGTH = 0xffffffff;
+const DW_EH_PE_SDATA4 = 0x0b;
+const DW_EH_PE_SDATA8 = 0x0c;
 
 export interface Cie {
   /** The offset of the personality pointer in the record, or 0. */
@@ -26,17 +29,8 @@ export function forEachFrameRecord(
   place: string,
   visit: (offset: number, size: number) => void,
 ): void {
-  const view = dataViewOf(contents);
-  for (let offset = 0; offset < contents.length;) {
-    const length = offset + 4 <= contents.length ? view.getUint32(offset, true) : undefined;
-    if (length === 0) return;
-    if (length === EXTENDED_LENGTH) throw unsupported(place, "64-bit records in __eh_frame");
-    if (length === undefined || length < 4 || offset + 4 + length > contents.length) {
-      throw malformed(place, `the __eh_frame record at offset ${offset} has an impossible length`);
-    }
-    visit(offset, 4 + length);
-    offset += 4 + length;
-  }
+  const record = new FrameCursor(contents, FRAME_FORMAT, place);
+  while (record.next() && !record.isTerminator) visit(record.offset, record.size);
 }
 
 export function readCie(contents: Uint8Array, offset: number, size: number, pointerSize: number, place: string): Cie {
@@ -82,8 +76,8 @@ export function findLsdaField(contents: Uint8Array, offset: number, size: number
 
 function pointerWidth(encoding: number, pointerSize: number, place: string): number {
   if (encoding === DW_EH_PE_PCREL) return pointerSize;
-  if (encoding === (DW_EH_PE_PCREL | 0x0b)) return 4; // DW_EH_PE_sdata4
-  if (encoding === (DW_EH_PE_PCREL | 0x0c)) return 8; // DW_EH_PE_sdata8
+  if (encoding === (DW_EH_PE_PCREL | DW_EH_PE_SDATA4)) return 4;
+  if (encoding === (DW_EH_PE_PCREL | DW_EH_PE_SDATA8)) return 8;
   throw unknownEncoding(encoding, place);
 }
 

@@ -1,40 +1,46 @@
+// Ways to reduce a value that each member states, such as a flag or a build attribute, to the one that the merged
+// object states. Where two values cannot go together, the error names both members.
 import { ArweldError } from "../../messages/errors.js";
 
-/** What one object says. */
-export interface Vote<T> {
+/** A value, with the member that states it. */
+export interface MemberValue<T> {
   readonly place: string;
   readonly value: T;
 }
 
-/** The value that all votes have, or undefined if there are none. */
-export function agreedValue<T extends number | string>(votes: readonly Vote<T>[], what: string): T | undefined {
-  const other = votes.find(({ value }) => value !== votes[0].value);
-  if (other !== undefined) throw disagreement(votes[0], other, what);
-  return votes.at(0)?.value;
+/** The value that all members state, or undefined if none states one. It is an error if they differ. */
+export function agreedValue<T extends number | string>(stated: readonly MemberValue<T>[], what: string): T | undefined {
+  const other = stated.find(({ value }) => value !== stated[0].value);
+  if (other !== undefined) throw disagreement(stated[0], other, what);
+  return stated.at(0)?.value;
 }
 
-/** The same, for what may simply be left unsaid if the objects differ. */
-export function unanimousValue<T extends number | string>(votes: readonly Vote<T>[]): T | undefined {
-  return votes.every(({ value }) => value === votes[0].value) ? votes.at(0)?.value : undefined;
+/** The value that all members state, or undefined if they differ. This suits a value that may be left out. */
+export function unanimousValue<T extends number | string>(stated: readonly MemberValue<T>[]): T | undefined {
+  return stated.every(({ value }) => value === stated[0].value) ? stated.at(0)?.value : undefined;
 }
 
-/** Folds the votes with `combine`, which returns undefined for two values that cannot go together. */
+/** Folds the values with `combine`, which returns undefined for two values that cannot go together. */
 export function combinedValue(
-  votes: readonly Vote<number>[],
+  stated: readonly MemberValue<number>[],
   what: string,
   combine: (a: number, b: number) => number | undefined,
 ): number | undefined {
-  let merged = votes.at(0);
-  for (const vote of votes) {
-    if (merged === undefined || vote.value === merged.value) continue;
-    const value = combine(merged.value, vote.value);
-    if (value === undefined) throw disagreement(merged, vote, what);
-    if (value !== merged.value) merged = { place: vote.place, value };
+  let merged = stated.at(0);
+  for (const next of stated) {
+    if (merged === undefined || next.value === merged.value) continue;
+    const value = combine(merged.value, next.value);
+    if (value === undefined) throw disagreement(merged, next, what);
+    if (value !== merged.value) merged = { place: next.place, value };
   }
   return merged?.value;
 }
 
-function disagreement(first: Vote<number | string>, other: Vote<number | string>, what: string): ArweldError {
+function disagreement(
+  first: MemberValue<number | string>,
+  other: MemberValue<number | string>,
+  what: string,
+): ArweldError {
   return new ArweldError("incompatible-inputs", {
     place: other.place,
     reason: `its ${what} is ${other.value}, but that of ${first.place} is ${first.value}`,

@@ -1,6 +1,6 @@
 // Combines build attributes as the Addenda to the ABI for the Arm Architecture define them. A missing tag means 0.
-import type { Attributes, AttributeSchema } from "../../formats/elf/attributes.js";
-import { agreedValue, combinedValue, unanimousValue, type Vote } from "./agreement.js";
+import { type Attributes, type AttributeSchema, mayBeIgnored } from "../../formats/elf/attributes.js";
+import { agreedValue, combinedValue, unanimousValue, type MemberValue } from "./agreement.js";
 
 const Tag = {
   CPU_raw_name: 4,
@@ -24,15 +24,16 @@ export const ARM_SCHEMA: AttributeSchema = {
   },
 };
 
+/** Merges two different values of a tag, or returns undefined if they cannot go together. */
 type Combine = (a: number, b: number) => number | undefined;
 
-/** The later in `order` wins; values beyond it count by size. */
+/** The value that comes later in `order` wins. If either is not listed there, the larger wins. */
 const ranked =
   (...order: number[]): Combine =>
   (a, b) =>
     order.includes(a) && order.includes(b) ? order[Math.max(order.indexOf(a), order.indexOf(b))] : Math.max(a, b);
 
-/** Values must be equal, but each of `neutral`, weakest first, fits any other. */
+/** The values must be equal, except that one of `neutral` gives way to any other. The first gives way most readily. */
 const equalUnless =
   (...neutral: number[]): Combine =>
   (a, b) => {
@@ -40,6 +41,7 @@ const equalUnless =
     return weaker === undefined ? undefined : weaker === a ? b : a;
   };
 
+/** Values of `Tag_CPU_arch`. */
 const Arch = {
   V4T: 2,
   V6KZ: 7,
@@ -52,9 +54,12 @@ const Arch = {
   V8_A: 14,
   V8_R: 15,
   V8_M_BASE: 16,
+  V8_M_MAIN: 17,
+  V8_1_M_MAIN: 21,
 } as const;
-const V8_M = [Arch.V8_M_BASE, 17, 21];
+const V8_M: readonly number[] = [Arch.V8_M_BASE, Arch.V8_M_MAIN, Arch.V8_1_M_MAIN];
 
+/** The oldest architecture that runs the code of both. That is not always the one with the higher number. */
 function combineArchitectures(a: number, b: number): number | undefined {
   const [low, high] = [Math.min(a, b), Math.max(a, b)];
   if (V8_M.includes(high)) {
@@ -76,6 +81,7 @@ function combineArchitectures(a: number, b: number): number | undefined {
 // prettier-ignore
 const FP_UNITS = [[0, 0], [1, 16], [2, 16], [3, 32], [3, 16], [4, 32], [4, 16], [8, 32], [8, 16]];
 
+/** The unit that has both the higher version and the larger number of registers. */
 function combineFpUnits(a: number, b: number): number {
   if (Math.max(a, b) >= FP_UNITS.length) return Math.max(a, b);
   return FP_UNITS.findIndex((unit) => unit.every((value, i) => value === Math.max(FP_UNITS[a][i], FP_UNITS[b][i])));
@@ -88,8 +94,14 @@ const combineProfiles: Combine = (a, b) =>
 
 const first: Combine = (a) => a;
 const noneIfDifferent: Combine = () => 0;
+// Values by which code says that it fits whatever the rest of the program chooses.
+const R9_UNUSED = 3;
+const WCHAR_UNUSED = 0;
+const ENUMS_UNUSED = 0;
+const ENUMS_WIDE_AT_INTERFACES = 3;
 const VFP_ARGS_COMPATIBLE = 3;
 
+/** By tag: its name in the ABI, and how two values of it merge. */
 const RULES = new Map<number, readonly [name: string, combine: Combine]>([
   [6, ["CPU_arch", combineArchitectures]],
   [7, ["CPU_arch_profile", combineProfiles]],
@@ -99,11 +111,11 @@ const RULES = new Map<number, readonly [name: string, combine: Combine]>([
   [11, ["WMMX_arch", Math.max]],
   [12, ["Advanced_SIMD_arch", Math.max]],
   [13, ["PCS_config", noneIfDifferent]],
-  [14, ["ABI_PCS_R9_use", equalUnless(3)]],
+  [14, ["ABI_PCS_R9_use", equalUnless(R9_UNUSED)]],
   [15, ["ABI_PCS_RW_data", Math.min]],
   [16, ["ABI_PCS_RO_data", Math.min]],
   [17, ["ABI_PCS_GOT_use", ranked(0, 2, 1)]],
-  [18, ["ABI_PCS_wchar_t", equalUnless(0)]],
+  [18, ["ABI_PCS_wchar_t", equalUnless(WCHAR_UNUSED)]],
   [19, ["ABI_FP_rounding", Math.max]],
   [20, ["ABI_FP_denormal", ranked(0, 2, 1)]],
   [21, ["ABI_FP_exceptions", Math.max]],
@@ -111,7 +123,7 @@ const RULES = new Map<number, readonly [name: string, combine: Combine]>([
   [23, ["ABI_FP_number_model", Math.max]],
   [24, ["ABI_align_needed", ranked(0, 2, 1)]],
   [25, ["ABI_align_preserved", Math.min]],
-  [26, ["ABI_enum_size", equalUnless(0, 3)]],
+  [26, ["ABI_enum_size", equalUnless(ENUMS_UNUSED, ENUMS_WIDE_AT_INTERFACES)]],
   [27, ["ABI_HardFP_use", noneIfDifferent]],
   [28, ["ABI_VFP_args", equalUnless(VFP_ARGS_COMPATIBLE)]],
   [29, ["ABI_WMMX_args", equalUnless()]],
@@ -133,7 +145,7 @@ const RULES = new Map<number, readonly [name: string, combine: Combine]>([
   [76, ["PACRET_use", Math.min]],
 ]);
 
-export function mergeArmAttributes(objects: readonly Vote<Attributes>[]): Attributes {
+export function mergeArmAttributes(objects: readonly MemberValue<Attributes>[]): Attributes {
   const tags = new Set(objects.flatMap(({ value }) => [...value.keys()]));
   tags.delete(Tag.nodefaults);
   // Tag_conformance must come first.
@@ -146,19 +158,26 @@ export function mergeArmAttributes(objects: readonly Vote<Attributes>[]): Attrib
   return merged;
 }
 
-function mergeTag(tag: number, objects: readonly Vote<Attributes>[]): number | string | undefined {
-  const votes = objects
-    .filter(({ value }) => hasSay(tag, value))
+function mergeTag(tag: number, objects: readonly MemberValue<Attributes>[]): number | string | undefined {
+  const stated = objects
+    .filter(({ value }) => constrains(tag, value))
     .map(({ place, value }) => ({ place, value: value.get(tag) ?? 0 }));
   const rule = RULES.get(tag);
-  if (rule !== undefined) return combinedValue(votes as Vote<number>[], `Tag_${rule[0]}`, rule[1]);
-  // The names only describe, as does any tag from 64 on, modulo 128. The rest must be understood to be combined.
-  const mayBeDropped = tag === Tag.CPU_raw_name || tag === Tag.CPU_name || tag % 128 >= 64;
-  return mayBeDropped ? unanimousValue(votes) : agreedValue(votes, `build attribute ${tag}`);
+  if (rule !== undefined) {
+    const [name, combine] = rule;
+    return combinedValue(stated as MemberValue<number>[], `Tag_${name}`, combine);
+  }
+  // The processor's names only describe, so they may be left out. Any other tag that has no rule, and that the ABI does
+  // not let a tool ignore, must be the same in all objects.
+  const mayBeDropped = tag === Tag.CPU_raw_name || tag === Tag.CPU_name || mayBeIgnored(tag);
+  return mayBeDropped ? unanimousValue(stated) : agreedValue(stated, `build attribute ${tag}`);
 }
 
-/** Code without floating point, which includes most assembly, fits any way of using it. */
-function hasSay(tag: number, attributes: Attributes): boolean {
+/**
+ * Whether an object's value of a tag counts. Code without floating point, which includes most assembly, fits any way of
+ * using it.
+ */
+function constrains(tag: number, attributes: Attributes): boolean {
   if (tag === Tag.ABI_VFP_args) return attributes.has(tag) || Boolean(attributes.get(Tag.ABI_FP_number_model));
   if (tag === Tag.ABI_HardFP_use) return Boolean(attributes.get(Tag.FP_arch));
   return true;

@@ -1,18 +1,23 @@
-// The size, alignment and name that a section of an object's own has in the output. Planning and writing both ask here.
+// The size, alignment and name that an input section has in the output. Planning and writing both ask here, so they
+// cannot disagree.
 import { readCompressed } from "../../formats/elf/compression.js";
 import { GROUP_WORD_SIZE, SHF_ALLOC } from "../../formats/elf/constants.js";
-import { describeInitializers } from "../../formats/elf/initializers.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { malformed } from "../../messages/errors.js";
-import { ungatheredName } from "./gathered-names.js";
+import { describeInitializers } from "./initializer-sections.js";
 import { Fate, isCopied, isGroup, type SectionFates } from "./plan.js";
+import { neutralName } from "./special-names.js";
 
-/** A section's place in the file need not be aligned as its address must; beyond this it only wastes room. */
+/**
+ * A section's offset in the file need not be aligned as its address must be, so aligning it further only wastes room.
+ */
 const MAX_FILE_ALIGNMENT = 2 ** 16;
+const MAX_ALIGNMENT = 2 ** 31;
 
 export function outputSize(object: ElfObject, section: number, { fates, relocationSections }: SectionFates): number {
   if (fates[section] === Fate.Relocations) return object.size(section);
   if (!isGroup(fates[section])) return readCompressed(object, section)?.size ?? object.size(section);
+  // A group is a word of flags, then a word for each section that stays and one for its relocations.
   let words = 1;
   for (let i = object.groupSize(section) - 1; i >= 0; i--) {
     const member = object.groupMember(section, i);
@@ -33,22 +38,25 @@ export function outputAlignment(object: ElfObject, section: number, fate: number
 }
 
 export function isAlignment(value: number): boolean {
-  return value <= 2 ** 31 && (value & (value - 1)) === 0;
+  return value <= MAX_ALIGNMENT && (value & (value - 1)) === 0;
 }
 
 export function fileAlignment(alignment: number): number {
   return Math.min(alignment, MAX_FILE_ALIGNMENT);
 }
 
-/** The name, if it differs from the input's. */
+/** The section's name in the output, or undefined if that is the same as in the input. */
 export function newName(object: ElfObject, section: number, fate: number): string | undefined {
   if (fate === Fate.Initializers) return describeInitializers(object, section).name;
-  if (fate === Fate.Ungathered) return ungatheredName(object.name(section));
+  if (fate === Fate.Renamed) return neutralName(object.name(section));
   const wasCompressed = !(object.sectionFlags(section) & SHF_ALLOC) && object.nameStartsWith(section, ".zdebug");
   return wasCompressed ? `.${object.name(section).slice(".z".length)}` : undefined;
 }
 
-/** A relocation section's name is this and its target's, so one string serves both. */
+/**
+ * A relocation section's name is this prefix and the name of the section that it patches, so one string in the table
+ * serves both.
+ */
 export function relocationPrefix(object: ElfObject, relocations: number): string {
   if (relocations === 0) return "";
   return object.relocationFormat(relocations).hasAddend ? ".rela" : ".rel";

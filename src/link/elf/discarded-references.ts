@@ -1,6 +1,7 @@
-// References to a discarded copy of a group, which debug info and some tables are left with.
+// Deals with relocations that refer into a discarded copy of a COMDAT group. Debug info and a few tables lie outside
+// the group that they describe, so they are left with such references. From any other loaded section, one is an error.
 import { writeWord } from "../../formats/bytes.js";
-import { R_NONE, SHF_ALLOC } from "../../formats/elf/constants.js";
+import { R_NONE, SHF_ALLOC, SHN_UNDEF } from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { ArweldError } from "../../messages/errors.js";
@@ -11,11 +12,11 @@ const FUNCTION_TABLES = [".gcc_except_table", ".ARM.extab", ".toc\0"];
 const RANGE_LISTS = [".debug_ranges\0", ".debug_loc\0", ".zdebug_ranges\0", ".zdebug_loc\0"];
 const ADDRESS_RANGES = [".debug_aranges\0", ".zdebug_aranges\0"];
 const NAME_INDEXES = [".debug_names\0", ".zdebug_names\0"];
-/** As a unit's length, this announces 64-bit offsets. */
-const ALL_ONES = 0xffffffff;
+/** In place of a unit's length, this says that the unit has 64-bit offsets. */
+const DWARF64_ESCAPE = 0xffffffff;
 
 /** Turns the entry at `at` into `R_NONE` and fills in its field here, so that the result is the same under every linker. */
-export function neutralize(object: ElfObject, view: DataView, at: number, symbol: number, site: Site): void {
+export function clearRelocation(object: ElfObject, view: DataView, at: number, symbol: number, site: Site): void {
   const { section, format } = site;
   if (format.type(view, at) !== R_NONE) {
     if (isDwarf(object, section)) writeTombstone(object, view, at, site);
@@ -29,9 +30,11 @@ export function neutralize(object: ElfObject, view: DataView, at: number, symbol
 }
 
 /**
- * Address 0 means "no code", but a pair of zeros ends a list. So a range becomes 1 to 1, and a length in
- * `.debug_aranges`, which is relocated on machines that relax code, becomes 1. In a name index, offset 0 would be
- * another unit's, so a discarded type unit is at -1.
+ * A tombstone is the value that tells a debugger to pass over an entry. It is 0, with these exceptions.
+ *
+ * In lists of ranges and locations a pair of zeros would end the list, so the range becomes 1 to 1. For the same reason
+ * a length in `.debug_aranges`, which is relocated on machines that relax code, becomes 1. In a name index, offset 0
+ * would be that of another unit, so a discarded type unit is at -1.
  */
 function writeTombstone(object: ElfObject, view: DataView, at: number, site: Site): void {
   const { section, format, contents } = site;
@@ -40,7 +43,7 @@ function writeTombstone(object: ElfObject, view: DataView, at: number, site: Sit
   if (isOneOf(RANGE_LISTS, object, section) || (isSecondOfPair && isOneOf(ADDRESS_RANGES, object, section))) {
     writeWord(contents, patchedField(object, view, at, site, wordSize), wordSize, 1, littleEndian);
   } else if (isOneOf(NAME_INDEXES, object, section)) {
-    const width = site.size >= 4 && contents.getUint32(site.start) === ALL_ONES ? 8 : 4;
+    const width = site.size >= 4 && contents.getUint32(site.start) === DWARF64_ESCAPE ? 8 : 4;
     const field = patchedField(object, view, at, site, width);
     for (let byte = 0; byte < width; byte++) contents.setUint8(field + byte, 0xff);
   } else if (!format.hasAddend) {
@@ -54,8 +57,8 @@ function isOneOf(names: readonly string[], object: ElfObject, section: number): 
 }
 
 function discardedError(object: ElfObject, section: number, symbol: number): ArweldError {
-  const home = object.symbols.home(symbol);
-  const target = home > 0 ? object.name(home) : `"${object.symbols.name(symbol)}"`;
+  const targetSection = object.symbols.section(symbol);
+  const target = targetSection !== SHN_UNDEF ? object.name(targetSection) : `"${object.symbols.name(symbol)}"`;
   return new ArweldError("unsupported-input", {
     place: object.place,
     reason: `${object.name(section)} refers to ${target}, which is discarded, as a duplicate of another member's group is`,

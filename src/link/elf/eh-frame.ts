@@ -1,24 +1,40 @@
-// `.eh_frame` is joined record by record, without the FDEs of discarded functions.
+// Plans and writes an object's part of the output's `.eh_frame`. The section is copied record by record, because the
+// FDEs of discarded functions must be left out, and the FDEs that stay must be pointed at their CIEs again.
 import { alignUp } from "../../formats/align.js";
 import { copyBytes, dataViewOf } from "../../formats/bytes.js";
-import { R_NONE } from "../../formats/elf/constants.js";
+import { CIE_POINTER, FDE_FUNCTION, FrameCursor, LENGTH_SIZE } from "../../formats/eh-frame.js";
+import { R_NONE, SHN_UNDEF } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import { malformed, unsupported } from "../../messages/errors.js";
+import { malformed } from "../../messages/errors.js";
 import { scratchBytes, scratchInt32s } from "../../workers/scratch-memory.js";
-import { Fate, FRAME, IS_CIE, NO_SLOT } from "./plan.js";
+import { Fate } from "./plan.js";
 
-/** A record starts with its length, then a word that is 0 in a CIE and leads back to the CIE in an FDE. */
-const CIE_POINTER = 4;
-export const FDE_FUNCTION = 8;
-const EXTENDED_LENGTH = 0xffffffff;
+/**
+ * The fields of the row that a plan has for each CIE and FDE. The rows lie end to end in one array of integers, in the
+ * order of the input, and a "frame" is the index at which a row starts.
+ */
+export const FRAME = {
+  inputOffset: 0,
+  /** From the start of the object's contribution, or `DISCARDED`. */
+  outputOffset: 1,
+  size: 2,
+  /** The output offset of an FDE's CIE, or `IS_CIE`. */
+  cie: 3,
+  STRIDE: 4,
+} as const;
+export const IS_CIE = -1;
+export const DISCARDED = -1;
+export const NO_FRAME = -1;
+const RECORD_ALIGNMENT = 4;
 
 export interface FramePlan {
-  /** `FRAME` records. */
+  /** A `FRAME` row for each record. */
   readonly frames: number[];
   readonly size: number;
   readonly relocationCount: number;
 }
 
+/** Keeps every CIE, and each FDE whose function stays, and gives them their offsets in the contribution. */
 export function planFrames(object: ElfObject, section: number, relocations: number, fates: Uint8Array): FramePlan {
   const frames = readFrames(object, section);
   const relocationCounts = scratchInt32s(frames.length / FRAME.STRIDE);
@@ -30,11 +46,11 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
   for (let at = start; at < end; at += format.entrySize) {
     const offset = format.offset(view, at);
     const frame = findFrame(frames, offset);
-    if (frame < 0 || format.type(view, at) === R_NONE) continue;
+    if (frame === NO_FRAME || format.type(view, at) === R_NONE) continue;
     relocationCounts[frame / FRAME.STRIDE]++;
-    if (offset !== frames[frame + FRAME.source] + FDE_FUNCTION) continue;
-    const home = symbols.home(format.symbol(view, at));
-    if (home > 0 && fates[home] !== Fate.Dropped) live[frame / FRAME.STRIDE] = 1;
+    if (offset !== frames[frame + FRAME.inputOffset] + FDE_FUNCTION) continue;
+    const functionSection = symbols.section(format.symbol(view, at));
+    if (functionSection !== SHN_UNDEF && fates[functionSection] !== Fate.Dropped) live[frame / FRAME.STRIDE] = 1;
   }
 
   // An FDE that no relocation ties to a section is what an earlier `ld -r` left of a discarded one.
@@ -43,77 +59,77 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
   for (let frame = 0; frame < frames.length; frame += FRAME.STRIDE) {
     const cie = frames[frame + FRAME.cie];
     if (cie !== IS_CIE && !live[frame / FRAME.STRIDE]) continue;
-    if (cie !== IS_CIE) frames[frame + FRAME.cie] = frames[cie + FRAME.offset];
-    frames[frame + FRAME.offset] = size;
+    if (cie !== IS_CIE) frames[frame + FRAME.cie] = frames[cie + FRAME.outputOffset];
+    frames[frame + FRAME.outputOffset] = size;
     size += frames[frame + FRAME.size];
     relocationCount += relocationCounts[frame / FRAME.STRIDE];
   }
-  // A later `ld -r` would fill a gap after the section with zeros, which read as its end. The last record takes it up.
+  // A later `ld -r` would fill a gap after the section with zeros, which read as a terminator. So the size is rounded
+  // up to leave no gap, and `writeFrames` lengthens the last record to match.
   return { frames, size: alignUp(size, object.target.wordSize), relocationCount };
 }
 
-/** Until the records are placed, an FDE's `cie` is the index of its CIE's record. */
+/**
+ * Every record starts as discarded. Until `planFrames` places them, an FDE's `cie` field holds the frame of its CIE.
+ */
 function readFrames(object: ElfObject, section: number): number[] {
-  const { littleEndian } = object.target;
-  const view = dataViewOf(object.contents(section));
+  const { place, target } = object;
+  const format = { sectionName: ".eh_frame", littleEndian: target.littleEndian, recordAlignment: RECORD_ALIGNMENT };
   const frames: number[] = [];
-  for (let offset = 0; offset < view.byteLength;) {
-    const length = offset + 4 <= view.byteLength ? view.getUint32(offset, littleEndian) : undefined;
+  for (const record = new FrameCursor(object.contents(section), format, place); record.next();) {
     // A terminator is left out: in the middle of the joined section it would hide every record after it.
-    if (length === 0) {
-      offset += 4;
-      continue;
+    if (record.isTerminator) continue;
+    const { offset, size, cieOffset } = record;
+    const cie = cieOffset === undefined ? IS_CIE : findFrame(frames, cieOffset);
+    if (
+      cieOffset !== undefined &&
+      (cie === NO_FRAME || frames[cie + FRAME.inputOffset] !== cieOffset || frames[cie + FRAME.cie] !== IS_CIE)
+    ) {
+      throw malformed(place, `the FDE at .eh_frame+${offset} leads to no CIE`);
     }
-    if (length === EXTENDED_LENGTH) throw unsupported(object.place, "64-bit records in .eh_frame");
-    if (length === undefined || length < 4 || length % 4 !== 0 || offset + 4 + length > view.byteLength) {
-      throw malformed(object.place, `the .eh_frame record at offset ${offset} has an impossible length`);
-    }
-    const distance = view.getUint32(offset + CIE_POINTER, littleEndian);
-    const cieOffset = offset + CIE_POINTER - distance;
-    const cie = distance === 0 ? IS_CIE : findFrame(frames, cieOffset);
-    if (distance !== 0 && (cie < 0 || frames[cie + FRAME.source] !== cieOffset || frames[cie + FRAME.cie] !== IS_CIE)) {
-      throw malformed(object.place, `the FDE at .eh_frame+${offset} leads to no CIE`);
-    }
-    frames.push(offset, NO_SLOT, 4 + length, cie);
-    offset += 4 + length;
+    addFrame(frames, offset, size, cie);
   }
   return frames;
 }
 
-/** The index of the record that holds an input offset, or -1. */
+function addFrame(frames: number[], inputOffset: number, size: number, cie: number): void {
+  frames.push(inputOffset, DISCARDED, size, cie);
+}
+
+/** The frame of the record that holds an input offset, or `NO_FRAME`. */
 export function findFrame(frames: ArrayLike<number>, offset: number): number {
   let low = 0;
   let high = frames.length / FRAME.STRIDE;
   while (low < high) {
     const middle = (low + high) >>> 1;
-    const within = offset - frames[middle * FRAME.STRIDE + FRAME.source];
+    const within = offset - frames[middle * FRAME.STRIDE + FRAME.inputOffset];
     if (within < 0) high = middle;
     else if (within >= frames[middle * FRAME.STRIDE + FRAME.size]) low = middle + 1;
     else return middle * FRAME.STRIDE;
   }
-  return -1;
+  return NO_FRAME;
 }
 
-/** Where an input offset is in the contribution, or `NO_SLOT`. */
+/** Where an input offset is in the contribution, or `DISCARDED`. */
 export function mapFrameOffset(frames: ArrayLike<number>, offset: number): number {
   const frame = findFrame(frames, offset);
-  if (frame < 0 || frames[frame + FRAME.offset] === NO_SLOT) return NO_SLOT;
-  return frames[frame + FRAME.offset] + offset - frames[frame + FRAME.source];
+  if (frame === NO_FRAME || frames[frame + FRAME.outputOffset] === DISCARDED) return DISCARDED;
+  return frames[frame + FRAME.outputOffset] + offset - frames[frame + FRAME.inputOffset];
 }
 
 export function writeFrames(object: ElfObject, section: number, frames: Int32Array, out: Uint8Array): void {
   const start = object.offset(section);
   const { littleEndian } = object.target;
   const view = dataViewOf(out);
-  let last = NO_SLOT;
+  let last: number | undefined;
   for (let frame = 0; frame < frames.length; frame += FRAME.STRIDE) {
-    const offset = frames[frame + FRAME.offset];
-    if (offset === NO_SLOT) continue;
-    copyBytes(object.bytes, start + frames[frame + FRAME.source], frames[frame + FRAME.size], out, offset);
+    const offset = frames[frame + FRAME.outputOffset];
+    if (offset === DISCARDED) continue;
+    copyBytes(object.bytes, start + frames[frame + FRAME.inputOffset], frames[frame + FRAME.size], out, offset);
     const cie = frames[frame + FRAME.cie];
     if (cie !== IS_CIE) view.setUint32(offset + CIE_POINTER, offset + CIE_POINTER - cie, littleEndian);
     last = offset;
   }
-  // The padding is DW_CFA_nop.
-  if (last !== NO_SLOT) view.setUint32(last, out.length - last - 4, littleEndian);
+  // The last record takes in the padding, whose zeros read as DW_CFA_nop.
+  if (last !== undefined) view.setUint32(last, out.length - last - LENGTH_SIZE, littleEndian);
 }

@@ -1,4 +1,5 @@
-// Gives every table its place in the file, and makes the parts that belong to no one object.
+// Gives every table its offset in the file, and encodes the parts that belong to no one object: the ELF header, the
+// synthetic sections, the global symbols and the last section headers.
 import { alignUp } from "../../formats/align.js";
 import { TWO_TO_32 } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
@@ -7,14 +8,14 @@ import type { ElfTarget } from "../../formats/elf/machine.js";
 import { MAX_ELF32_SYMBOLS, RelocationFormat } from "../../formats/elf/relocations.js";
 import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import {
-  type AbiMarks,
+  type AbiFields,
   encodeFileHeader,
   type SectionHeader,
   SectionHeaderWriter,
 } from "../../formats/elf/write-headers.js";
 import { ArweldError } from "../../messages/errors.js";
 import { fileAlignment } from "./copied-sections.js";
-import type { JoinedSection, Layout, MadeSection } from "./layout.js";
+import { type JoinedSection, joinedSectionSymbol, type Layout, type SyntheticSection } from "./layout.js";
 import type { OutputGlobals } from "./output-globals.js";
 
 /** Where each table starts. */
@@ -30,10 +31,10 @@ export interface FileOffsets {
 }
 
 /** What the writer of an object must know of the file around it. */
-export interface FileFacts {
+export interface FileContext {
   readonly offsets: FileOffsets;
   readonly symbolTableIndex: number;
-  /** The offset of the name that all groups have. */
+  /** The offset in `.shstrtab` of ".group", which is the name of every group. */
   readonly groupName: number;
   /** The output's `e_flags`. */
   readonly flags: number;
@@ -41,14 +42,18 @@ export interface FileFacts {
 
 export interface FilePlan {
   readonly size: number;
-  readonly facts: FileFacts;
+  readonly context: FileContext;
+  /** The bytes that no worker writes. */
   readonly parts: readonly (readonly [offset: number, bytes: Uint8Array])[];
 }
+
+/** `.symtab`, `.strtab` and `.shstrtab`. */
+const FIXED_TABLE_COUNT = 3;
 
 type Header = Partial<Omit<SectionHeader, "name" | "offset">> & Pick<SectionHeader, "type" | "size">;
 
 /** Places the sections that follow the objects' own, one after another. */
-class Trailer {
+class TrailingSections {
   readonly headers: SectionHeader[] = [];
   private readonly names = new Map<string, number>();
 
@@ -80,25 +85,27 @@ class Trailer {
 
 export function planFile(
   target: ElfTarget,
-  abi: AbiMarks,
+  abi: AbiFields,
   layout: Layout,
   globals: OutputGlobals,
-  made: readonly MadeSection[],
+  synthetic: readonly SyntheticSection[],
 ): FilePlan {
   const { ehdr, shdr, sym } = layoutsFor(target.wordSize);
   const { end } = layout;
   const { symbolCount } = globals;
-  const symbolTableIndex = end.firstSection + made.length;
-  // After the symbol table come two tables of names, and perhaps the extended indexes.
-  const extended = symbolTableIndex + 3 >= C.SHN_LORESERVE;
-  const sectionCount = symbolTableIndex + (extended ? 4 : 3);
+  const symbolTableIndex = end.firstSection + synthetic.length;
+  // The last sections are .symtab, then .symtab_shndx if some index does not fit in st_shndx, .strtab and .shstrtab.
+  const extended = symbolTableIndex + FIXED_TABLE_COUNT >= C.SHN_LORESERVE;
+  const symbolNamesIndex = symbolTableIndex + (extended ? 2 : 1);
+  const sectionNamesIndex = symbolNamesIndex + 1;
+  const sectionCount = sectionNamesIndex + 1;
   const bodies = alignUp(ehdr.size, layout.bodyAlignment);
-  const trailer = new Trailer(bodies + end.bodyOffset, end.sectionNamesStart);
+  const trailing = new TrailingSections(bodies + end.bodyOffset, end.sectionNamesStart);
 
-  const groupName = trailer.nameOffset(".group");
-  const joined = layout.joined.map((section) => addJoined(trailer, section, symbolTableIndex, target));
-  const madeParts = made.map(({ name, contents, size = contents.length, linksToSymbols, ...header }) => {
-    return [trailer.add(name, { ...header, size, link: linksToSymbols ? symbolTableIndex : 0 }), contents] as const;
+  const groupName = trailing.nameOffset(".group");
+  const joined = layout.joined.map((section) => addJoined(trailing, section, symbolTableIndex, target));
+  const syntheticParts = synthetic.map(({ name, contents, size = contents.length, linksToSymbols, ...header }) => {
+    return [trailing.add(name, { ...header, size, link: linksToSymbols ? symbolTableIndex : 0 }), contents] as const;
   });
   const table = (type: number, entrySize: number, alignment: number): Header => ({
     type,
@@ -106,31 +113,32 @@ export function planFile(
     alignment,
     size: symbolCount * entrySize,
   });
-  const symbols = trailer.add(".symtab", {
+  const symbols = trailing.add(".symtab", {
     ...table(C.SHT_SYMTAB, sym.size, target.wordSize),
-    link: sectionCount - 2,
+    link: symbolNamesIndex,
     info: globals.firstGlobal,
   });
   const indexTable = { ...table(C.SHT_SYMTAB_SHNDX, EXTENDED_INDEX_SIZE, EXTENDED_INDEX_SIZE), link: symbolTableIndex };
-  const extendedIndexes = extended ? trailer.add(".symtab_shndx", indexTable) : undefined;
+  const extendedIndexes = extended ? trailing.add(".symtab_shndx", indexTable) : undefined;
   const symbolNamesSize = end.symbolNamesStart + globals.names.length;
-  const symbolNames = trailer.add(".strtab", { type: C.SHT_STRTAB, size: symbolNamesSize });
-  trailer.nameOffset(".shstrtab");
-  const sectionNames = trailer.add(".shstrtab", { type: C.SHT_STRTAB, size: trailer.namesEnd });
-  const headers = alignUp(trailer.end, target.wordSize);
+  const symbolNames = trailing.add(".strtab", { type: C.SHT_STRTAB, size: symbolNamesSize });
+  // This table holds its own name, which must be in it before it is measured.
+  trailing.nameOffset(".shstrtab");
+  const sectionNames = trailing.add(".shstrtab", { type: C.SHT_STRTAB, size: trailing.namesEnd });
+  const headers = alignUp(trailing.end, target.wordSize);
   const size = headers + sectionCount * shdr.size;
-  requireFit(target, size, symbolCount, Math.max(symbolNamesSize, trailer.namesEnd));
+  requireFit(target, size, symbolCount, Math.max(symbolNamesSize, trailing.namesEnd));
 
   const file = encodeFileHeader(target, {
     ...abi,
     headersOffset: headers,
     sectionCount,
-    sectionNamesIndex: sectionCount - 1,
+    sectionNamesIndex,
   });
   const leading = joinedSectionSymbols(layout.joined, target);
   const parts: FilePlan["parts"] = [
     [0, file.header],
-    ...madeParts,
+    ...syntheticParts,
     [symbols, leading.records],
     [symbols + end.firstSymbol * sym.size, globals.records],
     ...(extendedIndexes === undefined
@@ -140,25 +148,25 @@ export function planFile(
           [extendedIndexes + end.firstSymbol * EXTENDED_INDEX_SIZE, globals.extendedIndexes],
         ] as const)),
     [symbolNames + end.symbolNamesStart, globals.names],
-    [sectionNames + end.sectionNamesStart, trailer.encodeNames()],
+    [sectionNames + end.sectionNamesStart, trailing.encodeNames()],
     [headers, file.firstSection],
-    [size - trailer.headers.length * shdr.size, encodeHeaders(trailer.headers, target)],
+    [size - trailing.headers.length * shdr.size, encodeHeaders(trailing.headers, target)],
   ];
   const offsets = { bodies, joined, symbols, extendedIndexes, symbolNames, sectionNames, headers };
-  return { size, parts, facts: { offsets, symbolTableIndex, groupName, flags: abi.flags } };
+  return { size, parts, context: { offsets, symbolTableIndex, groupName, flags: abi.flags } };
 }
 
 function addJoined(
-  trailer: Trailer,
+  trailing: TrailingSections,
   section: JoinedSection,
   symbolTableIndex: number,
   target: ElfTarget,
 ): FileOffsets["joined"][number] {
   const link = section.type === C.SHT_LLVM_CALL_GRAPH_PROFILE ? symbolTableIndex : 0;
-  const contents = trailer.add(section.name, { ...section, link });
+  const contents = trailing.add(section.name, { ...section, link });
   if (section.relocationCount === 0) return { contents, relocations: 0 };
   const { entrySize } = new RelocationFormat(target, section.hasAddends);
-  const relocations = trailer.add((section.hasAddends ? ".rela" : ".rel") + section.name, {
+  const relocations = trailing.add((section.hasAddends ? ".rela" : ".rel") + section.name, {
     type: section.hasAddends ? C.SHT_RELA : C.SHT_REL,
     flags: C.SHF_INFO_LINK | (section.flags & C.SHF_EXCLUDE),
     size: section.relocationCount * entrySize,
@@ -178,7 +186,9 @@ function joinedSectionSymbols(
   const records = new Uint8Array((1 + joined.length) * layoutsFor(target.wordSize).sym.size);
   const extendedIndexes = new Uint8Array((1 + joined.length) * EXTENDED_INDEX_SIZE);
   const writer = new SymbolWriter(records, extendedIndexes, target);
-  joined.forEach(({ index }, i) => writer.set(1 + i, 0, C.STB_LOCAL, C.STT_SECTION, C.STV_DEFAULT, index));
+  joined.forEach(({ index }, i) =>
+    writer.set(joinedSectionSymbol(i), 0, C.STB_LOCAL, C.STT_SECTION, C.STV_DEFAULT, index),
+  );
   return { records, extendedIndexes };
 }
 

@@ -4,13 +4,13 @@ import { SHF_MERGE, SHF_STRINGS } from "../../formats/elf/constants.js";
 import { unsupported } from "../../messages/errors.js";
 import type { Contribution, ObjectPlan } from "./plan.js";
 
-/** A section that the link makes up itself. */
-export interface MadeSection {
+/** A section that comes from no one input: the link makes its contents. */
+export interface SyntheticSection {
   readonly name: string;
   readonly type: number;
   readonly flags: number;
   readonly contents: Uint8Array;
-  /** For `SHT_NOBITS`. */
+  /** Only for `SHT_NOBITS`, where `contents` is empty. */
   readonly size?: number;
   readonly alignment?: number;
   readonly entrySize?: number;
@@ -22,7 +22,7 @@ export interface JoinedSection extends Omit<Contribution, "section" | "relocatio
   readonly index: number;
 }
 
-/** Where a contribution is in `Layout.joined[joined]`, whose section symbol has the number `joined + 1`. */
+/** Where a contribution and its relocations lie in `Layout.joined[joined]`. */
 export interface JoinedPlacement {
   readonly joined: number;
   readonly offset: number;
@@ -38,7 +38,7 @@ export interface Placement {
   /** From the start of the first object's body. */
   readonly bodyOffset: number;
   readonly contributions: readonly JoinedPlacement[];
-  /** By slot: the section's index, if a requested layout has mixed the objects' sections. */
+  /** By slot: the section's index in the output, if an order file has interleaved the objects' sections. */
   readonly sectionIndexes?: Int32Array;
 }
 
@@ -50,17 +50,22 @@ export interface Layout {
   readonly bodyAlignment: number;
 }
 
-type Growing = { -readonly [Field in keyof JoinedSection]: JoinedSection[Field] };
+/** The index of the symbol of `Layout.joined[joined]`. These symbols directly follow the null symbol. */
+export function joinedSectionSymbol(joined: number): number {
+  return 1 + joined;
+}
+
+type GrowingSection = { -readonly [Field in keyof JoinedSection]: JoinedSection[Field] };
 
 /** Objects keep their order, and that is the order in which initializers of one priority run. */
 export function layOut(plans: readonly ObjectPlan[], sectionIndexes?: readonly Int32Array[]): Layout {
-  const joined: Growing[] = [];
-  const joinedByKind = new Map<string, number>();
+  const joined: GrowingSection[] = [];
+  const joinedByKey = new Map<string, number>();
   const contributions = plans.map((plan) =>
     plan.contributions.map((contribution) => {
-      const kind = kindOf(contribution);
-      if (!joinedByKind.has(kind)) joinedByKind.set(kind, joined.push(emptySection(contribution)) - 1);
-      return append(joined, joinedByKind.get(kind) ?? 0, contribution, plan.marks.place);
+      const key = joinKey(contribution);
+      if (!joinedByKey.has(key)) joinedByKey.set(key, joined.push(emptySection(contribution)) - 1);
+      return append(joined, joinedByKey.get(key) ?? 0, contribution, plan.attributes.place);
     }),
   );
 
@@ -94,17 +99,19 @@ export function layOut(plans: readonly ObjectPlan[], sectionIndexes?: readonly I
   };
 }
 
-/** Strings that a linker may merge must not meet bytes that it may not. */
-function kindOf({ name, flags, entrySize }: Contribution): string {
+/**
+ * Contributions with the same key are joined. Strings that a linker may merge must be kept from bytes that it may not.
+ */
+function joinKey({ name, flags, entrySize }: Contribution): string {
   return flags & SHF_MERGE ? `${name} ${flags & SHF_STRINGS} ${entrySize}` : name;
 }
 
-function emptySection({ name, type, flags, entrySize, hasAddends }: Contribution): Growing {
+function emptySection({ name, type, flags, entrySize, hasAddends }: Contribution): GrowingSection {
   return { name, type, flags, entrySize, hasAddends, index: 0, alignment: 1, size: 0, relocationCount: 0 };
 }
 
 function append(
-  sections: readonly Growing[],
+  sections: readonly GrowingSection[],
   joined: number,
   contribution: Contribution,
   place: string,

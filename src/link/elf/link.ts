@@ -1,64 +1,69 @@
-import { layoutsFor } from "../../formats/elf/layouts.js";
+// The relocatable link for ELF: it joins a slice's objects into one, as `ld -r` does, and makes the hidden symbols
+// local. Resolution has already chosen the objects, the winner of each name and what is hidden.
+//
+// The app's linker should be able to do all that it could with the separate objects: discard unused sections, fold
+// identical ones and relax code. So no relocation is applied, and nearly every input section stays a section of its
+// own. Only `.eh_frame`, DWARF and the call graph profile are joined, since their readers expect one of each.
+//
+// 1. Each object is planned by itself, in parallel (plan-object.ts): which sections and symbols stay, and how much room
+//    they take. Duplicate COMDAT groups go, and a group that holds a hidden name stops being COMDAT.
+// 2. What describes an object as a whole, such as `e_flags` and the build attributes, is merged, or refused if the
+//    objects disagree.
+// 3. The sections and local symbols are numbered, object after object unless an order file says otherwise. The global
+//    symbols follow, since ELF wants all locals first.
+// 4. Every table gets its offset in the file (file-plan.ts), which fixes the output's size.
+// 5. The objects are written straight into the output, in parallel (write-object.ts), with new section and symbol
+//    numbers.
+//
+// The file holds, in order: the ELF header, each object's own sections, the joined sections, the synthetic sections,
+// the symbol table, the two string tables and the section headers.
 import { readTarget } from "../../formats/elf/read.js";
-import { type OutputFile, writeAt } from "../../io/output-file.js";
-import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
-import { sharedBytes } from "../../workers/shared-memory.js";
 import type { LinkedObject, LinkJob } from "../linker.js";
-import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { mergeAddressSignificance } from "./address-significance.js";
 import { planFile } from "./file-plan.js";
-import { mergeAbiMarks } from "./header-flags.js";
+import { mergeAbiFields } from "./header-flags.js";
 import { layOut } from "./layout.js";
 import { memberNotes, noteHiddenIfuncs } from "./member-notes.js";
 import { buildGlobals } from "./output-globals.js";
-import { PLAN_ELF } from "./plan-object.js";
+import { planObjects } from "./plan-object.js";
 import { orderSections } from "./section-order.js";
-import { mergeMarks } from "./whole-object-sections.js";
-import { WRITE_ELF } from "./write-object.js";
+import { mergeObjectAttributes } from "./whole-object-sections.js";
+import { writeOutput } from "./write-output.js";
 
 export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   const { resolution, libraryNames } = job;
   const members = resolution.objects.map(({ member }) => member);
   const target = readTarget(members[0].bytes, members[0].place);
-  const hasLayout = (job.layout.symbols ?? job.layout.sections) !== undefined;
-  const requests = planRequests(job).map((request) => ({ ...request, hasLayout }));
-  const plans = (await pool.map(PLAN_ELF, requests)).flat();
+  const hasOrder = (job.layout.symbols ?? job.layout.sections) !== undefined;
+
+  const plans = await planObjects(job, hasOrder, pool);
   requireThreadLocalsAgree(plans, resolution);
 
-  const marks = plans.map((plan) => plan.marks);
-  const abi = mergeAbiMarks(marks, target.machine);
-  const whole = mergeMarks(marks, target, libraryNames);
-  const order = hasLayout ? orderSections(plans, job) : undefined;
+  const attributes = plans.map((plan) => plan.attributes);
+  const abi = mergeAbiFields(attributes, target.machine);
+  const merged = mergeObjectAttributes(attributes, target, libraryNames);
+
+  const order = hasOrder ? orderSections(plans, job) : undefined;
   const layout = layOut(plans, order?.sectionIndexes);
   const globals = buildGlobals(plans, layout, resolution, target);
-  const made = [...globals.commonSections, ...whole.sections, ...mergeAddressSignificance(plans, layout, globals)];
-  const { size, parts, facts } = planFile(target, abi, layout, globals, made);
 
-  const writeTo = async (file: OutputFile): Promise<void> => {
-    const planned = members.map(({ place, bytes }, i) => ({
-      place,
-      bytes,
-      plan: plans[i],
-      placement: layout.placements[i],
-    }));
-    const headerSize = layoutsFor(target.wordSize).shdr.size;
-    const mixedHeaders = order && sharedBytes(plans.reduce((count, plan) => count + plan.sectionCount, 0) * headerSize);
-    const shared = { ...facts, joined: layout.joined, indexByName: globals.indexByName, file, mixedHeaders };
-    await pool.map(
-      WRITE_ELF,
-      batchesOf(planned, ({ bytes }) => bytes.length).map((objects) => ({ ...shared, objects })),
-    );
-    if (mixedHeaders) writeAt(file, facts.offsets.headers + headerSize, mixedHeaders);
-    for (const [offset, bytes] of parts) writeAt(file, offset, bytes);
-  };
+  // The commons' sections come first, because their symbols already have the indexes that follow the joined sections.
+  const synthetic = [
+    ...globals.commonSections,
+    ...merged.sections,
+    ...mergeAddressSignificance(plans, layout, globals),
+  ];
+  const filePlan = planFile(target, abi, layout, globals, synthetic);
+
+  const output = { target, members, plans, hasOrder, layout, globals, filePlan };
   return {
-    contents: [{ size, writeTo }],
+    contents: [{ size: filePlan.size, writeTo: (file) => writeOutput(output, file, pool) }],
     symbols: globals.defined,
     diagnostics: [
-      ...whole.diagnostics,
-      ...memberNotes(marks),
+      ...merged.diagnostics,
+      ...memberNotes(attributes),
       ...noteHiddenIfuncs(plans, target.machine),
       ...globals.diagnostics,
       ...(order?.diagnostics ?? []),

@@ -1,13 +1,13 @@
 // What the user should know about content that the link changes or drops.
 import { EM_AARCH64, EM_ARM, EM_S390 } from "../../formats/elf/constants.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
-import type { ObjectMarks, ObjectPlan } from "./plan.js";
+import type { ObjectAttributes, ObjectPlan } from "./plan.js";
 
-export function memberNotes(objects: readonly ObjectMarks[]): Diagnostic[] {
+export function memberNotes(objects: readonly ObjectAttributes[]): Diagnostic[] {
   return [...noteMixedInitializers(objects), ...noteDroppedDebugInfo(objects)];
 }
 
-function noteMixedInitializers(objects: readonly ObjectMarks[]): Diagnostic[] {
+function noteMixedInitializers(objects: readonly ObjectAttributes[]): Diagnostic[] {
   const legacy = objects.filter(({ hasLegacyInitializers }) => hasLegacyInitializers).map(({ place }) => place);
   if (legacy.length === 0 || !objects.some(({ hasInitArrays }) => hasInitArrays)) return [];
   return [
@@ -19,7 +19,7 @@ function noteMixedInitializers(objects: readonly ObjectMarks[]): Diagnostic[] {
   ];
 }
 
-function noteDroppedDebugInfo(objects: readonly ObjectMarks[]): Diagnostic[] {
+function noteDroppedDebugInfo(objects: readonly ObjectAttributes[]): Diagnostic[] {
   const sections = objects.flatMap(({ place, droppedDebugInfo }) =>
     droppedDebugInfo.map((name) => `${place} (${name})`),
   );
@@ -32,7 +32,7 @@ function noteDroppedDebugInfo(objects: readonly ObjectMarks[]): Diagnostic[] {
   ];
 }
 
-/** These fill in the GOT entry of a local IFUNC as if it were a plain function, and say nothing. */
+/** By machine: the linker that silently fills in the GOT entry of a local IFUNC as if it were a plain function. */
 const MISTAKEN_LINKERS = new Map([
   [EM_AARCH64, "gold"],
   [EM_ARM, "gold"],
@@ -41,7 +41,7 @@ const MISTAKEN_LINKERS = new Map([
 
 export function noteHiddenIfuncs(plans: readonly ObjectPlan[], machine: number): Diagnostic[] {
   const linker = MISTAKEN_LINKERS.get(machine);
-  const places = plans.filter(({ hidesIfunc }) => hidesIfunc).map(({ marks }) => marks.place);
+  const places = plans.filter(({ hidesIfunc }) => hidesIfunc).map(({ attributes }) => attributes.place);
   if (linker === undefined || places.length === 0) return [];
   return [
     note("hidden-ifunc", {

@@ -1,4 +1,5 @@
-// The end of the symbol table: storage for hidden commons, then what stays global, then what is imported.
+// Builds the end of the symbol table, which follows the objects' own locals: the hidden commons, the definitions that
+// stay global, and the imports. A common cannot be local, so a hidden one is given a section to live in.
 import type { NameList } from "../../formats/ar/name-list.js";
 import { NO_BYTES } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
@@ -13,12 +14,12 @@ import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../model/res
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
 import { isAlignment } from "./copied-sections.js";
-import type { Layout, MadeSection } from "./layout.js";
+import type { Layout, SyntheticSection } from "./layout.js";
 import { PlacedObject } from "./placed-object.js";
-import { Fate, NO_SLOT, type ObjectPlan } from "./plan.js";
+import { Fate, NO_INDEX, type ObjectPlan } from "./plan.js";
 
 export interface OutputGlobals {
-  /** By name: its index in the output, or `NO_SLOT`. */
+  /** By the id of a name: the index of its symbol in the output, or `NO_INDEX`. */
   readonly indexByName: Int32Array;
   readonly firstGlobal: number;
   readonly symbolCount: number;
@@ -27,12 +28,12 @@ export interface OutputGlobals {
   readonly names: Uint8Array;
   readonly defined: NameList;
   /** One for each hidden common, so that an unused one can be discarded. They follow the joined sections. */
-  readonly commonSections: readonly MadeSection[];
+  readonly commonSections: readonly SyntheticSection[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** One object's symbol, which speaks for its name. */
-interface Source {
+/** The input symbol from which a name's output symbol is made: the winning definition, or the first reference. */
+interface SourceSymbol {
   readonly id: number;
   readonly position: number;
   readonly symbol: number;
@@ -64,7 +65,7 @@ class GlobalsBuilder {
     const { end } = this.layout;
     const { commons, defined, imported } = this.findSources();
     const sources = [...commons, ...defined, ...imported];
-    const sizeOfNames = (list: readonly Source[]): number =>
+    const sizeOfNames = (list: readonly SourceSymbol[]): number =>
       list.reduce((size, { id }) => size + names.length(id) + 1, 0);
     const strings = new Uint8Array(sizeOfNames(sources));
     const records = new Uint8Array(sources.length * layoutsFor(this.target.wordSize).sym.size);
@@ -94,20 +95,20 @@ class GlobalsBuilder {
   }
 
   /** In the order of the objects, since the names' numbers depend on the order of the command line. */
-  private findSources(): { commons: Source[]; defined: Source[]; imported: Source[] } {
+  private findSources(): { commons: SourceSymbol[]; defined: SourceSymbol[]; imported: SourceSymbol[] } {
     const { columns, objects, names } = this.resolution;
-    const found = { commons: [] as Source[], defined: [] as Source[], imported: [] as Source[] };
+    const found = { commons: [] as SourceSymbol[], defined: [] as SourceSymbol[], imported: [] as SourceSymbol[] };
     const isImported = new Uint8Array(names.count);
-    this.plans.forEach(({ unslotted, symbolNames }, position) => {
-      for (const symbol of unslotted) {
-        const id = symbolNames[symbol];
+    this.plans.forEach(({ globalCandidates, symbolNameIds }, position) => {
+      for (const symbol of globalCandidates) {
+        const id = symbolNameIds[symbol];
         if (columns.definer[id] === NO_DEFINER) {
           if (isImported[id] === 0) found.imported.push({ id, position, symbol });
           isImported[id] = 1;
           continue;
         }
         const source = { id, position, symbol };
-        if (this.open(position).object.symbols.home(symbol) === -C.SHN_COMMON) this.noteCommon(source);
+        if (this.open(position).object.symbols.isCommon(symbol)) this.recordCommon(source);
         if (
           columns.definer[id] !== position ||
           objects[position].member.globals.tableIndex(columns.definition[id]) !== symbol
@@ -119,8 +120,11 @@ class GlobalsBuilder {
     return found;
   }
 
-  /** A common's value is its alignment. */
-  private noteCommon({ id, position, symbol }: Source): void {
+  /**
+   * Records a common's alignment, which is its `st_value`, since the strictest of a name's commons counts. Warns if a
+   * smaller definition has won the name.
+   */
+  private recordCommon({ id, position, symbol }: SourceSymbol): void {
     const { columns, objects, names } = this.resolution;
     const { symbols, place } = this.open(position).object;
     const alignment = symbols.value(symbol) || 1;
@@ -136,17 +140,18 @@ class GlobalsBuilder {
     );
   }
 
-  private indexNames(sources: readonly Source[]): Int32Array {
+  private indexNames(sources: readonly SourceSymbol[]): Int32Array {
     const { columns, objects, names } = this.resolution;
-    const indexByName = sharedInt32s(names.count).fill(NO_SLOT);
+    const indexByName = sharedInt32s(names.count).fill(NO_INDEX);
     sources.forEach(({ id }, i) => (indexByName[id] = this.layout.end.firstSymbol + i));
-    this.plans.forEach(({ hiddenWinners, symbolNames, symbolSlots }, position) => {
+    this.plans.forEach(({ hiddenDefinitions, symbolNameIds, symbolSlots }, position) => {
       const { firstSymbol } = this.layout.placements[position];
-      for (const symbol of hiddenWinners) indexByName[symbolNames[symbol]] = firstSymbol + symbolSlots[symbol];
+      for (const symbol of hiddenDefinitions) indexByName[symbolNameIds[symbol]] = firstSymbol + symbolSlots[symbol];
     });
     for (let id = 0; id < names.count; id++) {
       if (!(columns.flags[id] & SymbolFlag.VersionAlias)) continue;
       const { member, nameIds } = objects[columns.definer[id]];
+      // `foo` and `foo@V2` stand for the symbol `foo@@V2`, whose record directly precedes theirs.
       let record = columns.definition[id];
       while (member.globals.flags(record) & SymbolFlag.VersionAlias) record--;
       indexByName[id] = indexByName[nameIds[record]];
@@ -154,13 +159,18 @@ class GlobalsBuilder {
     return indexByName;
   }
 
-  private writeHiddenCommon(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: Source): void {
+  private writeHiddenCommon(
+    writer: SymbolWriter,
+    i: number,
+    name: number,
+    { id, position, symbol }: SourceSymbol,
+  ): void {
     const type = this.resolution.columns.flags[id] & SymbolFlag.ThreadLocal ? C.STT_TLS : C.STT_OBJECT;
     writer.set(i, name, C.STB_LOCAL, type, C.STV_DEFAULT, this.layout.end.firstSection + i);
     writer.setExtent(i, 0, this.open(position).object.symbols.size(symbol));
   }
 
-  private storageFor({ id, position, symbol }: Source): MadeSection {
+  private storageFor({ id, position, symbol }: SourceSymbol): SyntheticSection {
     const threadLocal = this.resolution.columns.flags[id] & SymbolFlag.ThreadLocal;
     return {
       name: threadLocal ? ".tbss" : ".bss",
@@ -172,27 +182,26 @@ class GlobalsBuilder {
     };
   }
 
-  private writeDefinition(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: Source): void {
+  private writeDefinition(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: SourceSymbol): void {
     const placed = this.open(position);
     const { symbols } = placed.object;
     const other = (symbols.other(symbol) & ~C.VISIBILITY_BITS) | this.visibilityOf(id);
-    writer.set(i, name, this.bindingOf(id, position, symbol), symbols.type(symbol), other, placed.outputHome(symbol));
-    if (symbols.home(symbol) === -C.SHN_COMMON)
-      writer.setExtent(i, this.commonAlignments.get(id) ?? 1, symbols.size(symbol));
-    else writer.copyExtent(i, symbols, symbol, placed.shift(symbol));
+    placed.copySymbol(symbol, writer, i, name, this.bindingOf(id, position, symbol), other);
+    if (symbols.isCommon(symbol)) writer.setExtent(i, this.commonAlignments.get(id) ?? 1, symbols.size(symbol));
   }
 
   private bindingOf(id: number, position: number, symbol: number): number {
     const { columns, objects } = this.resolution;
     const { object, plan } = this.open(position);
     const binding = object.symbols.binding(symbol);
-    // Only its COMDAT group kept such a symbol from clashing with the app's copy.
+    // Only its COMDAT group kept such a symbol from clashing with the app's copy. If the group is no longer COMDAT, the
+    // symbol must be weak instead.
     const wasInComdat = objects[position].member.globals.group(columns.definition[id]) >= 0;
-    if (wasInComdat && plan.grouped[object.symbols.home(symbol)] !== Fate.SharedGroup) return C.STB_WEAK;
+    if (wasInComdat && plan.groupFates[object.symbols.section(symbol)] !== Fate.ComdatGroup) return C.STB_WEAK;
     return binding === C.STB_GLOBAL && columns.binding[id] === Binding.Weak ? C.STB_WEAK : binding;
   }
 
-  private writeImport(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: Source): void {
+  private writeImport(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: SourceSymbol): void {
     const { flags, scope } = this.resolution.columns;
     const { symbols } = this.open(position).object;
     const binding =

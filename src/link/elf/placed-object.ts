@@ -1,13 +1,15 @@
+// Translates an input object's section and symbol numbers into the output's, once the layout has placed it.
+import { SHN_UNDEF } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import type { SymbolHome } from "../../formats/elf/symbol-table.js";
+import type { SymbolWriter } from "../../formats/elf/symbol-table.js";
 import { mapFrameOffset } from "./eh-frame.js";
 import type { JoinedSection, Placement } from "./layout.js";
-import { Fate, NO_NAME, NO_SLOT, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { Fate, NO_NAME, NO_INDEX, type SectionPlan, type SymbolPlan } from "./plan.js";
 
-/** The index in the output of what an input symbol stands for, or `NO_SLOT`. A global name leads to its winner. */
+/** The index in the output of what an input symbol stands for, or `NO_INDEX`. A global name leads to its winner. */
 export function outputSymbol(plan: SymbolPlan, placement: Placement, indexByName: Int32Array, symbol: number): number {
-  if (plan.symbolNames[symbol] !== NO_NAME) return indexByName[plan.symbolNames[symbol]];
-  return plan.symbolSlots[symbol] === NO_SLOT ? NO_SLOT : placement.firstSymbol + plan.symbolSlots[symbol];
+  if (plan.symbolNameIds[symbol] !== NO_NAME) return indexByName[plan.symbolNameIds[symbol]];
+  return plan.symbolSlots[symbol] === NO_INDEX ? NO_INDEX : placement.firstSymbol + plan.symbolSlots[symbol];
 }
 
 /** An input object together with where its parts go. */
@@ -26,19 +28,22 @@ export class PlacedObject {
     return sectionIndexes === undefined ? firstSection + slot : sectionIndexes[slot];
   }
 
-  outputHome(symbol: number): SymbolHome {
-    const home = this.object.symbols.home(symbol);
-    return home > 0 ? this.outputSection(home) : home;
+  /** Writes an input symbol as entry `i` of `writer`, with its own type and size, at the place that it has moved to. */
+  copySymbol(symbol: number, writer: SymbolWriter, i: number, name: number, binding: number, other: number): void {
+    const { symbols } = this.object;
+    const section = symbols.section(symbol);
+    const inSection = section !== SHN_UNDEF;
+    writer.set(i, name, binding, symbols.type(symbol), other, inSection ? this.outputSection(section) : SHN_UNDEF);
+    if (!inSection) writer.setReservedIndex(i, symbols.reservedIndex(symbol));
+    writer.copyExtent(i, symbols, symbol, inSection ? this.shift(symbol, section) : 0);
   }
 
   /** How far a symbol's value moves. Only a joined section moves its contents. */
-  shift(symbol: number): number {
-    const { symbols } = this.object;
-    const home = symbols.home(symbol);
-    if (home <= 0 || this.plan.fates[home] !== Fate.Joined) return 0;
-    const slot = this.plan.sectionSlots[home];
+  private shift(symbol: number, section: number): number {
+    if (this.plan.fates[section] !== Fate.Joined) return 0;
+    const slot = this.plan.sectionSlots[section];
     const { frames } = this.plan.contributions[slot];
-    const value = symbols.value(symbol);
+    const value = this.object.symbols.value(symbol);
     return this.placement.contributions[slot].offset + (frames ? mapFrameOffset(frames, value) - value : 0);
   }
 }

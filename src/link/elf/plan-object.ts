@@ -2,16 +2,19 @@
 import { EM_AMDGPU, EM_BPF, EM_MIPS } from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
+import type { WorkerPool } from "../../workers/pool.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { Task } from "../../workers/task.js";
-import type { ObjectInput, PlanRequest } from "../object-input.js";
+import type { LinkJob } from "../linker.js";
+import { type ObjectInput, type PlanRequest, planRequests } from "../object-input.js";
+import { readAddressSignificant } from "./address-significance.js";
 import { InputSymbols } from "./input-symbols.js";
 import type { ObjectPlan } from "./plan.js";
 import { planSections } from "./plan-sections.js";
 import { planSymbols } from "./plan-symbols.js";
-import { readAddressSignificant, readMarks } from "./read-marks.js";
-import { dropUnusedDefaults, findNamedSymbols } from "./references.js";
+import { readObjectAttributes } from "./read-attributes.js";
+import { dropUnusedDefaultSections, findReferencedSymbols } from "./references.js";
 import { decideFates, preventReordering } from "./section-fates.js";
 import { findRoles } from "./section-roles.js";
 
@@ -23,19 +26,25 @@ const REFUSED_MACHINES = new Map([
 
 export interface ElfPlanRequest extends PlanRequest {
   /** Whether there is a symbol or section order. */
-  readonly hasLayout: boolean;
+  readonly hasOrder: boolean;
 }
 
-export const PLAN_ELF: Task<ElfPlanRequest, ObjectPlan[]> = { name: "planElf", run: planObjects };
+export const PLAN_ELF: Task<ElfPlanRequest, ObjectPlan[]> = { name: "planElf", run: planBatch };
 
-function planObjects(request: ElfPlanRequest): ObjectPlan[] {
+/** Returns the plans by position. */
+export async function planObjects(job: LinkJob, hasOrder: boolean, pool: WorkerPool): Promise<ObjectPlan[]> {
+  const requests = planRequests(job).map((request) => ({ ...request, hasOrder }));
+  return (await pool.map(PLAN_ELF, requests)).flat();
+}
+
+function planBatch(request: ElfPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
   return request.objects.map((input) => withScratch(() => planObject(input, request, arena)));
 }
 
 function planObject(
   input: ObjectInput,
-  { columns, stripDebug, hasLayout }: ElfPlanRequest,
+  { columns, stripDebug, hasOrder }: ElfPlanRequest,
   arena: SharedArena,
 ): ObjectPlan {
   const object = new ElfObject(input.bytes, input.place);
@@ -44,22 +53,24 @@ function planObject(
   const symbols = new InputSymbols(object, input, columns, arena.zeroedInt32s(object.symbols.count));
   const fates = {
     fates: arena.bytes(object.sectionCount),
-    grouped: arena.bytes(object.sectionCount),
+    groupFates: arena.bytes(object.sectionCount),
     relocationSections: arena.zeroedInt32s(object.sectionCount),
   };
+
   const roles = findRoles(object, stripDebug);
   decideFates(object, roles, symbols, fates);
-  if (hasLayout) preventReordering(object, roles, fates);
+  if (hasOrder) preventReordering(object, roles, fates);
+  // A reference counts only if it comes from a section that stays, so this must follow the fates.
   const significant = readAddressSignificant(object, roles);
-  const named = findNamedSymbols(object, fates, significant ?? []);
-  dropUnusedDefaults(object, named, fates);
+  const referenced = findReferencedSymbols(object, fates, significant ?? []);
+  dropUnusedDefaultSections(object, referenced, fates);
   const sections = planSections(object, roles, fates, arena);
 
   return {
     ...sections,
-    ...planSymbols(object, sections, symbols, named, columns, arena),
+    ...planSymbols(object, sections, symbols, referenced, columns, arena),
     threadLocalMismatch: symbols.threadLocalMismatch,
     addressSignificant: significant && arena.int32s(significant),
-    marks: readMarks(object, roles),
+    attributes: readObjectAttributes(object, roles),
   };
 }

@@ -1,23 +1,24 @@
+// Gives a slot to each section of an object that stays, and measures what the object adds to the file.
 import { alignUp } from "../../formats/align.js";
 import * as C from "../../formats/elf/constants.js";
-import { describeInitializers, requireNoMarkers } from "../../formats/elf/initializers.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
 import { planFrames } from "./eh-frame.js";
+import { describeInitializers, requireNoSentinels } from "./initializer-sections.js";
 import {
   type Contribution,
   Fate,
   hasOwnHeader,
   isCopied,
-  NO_SLOT,
+  NO_INDEX,
   type SectionFates,
   type SectionPlan,
 } from "./plan.js";
 import { Role } from "./section-roles.js";
 
-/** Numbers the sections that stay, in their own order, and measures them. */
+/** The sections keep their own order. */
 export function planSections(
   object: ElfObject,
   roles: Uint8Array,
@@ -25,7 +26,7 @@ export function planSections(
   arena: SharedArena,
 ): SectionPlan {
   const { fates, relocationSections } = sections;
-  const sectionSlots = arena.zeroedInt32s(object.sectionCount).fill(NO_SLOT);
+  const sectionSlots = arena.zeroedInt32s(object.sectionCount).fill(NO_INDEX);
   const contributions: Contribution[] = [];
   let sectionCount = 0;
   let bodySize = 0;
@@ -51,13 +52,13 @@ export function planSections(
       name === undefined ? object.sectionNames.length(object.nameOffset(section)) : Buffer.byteLength(name);
     sectionNamesSize += relocationPrefix(object, relocationSections[section]).length + length + 1;
     if (fate === Fate.Initializers && describeInitializers(object, section).legacy) {
-      requireNoMarkers(object, section, relocationSections[section]);
+      requireNoSentinels(object, section, relocationSections[section]);
     }
   }
   return { ...sections, sectionSlots, contributions, sectionCount, bodySize, bodyAlignment, sectionNamesSize };
 }
 
-/** The only link that is carried over is one to another section that stays apart. */
+/** `sh_link` can be renumbered only if it names a section that is copied, and `sh_info` is never renumbered. */
 function requireKnownLinks(object: ElfObject, section: number, fates: Uint8Array): void {
   const link = object.link(section);
   if ((link === 0 || isCopied(fates[link])) && !(object.sectionFlags(section) & C.SHF_INFO_LINK)) return;

@@ -1,44 +1,46 @@
 // What planning decides for one object. It is plain data in shared memory, so any thread can write it out.
+//
+// An object is planned before anyone knows how many sections and symbols precede its own. So the plan gives each a
+// "slot": its number among those of this object alone. The layout later says which index the object's slot 0 has.
 import type { Property } from "../../formats/elf/properties.js";
-import type { AbiMarks } from "../../formats/elf/write-headers.js";
+import type { AbiFields } from "../../formats/elf/write-headers.js";
 
 /** What becomes of an input section. */
 export const Fate = {
   /** Nothing may refer to it: it is a discarded copy, or the link makes its own. */
   Dropped: 0,
+  /** It stays a section of its own, with its name and contents. */
   Copied: 1,
-  /** Copied under the name that every linker sorts alike; `.ctors` and `.dtors` are turned round as well. */
+  /** A list of initializers or terminators, copied in the form that initializer-sections.ts describes. */
   Initializers: 2,
-  /** Appended to the output's one section of its kind. */
+  /** Appended to the output's one section of its kind, as `.eh_frame` and DWARF must be. */
   Joined: 3,
   /** The relocations of a section that is copied. */
   Relocations: 4,
   /** A COMDAT group that the app's group of the same name may still replace. */
-  SharedGroup: 5,
-  /** A group that only keeps its sections alive together. */
-  PrivateGroup: 6,
-  /** Copied under a name that no linker gathers, so that it stays where a requested layout puts it. */
-  Ungathered: 7,
+  ComdatGroup: 5,
+  /** A group without `GRP_COMDAT`: it cannot be replaced, and only makes its sections stay or go together. */
+  PlainGroup: 6,
+  /** Copied under a name that means nothing to the app's linker, so that it stays where an order file puts it. */
+  Renamed: 7,
 } as const;
 
 export function isCopied(fate: number): boolean {
-  return fate === Fate.Copied || fate === Fate.Initializers || fate === Fate.Ungathered;
+  return fate === Fate.Copied || fate === Fate.Initializers || fate === Fate.Renamed;
 }
 
 export function isGroup(fate: number): boolean {
-  return fate === Fate.SharedGroup || fate === Fate.PrivateGroup;
+  return fate === Fate.ComdatGroup || fate === Fate.PlainGroup;
 }
 
 export function hasOwnHeader(fate: number): boolean {
   return fate !== Fate.Dropped && fate !== Fate.Joined;
 }
 
-export const NO_SLOT = -1;
+/** In place of a slot or an output index: the section or symbol has none. */
+export const NO_INDEX = -1;
+/** In place of a name's id in the resolution: the symbol is local. */
 export const NO_NAME = -1;
-
-/** A record of `.eh_frame`: its place in the input and in the contribution (or `NO_SLOT`), and its CIE's new place. */
-export const FRAME = { source: 0, offset: 1, size: 2, cie: 3, STRIDE: 4 } as const;
-export const IS_CIE = -1;
 
 /** What one input section adds to a joined section. */
 export interface Contribution {
@@ -53,12 +55,12 @@ export interface Contribution {
   readonly size: number;
   readonly relocationCount: number;
   readonly hasAddends: boolean;
-  /** `FRAME` records, for `.eh_frame`. */
+  /** For `.eh_frame`: a `FRAME` row for each record. */
   readonly frames?: Int32Array;
 }
 
 /** What an object says about itself as a whole, which the output can say only once. */
-export interface ObjectMarks extends AbiMarks {
+export interface ObjectAttributes extends AbiFields {
   readonly place: string;
   readonly hasCode: boolean;
   readonly executableStack: boolean;
@@ -72,42 +74,43 @@ export interface ObjectMarks extends AbiMarks {
   readonly hasLegacyInitializers: boolean;
 }
 
-/** All by input section. */
+/** Each array has an entry for every input section. */
 export interface SectionFates {
   readonly fates: Uint8Array;
   /** Its relocation section, or 0. */
   readonly relocationSections: Int32Array;
-  /** The `Fate` of the group that it is still in, or 0. */
-  readonly grouped: Uint8Array;
+  /** The `Fate` of the group that it belongs to in the output, or 0 if it belongs to none. */
+  readonly groupFates: Uint8Array;
 }
 
 export interface SectionPlan extends SectionFates {
-  /** By input section: its number among the object's output sections or, if it is joined, in `contributions`. */
+  /** By input section: its slot or, if it is joined, its index in `contributions`. */
   readonly sectionSlots: Int32Array;
   readonly contributions: readonly Contribution[];
   readonly sectionCount: number;
-  /** The contents of the sections that stay apart lie together in the file. */
+  /** The contents of the sections that are not joined lie together in the file, and are called the object's body. */
   readonly bodySize: number;
   readonly bodyAlignment: number;
   readonly sectionNamesSize: number;
 }
 
 export interface SymbolPlan {
-  /** By input symbol: its number among the object's locals, or `NO_SLOT`; and that of its global name, or `NO_NAME`. */
+  /** By input symbol: its slot among the object's local symbols in the output, or `NO_INDEX`. */
   readonly symbolSlots: Int32Array;
-  readonly symbolNames: Int32Array;
-  /** The symbols that won their name and are hidden where they are, and so have a slot. */
-  readonly hiddenWinners: Int32Array;
-  /** The symbols that may need an entry among the output's globals, and the commons. */
-  readonly unslotted: Int32Array;
+  /** By input symbol: the id of its global name, or `NO_NAME`. */
+  readonly symbolNameIds: Int32Array;
+  /** The definitions that won their name and become local, and so have a slot. */
+  readonly hiddenDefinitions: Int32Array;
+  /** The symbols that output-globals.ts must look at: definitions that stay global, imports, and all commons. */
+  readonly globalCandidates: Int32Array;
   readonly localCount: number;
   readonly symbolNamesSize: number;
   readonly hidesIfunc: boolean;
 }
 
 export interface ObjectPlan extends SectionPlan, SymbolPlan {
-  readonly marks: ObjectMarks;
-  /** The symbols whose addresses matter. Undefined if the object does not say, so that all do. */
+  readonly attributes: ObjectAttributes;
+  /** The symbols whose addresses the program compares. Undefined if the object does not say, so that all count. */
   readonly addressSignificant?: Int32Array;
   /** A name that this object uses as thread-local when it is not, or the reverse, or `NO_NAME`. */
   readonly threadLocalMismatch: number;

@@ -1,4 +1,4 @@
-// The bytes that a relocation patches.
+// Finds the bytes that a relocation patches, for the few cases in which the link must change them itself.
 import { EM_386, EM_ARM } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import type { RelocationFormat } from "../../formats/elf/relocations.js";
@@ -6,8 +6,8 @@ import { type ArweldError, malformed, unsupported } from "../../messages/errors.
 
 /** By machine: the REL types whose addend is a plain 32-bit word in the section. Debug info uses no others. */
 const WORD_RELOCATIONS = new Map([
-  [EM_386, [1, 2, 9, 32]], // R_386_32, _PC32, _GOTOFF, _TLS_LDO_32
-  [EM_ARM, [2, 3, 38, 106]], // R_ARM_ABS32, _REL32, _TARGET1, _TLS_LDO32
+  [EM_386, Object.values({ R_386_32: 1, R_386_PC32: 2, R_386_GOTOFF: 9, R_386_TLS_LDO_32: 32 })],
+  [EM_ARM, Object.values({ R_ARM_ABS32: 2, R_ARM_REL32: 3, R_ARM_TARGET1: 38, R_ARM_TLS_LDO32: 106 })],
 ]);
 
 /** The section that is being patched. */

@@ -1,75 +1,84 @@
+// Decides what becomes of each section of an object. Its role gives the default. Then the COMDAT groups that lost are
+// discarded, with all that depends on them, and the other groups are kept, weakened or dissolved.
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { malformed, unsupported } from "../../messages/errors.js";
-import { hasGatheredName } from "./gathered-names.js";
 import { GroupState, type InputSymbols } from "./input-symbols.js";
 import { Fate, isCopied, type SectionFates } from "./plan.js";
 import { Role } from "./section-roles.js";
+import { hasSpecialName } from "./special-names.js";
 
+/** The size of an entry in `.llvm.call-graph-profile`. */
 const CALL_WEIGHT_SIZE = 8;
 
-/** By `Role`. Relocation sections and groups follow the sections they belong to. */
-const FIRST_FATES = new Uint8Array(Object.keys(Role).length).fill(Fate.Dropped);
-FIRST_FATES[Role.Apart] = Fate.Copied;
-FIRST_FATES[Role.Initializers] = Fate.Initializers;
-FIRST_FATES[Role.EhFrame] = Fate.Joined;
-FIRST_FATES[Role.Dwarf] = Fate.Joined;
-FIRST_FATES[Role.CallGraph] = Fate.Joined;
+/** By `Role`. Relocation sections and groups start as dropped, and are kept later if their sections are. */
+const DEFAULT_FATES = new Uint8Array(Object.keys(Role).length).fill(Fate.Dropped);
+DEFAULT_FATES[Role.Ordinary] = Fate.Copied;
+DEFAULT_FATES[Role.Initializers] = Fate.Initializers;
+DEFAULT_FATES[Role.EhFrame] = Fate.Joined;
+DEFAULT_FATES[Role.Dwarf] = Fate.Joined;
+DEFAULT_FATES[Role.CallGraph] = Fate.Joined;
 
 /** Fills in `sections`, whose arrays start zeroed. */
 export function decideFates(object: ElfObject, roles: Uint8Array, symbols: InputSymbols, sections: SectionFates): void {
   const { fates } = sections;
   const groups: number[] = [];
   const relocationSections: number[] = [];
-  const followers: number[] = [];
+  const dependents: number[] = [];
   const callGraphs: number[] = [];
   for (let section = 1; section < object.sectionCount; section++) {
     const role = roles[section];
-    fates[section] = FIRST_FATES[role];
+    fates[section] = DEFAULT_FATES[role];
     if (role === Role.Group) groups.push(section);
     else if (role === Role.Relocations) relocationSections.push(section);
     else if (role === Role.CallGraph) callGraphs.push(section);
-    else if (object.sectionFlags(section) & C.SHF_LINK_ORDER) followers.push(section);
+    else if (object.sectionFlags(section) & C.SHF_LINK_ORDER) dependents.push(section);
   }
 
   const remaining = groups.filter((group) => !discardIfLost(object, group, symbols, roles, fates));
-  // An unwind table, or any other section that only describes another, goes with it.
+  // A section with SHF_LINK_ORDER, such as an unwind table, only describes another and is dropped with it. Such links
+  // can form chains, so this repeats until nothing changes.
   for (let changed = true; changed;) {
     changed = false;
-    for (const section of followers) {
-      const leader = object.link(section);
-      if (leader === 0 || fates[leader] !== Fate.Dropped || fates[section] === Fate.Dropped) continue;
+    for (const section of dependents) {
+      const described = object.link(section);
+      if (described === 0 || fates[described] !== Fate.Dropped || fates[section] === Fate.Dropped) continue;
       fates[section] = Fate.Dropped;
       changed = true;
     }
   }
   for (const section of relocationSections) attachRelocations(object, section, roles, sections);
   for (const graph of callGraphs) if (sections.relocationSections[graph] === 0) fates[graph] = Fate.Dropped;
-  for (const group of remaining) settleGroup(object, group, symbols, sections);
+  for (const group of remaining) decideGroupFate(object, group, symbols, sections);
 }
 
-/** Takes away what would make the app's linker choose a layout of its own: telling names, and lld's call graph. */
+/**
+ * Under an order file, takes away what would make the app's linker choose an order of its own: names such as
+ * `.text.hot.f`, and the call graph that lld sorts by.
+ */
 export function preventReordering(
   object: ElfObject,
   roles: Uint8Array,
   { fates, relocationSections }: SectionFates,
 ): void {
   const { symbols } = object;
-  const groupNames: number[] = [];
+  const signatureSections: number[] = [];
   for (let section = 1; section < object.sectionCount; section++) {
     if (roles[section] === Role.CallGraph) {
       fates[section] = Fate.Dropped;
       relocationSections[section] = 0;
-    } else if (fates[section] === Fate.Copied && hasGatheredName(object, section)) {
-      fates[section] = Fate.Ungathered;
-    } else if (fates[section] === Fate.SharedGroup && symbols.type(object.groupSignature(section)) === C.STT_SECTION) {
-      groupNames.push(symbols.home(object.groupSignature(section)));
+    } else if (fates[section] === Fate.Copied && hasSpecialName(object, section)) {
+      fates[section] = Fate.Renamed;
+    } else if (fates[section] === Fate.ComdatGroup && symbols.type(object.groupSignature(section)) === C.STT_SECTION) {
+      signatureSections.push(symbols.section(object.groupSignature(section)));
     }
   }
-  // Under another name, such a group would no longer be one with the app's.
-  for (const section of groupNames) if (fates[section] === Fate.Ungathered) fates[section] = Fate.Copied;
+  // A group whose signature is a section symbol goes by that section's name. Renamed, it would no longer match the
+  // app's copy.
+  for (const section of signatureSections) if (fates[section] === Fate.Renamed) fates[section] = Fate.Copied;
 }
 
+/** Drops a group's sections if another object's copy has won, and returns whether it has. */
 function discardIfLost(
   object: ElfObject,
   group: number,
@@ -112,7 +121,9 @@ function attachRelocations(
   if (isCopied(fates[target])) fates[section] = Fate.Relocations;
 }
 
-/** As clang writes it: two REL entries for each weight. It is only a hint, so one that a tool has rewritten is dropped. */
+/**
+ * clang writes two REL entries for each weight. The graph is only a hint, so one that a tool has rewritten is dropped.
+ */
 function isIntactCallGraph(object: ElfObject, graph: number, relocations: number): boolean {
   const { hasAddend, entrySize } = object.relocationFormat(relocations);
   return !hasAddend && object.size(relocations) / entrySize === (2 * object.size(graph)) / CALL_WEIGHT_SIZE;
@@ -122,18 +133,23 @@ function isIntactCallGraph(object: ElfObject, graph: number, relocations: number
  * A group that holds a hidden name must never be swapped for the app's group of that name, so it stops being COMDAT.
  * It stays a group if it has several sections: lld keeps an exception table that is in none, even without its function.
  */
-function settleGroup(object: ElfObject, group: number, symbols: InputSymbols, { fates, grouped }: SectionFates): void {
+function decideGroupFate(
+  object: ElfObject,
+  group: number,
+  symbols: InputSymbols,
+  { fates, groupFates }: SectionFates,
+): void {
   const count = object.groupSize(group);
   let copied = 0;
   for (let i = 0; i < count; i++) if (isCopied(fates[object.groupMember(group, i)])) copied++;
-  const shared =
+  const staysComdat =
     object.isComdat(group) && !(symbols.groupStates[object.groupSignature(group)] & GroupState.HoldsHiddenName);
-  if (copied < (shared ? 1 : 2)) return;
-  fates[group] = shared ? Fate.SharedGroup : Fate.PrivateGroup;
+  if (copied < (staysComdat ? 1 : 2)) return;
+  fates[group] = staysComdat ? Fate.ComdatGroup : Fate.PlainGroup;
   for (let i = 0; i < count; i++) {
     const member = object.groupMember(group, i);
     if (!isCopied(fates[member])) continue;
-    if (grouped[member] !== 0) throw malformed(object.place, `section ${object.name(member)} is in two groups`);
-    grouped[member] = fates[group];
+    if (groupFates[member] !== 0) throw malformed(object.place, `section ${object.name(member)} is in two groups`);
+    groupFates[member] = fates[group];
   }
 }

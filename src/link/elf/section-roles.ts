@@ -1,3 +1,5 @@
+// Classifies an object's sections by their type and name, and refuses the kinds that a merge would break. A role says
+// what a section is; section-fates.ts decides from it what becomes of the section.
 import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
 import * as C from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";
@@ -8,14 +10,15 @@ import { scratchBytes } from "../../workers/scratch-memory.js";
 /** What an input section is to this link. */
 export const Role = {
   /** Stays a section of its own, so the app's linker can discard, fold or relax it as before. */
-  Apart: 0,
+  Ordinary: 0,
   Initializers: 1,
   EhFrame: 2,
   Dwarf: 3,
   Relocations: 4,
   Group: 5,
-  /** Left out, and nothing is lost by it. */
+  /** It is left out and nothing is lost: the link writes its own, or no linker reads it. */
   Dropped: 6,
+  /** Debug info in a format that cannot be merged. It is left out, and the user is told. */
   DroppedDebugInfo: 7,
   StackNote: 8,
   Properties: 9,
@@ -33,7 +36,7 @@ const BY_TYPE = new Map<number, Role>([
   [C.SHT_STRTAB, Role.Dropped],
   [C.SHT_SYMTAB_SHNDX, Role.Dropped],
   [C.SHT_LLVM_LTO, Role.Dropped],
-  // Only a hint, in a form that no current linker reads.
+  // The old call graph profile is only a hint, and no current linker reads it.
   [C.SHT_LLVM_CALL_GRAPH_PROFILE_V0, Role.Dropped],
   [C.SHT_GNU_SFRAME, Role.DroppedDebugInfo],
   [C.SHT_INIT_ARRAY, Role.Initializers],
@@ -42,18 +45,18 @@ const BY_TYPE = new Map<number, Role>([
   [C.SHT_GNU_ATTRIBUTES, Role.GnuAttributes],
   [C.SHT_LLVM_ADDRSIG, Role.AddressSignificance],
   [C.SHT_LLVM_DEPENDENT_LIBRARIES, Role.DependentLibraries],
-  [C.SHT_NOBITS, Role.Apart],
-  [C.SHT_PREINIT_ARRAY, Role.Apart],
-  [C.SHT_LLVM_ODRTAB, Role.Apart],
-  [C.SHT_LLVM_LINKER_OPTIONS, Role.Apart],
-  [C.SHT_LLVM_BB_ADDR_MAP_V0, Role.Apart],
-  [C.SHT_LLVM_BB_ADDR_MAP, Role.Apart],
-  [C.SHT_LLVM_OFFLOADING, Role.Apart],
-  [C.SHT_LLVM_JT_SIZES, Role.Apart],
+  [C.SHT_NOBITS, Role.Ordinary],
+  [C.SHT_PREINIT_ARRAY, Role.Ordinary],
+  [C.SHT_LLVM_ODRTAB, Role.Ordinary],
+  [C.SHT_LLVM_LINKER_OPTIONS, Role.Ordinary],
+  [C.SHT_LLVM_BB_ADDR_MAP_V0, Role.Ordinary],
+  [C.SHT_LLVM_BB_ADDR_MAP, Role.Ordinary],
+  [C.SHT_LLVM_OFFLOADING, Role.Ordinary],
+  [C.SHT_LLVM_JT_SIZES, Role.Ordinary],
 ]);
 
-/** By the start of the name: a role, or the reason for a refusal. */
-const BY_NAME: readonly (readonly [prefix: string, verdict: Role | string])[] = [
+/** By the start of the name. A prefix that ends in "\0" must be the whole name. */
+const BY_NAME: readonly (readonly [prefix: string, role: Role])[] = [
   [".eh_frame\0", Role.EhFrame],
   [".note.GNU-stack\0", Role.StackNote],
   [".note.gnu.property\0", Role.Properties],
@@ -64,6 +67,10 @@ const BY_NAME: readonly (readonly [prefix: string, verdict: Role | string])[] = 
   [".stab\0", Role.DroppedDebugInfo],
   [".ctf\0", Role.DroppedDebugInfo],
   [".sframe\0", Role.DroppedDebugInfo],
+];
+
+/** In the same form: the sections that cannot be merged, and why. */
+const REFUSED_NAMES: readonly (readonly [prefix: string, reason: string])[] = [
   [".gnu.linkonce.", "which linkers fold by name, as they did before COMDAT groups"],
   [".note.GNU-split-stack\0", "which marks all of an object's code as using split stacks"],
   [".opd\0", "of which linkers expect one an object"],
@@ -72,7 +79,7 @@ const BY_NAME: readonly (readonly [prefix: string, verdict: Role | string])[] = 
 
 const MACHINES_WITH_ATTRIBUTES = [C.EM_ARM, C.EM_AARCH64, C.EM_RISCV];
 
-/** By section. */
+/** Returns the `Role` of each section. */
 export function findRoles(object: ElfObject, stripDebug: boolean): Uint8Array {
   const roles = scratchBytes(object.sectionCount).fill(Role.Dropped);
   for (let section = 1; section < object.sectionCount; section++) {
@@ -82,18 +89,24 @@ export function findRoles(object: ElfObject, stripDebug: boolean): Uint8Array {
   return roles;
 }
 
+export function sectionsWith(roles: Uint8Array, role: Role): number[] {
+  const found: number[] = [];
+  for (let section = roles.indexOf(role); section >= 0; section = roles.indexOf(role, section + 1)) found.push(section);
+  return found;
+}
+
 function roleOf(object: ElfObject, section: number): Role {
   const type = object.type(section);
   // Nine sections in ten are settled here, without a look-up or a string.
   if (type === C.SHT_RELA || type === C.SHT_REL) return Role.Relocations;
   if (type === C.SHT_GROUP) return Role.Group;
-  if (type === C.SHT_PROGBITS && hasCommonName(object, section)) return Role.Apart;
+  if (type === C.SHT_PROGBITS && hasOrdinaryName(object, section)) return Role.Ordinary;
 
   const { machine } = object.target;
   if (type === C.SHT_PROGBITS || type === C.SHT_NOTE || (type === C.SHT_X86_64_UNWIND && machine === C.EM_X86_64)) {
     return roleByName(object, section);
   }
-  if (type === C.SHT_ARM_EXIDX && machine === C.EM_ARM) return Role.Apart;
+  if (type === C.SHT_ARM_EXIDX && machine === C.EM_ARM) return Role.Ordinary;
   if (type === C.SHT_PROCESSOR_ATTRIBUTES && MACHINES_WITH_ATTRIBUTES.includes(machine))
     return Role.ProcessorAttributes;
   const role = BY_TYPE.get(type);
@@ -103,7 +116,7 @@ function roleOf(object: ElfObject, section: number): Role {
   throw unsupported(object.place, `section ${object.name(section)} of type 0x${type.toString(16)}`);
 }
 
-function hasCommonName(object: ElfObject, section: number): boolean {
+function hasOrdinaryName(object: ElfObject, section: number): boolean {
   return (
     object.nameStartsWith(section, ".text") ||
     object.nameStartsWith(section, ".rodata") ||
@@ -115,7 +128,7 @@ function roleByName(object: ElfObject, section: number): Role {
   if (holdsBitcode(object, section)) return Role.Dropped;
   // Split DWARF has no relocations, so it cannot be joined. No linker copies it: debuggers read the original file.
   if (isDwarf(object, section)) return object.name(section).endsWith(".dwo") ? Role.Dropped : Role.Dwarf;
-  const verdict = BY_NAME.find(([prefix]) => object.nameStartsWith(section, prefix))?.[1] ?? Role.Apart;
-  if (typeof verdict === "string") throw unsupported(object.place, `section ${object.name(section)}, ${verdict}`);
-  return verdict;
+  const refusal = REFUSED_NAMES.find(([prefix]) => object.nameStartsWith(section, prefix))?.[1];
+  if (refusal !== undefined) throw unsupported(object.place, `section ${object.name(section)}, ${refusal}`);
+  return BY_NAME.find(([prefix]) => object.nameStartsWith(section, prefix))?.[1] ?? Role.Ordinary;
 }

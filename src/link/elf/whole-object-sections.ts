@@ -1,4 +1,5 @@
-// The sections that describe the object as a whole, and so exist once.
+// Makes the sections that describe an object as a whole, and of which the output can have only one each: the stack
+// note, the GNU properties, the build attributes and the list of dependent libraries.
 import { bufferOf, NO_BYTES } from "../../formats/bytes.js";
 import {
   type Attributes,
@@ -11,33 +12,33 @@ import type { ElfTarget } from "../../formats/elf/machine.js";
 import { encodeProperties } from "../../formats/elf/properties.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { unsupported } from "../../messages/errors.js";
-import type { Vote } from "./agreement.js";
+import type { MemberValue } from "./agreement.js";
 import { ARM_SCHEMA, mergeArmAttributes } from "./arm-attributes.js";
-import type { MadeSection } from "./layout.js";
+import type { SyntheticSection } from "./layout.js";
 import { mergeProperties } from "./merge-properties.js";
-import type { ObjectMarks } from "./plan.js";
+import type { ObjectAttributes } from "./plan.js";
 import { mergeRiscvAttributes, RISCV_SCHEMA } from "./riscv-attributes.js";
 
-type AttributeMerger = readonly [
-  name: string,
-  schema: AttributeSchema,
-  merge: (objects: Vote<Attributes>[]) => Attributes,
-];
+interface AttributeMerger {
+  readonly name: string;
+  readonly schema: AttributeSchema;
+  readonly merge: (objects: MemberValue<Attributes>[]) => Attributes;
+}
 
 const ATTRIBUTE_MERGERS = new Map<number, AttributeMerger>([
-  [C.EM_ARM, [".ARM.attributes", ARM_SCHEMA, mergeArmAttributes]],
-  [C.EM_RISCV, [".riscv.attributes", RISCV_SCHEMA, mergeRiscvAttributes]],
+  [C.EM_ARM, { name: ".ARM.attributes", schema: ARM_SCHEMA, merge: mergeArmAttributes }],
+  [C.EM_RISCV, { name: ".riscv.attributes", schema: RISCV_SCHEMA, merge: mergeRiscvAttributes }],
 ]);
 
-export function mergeMarks(
-  objects: readonly ObjectMarks[],
+export function mergeObjectAttributes(
+  objects: readonly ObjectAttributes[],
   target: ElfTarget,
   libraryNames: readonly string[],
-): { sections: MadeSection[]; diagnostics: Diagnostic[] } {
+): { sections: SyntheticSection[]; diagnostics: Diagnostic[] } {
   const { properties, diagnostics } = mergeProperties(objects, target);
-  // Always present: without it, GNU ld makes the whole program's stack executable.
+  // The stack note is always written, because without it GNU ld makes the whole program's stack executable.
   const stackFlags = objects.some(({ executableStack }) => executableStack) ? C.SHF_EXECINSTR : 0;
-  const sections: MadeSection[] = [
+  const sections: SyntheticSection[] = [
     { name: ".note.GNU-stack", type: C.SHT_PROGBITS, flags: stackFlags, contents: NO_BYTES },
   ];
   if (properties.length > 0) {
@@ -58,26 +59,32 @@ export function mergeMarks(
   return { sections, diagnostics };
 }
 
-function processorAttributes(objects: readonly ObjectMarks[], { machine, littleEndian }: ElfTarget): MadeSection[] {
+function processorAttributes(
+  objects: readonly ObjectAttributes[],
+  { machine, littleEndian }: ElfTarget,
+): SyntheticSection[] {
   const merger = ATTRIBUTE_MERGERS.get(machine);
   if (merger === undefined) return aarch64Attributes(objects);
-  const [name, schema, merge] = merger;
-  const votes = objects.flatMap(({ place, processorAttributes: bytes }) =>
+  const { name, schema, merge } = merger;
+  const stated = objects.flatMap(({ place, processorAttributes: bytes }) =>
     bytes === undefined ? [] : [{ place, value: readAttributes(bytes, schema, littleEndian, place) }],
   );
-  if (votes.length === 0) return [];
+  if (stated.length === 0) return [];
   return [
     {
       name,
       type: C.SHT_PROCESSOR_ATTRIBUTES,
       flags: 0,
-      contents: encodeAttributes(merge(votes), schema, littleEndian),
+      contents: encodeAttributes(merge(stated), schema, littleEndian),
     },
   ];
 }
 
-/** These repeat what `.note.gnu.property` says, and that note is merged, so they stay only where nothing differs. */
-function aarch64Attributes(objects: readonly ObjectMarks[]): MadeSection[] {
+/**
+ * AArch64's build attributes repeat what `.note.gnu.property` says, and that note is merged. So they are kept if all
+ * objects have the same, and otherwise left out.
+ */
+function aarch64Attributes(objects: readonly ObjectAttributes[]): SyntheticSection[] {
   const [{ processorAttributes: first }] = objects;
   const same =
     first !== undefined &&
@@ -92,7 +99,7 @@ function aarch64Attributes(objects: readonly ObjectMarks[]): MadeSection[] {
 }
 
 /** Their meaning depends on the machine, so they can be merged only where there is nothing to decide. */
-function gnuAttributes(objects: readonly ObjectMarks[]): MadeSection[] {
+function gnuAttributes(objects: readonly ObjectAttributes[]): SyntheticSection[] {
   const name = ".gnu.attributes";
   const stated = objects.flatMap(({ place, gnuAttributes: contents }) =>
     contents === undefined ? [] : [{ place, contents }],
@@ -104,7 +111,7 @@ function gnuAttributes(objects: readonly ObjectMarks[]): MadeSection[] {
 }
 
 /** Each `#pragma comment(lib)` once, less those for libraries that are now part of this one. */
-function dependentLibraries(objects: readonly ObjectMarks[], libraryNames: readonly string[]): MadeSection[] {
+function dependentLibraries(objects: readonly ObjectAttributes[], libraryNames: readonly string[]): SyntheticSection[] {
   const merged = new Set(libraryNames);
   const names = [...new Set(objects.flatMap((object) => object.dependentLibraries))];
   const wanted = names.filter((name) => !merged.has(name) && !merged.has(`lib${name}.a`));

@@ -11,10 +11,10 @@ import { type OutputFile, OutputStream } from "../../io/output-file.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import type { Task } from "../../workers/task.js";
 import { writeFrames } from "./eh-frame.js";
-import type { FileFacts } from "./file-plan.js";
+import type { FileContext } from "./file-plan.js";
 import type { JoinedSection, Placement } from "./layout.js";
 import { PlacedObject } from "./placed-object.js";
-import { NO_NAME, NO_SLOT, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { NO_NAME, NO_INDEX, type SectionPlan, type SymbolPlan } from "./plan.js";
 import { RelocationRewriter } from "./write-relocations.js";
 import { SectionWriter } from "./write-sections.js";
 
@@ -25,17 +25,17 @@ export interface PlannedObject {
   readonly placement: Placement;
 }
 
-export interface WriteRequest extends FileFacts {
-  /** Neighbours in the output, so that each table gets one run of bytes. */
+export interface WriteRequest extends FileContext {
+  /** These are neighbours in the output, so that each table gets one run of bytes from them. */
   readonly objects: readonly PlannedObject[];
   readonly joined: readonly JoinedSection[];
   readonly indexByName: Int32Array;
   readonly file: OutputFile;
-  /** If the objects' sections are mixed: shared memory that collects their headers, from section 1 on. */
-  readonly mixedHeaders?: Uint8Array;
+  /** Under an order file: shared memory that collects all objects' section headers, from section 1 on. */
+  readonly reorderedHeaders?: Uint8Array;
 }
 
-/** Zeroed memory for `size` bytes at `offset` in the table that starts at `table`. */
+/** Returns zeroed memory that will be written to `size` bytes at `offset` in the table that starts at `table`. */
 type Claim = (table: number, offset: number, size: number) => Uint8Array;
 
 export const WRITE_ELF: Task<WriteRequest, void> = { name: "writeElf", run: writeObjects };
@@ -63,13 +63,13 @@ function writeObjects(request: WriteRequest): void {
 function writeSections(
   placed: PlacedObject,
   relocations: RelocationRewriter,
-  { offsets, groupName, symbolTableIndex, mixedHeaders }: WriteRequest,
+  { offsets, groupName, symbolTableIndex, reorderedHeaders }: WriteRequest,
   claim: Claim,
 ): void {
   const { plan, placement } = placed;
   const { target } = placed.object;
   const headerSize = layoutsFor(target.wordSize).shdr.size;
-  const headers = mixedHeaders
+  const headers = reorderedHeaders
     ? new Uint8Array(plan.sectionCount * headerSize)
     : claim(offsets.headers, placement.firstSection * headerSize, plan.sectionCount * headerSize);
   new SectionWriter(placed, relocations, {
@@ -83,16 +83,16 @@ function writeSections(
     groupName,
     symbolTableIndex,
   }).write();
-  if (mixedHeaders === undefined) return;
+  if (reorderedHeaders === undefined) return;
   placement.sectionIndexes?.forEach((index, slot) => {
-    copyBytes(headers, slot * headerSize, headerSize, mixedHeaders, (index - 1) * headerSize);
+    copyBytes(headers, slot * headerSize, headerSize, reorderedHeaders, (index - 1) * headerSize);
   });
 }
 
 function writeContributions(
   { object, plan, placement }: PlacedObject,
   relocations: RelocationRewriter,
-  { offsets }: FileFacts,
+  { offsets }: FileContext,
   claim: Claim,
 ): void {
   plan.contributions.forEach((contribution, i) => {
@@ -111,7 +111,7 @@ function writeContributions(
   });
 }
 
-function writeLocals(placed: PlacedObject, { offsets }: FileFacts, claim: Claim): void {
+function writeLocals(placed: PlacedObject, { offsets }: FileContext, claim: Claim): void {
   const { plan, placement } = placed;
   const { symbols, target } = placed.object;
   const claimRecords = (table: number | undefined, size: number): Uint8Array =>
@@ -125,11 +125,12 @@ function writeLocals(placed: PlacedObject, { offsets }: FileFacts, claim: Claim)
 
   for (let symbol = 1; symbol < symbols.count; symbol++) {
     const slot = plan.symbolSlots[symbol];
-    if (slot === NO_SLOT) continue;
+    if (slot === NO_INDEX) continue;
     const type = symbols.type(symbol);
     const name = type === C.STT_SECTION ? 0 : names.add(symbols.strings.view, symbols.nameOffset(symbol));
-    const other = symbols.other(symbol) & (plan.symbolNames[symbol] === NO_NAME ? 0xff : ~C.VISIBILITY_BITS);
-    writer.set(slot, name, C.STB_LOCAL, type, other, placed.outputHome(symbol));
-    writer.copyExtent(slot, symbols, symbol, placed.shift(symbol));
+    // Visibility means nothing to a local, so a global that becomes one loses it.
+    const wasGlobal = plan.symbolNameIds[symbol] !== NO_NAME;
+    const other = wasGlobal ? symbols.other(symbol) & ~C.VISIBILITY_BITS : symbols.other(symbol);
+    placed.copySymbol(symbol, writer, slot, name, C.STB_LOCAL, other);
   }
 }

@@ -1,13 +1,14 @@
+// Writes the sections of one object that are not joined: their contents, relocations, groups, headers and names.
 import { alignUp } from "../../formats/align.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import { plainContents } from "../../formats/elf/compression.js";
 import * as C from "../../formats/elf/constants.js";
-import { describeInitializers, reverseRecords } from "../../formats/elf/initializers.js";
 import type { StringWriter } from "../../formats/elf/string-table.js";
 import type { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
 import { unsupported } from "../../messages/errors.js";
 import { scratchFloat64s } from "../../workers/scratch-memory.js";
 import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
+import { describeInitializers, reverseInitializers } from "./initializer-sections.js";
 import type { PlacedObject } from "./placed-object.js";
 import { Fate, hasOwnHeader, isCopied, isGroup } from "./plan.js";
 import type { RelocationRewriter } from "./write-relocations.js";
@@ -22,7 +23,6 @@ export interface SectionTables {
   readonly symbolTableIndex: number;
 }
 
-/** Writes the sections that stay apart, with their relocations and groups. */
 export class SectionWriter {
   private readonly view: DataView;
   /** By input section: where it is in the body. */
@@ -39,6 +39,7 @@ export class SectionWriter {
 
   write(): void {
     const { object, plan } = this.placed;
+    // The plan holds only the size of the body, so the offsets in it are worked out again, in the same way.
     let end = 0;
     for (let section = 1; section < object.sectionCount; section++) {
       if (!hasOwnHeader(plan.fates[section])) continue;
@@ -57,11 +58,12 @@ export class SectionWriter {
     const fate = plan.fates[section];
     const relocations = plan.relocationSections[section];
     const initializers = fate === Fate.Initializers ? describeInitializers(object, section) : undefined;
-    const inGroup = plan.grouped[section] === 0 ? 0 : C.SHF_GROUP;
+    const inGroup = plan.groupFates[section] === 0 ? 0 : C.SHF_GROUP;
     const contents = plainContents(object, section);
     const offset = this.offsets[section];
     tables.body.set(contents, offset);
 
+    // ".rela.text" is stored once: the name of the section itself starts after the prefix.
     const relocationsName = tables.names.offset;
     tables.names.addPrefix(relocationPrefix(object, relocations));
     const renamed = newName(object, section, fate);
@@ -115,19 +117,16 @@ export class SectionWriter {
     });
   }
 
-  /** `.ctors` runs from its end and `.init_array` from its start; for `.dtors` and `.fini_array` it is the other way round. */
   private reverse(section: number, relocations: number): void {
     const { object } = this.placed;
-    const { wordSize } = object.target;
-    const format = object.relocationFormat(relocations);
-    const partOf = (index: number): Uint8Array =>
+    const copyOf = (index: number): Uint8Array =>
       this.tables.body.subarray(this.offsets[index], this.offsets[index] + object.size(index));
-    reverseRecords(partOf(section), wordSize);
-    reverseRecords(partOf(relocations), format.entrySize);
-    const view = dataViewOf(partOf(relocations));
-    for (let at = 0; at < view.byteLength; at += format.entrySize) {
-      format.setOffset(view, at, object.size(section) - wordSize - format.offset(view, at));
-    }
+    reverseInitializers(
+      copyOf(section),
+      copyOf(relocations),
+      object.relocationFormat(relocations),
+      object.target.wordSize,
+    );
   }
 
   private writeGroup(group: number): void {
@@ -135,7 +134,7 @@ export class SectionWriter {
     const { object, plan } = placed;
     const { littleEndian } = object.target;
     const offset = this.offsets[group];
-    view.setUint32(offset, plan.fates[group] === Fate.SharedGroup ? C.GRP_COMDAT : 0, littleEndian);
+    view.setUint32(offset, plan.fates[group] === Fate.ComdatGroup ? C.GRP_COMDAT : 0, littleEndian);
     let end = offset + C.GROUP_WORD_SIZE;
     for (let i = 0; i < object.groupSize(group); i++) {
       const member = object.groupMember(group, i);
@@ -148,7 +147,7 @@ export class SectionWriter {
     }
     const signature = this.relocations.symbolMap[object.groupSignature(group)];
     if (signature <= 0)
-      throw unsupported(object.place, `section group ${group}, which is named by a symbol that is discarded`);
+      throw unsupported(object.place, `section group ${group}, which is referenced by a symbol that is discarded`);
     tables.headers.set(plan.sectionSlots[group], {
       name: tables.groupName,
       type: C.SHT_GROUP,

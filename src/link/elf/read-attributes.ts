@@ -1,21 +1,14 @@
+// Reads what an object says about itself as a whole: its header's flags, its notes and its build attributes.
 import { bufferOf } from "../../formats/bytes.js";
-import { Cursor } from "../../formats/cursor.js";
 import { SHF_EXECINSTR } from "../../formats/elf/constants.js";
-import { describeInitializers } from "../../formats/elf/initializers.js";
 import { EI } from "../../formats/elf/layouts.js";
 import { readProperties } from "../../formats/elf/properties.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import { malformed } from "../../messages/errors.js";
-import type { ObjectMarks } from "./plan.js";
-import { Role } from "./section-roles.js";
+import { describeInitializers } from "./initializer-sections.js";
+import type { ObjectAttributes } from "./plan.js";
+import { Role, sectionsWith } from "./section-roles.js";
 
-function sectionsWith(roles: Uint8Array, role: Role): number[] {
-  const found: number[] = [];
-  for (let section = roles.indexOf(role); section >= 0; section = roles.indexOf(role, section + 1)) found.push(section);
-  return found;
-}
-
-export function readMarks(object: ElfObject, roles: Uint8Array): ObjectMarks {
+export function readObjectAttributes(object: ElfObject, roles: Uint8Array): ObjectAttributes {
   const { place, target, bytes } = object;
   const contentsWith = (role: Role): Uint8Array[] =>
     sectionsWith(roles, role).map((section) => object.contents(section));
@@ -26,7 +19,7 @@ export function readMarks(object: ElfObject, roles: Uint8Array): ObjectMarks {
     osAbi: bytes[EI.OSABI],
     abiVersion: bytes[EI.ABIVERSION],
     flags: object.flags,
-    hasCode: roles.some((role, section) => role === Role.Apart && isExecutable(section) && object.size(section) > 0),
+    hasCode: roles.some((role, section) => role === Role.Ordinary && isExecutable(section) && object.size(section) > 0),
     executableStack: sectionsWith(roles, Role.StackNote).some(isExecutable),
     properties: contentsWith(Role.Properties).flatMap((note) => readProperties(note, target, place)),
     processorAttributes: contentsWith(Role.ProcessorAttributes).find(({ length }) => length > 0),
@@ -38,18 +31,4 @@ export function readMarks(object: ElfObject, roles: Uint8Array): ObjectMarks {
     hasInitArrays: initializers.some(({ legacy }) => !legacy),
     hasLegacyInitializers: initializers.some(({ legacy }) => legacy),
   };
-}
-
-/** Undefined if there is no table, or if a tool that renumbered the symbols marked it stale by clearing its link. */
-export function readAddressSignificant(object: ElfObject, roles: Uint8Array): number[] | undefined {
-  const [section] = sectionsWith(roles, Role.AddressSignificance);
-  if (section === undefined || object.link(section) === 0) return undefined;
-  const symbols: number[] = [];
-  for (const cursor = new Cursor(object.contents(section), object.place, ".llvm_addrsig"); !cursor.atEnd;) {
-    const symbol = cursor.uleb128();
-    if (symbol >= object.symbols.count)
-      throw malformed(object.place, ".llvm_addrsig names a symbol that does not exist");
-    symbols.push(symbol);
-  }
-  return symbols;
 }
