@@ -1,3 +1,4 @@
+// Cuts an object into atoms, its functions and variables, and finds the atom that an address belongs to.
 import { firstWhere } from "../collections/binary-search.js";
 import { type Anchor, COMMON_SECTION, Content, type ObjectImage } from "./object-image.js";
 
@@ -10,26 +11,28 @@ const MERGED_VARIABLES = "__MergedGlobals";
 export interface UnnamedAtom {
   readonly section: number;
   readonly offset: number;
-  /** Of the next named atom. */
+  /** Where the next named atom starts. */
   readonly end: number;
   readonly name: string;
 }
 
-/** Cuts an object into functions and variables. An atom's number is its symbol's index; unnamed ones follow those. */
+/** An atom's number is its symbol's index. Atoms that have no symbol are numbered after the last symbol. */
 export class Atoms {
   readonly unnamed: UnnamedAtom[] = [];
-  /** By symbol: the one of its aliases that stands for them all. */
+  /**
+   * By symbol: its principal, which is the one symbol that stands for all those at its address. A global is preferred.
+   */
   readonly principals: Int32Array;
   /** The principal symbols, by section and offset. */
   readonly sorted: Int32Array;
-  /** By section. */
+  /** By section: its `Content`. */
   readonly contents: Uint8Array;
-  /** By symbol. */
+  /** These three are by symbol. */
   readonly sections: Int32Array;
   readonly starts: Float64Array;
   readonly ends: Float64Array;
   /** By section: where its atoms start in `sorted`. */
-  private readonly firsts: Int32Array;
+  private readonly sectionStarts: Int32Array;
   private readonly unnamedByPlace = new Map<string, number>();
   private readonly mergedBlocks = new Set<number>();
 
@@ -40,7 +43,7 @@ export class Atoms {
     this.sections = new Int32Array(symbolCount);
     this.starts = new Float64Array(symbolCount);
     this.ends = new Float64Array(symbolCount);
-    this.firsts = new Int32Array(sectionCount + 1);
+    this.sectionStarts = new Int32Array(sectionCount + 1);
     this.sorted = this.choosePrincipals(this.sortSymbols());
     this.measure();
   }
@@ -69,7 +72,7 @@ export class Atoms {
   /** The named atom that starts exactly there, or `NO_ATOM`. */
   startingAt(section: number, offset: number): number {
     const after = this.firstAfter(section, offset);
-    return after > this.firsts[section] && this.starts[this.sorted[after - 1]] === offset
+    return after > this.sectionStarts[section] && this.starts[this.sorted[after - 1]] === offset
       ? this.sorted[after - 1]
       : NO_ATOM;
   }
@@ -79,14 +82,15 @@ export class Atoms {
       return NO_ATOM;
     }
     const after = this.firstAfter(section, offset);
-    const atom = after > this.firsts[section] ? this.sorted[after - 1] : NO_ATOM;
+    const atom = after > this.sectionStarts[section] ? this.sorted[after - 1] : NO_ATOM;
     const inside = atom !== NO_ATOM && offset < this.ends[atom];
     if (inside && !this.mergedBlocks.has(atom)) return atom;
 
     const place = `${section} ${offset}`;
     const known = this.unnamedByPlace.get(place);
     if (known !== undefined) return known;
-    const end = after < this.firsts[section + 1] ? this.starts[this.sorted[after]] : this.image.sectionSize(section);
+    const end =
+      after < this.sectionStarts[section + 1] ? this.starts[this.sorted[after]] : this.image.sectionSize(section);
     const name = inside
       ? `${this.image.name(atom)}+${offset - this.starts[atom]}`
       : `${this.image.sectionName(section)}+0x${offset.toString(16)}`;
@@ -96,8 +100,10 @@ export class Atoms {
   }
 
   private firstAfter(section: number, offset: number): number {
-    const first = this.firsts[section];
-    return first + firstWhere(this.firsts[section + 1] - first, (i) => this.starts[this.sorted[first + i]] > offset);
+    const first = this.sectionStarts[section];
+    return (
+      first + firstWhere(this.sectionStarts[section + 1] - first, (i) => this.starts[this.sorted[first + i]] > offset)
+    );
   }
 
   private sortSymbols(): number[] {
@@ -116,17 +122,18 @@ export class Atoms {
   }
 
   private choosePrincipals(named: readonly number[]): Int32Array {
-    const { sections, starts, principals, firsts } = this;
+    const { sections, starts, principals, sectionStarts } = this;
     const chosen: number[] = [];
     let principal = NO_ATOM;
     for (const symbol of named) {
       if (principal === NO_ATOM || sections[principal] !== sections[symbol] || starts[principal] !== starts[symbol]) {
         chosen.push((principal = symbol));
-        firsts[sections[symbol] + 1]++;
+        sectionStarts[sections[symbol] + 1]++;
       }
       principals[symbol] = principal;
     }
-    for (let section = 1; section < firsts.length; section++) firsts[section] += firsts[section - 1];
+    for (let section = 1; section < sectionStarts.length; section++)
+      sectionStarts[section] += sectionStarts[section - 1];
     return Int32Array.from(chosen);
   }
 
@@ -134,7 +141,7 @@ export class Atoms {
     const { image, sorted, sections, starts } = this;
     sorted.forEach((atom, i) => {
       const section = sections[atom];
-      const next = i + 1 < this.firsts[section + 1] ? starts[sorted[i + 1]] : image.sectionSize(section);
+      const next = i + 1 < this.sectionStarts[section + 1] ? starts[sorted[i + 1]] : image.sectionSize(section);
       const size = image.sizeOf(atom);
       this.ends[atom] = size > 0 ? Math.min(next, starts[atom] + size) : next;
       if (size > 0 || this.contents[section] === Content.Code || image.isGlobal(atom)) return;

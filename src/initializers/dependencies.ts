@@ -1,4 +1,5 @@
-// Which initializer needs which other one to have run.
+// Finds which initializer needs which other one to have run. It first learns which variables each initializer sets up,
+// and then searches each initializer's calls for uses of variables that another one sets up.
 import { append } from "../collections/lists-by-key.js";
 import { Binding } from "../model/global-symbols.js";
 import { Effects, STEP, STEP_SIZE } from "./effects.js";
@@ -21,15 +22,17 @@ export interface Dependency {
   readonly confidence: Confidence;
 }
 
-interface Encounter {
+/** How one initializer uses one variable. */
+interface VariableUse {
   /** A bit for each use. */
   uses: number;
-  /** The most telling step so far, and its function. */
+  /** The step to report, and its function: the first read or write, or failing that the first use of any kind. */
   step: number;
   node: number;
 }
 
-const SEEN_ACCESSES = bitOf(Use.Read) | WRITING;
+/** The uses in which an instruction is seen to touch the variable, and not only to pass its address on. */
+const DIRECT_ACCESSES = bitOf(Use.Read) | WRITING;
 
 export class DependencyFinder {
   private readonly effects: Effects;
@@ -39,7 +42,8 @@ export class DependencyFinder {
   private readonly setUps = new Map<number, SetUp[]>();
   /** By inline variable and position: the first of that object's initializers that sets it up. */
   private readonly inlineSetUps = new Map<string, number>();
-  private readonly trusted = new Map<number, SetUp>();
+  /** By variable: the set-up that other initializers are taken to rely on. */
+  private readonly chosenSetUps = new Map<number, SetUp>();
   /** By function: the last search that reached it, and its caller on that way. */
   private readonly visits: Int32Array;
   private readonly callers: Int32Array;
@@ -69,7 +73,7 @@ export class DependencyFinder {
     }
     for (const [variable, setUps] of this.setUps) {
       const chosen = this.choose(setUps);
-      if (chosen !== undefined) this.trusted.set(variable, chosen);
+      if (chosen !== undefined) this.chosenSetUps.set(variable, chosen);
       for (const { initializer } of this.isInline(variable) ? setUps.toReversed() : []) {
         this.inlineSetUps.set(`${variable} ${this.initializers[initializer].position}`, initializer);
       }
@@ -82,7 +86,10 @@ export class DependencyFinder {
     return dependencies.flat();
   }
 
-  /** The set-up that others rely on: that of the variable's own object, or else the only one of a variable with no value. */
+  /**
+   * Picks the set-up that others rely on. It is the one in the variable's own object, or else, for a variable that
+   * starts as zeros, the only one there is.
+   */
   private choose(setUps: readonly SetUp[]): SetUp | undefined {
     const own = setUps.filter((setUp) => this.isOwn(setUp));
     if (own.length > 0) return own.find(({ how }) => how === Use.Construct) ?? own[0];
@@ -101,23 +108,23 @@ export class DependencyFinder {
 
   private dependenciesOf(user: number): Dependency[] {
     const dependencies = new Map<number, Dependency>();
-    for (const [variable, encounter] of this.explore(user, false)) {
-      const setUp = this.trusted.get(variable);
-      if (setUp === undefined || this.helpsItself(user, setUp, encounter)) continue;
-      const way = this.wayTo(encounter);
-      const confidence = this.isOwn(setUp) && way.use !== Use.Mention && setUp.how !== Use.Mention ? "medium" : "low";
-      dependencies.set(variable, { user, setUp, ...way, confidence });
+    for (const [variable, found] of this.findUses(user, false)) {
+      const setUp = this.chosenSetUps.get(variable);
+      if (setUp === undefined || this.setsUpOnDemand(user, setUp, found)) continue;
+      const path = this.pathTo(found);
+      const confidence = this.isOwn(setUp) && path.use !== Use.Mention && setUp.how !== Use.Mention ? "medium" : "low";
+      dependencies.set(variable, { user, setUp, ...path, confidence });
     }
-    for (const [variable, encounter] of dependencies.size > 0 ? this.explore(user, true) : []) {
+    for (const [variable, found] of dependencies.size > 0 ? this.findUses(user, true) : []) {
       const known = dependencies.get(variable);
-      if (known?.confidence !== "medium" || !(encounter.uses & SEEN_ACCESSES)) continue;
-      dependencies.set(variable, { ...known, ...this.wayTo(encounter), confidence: "high" });
+      if (known?.confidence !== "medium" || !(found.uses & DIRECT_ACCESSES)) continue;
+      dependencies.set(variable, { ...known, ...this.pathTo(found), confidence: "high" });
     }
     return [...dependencies.values()];
   }
 
-  /** Whether the user sees to the variable itself if nobody has before. */
-  private helpsItself(user: number, setUp: SetUp, { uses }: Encounter): boolean {
+  /** Whether the user sets the variable up itself if nobody has before, so that the order does not matter. */
+  private setsUpOnDemand(user: number, setUp: SetUp, { uses }: VariableUse): boolean {
     const { variable, site, how } = setUp;
     if (this.visits[site] === this.search) return true;
     if ((this.inlineSetUps.get(`${variable} ${this.initializers[user].position}`) ?? Infinity) <= user) return true;
@@ -129,12 +136,15 @@ export class DependencyFinder {
     return writes && [...mine.updated].some((flag) => theirs.updated.has(flag));
   }
 
-  /** Breadth first, so that the chains are short. */
-  private explore(user: number, certainOnly: boolean): Map<number, Encounter> {
+  /**
+   * Finds the variables that an initializer reaches. The search is breadth first, so that the chains are short. With
+   * `certainOnly` it follows only the steps that always run.
+   */
+  private findUses(user: number, certainOnly: boolean): Map<number, VariableUse> {
     const search = ++this.search;
     const { visits, callers } = this;
     const { steps, starts, ends } = this.effects;
-    const encounters = new Map<number, Encounter>();
+    const variableUses = new Map<number, VariableUse>();
     const queue = [this.roots[user]];
     visits[queue[0]] = search;
     callers[queue[0]] = NO_NODE;
@@ -148,18 +158,18 @@ export class DependencyFinder {
           visits[target] = search;
           callers[target] = node;
           queue.push(target);
-        } else if (use !== Use.Register && this.trusted.has(target)) {
-          const encounter = encounters.get(target) ?? { uses: 0, step, node };
-          if (bitOf(use) & SEEN_ACCESSES && !(encounter.uses & SEEN_ACCESSES)) Object.assign(encounter, { step, node });
-          encounter.uses |= bitOf(use);
-          encounters.set(target, encounter);
+        } else if (use !== Use.Register && this.chosenSetUps.has(target)) {
+          const found = variableUses.get(target) ?? { uses: 0, step, node };
+          if (bitOf(use) & DIRECT_ACCESSES && !(found.uses & DIRECT_ACCESSES)) Object.assign(found, { step, node });
+          found.uses |= bitOf(use);
+          variableUses.set(target, found);
         }
       }
     }
-    return encounters;
+    return variableUses;
   }
 
-  private wayTo({ step, node }: Encounter): Pick<Dependency, "use" | "chain"> {
+  private pathTo({ step, node }: VariableUse): Pick<Dependency, "use" | "chain"> {
     const via = this.effects.steps[step + STEP.via];
     const chain = via === NO_NODE ? [] : [via];
     for (let link = node; link !== NO_NODE; link = this.callers[link]) chain.push(link);

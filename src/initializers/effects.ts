@@ -27,15 +27,29 @@ import { Content } from "./object-image.js";
 import { NO_NODE, type Program } from "./program.js";
 import { ALL_USES, bitOf, Use } from "./uses.js";
 
-/**
- * A step is a use, the function or variable that it is about, the callee that does it for us or `NO_NODE`, and 1 if it
- * happens on every way through the function.
- */
-export const STEP = { use: 0, target: 1, via: 2, certain: 3 } as const;
+/** A step is one thing that a function does to a variable or to another function. These are its fields. */
+export const STEP = {
+  use: 0,
+  /** The function or variable that is used. */
+  target: 1,
+  /** The callee that does it on this function's behalf, or `NO_NODE`. */
+  via: 2,
+  /** 1 if it happens on every path through the function. */
+  certain: 3,
+} as const;
 export const STEP_SIZE = 4;
 
-const State = { New: 0, Open: 1, Done: 2 } as const;
-const Trait = { Returns: 1, Constructor: 2, Known: 4, Named: 8, Unconditional: 16 } as const;
+const State = { New: 0, InProgress: 1, Done: 2 } as const;
+const Trait = {
+  Returns: 1,
+  Constructor: 2,
+  /** known-names.ts says what it does, so its code is not read. */
+  Known: 4,
+  /** Its name has been looked at, so the traits that follow from a name are set. */
+  NameChecked: 8,
+  /** All of its code runs, whatever its branches suggest. */
+  Unconditional: 16,
+} as const;
 
 export class Effects {
   private readonly list = new IntList();
@@ -83,10 +97,10 @@ export class Effects {
     for (let node = stack.at(-1); node !== undefined; node = stack.at(-1)) {
       if (states[node] !== State.New) {
         stack.pop();
-        if (states[node] === State.Open) this.summarize(node);
+        if (states[node] === State.InProgress) this.summarize(node);
         continue;
       }
-      states[node] = State.Open;
+      states[node] = State.InProgress;
       if (this.traitsOf(node) & Trait.Known) continue;
       const facts = program.facts(node);
       for (let at = 1; at < facts.length; at += FACT_SIZE) {
@@ -102,7 +116,7 @@ export class Effects {
     if (this.traits[node] & Trait.Known) return;
     const facts = program.facts(node);
     const position = program.position(node);
-    /** By call. */
+    /** These two have an entry for each call that the function has made so far. */
     const callees: number[] = [];
     const callResults: number[] = [];
     let deadBranches = false;
@@ -118,7 +132,7 @@ export class Effects {
       const certain = !(facts[at] & CONDITIONAL) || (this.traits[node] & Trait.Unconditional) !== 0;
       if (deadBranches && !certain && kind !== Fact.Return) subject = UNKNOWN;
       if (kind === Fact.Read || kind === Fact.Write) {
-        this.note(node, kind === Fact.Read ? Use.Read : Use.Write, subject, NO_NODE, certain);
+        this.addStep(node, kind === Fact.Read ? Use.Read : Use.Write, subject, NO_NODE, certain);
       } else if (kind === Fact.Pass) {
         passed.push(facts[at], subject);
       } else if (kind === Fact.Call) {
@@ -132,10 +146,10 @@ export class Effects {
         const callee = callees[callOf(facts[at + 1])];
         deadBranches ||= callee >= 0 && neverReturnsMinusOne(this.plainName(callee));
       } else if (this.isVariable(subject)) {
-        this.note(node, Use.Mention, subject, NO_NODE, false);
+        this.addStep(node, Use.Mention, subject, NO_NODE, false);
       } else if (subject >= 0 && !isDestructor(this.plainName(subject))) {
         // A function that is mentioned counts as called, but a destructor is most often just being registered.
-        this.note(node, Use.Call, subject, NO_NODE, false);
+        this.addStep(node, Use.Call, subject, NO_NODE, false);
       }
     }
     this.ends[node] = this.list.length;
@@ -154,28 +168,29 @@ export class Effects {
     for (let i = 0; i < passed.length; i += 2) {
       const argument = argumentOf(passed[i]);
       const subject = passed[i + 1];
-      if (argument === 0 && traits & Trait.Constructor) this.note(caller, Use.Construct, subject, via, certain);
-      if (visible) this.passOn(caller, subject, callee, passed[i], certain);
-      else if (isDeliberate(passed[i])) this.note(caller, Use.HandOver, subject, via, certain);
+      if (argument === 0 && traits & Trait.Constructor) this.addStep(caller, Use.Construct, subject, via, certain);
+      if (visible) this.applyParameterUses(caller, subject, callee, passed[i], certain);
+      else if (isDeliberate(passed[i])) this.addStep(caller, Use.HandOver, subject, via, certain);
       if (isParameter(result) && parameterOf(result) === argument) returned = subject;
     }
-    this.note(caller, Use.Call, callee, NO_NODE, certain);
+    this.addStep(caller, Use.Call, callee, NO_NODE, certain);
     return returned;
   }
 
-  private passOn(caller: number, subject: number, callee: number, pass: number, certain: boolean): void {
+  private applyParameterUses(caller: number, subject: number, callee: number, pass: number, certain: boolean): void {
     const slot = callee * MAX_ARGUMENTS + argumentOf(pass);
     const uses = this.parameterUses[slot];
     const first = this.firstParameterUses[slot] as Use;
-    // A register that is only left over goes along to every call, down to one that we cannot see into.
+    // An address that merely remains in an argument register is passed to every call, and so reaches unknown code
+    // sooner or later. That does not count as handing it over.
     if (uses === 0 || (uses === bitOf(Use.HandOver) && !isDeliberate(pass) && subject >= 0)) return;
     const certainUses = certain ? this.certainParameterUses[slot] : 0;
     const pending = [first, ...ALL_USES.filter((use) => use !== first && uses & bitOf(use))];
-    for (const use of pending) this.note(caller, use, subject, callee, (certainUses & bitOf(use)) !== 0);
+    for (const use of pending) this.addStep(caller, use, subject, callee, (certainUses & bitOf(use)) !== 0);
   }
 
-  private note(node: number, use: Use, subject: number, via: number, certain: boolean): void {
-    if (isParameter(subject)) return this.noteParameter(node, parameterOf(subject), use, certain);
+  private addStep(node: number, use: Use, subject: number, via: number, certain: boolean): void {
+    if (isParameter(subject)) return this.addParameterUse(node, parameterOf(subject), use, certain);
     if (subject < 0) return;
     if (use === Use.Call ? this.program.content(subject) !== Content.Code : !this.isVariable(subject)) return;
     this.list.push(use);
@@ -184,7 +199,7 @@ export class Effects {
     this.list.push(Number(certain));
   }
 
-  private noteParameter(node: number, parameter: number, use: Use, certain: boolean): void {
+  private addParameterUse(node: number, parameter: number, use: Use, certain: boolean): void {
     const slot = node * MAX_ARGUMENTS + parameter;
     if (this.parameterUses[slot] === 0) this.firstParameterUses[slot] = use;
     this.parameterUses[slot] |= bitOf(use);
@@ -197,17 +212,17 @@ export class Effects {
   }
 
   private traitsOf(node: number): number {
-    if (this.traits[node] & Trait.Named) return this.traits[node];
+    if (this.traits[node] & Trait.NameChecked) return this.traits[node];
     const name = this.plainName(node);
     const known = knownUses(name);
-    if (known !== undefined) this.adopt(node, known);
+    if (known !== undefined) this.applyKnownUses(node, known);
     else if (isConstructor(name)) this.traits[node] |= Trait.Constructor;
     else if (takesEveryBranch(name)) this.traits[node] |= Trait.Unconditional;
-    return (this.traits[node] |= Trait.Named);
+    return (this.traits[node] |= Trait.NameChecked);
   }
 
-  private adopt(node: number, known: ArgumentUses): void {
+  private applyKnownUses(node: number, known: ArgumentUses): void {
     this.traits[node] |= Trait.Known | Trait.Returns;
-    known.forEach((uses, parameter) => uses.forEach((use) => this.noteParameter(node, parameter, use, true)));
+    known.forEach((uses, parameter) => uses.forEach((use) => this.addParameterUse(node, parameter, use, true)));
   }
 }

@@ -1,3 +1,4 @@
+// Shows an ELF object to the analysis of initializers, as an `ObjectImage`.
 import { firstWhere } from "../collections/binary-search.js";
 import { readSignedWord, startsWith } from "../formats/bytes.js";
 import * as C from "../formats/elf/constants.js";
@@ -18,9 +19,10 @@ import {
   type ReferenceSink,
 } from "./object-image.js";
 
+/** `.preinit_array` runs first, then the code in `.init`, and then `.init_array` by priority. */
 const PREINIT_RANK = -2;
 const INIT_RANK = -1;
-/** Writable only so that the loader can relocate them, or written by instrumentation. */
+/** These sections are writable but hold no variables: only the loader or instrumentation writes to them. */
 const NO_VARIABLES = [".data.rel.ro", ".toc", ".got", "__llvm_prf", "__sancov"];
 
 export class ElfImage implements ObjectImage {

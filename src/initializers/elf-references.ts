@@ -18,8 +18,7 @@ const X86_64 = new Map<number, ReferenceForm>([
 
 /** R_AARCH64_GOT_LD_PREL19 to _LD64_GOTPAGE_LO15, and the first of the thread-local types. */
 const AARCH64 = { firstGot: 309, lastGot: 313, firstThreadLocal: 512 } as const;
-/** R_386_PC32 and _PLT32 */
-const I386_CALLS = [2, 4];
+const I386_CALLS = Object.values({ R_386_PC32: 2, R_386_PLT32: 4 });
 
 export function referenceForm(machine: number, type: number): ReferenceForm {
   if (machine === EM_X86_64) return X86_64.get(type) ?? Ignored;
@@ -29,8 +28,8 @@ export function referenceForm(machine: number, type: number): ReferenceForm {
   return type >= AARCH64.firstGot && type <= AARCH64.lastGot ? Got : Absolute;
 }
 
-/** R_ARM_ABS32, _REL32 and _TARGET1. The other types keep their addend in an instruction, where it is as good as 0. */
-const ARM_WORDS = [2, 3, 38];
+/** Arm's other types keep their addend inside an instruction, and the analysis takes it as 0. */
+const ARM_WORDS = Object.values({ R_ARM_ABS32: 2, R_ARM_REL32: 3, R_ARM_TARGET1: 38 });
 
 /** Whether a REL entry's addend is the 32-bit word that it patches. */
 export function hasWordAddend(machine: number, type: number): boolean {

@@ -1,3 +1,4 @@
+// Spells members as lines of an order file, for the order that the analysis suggests.
 import type { LoadedMember } from "../model/member.js";
 import { MemberFinder, qualifiedName } from "../patterns/member-patterns.js";
 

@@ -40,7 +40,8 @@ export function isDeliberate(fact: number): boolean {
   return (fact & DELIBERATE) !== 0;
 }
 
-// A subject says where an address came from: from 0 up it is an atom's, and below that one of these.
+// A subject says where an address came from. From 0 up it is an atom. A negative one is unknown, a parameter of the
+// function, or the result of one of its calls. -2 and -3 are left free for the stack (code/registers.ts).
 
 export const UNKNOWN = -1;
 /** arm64 has eight argument registers, and one more for the address of a large result. */

@@ -1,4 +1,5 @@
-// What a symbol's name tells: the runtime's functions, and the Itanium C++ ABI's mangling. Names come without Mach-O's underscore.
+// What can be told from a symbol's name alone: what the C and C++ runtimes' functions do, and what the Itanium C++
+// ABI's mangling reveals. Names come without Mach-O's underscore.
 import { Use } from "./uses.js";
 
 /** By argument: what a function does with it. */
@@ -73,7 +74,7 @@ function specialMember(name: string): string | undefined {
   return undefined;
 }
 
-/** A function-local static is set up on first use, and a guard is the compiler's own business. */
+/** A function-local static is set up on first use, and only the compiler's own code touches a guard variable. */
 export function setsItselfUp(variable: string): boolean {
   return variable.startsWith("_ZZ") || variable.startsWith("_ZGV") || variable.startsWith("_ZGRZ");
 }

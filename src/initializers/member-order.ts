@@ -1,4 +1,5 @@
-// Orders members so that each follows those that it needs.
+// Orders members so that each follows those that it needs. Members that need one another form a strongly connected
+// component, within which no order meets every need.
 import { append } from "../collections/lists-by-key.js";
 
 export interface Need {
@@ -10,24 +11,24 @@ export interface Need {
 
 export interface MemberPlan<T extends Need> {
   readonly order: readonly number[];
-  /** For each knot of members that need one another, one of its cycles: each need's provider is the next one's user. */
+  /** For each component that has cycles, one of them: each need's provider is the next one's user. */
   readonly cycles: readonly (readonly T[])[];
 }
 
 /** Keeps the order of `members` as far as it can: a provider moves to just before the first member that needs it. */
 export function planOrder<T extends Need>(members: readonly number[], needs: readonly T[]): MemberPlan<T> {
-  const knots = findKnots(members, needs);
-  const knotOf = new Map(knots.flatMap((knot, i) => knot.map((member) => [member, i] as const)));
+  const components = findComponents(members, needs);
+  const componentOf = new Map(components.flatMap((component, i) => component.map((member) => [member, i] as const)));
   const inner = new Map<number | undefined, T[]>();
   for (const need of needs) {
-    if (knotOf.get(need.user) === knotOf.get(need.provider)) append(inner, knotOf.get(need.user), need);
+    if (componentOf.get(need.user) === componentOf.get(need.provider)) append(inner, componentOf.get(need.user), need);
   }
-  const order = knots.flatMap((knot, i) => {
+  const order = components.flatMap((component, i) => {
     const own = inner.get(i);
-    if (own === undefined) return knot;
+    if (own === undefined) return component;
     const mostDoubt = own.reduce((most, { doubt }) => Math.max(most, doubt), 0);
     const surer = own.filter(({ doubt }) => doubt < mostDoubt);
-    return surer.length === 0 ? knot : planOrder(knot, surer).order;
+    return surer.length === 0 ? component : planOrder(component, surer).order;
   });
   return { order, cycles: [...inner.values()].map(shortestCycle) };
 }
@@ -39,12 +40,12 @@ function byUser<T extends Need>(needs: readonly T[]): Map<number, T[]> {
 }
 
 /** Tarjan's strongly connected components, which come out providers first. Each lists its members as the search left them. */
-function findKnots(members: readonly number[], needs: readonly Need[]): number[][] {
+function findComponents(members: readonly number[], needs: readonly Need[]): number[][] {
   const needsOf = byUser(needs);
   const numbers = new Map<number, number>();
   const placed = new Set<number>();
   const finished: number[] = [];
-  const knots: number[][] = [];
+  const components: number[][] = [];
   const path: { member: number; number: number; lowest: number; next: number; firstFinished: number }[] = [];
   const enter = (member: number): void => {
     path.push({ member, number: numbers.size, lowest: numbers.size, next: 0, firstFinished: finished.length });
@@ -67,15 +68,15 @@ function findKnots(members: readonly number[], needs: readonly Need[]): number[]
         path[path.length - 1].lowest = Math.min(path[path.length - 1].lowest, top.lowest);
         continue;
       }
-      const knot = finished.splice(top.firstFinished);
-      for (const member of knot) placed.add(member);
-      knots.push(knot);
+      const component = finished.splice(top.firstFinished);
+      for (const member of component) placed.add(member);
+      components.push(component);
     }
   }
-  return knots;
+  return components;
 }
 
-/** Through the user of the first need. All of `needs` lie within one knot, so there is one. */
+/** Through the user of the first need. All of `needs` lie within one component, so there is one. */
 function shortestCycle<T extends Need>(needs: readonly T[]): T[] {
   const needsOf = byUser(needs);
   const start = needs[0].user;

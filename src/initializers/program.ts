@@ -11,7 +11,7 @@ import { Content } from "./object-image.js";
 import { type ObjectTrace, TRACE_OBJECTS } from "./trace-object.js";
 
 export const NO_NODE = -1;
-/** A name whose definer has not been read. */
+/** In place of a node: the object that defines the name has not been read yet. */
 const UNREAD = -2;
 const NO_NAME = -1;
 const NO_FACTS = new Int32Array(0);
@@ -24,7 +24,10 @@ interface ReadObject {
   readonly nameIds: Int32Array;
 }
 
-/** A node is an atom of an object that has been read, or else, below those, the number of a name that none defines. */
+/**
+ * Gives every function and variable of the slice one number, its node. The first nodes are the ids of the global names,
+ * and stand for those that no object defines. The atoms of each object follow, as it is read.
+ */
 export class Program {
   private readonly objects: (ReadObject | undefined)[] = [];
   /** By node: the position of its object, or `NO_DEFINER`. */
@@ -88,11 +91,11 @@ export class Program {
     const { columns, objects } = this.resolution;
     const definer = columns.definer[id];
     if (definer === NO_DEFINER) return id;
-    const home = this.objects[definer];
-    if (home === undefined) return UNREAD;
+    const defining = this.objects[definer];
+    if (defining === undefined) return UNREAD;
     const symbol = objects[definer].member.globals.tableIndex(columns.definition[id]);
-    const principal = symbol === NO_TABLE_INDEX ? NO_ATOM : home.trace.principals[symbol];
-    return principal === NO_ATOM ? id : home.base + principal;
+    const principal = symbol === NO_TABLE_INDEX ? NO_ATOM : defining.trace.principals[symbol];
+    return principal === NO_ATOM ? id : defining.base + principal;
   }
 
   private nameIdOf(position: number, atom: number): number {

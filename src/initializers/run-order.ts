@@ -1,10 +1,11 @@
+// Lists a slice's initializers in the order in which they would run: by priority, and then by their objects' positions.
 import type { Resolution } from "../model/resolution.js";
 import { DEFAULT_RANK, NO_GROUP_SYMBOL } from "./object-image.js";
 import type { Program } from "./program.js";
 import type { TracedInitializer } from "./trace-object.js";
 
 export interface Initializer extends TracedInitializer {
-  /** Of its object. */
+  /** The position of its object. */
   readonly position: number;
 }
 

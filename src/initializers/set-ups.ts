@@ -22,6 +22,7 @@ export interface Activity {
   readonly updated: ReadonlySet<number>;
 }
 
+/** What has happened to one variable so far, while one initializer runs. */
 interface History {
   readonly first: Use;
   /** A bit for each use before a destructor was registered. */
@@ -31,7 +32,7 @@ interface History {
 }
 
 export class ActivityFinder {
-  /** By function: the last initializer that reached it, plus 1. */
+  /** By function: the last initializer that reached it, plus 1, so that 0 means none. */
   private readonly visits: Int32Array;
 
   constructor(

@@ -1,3 +1,4 @@
+// What the analysis of initializers found in one slice.
 import type { LoadedMember } from "../model/member.js";
 import type { SliceIdentity } from "../model/slice-identity.js";
 import type { InitializerDependency } from "./report.js";
@@ -12,10 +13,13 @@ export interface MemberDependency {
 export interface SliceAnalysis {
   readonly identity: SliceIdentity;
   readonly initializerCount: number;
+  /** Whether the processor's instructions were decoded. If not, only relocations were followed. */
   readonly decoded: boolean;
-  /** All that the slice offers, and those that the merge takes, by position. */
+  /** All members of the slice. */
   readonly members: readonly LoadedMember[];
+  /** Those that the merge takes, by position. */
   readonly merged: readonly LoadedMember[];
+  /** Those that the given order file names. */
   readonly listed: ReadonlySet<LoadedMember>;
   /** Met or not, the surest first. */
   readonly dependencies: readonly MemberDependency[];

@@ -1,4 +1,5 @@
-// One order file for all slices, since a merge takes one.
+// Turns the dependencies between initializers into a suggested order of members. A merge takes one order file, so the
+// needs of all slices go into one order.
 import { append } from "../collections/lists-by-key.js";
 import type { LoadedMember } from "../model/member.js";
 import { CONFIDENCES } from "./dependencies.js";

@@ -26,15 +26,20 @@ export interface TracedInitializer extends Pick<InitializerSlot, "rank" | "secti
 /** An object's atoms are its symbols, by index, and after them those that have no symbol. */
 export interface ObjectTrace {
   readonly initializers: readonly TracedInitializer[];
-  /** By symbol: the atom that it defines, or `NO_ATOM`; and where its name starts in the string table. */
+  /** By symbol: the atom that it defines, or `NO_ATOM`. */
   readonly principals: Int32Array;
+  /** By symbol: where its name starts in the string table. */
   readonly nameOffsets: Int32Array;
   readonly unnamed: readonly string[];
-  /** By atom: its `Content`, and the start and the end of its part of `facts`. */
+  /** By atom: its `Content`. */
   readonly contents: Int32Array;
+  /** Two numbers for each atom: the start and the end of its part of `facts`. */
   readonly factRanges: Int32Array;
   readonly facts: Int32Array;
 }
+
+/** Where one function's facts lie in the list of all. */
+const RANGE = { atom: 0, start: 1, end: 2, STRIDE: 3 } as const;
 
 export const TRACE_OBJECTS: Task<TraceRequest, ObjectTrace[]> = { name: "traceObjects", run: traceObjects };
 
@@ -50,9 +55,10 @@ function traceObjects({ objects, readCode }: TraceRequest): ObjectTrace[] {
     const ranges = readCode ? readFunctions(image, atoms, code, facts) : [];
 
     const factRanges = arena.zeroedInt32s(2 * atoms.count);
-    for (let i = 0; i < ranges.length; i += 3) {
-      factRanges[2 * ranges[i]] = ranges[i + 1];
-      factRanges[2 * ranges[i] + 1] = ranges[i + 2];
+    for (let at = 0; at < ranges.length; at += RANGE.STRIDE) {
+      const atom = ranges[at + RANGE.atom];
+      factRanges[2 * atom] = ranges[at + RANGE.start];
+      factRanges[2 * atom + 1] = ranges[at + RANGE.end];
     }
     return {
       initializers,
@@ -74,7 +80,7 @@ function describeSlot(slot: InitializerSlot, image: ObjectImage, atoms: Atoms): 
   return { ...rest, atom, name: image.name(atom), source: image.sourceOf(atom) };
 }
 
-/** Returns each function's atom, followed by the start and the end of its facts. */
+/** Returns a `RANGE` row for each function. */
 function readFunctions(image: ObjectImage, atoms: Atoms, code: SectionCode, facts: IntList): number[] {
   const reader = functionReader(image.architecture, { code, atoms, facts });
   const ranges: number[] = [];

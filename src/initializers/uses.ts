@@ -1,3 +1,5 @@
+// The ways in which code can use a function or a variable. A set of them is a bit mask.
+
 /** What code does with an address. */
 export const Use = {
   Call: 0,

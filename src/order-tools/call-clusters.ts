@@ -1,4 +1,5 @@
-// Procedure ordering after Pettis and Hansen, "Profile Guided Code Positioning" (1990).
+// Orders functions so that those that call each other most lie close together, after Pettis and Hansen, "Profile Guided
+// Code Positioning" (1990).
 import { MinHeap } from "../collections/min-heap.js";
 
 export interface Call {

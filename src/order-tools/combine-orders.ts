@@ -1,3 +1,4 @@
+// Combines several order files into one, for `order merge`. Where they disagree, the greater weight wins.
 import { append } from "../collections/lists-by-key.js";
 
 export interface WeightedOrder {
@@ -15,10 +16,13 @@ export interface CombinedOrder {
 /** One order that keeps every list's own, unless they disagree, and in which neighbours stay together. */
 export function combineOrders(orders: readonly WeightedOrder[]): CombinedOrder {
   const { entries, overruled } = interleave(orders);
-  return { entries: gatherNeighbours(entries, orders), overruled };
+  return { entries: keepNeighboursTogether(entries, orders), overruled };
 }
 
-/** Takes the next entry of some list each time: the one that the least weight wants later, then the closest neighbour. */
+/**
+ * Takes the next entry of some list each time. It prefers the one that the lists with the least weight want later, and
+ * then the one that follows the last entry in the heaviest lists.
+ */
 function interleave(orders: readonly WeightedOrder[]): CombinedOrder {
   const weights = new Map<string, number>();
   for (const { entries, weight } of orders) for (const entry of entries) add(weights, entry, weight);
@@ -47,8 +51,11 @@ function interleave(orders: readonly WeightedOrder[]): CombinedOrder {
   return { entries: [...placed], overruled };
 }
 
-/** Lays out what must come before an entry with its heaviest neighbour last, and so next to it. */
-function gatherNeighbours(settled: readonly string[], orders: readonly WeightedOrder[]): string[] {
+/**
+ * Brings neighbours together without breaking the settled order of any list. All that must precede an entry is placed
+ * first, and of that its heaviest neighbour last, so that the two end up side by side.
+ */
+function keepNeighboursTogether(settled: readonly string[], orders: readonly WeightedOrder[]): string[] {
   const ranks = new Map(settled.map((entry, rank) => [entry, rank]));
   const before = new Map<number, [rank: number, weight: number][]>();
   const followed = new Set<number>();

@@ -11,10 +11,11 @@ import { isLinkable } from "../model/member-kind.js";
 import type { Call } from "./call-clusters.js";
 
 const WEIGHT_SIZE = 8;
-/** Two symbol indexes and a weight. */
+/** An entry of the form that names its two functions by symbol index. */
+const INDEXED_ENTRY = { caller: 0, callee: 4, weight: 8 } as const;
 const INDEXED_ENTRY_SIZE = 16;
 
-/** Local symbols too. */
+/** The names of all symbols that a member defines, the local ones included. */
 export function definedSymbolNames({ summary, bytes, place, globals }: LoadedMember): string[] {
   if (!isLinkable(summary)) return globals.definedNames();
   const names: string[] = [];
@@ -76,9 +77,9 @@ function elfFunctionNames({ symbols, place }: ElfObject): (symbol: number) => st
 function indexedCalls(table: Uint8Array, littleEndian: boolean, nameOf: (symbol: number) => string): Call[] {
   const view = dataViewOf(table);
   return Array.from({ length: Math.floor(table.length / INDEXED_ENTRY_SIZE) }, (_, i) => ({
-    caller: nameOf(view.getUint32(i * INDEXED_ENTRY_SIZE, littleEndian)),
-    callee: nameOf(view.getUint32(i * INDEXED_ENTRY_SIZE + 4, littleEndian)),
-    weight: readUint64(view, i * INDEXED_ENTRY_SIZE + 8, littleEndian),
+    caller: nameOf(view.getUint32(i * INDEXED_ENTRY_SIZE + INDEXED_ENTRY.caller, littleEndian)),
+    callee: nameOf(view.getUint32(i * INDEXED_ENTRY_SIZE + INDEXED_ENTRY.callee, littleEndian)),
+    weight: readUint64(view, i * INDEXED_ENTRY_SIZE + INDEXED_ENTRY.weight, littleEndian),
   }));
 }
 

@@ -1,3 +1,4 @@
+// The checks that `order validate` makes of an order file. Each returns the problems that it finds.
 import type { ListEntry } from "../io/text/text-file.js";
 import type { Message } from "../messages/errors.js";
 import type { LoadedMember, Slice } from "../model/member.js";

@@ -1,3 +1,4 @@
+// Reads and writes order files as plain lines, for the commands that compare or combine entries without matching them.
 import { type ListEntry, readListFile } from "../io/text/text-file.js";
 import { writeAtomically } from "../io/write-file.js";
 import { ArweldError } from "../messages/errors.js";

@@ -1,3 +1,4 @@
+// Checks the entries of a symbol order against the symbols that the libraries define.
 import type { LoadedMember, Slice } from "../model/member.js";
 import { type LayoutEntry, Ordering } from "../model/ordering.js";
 import { definedSymbolNames } from "./object-profiles.js";

@@ -1,3 +1,4 @@
+// Reads the two text forms of a profile from which an order is made: a trace of calls, and a weighted call graph.
 import { readListFile } from "../io/text/text-file.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Call } from "./call-clusters.js";

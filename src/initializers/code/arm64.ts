@@ -3,7 +3,7 @@ import { UNKNOWN } from "../facts.js";
 import { ReferenceForm } from "../object-image.js";
 import { type CallingConvention, NO_REGISTER, type Registers } from "./registers.js";
 import { NO_REFERENCE, type SectionCode } from "./section-code.js";
-import { type FunctionExtent, Tracer, type Workbench } from "./tracer.js";
+import { type FunctionExtent, Tracer, type ReaderContext } from "./tracer.js";
 
 /** As an address it is the stack pointer, and as data it is zero. */
 const SP_OR_ZERO = 31;
@@ -41,10 +41,10 @@ export class Arm64Reader {
   private origin = UNKNOWN;
   private offset = 0;
 
-  constructor(bench: Workbench) {
-    this.tracer = new Tracer(bench, AAPCS64);
+  constructor(context: ReaderContext) {
+    this.tracer = new Tracer(context, AAPCS64);
     this.registers = this.tracer.registers;
-    this.code = bench.code;
+    this.code = context.code;
   }
 
   read(extent: FunctionExtent): void {

@@ -1,5 +1,7 @@
+// Finds the instructions of a function that always run, as against those that a branch can skip.
 import { firstWhere } from "../../collections/binary-search.js";
 
+/** Targets of a branch that lie outside the function: its caller, and none at all, as after a trap. */
 export const RETURN = -1;
 export const NOWHERE = -2;
 

@@ -3,7 +3,7 @@ import { NO_ATOM } from "../atoms.js";
 import { Fact, UNKNOWN } from "../facts.js";
 import { ReferenceForm } from "../object-image.js";
 import { NO_REFERENCE } from "./section-code.js";
-import type { FunctionExtent, Workbench } from "./tracer.js";
+import type { FunctionExtent, ReaderContext } from "./tracer.js";
 
 /** Where the bytes at `at` would lead if they were a call or a jump. Four of them lie in the section. */
 type BranchPattern = (view: DataView, at: number) => number | undefined;
@@ -48,14 +48,14 @@ export class MentionReader {
   private readonly pattern: BranchPattern | undefined;
 
   constructor(
-    private readonly bench: Workbench,
+    private readonly context: ReaderContext,
     architecture: string,
   ) {
     this.pattern = BRANCH_PATTERNS.get(architecture);
   }
 
   read({ start, end }: FunctionExtent): void {
-    const { code, atoms } = this.bench;
+    const { code, atoms } = this.context;
     for (let at = start; at < end; at++) {
       const reference = code.referenceAt(at);
       if (reference !== NO_REFERENCE) {
@@ -76,7 +76,7 @@ export class MentionReader {
   }
 
   private add(fact: Fact, subject: number): void {
-    this.bench.facts.push(fact);
-    this.bench.facts.push(subject);
+    this.context.facts.push(fact);
+    this.context.facts.push(subject);
   }
 }

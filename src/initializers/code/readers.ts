@@ -1,14 +1,15 @@
+// Chooses how to read a processor's functions: by decoding their instructions, or else by their relocations alone.
 import { Arm64Reader } from "./arm64.js";
 import { MentionReader } from "./mentions.js";
-import type { FunctionExtent, Workbench } from "./tracer.js";
+import type { FunctionExtent, ReaderContext } from "./tracer.js";
 import { X86Reader } from "./x86-64.js";
 
-/** Appends the facts of a function in the workbench's open section. */
+/** Appends the facts of a function in the section that the context has open. */
 export interface FunctionReader {
   read(extent: FunctionExtent): void;
 }
 
-const DECODERS = new Map<string, new (bench: Workbench) => FunctionReader>([
+const DECODERS = new Map<string, new (context: ReaderContext) => FunctionReader>([
   ["x86_64", X86Reader],
   ["x86_64h", X86Reader],
   ["arm64", Arm64Reader],
@@ -22,7 +23,7 @@ export function isDecoded(architecture: string): boolean {
   return DECODERS.has(architecture);
 }
 
-export function functionReader(architecture: string, bench: Workbench): FunctionReader {
+export function functionReader(architecture: string, context: ReaderContext): FunctionReader {
   const Decoder = DECODERS.get(architecture);
-  return Decoder === undefined ? new MentionReader(bench, architecture) : new Decoder(bench);
+  return Decoder === undefined ? new MentionReader(context, architecture) : new Decoder(context);
 }

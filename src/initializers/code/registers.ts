@@ -71,7 +71,8 @@ export class Registers {
     return (this.fresh & (1 << register)) !== 0;
   }
 
-  age(): void {
+  /** From here on, no register counts as having been set for the next call. */
+  clearFresh(): void {
     this.fresh = 0;
   }
 
@@ -106,6 +107,7 @@ export class Registers {
   }
 }
 
+/** Ranks origins by how surely they are addresses. Only the order of the numbers matters. */
 function likelihood(origin: number): number {
   if (origin === STACK || origin === FRAME) return 4;
   if (origin >= 0) return 3;

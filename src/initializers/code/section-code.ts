@@ -1,3 +1,4 @@
+// The code section that is being read, with its relocations indexed by offset.
 import { IntList } from "../../collections/int-list.js";
 import { dataViewOf } from "../../formats/bytes.js";
 import type { Anchor, ObjectImage, ReferenceForm } from "../object-image.js";
@@ -6,10 +7,10 @@ export const NO_REFERENCE = -1;
 const FIELD = { offset: 0, form: 1, anchor: 2, addend: 3 } as const;
 const RECORD_SIZE = 4;
 
-/** One code section at a time, with its relocations by offset. Its memory serves section after section. */
+/** One instance serves section after section, so that its memory is reused. */
 export class SectionCode {
   section = -1;
-  /** The section's own. */
+  /** The anchor that stands for this section. */
   anchor: Anchor = 0;
   bytes: Uint8Array = new Uint8Array(0);
   view = dataViewOf(this.bytes);

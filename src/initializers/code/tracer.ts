@@ -22,7 +22,8 @@ export interface FunctionExtent {
   readonly openEnded: boolean;
 }
 
-export interface Workbench {
+/** What a reader of functions works on: the open section, the object's atoms, and the list that takes the facts. */
+export interface ReaderContext {
   readonly code: SectionCode;
   readonly atoms: Atoms;
   readonly facts: IntList;
@@ -36,7 +37,7 @@ export class Tracer {
   private readonly branches = new Map<number, number>();
   private lastBranch = 0;
   private readonly flow = new ControlFlow();
-  /** Of the current instruction, and of each fact's. */
+  /** The offset of the current instruction, and for each fact that of the instruction that it came from. */
   private offset = 0;
   private readonly factOffsets: number[] = [];
   private extent: FunctionExtent = { start: 0, end: 0, openEnded: false };
@@ -45,7 +46,7 @@ export class Tracer {
   private fallsThrough = true;
 
   constructor(
-    private readonly bench: Workbench,
+    private readonly context: ReaderContext,
     private readonly convention: CallingConvention,
   ) {
     this.registers = new Registers(convention);
@@ -55,11 +56,11 @@ export class Tracer {
     const { registers } = this;
     registers.reset();
     this.convention.argumentRegisters.forEach((register, i) => registers.set(register, parameterSubject(i), 0));
-    registers.age();
+    registers.clearFresh();
     if (this.slots.size > 0) this.slots.clear();
     if (this.branches.size > 0) this.branches.clear();
     this.extent = extent;
-    this.firstFact = this.bench.facts.length;
+    this.firstFact = this.context.facts.length;
     this.calls = this.lastBranch = this.factOffsets.length = 0;
     this.fallsThrough = true;
     this.flow.reset();
@@ -67,7 +68,7 @@ export class Tracer {
 
   finish(): void {
     if (this.flow.isStraight) return;
-    const { items } = this.bench.facts;
+    const { items } = this.context.facts;
     const isCertain = this.flow.certainties(this.extent.start);
     this.factOffsets.forEach((offset, i) => {
       if (!isCertain(offset)) items[this.firstFact + i * FACT_SIZE] |= CONDITIONAL;
@@ -84,7 +85,8 @@ export class Tracer {
       else registers.restore(snapshot);
     } else if (!this.fallsThrough) {
       if (this.extent.openEnded && branches.size === 0) return false;
-      // A loop's body, a switch's case or a landing pad. The last branch knows more than an epilogue has left.
+      // Nothing seen so far leads here, so this is a loop's body, a switch's case or a landing pad. The registers at
+      // the last branch are a better guess than what an epilogue has left in them.
       if (this.lastBranch !== 0) registers.restore(this.lastBranch);
     }
     this.offset = offset;
@@ -120,13 +122,13 @@ export class Tracer {
     const result = this.recordCall(origin, offset);
     for (const register of convention.scratchRegisters) registers.clear(register);
     registers.set(convention.resultRegister, result, 0);
-    registers.age();
+    registers.clearFresh();
   }
 
   /** A jump that leaves the function is a call whose result the function returns. */
   jump(origin: number, offset: number, conditional: boolean): void {
     const { start, end } = this.extent;
-    const leaves = origin !== this.bench.code.anchor || offset < start || offset >= end;
+    const leaves = origin !== this.context.code.anchor || offset < start || offset >= end;
     if (leaves) {
       this.add(Fact.Return, this.recordCall(origin, offset));
       if (origin === UNKNOWN) this.lastBranch = this.registers.snapshot();
@@ -173,20 +175,20 @@ export class Tracer {
   private access(kind: Fact, origin: number, offset: number): void {
     const subject = this.subject(origin, offset);
     if (subject === UNKNOWN) return;
-    const { items, length } = this.bench.facts;
+    const { items, length } = this.context.facts;
     const repeats = length > this.firstFact && items[length - FACT_SIZE] === kind && items[length - 1] === subject;
     if (!repeats) this.add(kind, subject);
   }
 
   private subject(origin: number, offset: number): number {
     if (origin < 0) return origin === STACK || origin === FRAME ? UNKNOWN : origin;
-    const atom = this.bench.atoms.at(origin, offset);
+    const atom = this.context.atoms.at(origin, offset);
     return atom === NO_ATOM ? UNKNOWN : atom;
   }
 
   private add(fact: number, subject: number): void {
-    this.bench.facts.push(fact);
-    this.bench.facts.push(subject);
+    this.context.facts.push(fact);
+    this.context.facts.push(subject);
     this.factOffsets.push(this.offset);
   }
 }

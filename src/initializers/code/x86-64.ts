@@ -3,7 +3,7 @@ import { UNKNOWN } from "../facts.js";
 import { ReferenceForm } from "../object-image.js";
 import { type CallingConvention, NO_REGISTER, type Registers } from "./registers.js";
 import { NO_REFERENCE, type SectionCode } from "./section-code.js";
-import { type FunctionExtent, Tracer, type Workbench } from "./tracer.js";
+import { type FunctionExtent, Tracer, type ReaderContext } from "./tracer.js";
 import { NO_FIELD, X86Instruction } from "./x86-instruction.js";
 import { MAP, Operands } from "./x86-opcodes.js";
 
@@ -35,10 +35,10 @@ export class X86Reader {
   private offset = 0;
   private viaGot = false;
 
-  constructor(bench: Workbench) {
-    this.tracer = new Tracer(bench, SYSTEM_V);
+  constructor(context: ReaderContext) {
+    this.tracer = new Tracer(context, SYSTEM_V);
     this.registers = this.tracer.registers;
-    this.code = bench.code;
+    this.code = context.code;
   }
 
   read(extent: FunctionExtent): void {

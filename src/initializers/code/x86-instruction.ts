@@ -1,3 +1,4 @@
+// Decodes one x86-64 instruction far enough to know its length and its operands.
 import { NO_REGISTER } from "./registers.js";
 import { IMMEDIATE_SIZES, MAP, OPERAND_SIZED, OPERANDS, Operands } from "./x86-opcodes.js";
 
