@@ -1,5 +1,6 @@
 // Plans and writes an object's part of the output's `.eh_frame`. The section is copied record by record, because the
 // FDEs of discarded functions must be left out, and the FDEs that stay must be pointed at their CIEs again.
+import { firstWhere } from "../../collections/binary-search.js";
 import { alignUp } from "../../formats/align.js";
 import { copyBytes, dataViewOf } from "../../formats/bytes.js";
 import { CIE_POINTER, FDE_FUNCTION, FrameCursor, LENGTH_SIZE } from "../../formats/eh-frame.js";
@@ -98,16 +99,10 @@ function addFrame(frames: number[], inputOffset: number, size: number, cie: numb
 
 /** The frame of the record that holds an input offset, or `NO_FRAME`. */
 export function findFrame(frames: ArrayLike<number>, offset: number): number {
-  let low = 0;
-  let high = frames.length / FRAME.STRIDE;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    const within = offset - frames[middle * FRAME.STRIDE + FRAME.inputOffset];
-    if (within < 0) high = middle;
-    else if (within >= frames[middle * FRAME.STRIDE + FRAME.size]) low = middle + 1;
-    else return middle * FRAME.STRIDE;
-  }
-  return NO_FRAME;
+  const next = firstWhere(frames.length / FRAME.STRIDE, (i) => frames[i * FRAME.STRIDE + FRAME.inputOffset] > offset);
+  if (next === 0) return NO_FRAME;
+  const frame = (next - 1) * FRAME.STRIDE;
+  return offset < frames[frame + FRAME.inputOffset] + frames[frame + FRAME.size] ? frame : NO_FRAME;
 }
 
 /** Where an input offset is in the contribution, or `DISCARDED`. */

@@ -12,7 +12,7 @@
 // 3. The sections and local symbols are numbered, object after object unless an order file says otherwise. The global
 //    symbols follow, since ELF wants all locals first.
 // 4. Every table gets its offset in the file (file-plan.ts), which fixes the output's size.
-// 5. The objects are written straight into the output, in parallel (write-object.ts), with new section and symbol
+// 5. The objects are written straight into the output, in parallel (write-output.ts), with new section and symbol
 //    numbers.
 //
 // The file holds, in order: the ELF header, each object's own sections, the joined sections, the synthetic sections,

@@ -10,7 +10,7 @@ import { type NameColumns, Scope } from "../../model/resolution.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { DISCARDED, mapFrameOffset } from "./eh-frame.js";
 import type { InputSymbols } from "./input-symbols.js";
-import { Fate, NO_NAME, NO_INDEX, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { Fate, NO_INDEX, NO_NAME, type SectionPlan, type SymbolPlan } from "./plan.js";
 
 export function planSymbols(
   object: ElfObject,

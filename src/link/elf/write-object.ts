@@ -14,7 +14,7 @@ import { writeFrames } from "./eh-frame.js";
 import type { FileContext } from "./file-plan.js";
 import type { JoinedSection, Placement } from "./layout.js";
 import { PlacedObject } from "./placed-object.js";
-import { NO_NAME, NO_INDEX, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { NO_INDEX, NO_NAME, type SectionPlan, type SymbolPlan } from "./plan.js";
 import { RelocationRewriter } from "./write-relocations.js";
 import { SectionWriter } from "./write-sections.js";
 
