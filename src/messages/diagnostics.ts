@@ -25,7 +25,14 @@ export type DiagnosticCode =
   | "dsym-not-written"
   | "bundle-contents"
   | "output-name"
-  | "left-to-the-app";
+  | "left-to-the-app"
+  | "private-type-info"
+  | "lookup-targets-left-out"
+  | "objc-names-visible"
+  | "linker-set-shared"
+  | "weak-import-made-strong"
+  | "identical-members"
+  | "app-has-own-copy";
 
 export interface Diagnostic extends Message {
   /**

@@ -6,8 +6,6 @@ export const LIMITS = {
   nesting: 16,
   responseFiles: 4096,
   arguments: 2 ** 20,
-  /** The time that yargs takes grows with the square of their number. */
-  options: 10_000,
   textFileBytes: 2 ** 26,
   textFileLines: 2 ** 21,
   /** In characters. A regex that reads a much longer word overflows its stack. */

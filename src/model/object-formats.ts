@@ -12,6 +12,8 @@ export interface LinkerRules {
   readonly weakReferencesPull: boolean;
   /** One hidden mention hides a name's visibility. Otherwise that takes every definition. */
   readonly strictestVisibilityWins: boolean;
+  /** A symbol can be exported, and yet not be replaced at load time. */
+  readonly hasProtectedVisibility: boolean;
 }
 
 interface FormatTraits {
@@ -29,8 +31,15 @@ const APPLE_RULES = {
   weakBeatsCommon: true,
   weakReferencesPull: true,
   strictestVisibilityWins: false,
+  hasProtectedVisibility: false,
 };
-const GNU_RULES = { namePrefix: "", weakBeatsCommon: false, weakReferencesPull: false, strictestVisibilityWins: true };
+const GNU_RULES = {
+  namePrefix: "",
+  weakBeatsCommon: false,
+  weakReferencesPull: false,
+  strictestVisibilityWins: true,
+  hasProtectedVisibility: true,
+};
 
 export const FORMATS: Readonly<Record<ObjectFormat, FormatTraits>> = {
   macho: { name: "a Mach-O", flavor: "darwin", prelinks: true, rules: APPLE_RULES },

@@ -62,6 +62,7 @@ function whyIn({ reason, symbol, neededBy }: Inclusion): string {
     "all-load": "root: --all-load",
     runtime: "root: registers with the Objective-C or Swift runtime",
     initializers: "root: has initializers, and nothing that could pull it in",
+    replacement: `root: replaces the runtime's ${symbol}, along with other merged members`,
     kept: `root: defines the kept symbol ${symbol}`,
     needed: `${neededBy} needs ${symbol}`,
   }[reason];

@@ -8,8 +8,8 @@ import type { MissingSymbol } from "../resolve/undefined-names.js";
 
 /** Why a member is in. */
 export interface Inclusion {
-  readonly reason: NamedRoot | "runtime" | "initializers" | "kept" | "needed" | "repack";
-  /** For "kept" and "needed": the symbol that it defines. */
+  readonly reason: NamedRoot | "runtime" | "initializers" | "replacement" | "kept" | "needed" | "repack";
+  /** For "replacement", "kept" and "needed": the symbol that it defines. */
   readonly symbol?: string;
   /** For "needed": the member that refers to the symbol. */
   readonly neededBy?: string;
@@ -67,6 +67,7 @@ export function mapPrelink(
   const roots = new Map([...named].map(([member, root]) => [originalOf(member), root]));
   const explain = (member: LoadedMember, cause: Cause | undefined): Inclusion => {
     if (cause?.reason === "runtime" || cause?.reason === "initializers") return cause;
+    if (cause?.reason === "replacement") return { reason: cause.reason, symbol: names.text(cause.id) };
     if (cause?.reason !== "name") return { reason: roots.get(member) ?? "all-load" };
     return { reason: cause.by ? "needed" : "kept", symbol: names.text(cause.id), neededBy: cause.by?.place };
   };

@@ -1,23 +1,74 @@
+// Names that the compiler makes to go with another, their principal. Users name the principal, and these follow it.
 import { firstWhere } from "../collections/binary-search.js";
 import { append } from "../collections/lists-by-key.js";
+import { cName } from "../patterns/c-prefix.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
+import type { DefinedNames } from "./defined-names.js";
 
-/** Guards, thread-local wrappers and versions, under the names they go with, which need not be defined themselves. */
+/** Every companion starts with one of these, or has a version. The rest need not be decoded. */
+const PREFIXES = ["_ZGV", "_ZTW", "_ZTH", "__emutls_", "OBJC_"];
+const CLASS_PART = /^OBJC_(?:METACLASS|EHTYPE|IVAR)_\$_(.+?)(?:\.[^.]*)?$/;
+
 export class Companions {
-  readonly byPrincipal = new Map<string, number[]>();
+  /** Parts of a variable or versions of a function, under a principal that need not be defined itself. */
+  private readonly inseparable = new Map<string, number[]>();
+  /** What a subclass or a `@catch` needs beside a class, under the class's symbol. */
+  private readonly classParts = new Map<string, number[]>();
   private sorted: string[] | undefined;
 
-  add(principal: string, id: number): void {
-    append(this.byPrincipal, principal, id);
+  constructor(
+    private readonly defined: DefinedNames,
+    namePrefix: string,
+  ) {
+    for (const id of defined.special(PREFIXES.map((prefix) => namePrefix + prefix))) {
+      const symbol = defined.text(id);
+      const name = cName(symbol, namePrefix);
+      const prefix = symbol.slice(0, symbol.length - name.length);
+      const principal = principalOf(name);
+      const className = CLASS_PART.exec(name)?.[1];
+      if (principal !== name) append(this.inseparable, prefix + principal, id);
+      else if (className !== undefined) append(this.classParts, `${prefix}OBJC_CLASS_$_${className}`, id);
+    }
   }
 
+  /** The companions whose principal's name matches. */
   matching({ prefix, test }: NameMatcher): number[] {
-    if (test === undefined) return this.byPrincipal.get(prefix) ?? [];
-    const sorted = (this.sorted ??= [...this.byPrincipal.keys()].sort());
+    if (test === undefined) return this.inseparable.get(prefix) ?? [];
+    const sorted = (this.sorted ??= [...this.inseparable.keys()].sort());
     const found: number[] = [];
     for (let i = firstWhere(sorted.length, (at) => sorted[at] >= prefix); sorted.at(i)?.startsWith(prefix); i++) {
-      if (test(sorted[i])) found.push(...(this.byPrincipal.get(sorted[i]) ?? []));
+      if (test(sorted[i])) found.push(...(this.inseparable.get(sorted[i]) ?? []));
     }
     return found;
   }
+
+  /** Gives each companion its principal's rule, where that ranks higher. `precedences` is by name. */
+  followPrincipals(precedences: Uint8Array): void {
+    for (const [principal, ids] of this.inseparable) {
+      const family = [...ids, ...this.defined.matching({ prefix: principal })];
+      const highest = Math.max(...family.map((id) => precedences[id]));
+      for (const id of family) precedences[id] = highest;
+    }
+    // A rule for an ivar alone says nothing of its class.
+    for (const [principal, ids] of this.classParts) {
+      for (const classId of this.defined.matching({ prefix: principal })) {
+        for (const id of ids) precedences[id] = Math.max(precedences[id], precedences[classId]);
+      }
+    }
+  }
+}
+
+/**
+ * The name that this one is kept or hidden with, which may be itself. For a C++ guard (`_ZGV`), thread-local wrapper
+ * (`_ZTW`) or thread-local initializer (`_ZTH`) that is its variable: sharing one with the app but not the other would
+ * initialize the variable twice, or never. An emulated thread-local has no symbol of its own name, only a control
+ * block (`__emutls_v.`) and a first value (`__emutls_t.`). For one version of an ELF symbol (`foo@V1`) it is the bare name.
+ */
+function principalOf(symbol: string): string {
+  const name = symbol.replace(/(?<=.)@.*/s, "").replace(/^__emutls_[vt][.$]/, "");
+  if (!/^_Z(?:GV|TW|TH)/.test(name)) return name;
+  const mangled = name.slice("_ZGV".length);
+  // A variable in the global namespace keeps its plain name.
+  const plain = /^(\d+)(.*)$/.exec(mangled);
+  return plain !== null && plain[2].length === Number(plain[1]) ? plain[2] : `_Z${mangled}`;
 }

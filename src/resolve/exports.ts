@@ -5,6 +5,7 @@ import { rulesFor } from "../model/object-formats.js";
 import { type Resolution, Scope } from "../model/resolution.js";
 import { cName } from "../patterns/c-prefix.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
+import { isCalledByRuntime, isPlainTypeInfo, UNWINDER } from "./runtime-names.js";
 
 const INVISIBLE = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;
 const LIBCXX_NAME = /^_Z.*St(?:3__1|6__ndk1)/;
@@ -12,7 +13,7 @@ const LIBCXX_NAME = /^_Z.*St(?:3__1|6__ndk1)/;
 /** The same resolution, with every kept name visible and every other one hidden, unless the runtime needs it. */
 export function withExportsVisible(resolution: Resolution, target: Target): Resolution {
   const { namePrefix } = rulesFor(target);
-  const { names, columns } = resolution;
+  const { objects, names, columns } = resolution;
   const flags = sharedInt32s(columns.flags.length);
   flags.set(columns.flags);
   const binding = sharedBytes(columns.binding.length);
@@ -32,21 +33,13 @@ export function withExportsVisible(resolution: Resolution, target: Target): Reso
       if (direct && isMachO && binding[id] === Binding.Weak) binding[id] = Binding.Strong;
     } else if (columns.scope[id] === Scope.Shared) {
       const name = cName(names.text(id), namePrefix);
-      // Two unwinders cannot work on one exception, and libc++ tells types apart by the address of their type info.
-      const needed = name.startsWith("_Unwind_") || (isPlainTypeInfo(name) && comparesAddresses());
+      // libc++ tells types apart by the addresses of their type info's names.
+      const needed = UNWINDER.test(name) || isCalledByRuntime(name) || (isPlainTypeInfo(name) && comparesAddresses());
       if (!needed) flags[id] |= SymbolFlag.HiddenVisibility;
+      // dyld lets a strong definition override the runtime's weak `operator new`, wherever it is in the load order.
+      if (isMachO && isCalledByRuntime(name))
+        binding[id] = objects[columns.definer[id]].member.globals.binding(columns.definition[id]);
     }
   }
   return { ...resolution, columns: { ...columns, flags, binding } };
-}
-
-/** Whether this is the type info of a type that is no instance of a template, such as `std::bad_function_call`. */
-function isPlainTypeInfo(name: string): boolean {
-  if (!/^_ZT[IS]/.test(name)) return false;
-  // What is left of a mangled name without its length-prefixed identifiers has an I only for template arguments.
-  let rest = name.slice("_ZTI".length);
-  for (let match; (match = /\d+/.exec(rest));) {
-    rest = rest.slice(0, match.index) + rest.slice(match.index + match[0].length + Number(match[0]));
-  }
-  return !rest.includes("I");
 }

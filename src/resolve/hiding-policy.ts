@@ -4,9 +4,13 @@ import type { HidingSettings } from "../options/selection-options.js";
 import { respelled } from "../patterns/c-prefix.js";
 import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from "../patterns/name-matchers.js";
 import { compileRustRegexes } from "../patterns/rust-regex.js";
+import type { SymbolSearch } from "./symbol-search.js";
 import { parseVersionScript, type ScriptEntry } from "./version-script.js";
 
-/** Of the rules that match a name, the highest decides. Within a version script, GNU ld ranks a name above a wildcard, and that above `*`. */
+/**
+ * Of the rules that match a name, the highest decides. Within a version script, GNU ld ranks a name above a wildcard,
+ * and that above a lone star.
+ */
 export const Precedence = {
   Unmatched: 0,
   ScriptLocalAll: 1,
@@ -30,14 +34,19 @@ export function keeps(precedence: number): boolean {
   return KEEPING.has(precedence);
 }
 
+/** Whether the rule hides even what would stay shared. A script's `local: *` is only a default. */
+export function hidesExplicitly(precedence: number): boolean {
+  return precedence === Precedence.Hide || precedence === Precedence.ScriptLocalName;
+}
+
 export interface SymbolRule {
   /** Where the user gave it: `-k '^sdk_'` or `api.txt:12`. */
   readonly place: string;
   /** What stands on that line, for a rule from a file. */
   readonly entry?: string;
   readonly precedence: number;
-  /** Its readings for a format whose C names start with `namePrefix`. The first that matches anything counts. */
-  readonly readings: (namePrefix: string) => NameMatcher[];
+  /** The numbers of the names that it matches. */
+  readonly match: (search: SymbolSearch) => number[];
 }
 
 export interface HidingPolicy {
@@ -77,7 +86,10 @@ async function regexRules(flag: string, sources: readonly string[], precedence: 
   return (await compileRustRegexes(sources)).map((regex, i) => ({
     place: `${flag} '${sources[i]}'`,
     precedence,
-    readings: (namePrefix) => [...new Set(["", namePrefix])].map((prefix) => regexMatcher(sources[i], regex, prefix)),
+    match: (search) => {
+      const [asSymbol, asCName] = ["", search.namePrefix].map((prefix) => regexMatcher(sources[i], regex, prefix));
+      return search.namePrefix === "" ? search.matching(asSymbol) : search.matchingEither(asSymbol, asCName);
+    },
   }));
 }
 
@@ -85,11 +97,15 @@ async function regexRules(flag: string, sources: readonly string[], precedence: 
 async function listRules(path: string, precedence: number): Promise<SymbolRule[]> {
   return (await readListFile(path, "the symbol list")).map(({ text, place }) => {
     const entry = text.replace(/\s#.*/s, "").trimEnd();
-    const readings = (namePrefix: string): NameMatcher[] =>
-      [entry, respelled(entry, namePrefix)].flatMap((spelling) =>
-        spelling === undefined ? [] : wildcardMatcher(spelling, place),
-      );
-    return { place, entry, precedence, readings };
+    const match = (search: SymbolSearch): number[] => {
+      const asWritten = wildcardMatcher(entry, place);
+      const other = respelled(entry, search.namePrefix);
+      if (other === undefined) return search.matching(asWritten);
+      if (search.namePrefix !== "") return search.matchingEither(asWritten, wildcardMatcher(other, place));
+      const found = search.matching(asWritten);
+      return found.length > 0 ? found : search.matching(wildcardMatcher(other, place));
+    };
+    return { place, entry, precedence, match };
   });
 }
 
@@ -98,7 +114,7 @@ function scriptRule({ text, place, global, literal }: ScriptEntry): SymbolRule {
     place,
     entry: text,
     precedence: global ? ifGlobal : ifLocal,
-    readings: (namePrefix) => [matcher(namePrefix)],
+    match: (search) => search.matching(matcher(search.namePrefix)),
   });
   if (literal || !hasWildcards(text)) {
     return rule(Precedence.ScriptGlobalName, Precedence.ScriptLocalName, (namePrefix) => ({

@@ -1,16 +1,17 @@
+// Applies the hiding policy to the names of a slice.
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
+import { Binding } from "../model/global-symbols.js";
 import type { LinkerRules } from "../model/object-formats.js";
+import { NO_DEFINER, type Resolution, Scope } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
-import { Companions } from "./companions.js";
-import { DefinedNames } from "./defined-names.js";
-import { type HidingPolicy, keeps, Precedence, type SymbolRule } from "./hiding-policy.js";
-import { isRuntimeName, principalOf, SPECIAL_PREFIXES } from "./runtime-names.js";
+import { hidesExplicitly, type HidingPolicy, keeps, Precedence, type SymbolRule } from "./hiding-policy.js";
+import { findSharedNames, type SharedNames, Sharing } from "./sharing.js";
+import { SymbolSearch } from "./symbol-search.js";
 
-/** By name: 1 or 0. */
-export interface NameVerdicts {
+export interface NameVerdicts extends SharedNames {
+  /** By name: 1 or 0. */
   readonly kept: Uint8Array;
-  readonly runtimeShared: Uint8Array;
 }
 
 /** Decides what is kept before anything is selected, since the definers of kept names are the roots. */
@@ -20,47 +21,38 @@ export function judgeNames(
   { namePrefix }: LinkerRules,
 ): NameVerdicts & { diagnostics: Diagnostic[] } {
   const { names, seen } = catalog;
-  const defined = new DefinedNames(catalog);
-  const runtimeShared = new Uint8Array(names.count);
-  const companions = new Companions();
-  for (const id of defined.special(SPECIAL_PREFIXES.map((prefix) => namePrefix + prefix))) {
-    const name = defined.text(id);
-    const plain = name.slice(namePrefix.length);
-    if (isRuntimeName(plain)) runtimeShared[id] = 1;
-    const principal = principalOf(plain);
-    if (principal !== undefined) companions.add(name.slice(0, namePrefix.length) + principal, id);
-  }
-
+  const search = new SymbolSearch(catalog, namePrefix);
   const precedences = new Uint8Array(names.count);
-  const unmatched = policy.rules.filter((rule) => !apply(rule, namePrefix, [defined, companions], precedences));
-  for (const [principal, ids] of companions.byPrincipal) {
-    const family = [...ids, ...defined.matching({ prefix: principal })];
-    const highest = Math.max(...family.map((id) => precedences[id]));
-    for (const id of family) precedences[id] = highest;
+  const unmatched: SymbolRule[] = [];
+  for (const rule of policy.rules) {
+    const matches = rule.match(search);
+    if (matches.length === 0) unmatched.push(rule);
+    for (const id of matches) precedences[id] = Math.max(precedences[id], rule.precedence);
   }
+  search.companions.followPrincipals(precedences);
 
   const kept = new Uint8Array(names.count);
-  for (const id of defined.ids) {
+  const refused = new Uint8Array(names.count);
+  for (const id of search.defined.ids) {
     const wanted = precedences[id] === Precedence.Unmatched ? policy.keepsUnmatched : keeps(precedences[id]);
     if (wanted && (!policy.localizeHidden || seen[id] & Seen.Visible)) kept[id] = 1;
-    if (seen[id] & Seen.Personality) runtimeShared[id] = 1;
+    if (hidesExplicitly(precedences[id])) refused[id] = 1;
   }
   if ((policy.options.length > 0 || policy.localizeHidden) && !kept.includes(1)) throw nothingKept(policy, unmatched);
-  return { kept, runtimeShared, diagnostics: unmatched.map(unmatchedRule) };
+  const shared = findSharedNames(catalog, search.defined, namePrefix, kept, refused);
+  return { kept, ...shared, diagnostics: unmatched.map(unmatchedRule) };
 }
 
-/** Returns whether the rule matched anything. */
-function apply(
-  rule: SymbolRule,
-  namePrefix: string,
-  subjects: readonly (DefinedNames | Companions)[],
-  precedences: Uint8Array,
-): boolean {
-  return rule.readings(namePrefix).some((matcher) => {
-    const matches = subjects.map((subject) => subject.matching(matcher));
-    for (const ids of matches) for (const id of ids) precedences[id] = Math.max(precedences[id], rule.precedence);
-    return matches.some(({ length }) => length > 0);
-  });
+/** A joined object no longer shows which library a name came from, or what the members that were left out define. */
+export function adoptVerdicts({ kept, sharing }: NameVerdicts, { names }: Catalog, earlier: Resolution): void {
+  const { scope, binding, definer } = earlier.columns;
+  for (let id = 0; id < names.count; id++) {
+    const old = earlier.names.find(names.bytes(id), 0, names.length(id));
+    if (old < 0 || definer[old] === NO_DEFINER) continue;
+    kept[id] = Number(scope[old] === Scope.Kept);
+    if (scope[old] !== Scope.Shared) sharing[id] &= Sharing.Interchangeable;
+    else sharing[id] |= Sharing.Global | (binding[old] === Binding.Weak ? Sharing.Yields : 0);
+  }
 }
 
 function unmatchedRule({ place, entry }: SymbolRule): Diagnostic {

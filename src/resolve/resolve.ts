@@ -7,7 +7,7 @@ import { isLinkable } from "../model/member-kind.js";
 import type { LinkerRules } from "../model/object-formats.js";
 import type { Resolution } from "../model/resolution.js";
 import { buildCatalog, type Catalog } from "./catalog.js";
-import { judgeNames, type NameVerdicts } from "./hiding.js";
+import { adoptVerdicts, judgeNames, type NameVerdicts } from "./hiding.js";
 import type { HidingPolicy } from "./hiding-policy.js";
 import { findOriginals } from "./identical-members.js";
 import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
@@ -24,6 +24,8 @@ export interface ResolveInput {
   readonly hiding: HidingPolicy;
   readonly allowMultipleDefinition: boolean;
   readonly rules: LinkerRules;
+  /** Where the member is another linker's join of these objects: what was decided for them, which still holds. */
+  readonly earlier?: Resolution;
 }
 
 export interface Resolved extends Pick<Selection, "originalOf"> {
@@ -79,6 +81,7 @@ function select(input: ResolveInput): Selection {
 
   const catalog = buildCatalog(members);
   const verdicts = judgeNames(catalog, input.hiding, input.rules);
+  if (input.earlier !== undefined) adoptVerdicts(verdicts, catalog, input.earlier);
   const selected = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), input.rules);
   const unlinkable = findNeeded(members.filter((_, rank) => selected[rank])) ?? findUndescribed(members);
   return { originalOf, catalog, verdicts, selected, unlinkable };

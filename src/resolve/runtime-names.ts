@@ -1,39 +1,117 @@
-// Names here are as C sees them, without Mach-O's leading underscore.
+// The names that a library has in common with the runtimes of the app. All are as C sees them, without Mach-O's underscore.
 
-const UNWINDER = /_Unwind_/;
+function anyOf(...patterns: RegExp[]): RegExp {
+  return new RegExp(`^(?:${patterns.map(({ source }) => source).join("|")})`);
+}
+
+/** Two unwinders cannot work on one exception. */
+export const UNWINDER = /^_Unwind_/;
+export const CXX_PERSONALITY = /^__gxx_personality_\w+$/;
 /** Most personalities are found from the unwind information that names them; these count even where nothing does. */
 const PERSONALITY = /(?:__(?:gxx|gcc|objc|gnu_objc)_personality_\w+|rust_eh_personality|__aeabi_unwind_cpp_pr\d)$/;
-/** Type info and its name string, for a type in `std` or `__cxxabiv1`, a built-in type, or a pointer to one. */
-const STANDARD_TYPE_INFO = /_ZT[IS][PKV]*(?:N?S[tabsiod]|N10__cxxabiv1|(?:[a-z]|D[a-z]|DF\d+_)$)/;
-/** The profiling runtime reads the first two from any instrumented object; AddressSanitizer sets the third once an image. */
-const INSTRUMENTATION = /(?:__llvm_profile_(?:filename|raw_version)|_{2,3}asan_globals_registered)$/;
+/** Type info (`_ZTI`) and its name string (`_ZTS`), for a type in `std` or `__cxxabiv1`, a built-in type, or a pointer to one. */
+const STANDARD_TYPE_INFO = /^_ZT[IS][PKV]*(?:N?S[tabsiod]|N10__cxxabiv1|(?:[a-z]|D[a-z]|DF\d+_)$)/;
 
+/** Variables that the compiler defines in every instrumented object, and that compiler-rt reads or sets once an image. */
+const PROFILE_VARIABLE = /__llvm_profile_(?:filename|raw_version|(?:counter|bitmap)_bias|sampling|runtime)$/;
+const ORDER_FILE_BUFFER = /_llvm_order_file_buffer(?:_idx)?$/;
+const ASAN_REGISTRATION = /_{2,3}asan_globals_registered$/;
 /** Debuggers place SystemTap probes by their distance from this label. */
 const PROBE_BASE = /_\.stapsdt\.base$/;
 
-const RUNTIME_NAME = new RegExp(
-  `^(?:${[UNWINDER, PERSONALITY, STANDARD_TYPE_INFO, INSTRUMENTATION, PROBE_BASE].map(({ source }) => source).join("|")})`,
+/** Any copy of one of these is as good as another, and a process needs just one. */
+export const ONE_A_PROCESS = anyOf(
+  UNWINDER,
+  PERSONALITY,
+  STANDARD_TYPE_INFO,
+  PROFILE_VARIABLE,
+  ORDER_FILE_BUFFER,
+  ASAN_REGISTRATION,
+  PROBE_BASE,
 );
 
-/** Every name that this file has a rule for starts with one of these, or has a version. The rest need not be decoded. */
-export const SPECIAL_PREFIXES = ["_ZTI", "_ZTS", "_ZTW", "_ZTH", "_ZGV", "_Unwind_", "__", "_.", "rust_"];
+/**
+ * What the sanitizers' runtimes define weakly or import weakly, for instrumented code to supply: its build's settings,
+ * its default options, and its callbacks.
+ */
+export const SANITIZER_HOOK = anyOf(
+  /__(?:[a-z]+san|gwp_asan|memprof|sancov|scudo)_default_(?:options|suppressions)$/,
+  /__(?:[md]f?san_track_origins|msan_keep_going|sancov_lowest_stack|lsan_is_turned_off)$/,
+  /__memprof_(?:profile_filename|histogram|default_options_str)$/,
+  /__(?:asan_on_error|[a-z]+san_on_report|tsan_symbolize_external(?:_ex)?)$/,
+  /__sanitizer_(?:(?:malloc|free|ignore_free)_hook|report_error_summary|on_print|sandbox_on_notify)$/,
+  /__sanitizer_(?:weak_hook|symbolize)_/,
+  /__sanitizer_cov_(?:trace_|8bit_counters_init|bool_flag_init|pcs_init|cfs_init|(?:load|store)\d)/,
+);
 
-/** Whether the language runtime needs one definition of this name per process. */
-export function isRuntimeName(name: string): boolean {
-  return RUNTIME_NAME.test(name);
+/** Every name that the patterns above match starts with one of these. The rest need not be decoded. */
+export const RUNTIME_PREFIXES = ["_ZTI", "_ZTS", "_Unwind_", "__", "_.", "_llvm_", "rust_"];
+
+/** Functions of a runtime that a program may replace. The runtime then calls the replacements too. */
+export interface Replaceable {
+  readonly runtime: "c" | "c++";
+  /** Without one of these, the others are only stand-ins for functions that an old system lacks. */
+  readonly essentials: readonly string[];
+  readonly others: readonly string[];
 }
 
-/**
- * The name that this one is kept or hidden with, if any. For a C++ guard (`_ZGV`), thread-local wrapper (`_ZTW`) or
- * thread-local initializer (`_ZTH`) that is its variable: sharing one with the app but not the other would initialize
- * the variable twice, or never. For one version of an ELF symbol (`foo@V1`) it is the bare name.
- */
-export function principalOf(name: string): string | undefined {
-  const version = name.indexOf("@");
-  if (version > 0) return name.slice(0, version);
-  if (!/^_Z(?:GV|TW|TH)/.test(name)) return undefined;
-  const mangled = name.slice("_ZGV".length);
-  // A variable in the global namespace keeps its plain name.
-  const plain = /^(\d+)(.*)$/.exec(mangled);
-  return plain !== null && plain[2].length === Number(plain[1]) ? plain[2] : `_Z${mangled}`;
+const words = (text: string): string[] => text.trim().split(/\s+/);
+
+/** `size_t` is `m` or `j`. A form may go on with an alignment, and then with `nothrow`. */
+const NEW_AND_DELETE = words("_Znwm _Znam _Znwj _Znaj _ZdlPv _ZdaPv");
+const SIZED_DELETE = words("_ZdlPvm _ZdaPvm _ZdlPvj _ZdaPvj");
+const OPERATOR_ENDINGS = ["", "St11align_val_t", "RKSt9nothrow_t", "St11align_val_tRKSt9nothrow_t"];
+
+/** newlib and picolibc leave these to the program, and fall back on stubs that fail. */
+const SYSTEM_CALLS =
+  words(`_sbrk _read _write _open _close _lseek _fstat _stat _isatty _link _unlink _kill _getpid _gettimeofday _times
+  __malloc_lock __malloc_unlock`);
+
+export const REPLACEABLES: readonly Replaceable[] = [
+  {
+    runtime: "c",
+    essentials: words("malloc free _malloc_r _free_r"),
+    others:
+      words(`calloc realloc reallocarray reallocf cfree free_sized free_aligned_sized _calloc_r _realloc_r _memalign_r
+      aligned_alloc memalign posix_memalign valloc pvalloc malloc_usable_size malloc_size malloc_good_size
+      strdup strndup realpath mallopt mallinfo mallinfo2 malloc_trim malloc_stats malloc_info malloc_conf malloc_message
+      __malloc_hook __free_hook __realloc_hook __memalign_hook __posix_memalign
+      __libc_malloc __libc_free __libc_calloc __libc_realloc __libc_cfree __libc_memalign __libc_valloc __libc_pvalloc`),
+  },
+  { runtime: "c", essentials: SYSTEM_CALLS, others: [] },
+  {
+    runtime: "c++",
+    essentials: NEW_AND_DELETE,
+    others: [...NEW_AND_DELETE, ...SIZED_DELETE].flatMap((name) => OPERATOR_ENDINGS.map((ending) => name + ending)),
+  },
+  {
+    runtime: "c++",
+    essentials: ["_ZNSt3__122__libcpp_verbose_abortEPKcz", "_ZNSt6__ndk122__libcpp_verbose_abortEPKcz"],
+    others: [],
+  },
+];
+
+const REPLACEABLE_NAMES = new Set(REPLACEABLES.flatMap(({ essentials, others }) => [...essentials, ...others]));
+
+/** Whether a runtime in another image, such as libc.so, looks for the program's definition of this name. */
+export function isCalledByRuntime(name: string): boolean {
+  return REPLACEABLE_NAMES.has(name) || SANITIZER_HOOK.test(name);
+}
+
+/** Inputs that define most of these hold a whole C library. An allocator or a compiler's support library has one or two. */
+export const C_LIBRARY_HALLMARKS = words("printf snprintf fopen fwrite exit abort strlen memcpy strtol qsort");
+/** A library that defines one of these is a part of a C++ runtime. */
+export const CXX_RUNTIME_HALLMARKS = words("__cxa_allocate_exception _ZSt15get_new_handlerv _ZSt17__throw_bad_allocv");
+/** The vtable that the type info of a class points to. Its definer interprets all type info that is linked to it. */
+export const TYPE_INFO_VTABLE = "_ZTVN10__cxxabiv117__class_type_infoE";
+
+/** Whether this is the type info of a type that is no instance of a template, such as `std::bad_function_call`. */
+export function isPlainTypeInfo(name: string): boolean {
+  if (!/^_ZT[IS]/.test(name)) return false;
+  // What is left of a mangled name without its length-prefixed identifiers has an I only for template arguments.
+  let rest = name.slice("_ZTI".length);
+  for (let match; (match = /\d+/.exec(rest));) {
+    rest = rest.slice(0, match.index) + rest.slice(match.index + match[0].length + Number(match[0]));
+  }
+  return !rest.includes("I");
 }

@@ -7,6 +7,7 @@ import type { LinkerRules } from "../model/object-formats.js";
 import { NO_DEFINER, type ResolvedObject } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { NameVerdicts } from "./hiding.js";
+import { Sharing } from "./sharing.js";
 
 /** How much of a definition a name has, or asks for. */
 const Level = { None: 0, Any: 1, Strong: 2 } as const;
@@ -15,6 +16,7 @@ const Level = { None: 0, Any: 1, Strong: 2 } as const;
 export type Cause =
   | { readonly reason: "named" }
   | { readonly reason: "runtime" | "initializers" }
+  | { readonly reason: "replacement"; readonly id: number }
   | { readonly reason: "name"; readonly id: number; readonly by: Member | undefined };
 
 interface Request {
@@ -39,10 +41,11 @@ export function selectMembers(
   for (let id = 0; id < catalog.names.count; id++) {
     if (!verdicts.kept[id]) continue;
     // A weak default must not stand in for the API's real definition.
-    const strong = catalog.firstStrongDefiner[id] !== NO_DEFINER && !verdicts.runtimeShared[id];
+    const strong = catalog.firstStrongDefiner[id] !== NO_DEFINER && !(verdicts.sharing[id] & Sharing.Interchangeable);
     search.request(id, strong ? Level.Strong : Level.Any);
   }
   search.finish();
+  while (verdicts.replacements.some((ids) => search.completeReplacements(ids))) search.finish();
   return search.loaded;
 }
 
@@ -105,6 +108,19 @@ class Search {
     if (this.loaded[rank]) return;
     if (!this.requests.has(rank)) this.waiting.push(rank);
     append(this.requests, rank, { id, level, by });
+  }
+
+  /**
+   * An app that calls `memalign` would load it from the library whose `free` it uses, though no merged member needs it.
+   * Returns whether that loaded anything.
+   */
+  completeReplacements(ids: readonly number[]): boolean {
+    const { candidates, firstDefiner } = this.catalog;
+    const libraryOf = (id: number): string => candidates[firstDefiner[id]].member.libraryPath;
+    const inUse = new Set(ids.filter((id) => this.loaded[firstDefiner[id]]).map(libraryOf));
+    const id = ids.find((other) => this.supplied[other] === Level.None && inUse.has(libraryOf(other)));
+    if (id !== undefined) this.load(firstDefiner[id], { reason: "replacement", id });
+    return id !== undefined;
   }
 
   /** Earlier members go first, and a member stays out if others have met its requests by the time its turn comes. */

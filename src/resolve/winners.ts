@@ -8,6 +8,7 @@ import { type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "../mod
 import { threadLocalMismatch } from "../model/thread-local-mismatch.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import type { NameVerdicts } from "./hiding.js";
+import { Sharing } from "./sharing.js";
 
 /** Set on a name if any definition or reference has it. */
 const FROM_ANY = REFERENCE_FLAGS | SymbolFlag.Personality | SymbolFlag.NoDeadStrip;
@@ -88,21 +89,39 @@ class SymbolResolver {
       if (binding === Binding.Undefined) continue;
       // What a discarded group defines does not count, not even as a duplicate.
       if (globals.group(i) !== NO_GROUP && !this.claimGroup(nameIds[globals.group(i)], position)) continue;
-      const shared = binding === Binding.Strong && this.verdicts.runtimeShared[id] === 1;
-      this.define(id, position, i, shared ? Binding.Weak : binding);
+      const weakened = binding === Binding.Strong && (this.verdicts.sharing[id] & Sharing.Interchangeable) !== 0;
+      this.define(id, position, i, weakened ? Binding.Weak : binding);
     }
   }
 
   finish(): NameColumns {
     if (this.duplicates.size > 0) throw this.duplicateError();
     const { scope, flags, definer } = this.columns;
-    const { kept, runtimeShared } = this.verdicts;
+    const { kept, sharing } = this.verdicts;
     for (let id = 0; id < this.names.count; id++) {
       if (definer[id] === NO_DEFINER) continue;
-      if (kept[id] && !(this.options.localizeHidden && flags[id] & SymbolFlag.HiddenVisibility)) scope[id] = Scope.Kept;
-      else scope[id] = runtimeShared[id] ? Scope.Shared : Scope.Hidden;
+      const hidden = (flags[id] & SymbolFlag.HiddenVisibility) !== 0;
+      if (kept[id] && !(this.options.localizeHidden && hidden)) scope[id] = Scope.Kept;
+      else if (!(sharing[id] & Sharing.Global) || (hidden && sharing[id] & Sharing.UnlessHidden))
+        scope[id] = Scope.Hidden;
+      else this.share(id);
     }
     return this.columns;
+  }
+
+  private share(id: number): void {
+    const { scope, binding, flags } = this.columns;
+    const sharing = this.verdicts.sharing[id];
+    scope[id] = Scope.Shared;
+    if (sharing & Sharing.Yields && binding[id] === Binding.Strong) binding[id] = Binding.Weak;
+    // Code may reach a hidden symbol directly, which a shared library allows only if nothing can take its place.
+    if (
+      sharing & Sharing.Exported &&
+      this.options.rules.hasProtectedVisibility &&
+      flags[id] & SymbolFlag.HiddenVisibility
+    ) {
+      flags[id] = (flags[id] & ~SymbolFlag.HiddenVisibility) | SymbolFlag.ProtectedVisibility;
+    }
   }
 
   /** Returns whether this object's group of that name is the one that stays. */

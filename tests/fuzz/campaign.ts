@@ -1,9 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cp, mkdir, rm, writeFile } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { basename, join } from "node:path";
 import { createInterface } from "node:readline";
-import { createRequire } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { buildSeeds } from "./seeds.js";
 
@@ -46,7 +46,7 @@ export async function campaign(
 }
 
 async function runCases(cwd: string, first: number, end: number, tally: Tally) {
-  // With no PATH, no demangler is started for each case.
+  // With no PATH, a case that turns into bitcode starts no compiler.
   const child = spawn(process.execPath, ["--import", TSX, CASES, `${first}`, `${end}`], { cwd, env: { PATH: "" } });
   const state: { number?: number; file?: string; fault?: string } = {};
   const watchdog = setTimeout(() => {

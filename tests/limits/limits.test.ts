@@ -45,7 +45,6 @@ test.each(
       "big:2: the version script has a line of more than 2097152",
     ],
     ["@", `${"a ".repeat(2 ** 19)}\n`.repeat(2), "big: there are more than 4096 response files, or 1048576 words"],
-    ["@", "-k api\n".repeat(10_000), "there are more than 10000 options"],
   ].map(([option, text, message]) => ({ option, text, message })),
 )("$message", async ({ option, text, message }) => {
   await dir.write("big", text);

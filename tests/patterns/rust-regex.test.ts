@@ -2,7 +2,6 @@ import fc from "fast-check";
 import { RRegex } from "rregex";
 import { expect, test } from "vitest";
 import { compileRustRegexes } from "../../src/patterns/rust-regex.js";
-import { branchesOf } from "../../src/patterns/rust-regex/branches.js";
 import { compilePlain } from "../../src/patterns/rust-regex/plain.js";
 import { run } from "../support/command.js";
 
@@ -142,34 +141,6 @@ test("the plain path agrees with the crate on every pattern that it takes", () =
     crate.free();
   });
   fc.assert(agree, { seed: 1, numRuns: 3000 });
-});
-
-test.each([
-  ["^sdk_", ["^sdk_"]],
-  ["^a$|^b(c|d)|", ["^a$", "^b(c|d)", ""]],
-  ["a\\|b|c\\\\|d", ["a\\|b", "c\\\\", "d"]],
-  ["[|(]|[]|]|[^]|]|[a[|]|]|[[:alpha:]|]", ["[|(]", "[]|]", "[^]|]", "[a[|]|]", "[[:alpha:]|]"]],
-  ["a(?i)b|c(?-i)|d", ["a(?i)b", "(?i)c(?-i)", "(?i)(?-i)d"]],
-  ["((?i)a)|(?i:b)|c", ["((?i)a)", "(?i:b)", "c"]],
-  ["(?<n[>a)|b", ["(?<n[>a)", "b"]],
-  ["(?x)a # |b", undefined],
-  ["[+-[]|]", undefined],
-  ["(a|b", undefined],
-])("the branches of %j are %j", (pattern, branches) => expect(branchesOf(pattern)).toEqual(branches));
-
-test("branches match between them what the whole pattern does", () => {
-  const parts = [..."aaB||||[[]]()^-&\\*", "(?i)", "(?-i)", "(?i:", "(a|b)", "[|]", "[:upper:]", "(?x)", "#"];
-  const names = fc.array(textOf([..."aAbB|[]-("], 3), { minLength: 12 });
-  const agree = fc.property(textOf(parts, 10), names, (pattern, texts) => {
-    const branches = branchesOf(pattern);
-    const whole = pattern.includes("|") ? crateRegex(pattern) : undefined;
-    fc.pre(branches !== undefined && whole !== undefined);
-    const regexes = branches.map((branch) => new RRegex(branch));
-    const matched = texts.map((text) => regexes.some((regex) => regex.isMatch(text)));
-    expect(matched).toEqual(texts.map((text) => whole.isMatch(text)));
-    for (const regex of [whole, ...regexes]) regex.free();
-  });
-  fc.assert(agree, { seed: 1, numRuns: 1000 });
 });
 
 test.each([

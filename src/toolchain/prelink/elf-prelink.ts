@@ -29,7 +29,13 @@ export function afterSystemLinker(builtIn: Linker, settings: Settings, hiding: H
     requireNoLegacyInitializers(job.resolution);
     const { joined, diagnostics } = await inWorkspace(settings, (workspace) => join(workspace, job.resolution, pool));
     const members = [joined];
-    const input = { members, ordered: members, forced: new Set(members), allowMultipleDefinition: false };
+    const input = {
+      members,
+      ordered: members,
+      forced: new Set(members),
+      allowMultipleDefinition: false,
+      earlier: job.resolution,
+    };
     // Without `options`, an API that went missing is not blamed on the patterns.
     const { resolution } = resolveSymbols({
       ...input,

@@ -1,0 +1,81 @@
+// Which names stay global although they are not kept, because hiding them would change what the program does.
+import { cName } from "../patterns/c-prefix.js";
+import { type Catalog, Seen } from "./catalog.js";
+import type { DefinedNames } from "./defined-names.js";
+import * as Runtime from "./runtime-names.js";
+
+/** Bits, by name. */
+export const Sharing = {
+  /** It stays global. */
+  Global: 1 << 0,
+  /** Any copy will do, so copies do not clash, and each counts as weak even where it is kept or hidden. */
+  Interchangeable: 1 << 1,
+  /** It resolves as usual, and the winner then becomes weak, so that the app's own or a second SDK's can stand beside it. */
+  Yields: 1 << 2,
+  /** With `Global`: only while the merged definition has default visibility. */
+  UnlessHidden: 1 << 3,
+  /** With `Global`, on ELF: the runtime's shared library must see it, whatever its visibility. */
+  Exported: 1 << 4,
+} as const;
+
+export interface SharedNames {
+  readonly sharing: Uint8Array;
+  /** Sets of replacements, such as an allocator's functions, that work only as a whole. */
+  readonly replacements: readonly (readonly number[])[];
+}
+
+/** `kept` and `refused` are by name: what the user keeps, and what an explicit rule hides. */
+export function findSharedNames(
+  catalog: Catalog,
+  defined: DefinedNames,
+  namePrefix: string,
+  kept: Uint8Array,
+  refused: Uint8Array,
+): SharedNames {
+  const { names, seen } = catalog;
+  const idsOf = (list: readonly string[]): number[] =>
+    list.flatMap((name) => defined.matching({ prefix: namePrefix + name }));
+  const sharing = new Uint8Array(names.count);
+  const privateCxxRuntime = idsOf([Runtime.TYPE_INFO_VTABLE]).some((id) => !kept[id]);
+  for (const id of defined.special(Runtime.RUNTIME_PREFIXES.map((prefix) => namePrefix + prefix))) {
+    sharing[id] = sharingOf(cName(defined.text(id), namePrefix), privateCxxRuntime);
+  }
+
+  const replacements = findReplacements(catalog, idsOf).map((ids) => ids.filter((id) => !kept[id] && !refused[id]));
+  for (const id of replacements.flat()) sharing[id] = Sharing.Global | Sharing.Yields;
+
+  for (const id of defined.ids) {
+    if (refused[id]) sharing[id] &= Sharing.Interchangeable;
+    // Only Mach-O has this mark. ld64 finds a personality by its name among the globals, so no rule can hide one.
+    if (seen[id] & Seen.Personality) sharing[id] = Sharing.Global | Sharing.Interchangeable;
+  }
+  return { sharing, replacements };
+}
+
+/**
+ * Type info points to the vtables of the runtime that interprets it, so that of a private runtime must not reach the
+ * app's. A hidden copy would not merge with the runtime's own, but take its place in the app's `catch` clauses.
+ * A type's name is a plain string, though, and libc++ tells types apart by its address. Sharing the name alone keeps
+ * the type one and the same, so exceptions still cross the API.
+ */
+function sharingOf(name: string, privateCxxRuntime: boolean): number {
+  if (!Runtime.ONE_A_PROCESS.test(name)) return Runtime.SANITIZER_HOOK.test(name) ? Sharing.Global : 0;
+  const shared = Sharing.Global | Sharing.Interchangeable;
+  if (name.startsWith("_ZTS")) return Runtime.isPlainTypeInfo(name) ? shared | Sharing.Exported : shared;
+  if (name.startsWith("_ZTI")) return privateCxxRuntime ? Sharing.Interchangeable : shared | Sharing.UnlessHidden;
+  return privateCxxRuntime && Runtime.CXX_PERSONALITY.test(name) ? Sharing.Interchangeable : shared;
+}
+
+/** A runtime that the inputs bring along calls its own functions, or the inputs' replacements, in private. */
+function findReplacements(
+  { candidates, firstDefiner }: Catalog,
+  idsOf: (names: readonly string[]) => number[],
+): number[][] {
+  const libraryOf = (id: number): string => candidates[firstDefiner[id]].member.libraryPath;
+  const bundlesC = idsOf(Runtime.C_LIBRARY_HALLMARKS).length > Runtime.C_LIBRARY_HALLMARKS.length / 2;
+  const cxxRuntimes = new Set(idsOf(Runtime.CXX_RUNTIME_HALLMARKS).map(libraryOf));
+  return Runtime.REPLACEABLES.flatMap(({ runtime, essentials, others }) => {
+    const replaces = (id: number): boolean => (runtime === "c" ? !bundlesC : !cxxRuntimes.has(libraryOf(id)));
+    return idsOf(essentials).some(replaces) ? [[...new Set(idsOf([...essentials, ...others]))].filter(replaces)] : [];
+  });
+}
