@@ -6,7 +6,7 @@ const LINUX_ONLY = ["tests/elf/**", "tests/harness/elf-*.test.ts", "tests/toolch
 export default defineConfig({
   test: {
     include: ["tests/**/*.test.ts"],
-    exclude: [...configDefaults.exclude, "tests/ld64/**", ...(process.platform === "darwin" ? LINUX_ONLY : [])],
+    exclude: [...configDefaults.exclude, "tests/{ld64,conda}/**", ...(process.platform === "darwin" ? LINUX_ONLY : [])],
     // The default spares a core, which on two cores doubles the time.
     maxWorkers: "100%",
     // Tests compile, link and emulate; the limits only catch a hang.

@@ -3,12 +3,13 @@ import base from "./vitest.config.js";
 
 if (!process.env.TEST_LD64) throw new Error("These tests need Apple's ld64. scripts/test-ld64.sh installs it.");
 
-// The tests that link Mach-O programs and dylibs, once more with ld64, and those that only it can pass.
+// The tests that link Mach-O programs and dylibs, once more with ld64, those that only it can pass, and those that need
+// other packages from conda-forge.
 export default defineConfig({
   test: {
     ...base.test,
     include: [
-      "tests/{ld64,macho,order,hiding,selection}/*.test.ts",
+      "tests/{ld64,conda,macho,order,hiding,selection}/*.test.ts",
       "tests/toolchain/{dylib,dsym}.test.ts",
       "tests/bundles/real-libraries.test.ts",
       "tests/properties/programs.test.ts",

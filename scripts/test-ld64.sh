@@ -1,6 +1,7 @@
 #!/bin/sh
-# Runs the Mach-O tests with Apple's ld64 in place of ld64.lld, on x86-64 Linux, after scripts/test.sh.
-# Its programs come from conda-forge, unless the two variables below name them. Arguments go to vitest.
+# Runs the tests that need conda-forge, on x86-64 Linux, after scripts/test.sh: the Mach-O tests with Apple's ld64 in place of
+# ld64.lld, and tests/conda/, which installs its own packages with micromamba. The two variables below can name another ld64
+# and dsymutil. Arguments go to vitest.
 set -eu
 cd "$(dirname "$0")/.."
 
