@@ -1,7 +1,8 @@
-import { checkOrder, merge, suggestOrder } from "arweld";
+import { checkOrder, inspect, merge, suggestOrder } from "arweld";
 import { describe, expect, test } from "vitest";
 import { linuxTarget } from "../support/elf/target.js";
 import { type ScratchDir, scratchDir } from "../support/scratch.js";
+import { cxx } from "../support/source.js";
 import { ON_MAC, runTool } from "../support/tools.js";
 import { DECODED_TARGETS, libraryOf, LINUX_TARGETS, MAIN, THREE_OBJECTS, titled } from "./targets.js";
 
@@ -63,4 +64,18 @@ test.each(DECODED_TARGETS)("on $title it is found in a merged library", async ({
   expect((await checkOrder({ inputs: [output] })).slices[0].findings).toMatchObject([
     { user: { member: "libout.a@merged.o", source: "a.cpp" }, provider: { source: "c.cpp" }, orderedBy: "object" },
   ]);
+});
+
+test("the check and the list of initializers judge the members that a merge with the same options takes", async () => {
+  const dir = await scratchDir();
+  const inputs = [
+    await dir.library("lib.a", {
+      "a.o": cxx('extern int level; __attribute__((visibility("hidden"))) int copy = level + 1;'),
+      "b.o": cxx("int seed(); int level = seed();"),
+    }),
+  ];
+  const findings = async (options) => (await checkOrder({ inputs, ...options })).slices[0].findings.length;
+  expect([await findings({}), await findings({ localizeHidden: true })]).toEqual([1, 0]);
+  const { slices } = await inspect({ inputs, initializers: true, localizeHidden: true });
+  expect(slices[0].initializers).toMatchObject([{ member: "lib.a@b.o" }]);
 });

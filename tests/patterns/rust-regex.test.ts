@@ -186,3 +186,17 @@ test("a process that runs many jobs gets back the memory of their patterns", asy
   // One shared instance would hold over 200 MB.
   expect(Number(await run(process.execPath, ["--expose-gc", "--input-type=module", "-e", script]))).toBeLessThan(1e8);
 });
+
+test("a large count of \\w compiles, though the crate's Unicode class would not", async () => {
+  const regex = await compile("^sdk_\\w{1,1000}$");
+  expect(["sdk_open", "sdk_a.b"].map((name) => regex.test(name))).toEqual([true, false]);
+});
+
+test.each(["^\\w+$", "^[^\\w]$", "(?i)^[\\W&&[^.]]", "^[\\w--k]+$", "\\\\w", "(?i-u:\\w)\\W"])(
+  "%s agrees with the crate, on ASCII and beyond",
+  async (pattern) => {
+    const names = ["k", "K", "s", "_9", "a.", ".", "-", "é", "aé", "\u212a", "\\w"];
+    const [ours, theirs] = [await compile(pattern), new RRegex(pattern)];
+    expect(names.filter((name) => ours.test(name))).toEqual(names.filter((name) => theirs.isMatch(name)));
+  },
+);
