@@ -28,6 +28,8 @@ export interface SelectionOptions extends HidingOptions {
   readonly forceLoad?: readonly string[];
   /** Merge every member. */
   readonly allLoad?: boolean;
+  /** Merge every member that has an Objective-C class or category, or Swift metadata, as Apple's `-ObjC` does. */
+  readonly objC?: boolean;
 }
 
 export const HIDING_OPTIONS = {
@@ -87,6 +89,14 @@ export const SELECTION_OPTIONS = {
     describe: "Take the LIB@OBJ members that match, needed or not",
   },
   allLoad: { flag: "all-load", type: FLAG, default: false, group: Group.Members, describe: "Take every member" },
+  objC: {
+    flag: "load-objc",
+    letter: "ObjC",
+    type: FLAG,
+    default: false,
+    group: Group.Members,
+    describe: "Take every member with Objective-C classes, categories or Swift",
+  },
 } satisfies OptionTable<SelectionOptions>;
 
 export type HidingSettings = Settled<HidingOptions, typeof HIDING_OPTIONS>;

@@ -60,6 +60,7 @@ function whyIn({ reason, symbol, neededBy }: Inclusion): string {
     "order-file": "root: in the order file",
     "force-load": "root: --force-load",
     "all-load": "root: --all-load",
+    objc: "root: -ObjC",
     runtime: "root: registers with the Objective-C or Swift runtime",
     initializers: "root: has initializers, and nothing that could pull it in",
     replacement: `root: replaces the runtime's ${symbol}, along with other merged members`,
