@@ -1,5 +1,6 @@
 // Reads what resolution needs to know of a Mach-O member: its target, its global symbols, and whether it has code that
 // runs or registers itself at start-up.
+import { hasClassStubPrefix, parseClassStub } from "../formats/macho/class-stubs.js";
 import * as C from "../formats/macho/constants.js";
 import { architectureName } from "../formats/macho/cpu.js";
 import { MachOFile } from "../formats/macho/file.js";
@@ -84,6 +85,7 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
     } else if (kind === C.N_UNDF && symbols.value(i) === 0) {
       const need = desc & C.N_WEAK_REF ? SymbolFlag.WeakReference : SymbolFlag.StrongReference;
       globals.add(strings, name, Binding.Undefined, use | need, i);
+      if (hasClassStubPrefix(strings, name)) addStubClass(object, i, globals);
     } else if (kind === C.N_UNDF) {
       globals.add(strings, name, Binding.Common, flags | descFlags(desc), i, symbols.value(i));
     } else if (kind === C.N_ABS) {
@@ -100,6 +102,14 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
       );
     }
   }
+}
+
+/** A class stub refers to the class whose symbol ends its name, and the object may have no other reference to it. */
+function addStubClass({ symbols }: MachOObject, symbol: number, globals: GlobalSymbolsBuilder): void {
+  const stub = parseClassStub(symbols.name(symbol));
+  if (stub === undefined) return;
+  const start = symbols.nameOffset(symbol) + symbols.nameLength(symbol) - Buffer.byteLength(stub.classSymbol);
+  globals.add(symbols.strings, start, Binding.Undefined, SymbolFlag.StrongReference, NO_TABLE_INDEX);
 }
 
 /** What a definition inherits from its section, or undefined if the section's symbols do not count. */
