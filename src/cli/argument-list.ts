@@ -1,6 +1,8 @@
 // Splits a command line into options and operands. armerge's forms all work: `-olibsdk.a`, `-k=x`, `-vk^sdk_`.
 import { usage } from "../messages/errors.js";
 import { bareName, type Flag, isLongName, type OptionArgument, takesValue } from "./flags.js";
+import { type LinkArgument, readLinkWord } from "./link-line/link-arguments.js";
+import { isForeignFlag } from "./link-line/lookalikes.js";
 import { ResponseFiles } from "./response-files.js";
 
 /** A command's word, or an input. */
@@ -9,7 +11,11 @@ export interface Operand {
   readonly value: string;
 }
 
-export type Argument = OptionArgument | Operand;
+export type Argument = OptionArgument | LinkArgument | Operand;
+
+export function isLinkArgument(item: Argument): item is LinkArgument {
+  return "role" in item;
+}
 
 export interface ArgumentList {
   readonly items: readonly Argument[];
@@ -27,6 +33,12 @@ export async function readArguments(args: readonly string[], flags: Flags): Prom
   for (let word = words.next(); word !== undefined && word !== "--"; word = words.next()) {
     if (/^@./s.test(word)) {
       await words.open(word.slice(1));
+      continue;
+    }
+    // Where a linker has a flag of the same name, as with --no-undefined, the word is arweld's.
+    const forLinker = flags.has(word.split("=", 1)[0]) ? undefined : readLinkWord(word, () => words.next());
+    if (forLinker !== undefined) {
+      items.push(...forLinker);
     } else if (!looksLikeOption(word)) {
       items.push({ value: word });
     } else {
@@ -52,13 +64,14 @@ function optionsIn(word: string, flags: Flags): OptionArgument[] {
   // A letter may also follow two dashes.
   if (word.startsWith("--")) return [{ option: /^--\w$/.test(option) ? option.slice(1) : option, value }];
 
-  if (flags.has(option) || resemblesLongName(option, flags)) return [{ option, value }];
+  if (flags.has(option) || resemblesLongName(option, flags) || isForeignFlag(word)) return [{ option, value }];
   return splitCluster(word, flags) ?? [{ option, value }];
 }
 
 /** `-order_file` would otherwise be read as `-o rder_file`, and `-objc` as `-o bjc`. */
 function resemblesLongName(option: string, flags: Flags): boolean {
   const typed = bareName(option);
+  if (!isLongName(option)) return false;
   return [...flags.keys()].some((name) => isLongName(name) && bareName(name) === typed);
 }
 
@@ -69,6 +82,8 @@ function splitCluster(word: string, flags: Flags): OptionArgument[] | undefined 
     const option = `-${word[at]}`;
     const flag = flags.get(option);
     if (flag === undefined) return undefined;
+    // GNU ld's `-hlibsdk.so` must not end in the help, with nothing written and a status of 0.
+    if (takesValue(flag) && options.some((earlier) => /^-[hV]$/.test(earlier.option))) return undefined;
     const rest = word.slice(at + 1);
     if (rest !== "" && (takesValue(flag) || rest.startsWith("=")))
       return [...options, { option, value: rest.replace(/^=/, "") }];

@@ -1,7 +1,7 @@
 import { checkOrder, type OrderOptions } from "../index.js";
 import { ORDER_OPTIONS } from "../options/reading-options.js";
 import { checkLines, checkSummary } from "./check-text.js";
-import { defineCommand, DISPLAY_OPTIONS } from "./command.js";
+import { defineCommand, DISPLAY_OPTIONS, forceLoadOf } from "./command.js";
 import { printJson, printLines } from "./standard-output.js";
 import { printDiagnostics, printLine } from "./terminal.js";
 import { withProgress } from "./with-progress.js";
@@ -16,8 +16,9 @@ export const CHECK = defineCommand<OrderOptions>({
   readsLibraries: true,
   async run(options, invocation) {
     const { inputs, signal, json, verbose = false } = invocation;
+    const forceLoad = forceLoadOf(options, invocation);
     const report = await withProgress(invocation, (onProgress) =>
-      checkOrder({ ...options, inputs, signal, onProgress }),
+      checkOrder({ ...options, forceLoad, inputs, signal, onProgress }),
     );
     printDiagnostics(report.diagnostics, invocation);
     await (json ? printJson(report) : printLines(checkLines(report, verbose)));

@@ -1,12 +1,14 @@
 // From the words of a command line to what they ask for.
 import { listNames } from "../messages/diagnostics.js";
 import { type ArweldError, usage } from "../messages/errors.js";
-import { type Argument, type Operand, readArguments } from "./argument-list.js";
+import { type Argument, isLinkArgument, type Operand, readArguments } from "./argument-list.js";
 import type { Command, Invocation } from "./command.js";
 import { ABOUT_OPTIONS, COMMANDS, flagsFor } from "./commands.js";
 import { flagsByName, type OptionArgument, valuesOf, wrongUsage } from "./flags.js";
 import { commandHelp, familyHelp } from "./help.js";
 import { locateInputs, namesInputs } from "./input-options.js";
+import { cannotHonour } from "./link-line/link-arguments.js";
+import { isForeignFlag } from "./link-line/lookalikes.js";
 import { suggestOption } from "./suggest-option.js";
 
 export type Request =
@@ -29,22 +31,23 @@ export async function readCommandLine(args: readonly string[]): Promise<Request>
   const family = named === undefined ? COMMANDS.filter((command) => command.words[0] === words[0]) : [];
   const command = named ?? COMMANDS[0];
 
-  const { help, version } = valuesOf(ABOUT_OPTIONS, given);
+  const own = given.filter((item) => !isLinkArgument(item));
+  const { help, version } = valuesOf(ABOUT_OPTIONS, own);
   if (help || helpWord) return { kind: "help", lines: family.length > 0 ? familyHelp(family) : commandHelp(command) };
   if (version) return { kind: "version" };
   if (family.length > 0) throw noSuchCommand(family, words.at(1));
-  requireKnown(given, command);
+  requireKnown(command.readsLibraries ? own : given, command);
 
-  const options = valuesOf(command.options, given);
-  const display = valuesOf(command.display, given);
+  const options = valuesOf(command.options, own);
+  const display = valuesOf(command.display, own);
   const commandWords = new Set<Argument>(leading.slice(0, named?.words.length ?? 0));
-  const rest = [...items.filter((item) => !commandWords.has(item)), ...literal.map((value) => ({ value }))];
-  const { paths, fileLists } = await locateInputs(rest);
+  const rest = items.filter((item) => !commandWords.has(item));
+  const { filesRead, ...line } = await locateInputs(rest, literal);
   return {
     kind: "command",
     command,
     options,
-    invocation: { ...display, inputs: paths, argumentFiles: [...responseFiles, ...fileLists] },
+    invocation: { ...display, ...line, argumentFiles: [...responseFiles, ...filesRead] },
   };
 }
 
@@ -66,7 +69,8 @@ function requireKnown(given: readonly OptionArgument[], command: Command): void 
   if (belongsElsewhere)
     throw usage(undefined, `${reason} for this command`, `See arweld ${command.words.join(" ")} --help.`);
   const meant = suggestOption(typed, [...known.keys()]);
-  throw meant === undefined ? wrongUsage(reason) : usage(undefined, reason, `Did you mean ${meant}?`);
+  if (meant !== undefined) throw usage(undefined, reason, `Did you mean ${meant}?`);
+  throw command === COMMANDS[0] && isForeignFlag(typed) ? cannotHonour(typed) : wrongUsage(reason);
 }
 
 function noSuchCommand(family: readonly Command[], typed: string | undefined): ArweldError {

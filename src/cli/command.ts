@@ -1,6 +1,9 @@
 // What a row of the table of commands is, and what it is run with.
 import type { OptionTable } from "../options/option-table.js";
 import { FLAG } from "../options/option-types.js";
+import type { SelectionOptions } from "../options/selection-options.js";
+import { wholeArchiveGlob } from "../options/whole-archives.js";
+import type { SortedLine } from "./link-line/link-line.js";
 
 /** How a command shows its result. These options are the command line's own, and never reach the API. */
 export interface Display {
@@ -10,12 +13,19 @@ export interface Display {
   readonly dot?: boolean;
 }
 
-export interface Invocation extends Display {
-  /** The operands after the command's own words, with `-l`, `--filelist` and `--remap-inputs` applied. */
-  readonly inputs: readonly string[];
-  /** The response files and file lists that were read. */
+/** Its inputs are the operands after the command's own words, and what `-l`, `--filelist` and linkers' flags add. */
+export interface Invocation extends Display, SortedLine {
+  /** The response files, file lists and files of remappings that were read. */
   readonly argumentFiles: readonly string[];
   readonly signal: AbortSignal;
+}
+
+/** For a command that judges the members which a merge of the same line would take. */
+export function forceLoadOf(
+  { forceLoad = [] }: Pick<SelectionOptions, "forceLoad">,
+  { wholeArchives }: Invocation,
+): string[] {
+  return [...forceLoad, ...wholeArchives.map(wholeArchiveGlob)];
 }
 
 /** "findings" is for a check that ran and found something: the exit status is 1, with no error message. */

@@ -1,14 +1,14 @@
 // The ways to name inputs that linkers have, for every command that takes libraries.
 import { existsSync } from "node:fs";
-import { devNull } from "node:os";
-import { isAbsolute, join, sep } from "node:path";
-import { ArweldError } from "../index.js";
+import { isAbsolute, sep } from "node:path";
 import { existingSpelling } from "../io/text/path-spelling.js";
 import { readListFile } from "../io/text/text-file.js";
 import { Group } from "../options/option-table.js";
 import { FILES_TO_READ, FOLDER, listOf, NAMES, text } from "../options/option-types.js";
 import { wildcardMatcher } from "../patterns/name-matchers.js";
-import type { Argument } from "./argument-list.js";
+import { type Argument, isLinkArgument } from "./argument-list.js";
+import { type LineSettings, LinkLine, type SortedLine } from "./link-line/link-line.js";
+import { parseRemapping, readRemappings, type Remapping } from "./link-line/remappings.js";
 
 const group = Group.Inputs;
 
@@ -16,72 +16,74 @@ export const INPUT_FLAGS = {
   fileLists: { flag: "filelist", type: FILES_TO_READ, group, describe: "A file of inputs, one a line" },
   libraries: { letter: "l", type: NAMES, group, describe: "The input libNAME.a, from the first -L folder that has it" },
   folders: { letter: "L", type: listOf(FOLDER), group, describe: "A folder to search for -l" },
+  leftLibraries: {
+    flag: "leave-to-app",
+    type: NAMES,
+    group,
+    describe: "Do not merge -lNAME, NAME.lib or -framework NAME",
+  },
   remappings: {
     flag: "remap-inputs",
     type: listOf(text("A=B")),
     group,
     describe: "Read B for the inputs that A matches; /dev/null drops them",
   },
+  remappingFiles: { flag: "remap-inputs-file", type: FILES_TO_READ, group, describe: "A file of such A=B, one a line" },
 };
 
 /** Whether it is an option that stands for inputs, and so takes its place among them. */
-export function namesInputs({ option }: Argument): boolean {
-  return option === "-l" || option === "--filelist";
+export function namesInputs(item: Argument): boolean {
+  return item.option === "-l" || item.option === "--filelist" || isLinkArgument(item);
 }
 
-export interface NamedInputs {
-  readonly paths: string[];
-  readonly fileLists: string[];
+export interface NamedInputs extends SortedLine {
+  /** The file lists and the files of remappings. */
+  readonly filesRead: readonly string[];
 }
 
-/** The paths that the arguments stand for, in their order, which says who supplies a name. */
-export async function locateInputs(all: readonly Argument[]): Promise<NamedInputs> {
-  const valuesOf = (wanted: string): string[] =>
-    all.filter(({ option }) => option === wanted).map(({ value = "" }) => value);
-  const folders = valuesOf("-L");
-  const remappings = valuesOf("--remap-inputs").map(parseRemapping);
-  const groups: string[][] = [];
-  const fileLists: string[] = [];
-  for (const { option, value: text = "" } of all.filter((item) => item.option === undefined || namesInputs(item))) {
-    if (option !== "--filelist") {
-      groups.push([option === "-l" ? findLibrary(text, folders) : text]);
-      continue;
-    }
-    // Apple's `-filelist FILE,DIR` puts DIR before each line.
-    const comma = existsSync(text) ? -1 : text.lastIndexOf(",");
-    const [file, folder] = comma < 0 ? [text, ""] : [text.slice(0, comma), text.slice(comma + 1) + sep];
-    const lines = await readListFile(file, "the file list");
-    groups.push(lines.map(({ text }) => existingSpelling(isAbsolute(text) ? text : folder + text)));
-    fileLists.push(file);
+/** What the arguments stand for, in their order, which says who supplies a name. `literal` are paths and nothing else. */
+export async function locateInputs(all: readonly Argument[], literal: readonly string[]): Promise<NamedInputs> {
+  const line = new LinkLine(await lineSettings(all));
+  const filesRead = valuesOf(all, "--remap-inputs-file");
+  for (const item of all) {
+    const { option, value = "" } = item;
+    if (isLinkArgument(item)) line.addFlag(item);
+    else if (option === undefined) line.addOperand(value);
+    else if (option === "-l") line.addLibrary(value);
+    else if (option === "--filelist") filesRead.push(await addFileList(line, value));
   }
-  const paths = groups.flat().flatMap((path) => remappings.find(({ matches }) => matches(path))?.paths ?? path);
-  return { paths, fileLists };
+  for (const path of literal) line.addInput(path);
+  return { ...line.finish(), filesRead };
 }
 
-function findLibrary(name: string, folders: readonly string[]): string {
-  const fileName = name.startsWith(":") ? name.slice(1) : `lib${name}.a`;
-  const found = folders.map((folder) => join(folder, fileName)).find((path) => existsSync(path));
-  if (found !== undefined) return found;
-  throw new ArweldError("unreadable-file", {
-    place: `-l${name}`,
-    reason: folders.length > 0 ? `there is no ${fileName} in ${folders.join(" or ")}` : "there is no folder to search",
-    remedy: "Name the library's folder with -L; the system's folders are not searched.",
-  });
+function valuesOf(all: readonly Argument[], wanted: string): string[] {
+  return all.filter(({ option }) => option === wanted).map(({ value = "" }) => value);
 }
 
-function parseRemapping(text: string): { matches: (path: string) => boolean; paths: string[] } {
-  const [, from, to]: (string | undefined)[] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  const place = `--remap-inputs '${text}'`;
-  if (from === undefined || to === undefined) {
-    throw new ArweldError("usage", {
-      place,
-      reason: "this is not of the form A=B",
-      remedy: "To drop A, write A=/dev/null.",
-    });
+async function lineSettings(all: readonly Argument[]): Promise<LineSettings> {
+  // The first remapping that matches counts, whether an option or a file gave it.
+  const remappings: Remapping[][] = [];
+  for (const { option, value = "" } of all) {
+    if (option === "--remap-inputs") remappings.push([parseRemapping(value)]);
+    if (option === "--remap-inputs-file") remappings.push(await readRemappings(value));
   }
-  const { test } = wildcardMatcher(from, place);
+  const left = valuesOf(all, "--leave-to-app").map((name) => wildcardMatcher(name, "--leave-to-app"));
+  const frameworkFolders = all.filter(isLinkArgument).filter(({ role }) => role.kind === "framework-folder");
   return {
-    matches: (path) => path === from || test?.(path) === true,
-    paths: to === "/dev/null" || to === devNull || to === "NUL" ? [] : [to],
+    folders: valuesOf(all, "-L"),
+    frameworkFolders: frameworkFolders.map(({ value = "" }) => value),
+    remappings: remappings.flat(),
+    hasLinkFlags: all.some((item) => item.option === "-l" || isLinkArgument(item)),
+    isLeft: (name) => left.some(({ prefix, test }) => test?.(name) ?? name === prefix),
   };
+}
+
+/** Returns the list's own path. Apple's `-filelist FILE,DIR` puts DIR before each line. */
+async function addFileList(line: LinkLine, value: string): Promise<string> {
+  const comma = existsSync(value) ? -1 : value.lastIndexOf(",");
+  const [file, folder] = comma < 0 ? [value, ""] : [value.slice(0, comma), value.slice(comma + 1) + sep];
+  for (const { text: path } of await readListFile(file, "the file list")) {
+    line.addInput(existingSpelling(isAbsolute(path) ? path : folder + path));
+  }
+  return file;
 }

@@ -1,6 +1,6 @@
 import { inspect, type InspectOptions } from "../index.js";
 import { INSPECT_OPTIONS } from "../options/reading-options.js";
-import { defineCommand, DISPLAY_OPTIONS } from "./command.js";
+import { defineCommand, DISPLAY_OPTIONS, forceLoadOf } from "./command.js";
 import { inspectionLines } from "./inspect-text.js";
 import { printJson, printLines } from "./standard-output.js";
 import { printDiagnostics } from "./terminal.js";
@@ -16,7 +16,11 @@ export const INSPECT = defineCommand<InspectOptions>({
   readsLibraries: true,
   async run(options, invocation) {
     const { inputs, signal, json, verbose = false } = invocation;
-    const report = await withProgress(invocation, (onProgress) => inspect({ ...options, inputs, signal, onProgress }));
+    // Which members a merge would take bears only on the list of initializers.
+    const forceLoad = options.initializers ? forceLoadOf(options, invocation) : options.forceLoad;
+    const report = await withProgress(invocation, (onProgress) =>
+      inspect({ ...options, forceLoad, inputs, signal, onProgress }),
+    );
     printDiagnostics(report.diagnostics, invocation);
     await (json ? printJson(report) : printLines(inspectionLines(report, verbose)));
     return "done";

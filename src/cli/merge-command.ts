@@ -10,7 +10,12 @@ export const MERGE = defineCommand<MergeOptions>({
   words: ["merge"],
   operands: "-o OUTPUT INPUT...",
   summary: "Merge static libraries and objects into one library",
-  details: "Example:\n  arweld -k '^sdk_' --order-file init.order -o libsdk.a libcore.a libvendor.a",
+  details: [
+    "The inputs may be a link line, with -pthread, -framework, -Wl,--whole-archive and the like.",
+    "",
+    "Example:",
+    "  arweld -k '^sdk_' --order-file init.order -o libsdk.a libcore.a libvendor.a",
+  ].join("\n"),
   options: MERGE_OPTIONS,
   display: {
     verbose: { ...DISPLAY_OPTIONS.verbose, describe: "Say what was merged, and how long each stage took" },
@@ -18,13 +23,15 @@ export const MERGE = defineCommand<MergeOptions>({
   },
   readsLibraries: true,
   async run({ output = "", ...options }, invocation) {
-    const { inputs, argumentFiles, signal, quiet, verbose } = invocation;
+    const { inputs, wholeArchives, leftToApp, argumentFiles, signal, quiet, verbose } = invocation;
     const clock = verbose ? new StageClock() : undefined;
     const report = await withProgress(invocation, (show) =>
       merge({
         ...options,
         ...linkerOptions(options),
         inputs,
+        wholeArchives,
+        leftToApp,
         output,
         dependsOn: argumentFiles,
         signal,

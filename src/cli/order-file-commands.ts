@@ -10,12 +10,12 @@ import {
   type ValidateOrderOptions,
 } from "../index.js";
 import { CREATE_ORDER_OPTIONS, MERGE_ORDERS_OPTIONS, VALIDATE_ORDER_OPTIONS } from "../options/order-tool-options.js";
-import { defineCommand, DISPLAY_OPTIONS, type Outcome } from "./command.js";
+import { defineCommand, type Display, DISPLAY_OPTIONS, type Outcome } from "./command.js";
 import { counted } from "./report-wording.js";
 import { printJson, printLines } from "./standard-output.js";
 import { printDiagnostics } from "./terminal.js";
 
-const display = { json: DISPLAY_OPTIONS.json };
+const display = { json: DISPLAY_OPTIONS.json, verbose: DISPLAY_OPTIONS.verbose };
 
 export const CREATE = defineCommand<CreateOrderOptions>({
   words: ["order", "create"],
@@ -24,8 +24,8 @@ export const CREATE = defineCommand<CreateOrderOptions>({
   options: CREATE_ORDER_OPTIONS,
   display,
   readsLibraries: true,
-  run: async (options, { inputs, signal, json }) =>
-    printOrder(await createOrder({ ...options, inputs, signal }), options.output, json),
+  run: async (options, { inputs, signal, ...shown }) =>
+    printOrder(await createOrder({ ...options, inputs, signal }), options.output, shown),
 });
 
 export const COMBINE = defineCommand<MergeOrdersOptions>({
@@ -35,8 +35,8 @@ export const COMBINE = defineCommand<MergeOrdersOptions>({
   options: MERGE_ORDERS_OPTIONS,
   display,
   readsLibraries: false,
-  run: async (options, { inputs, signal, json }) =>
-    printOrder(await mergeOrders({ ...options, files: inputs, signal }), options.output, json),
+  run: async (options, { inputs, signal, ...shown }) =>
+    printOrder(await mergeOrders({ ...options, files: inputs, signal }), options.output, shown),
 });
 
 export const VALIDATE = defineCommand<ValidateOrderOptions>({
@@ -44,7 +44,7 @@ export const VALIDATE = defineCommand<ValidateOrderOptions>({
   operands: "FILE [LIB...]",
   summary: "Check an order file against rules and libraries",
   options: VALIDATE_ORDER_OPTIONS,
-  display,
+  display: { json: display.json },
   readsLibraries: true,
   async run(options, { inputs: [file, ...inputs], signal, json }) {
     const report = await validateOrder({ ...options, file, inputs, signal });
@@ -55,15 +55,11 @@ export const VALIDATE = defineCommand<ValidateOrderOptions>({
   },
 });
 
-async function printOrder(
-  report: OrderReport,
-  output: string | undefined,
-  json: boolean | undefined,
-): Promise<Outcome> {
-  if (json) {
+async function printOrder(report: OrderReport, output: string | undefined, shown: Display): Promise<Outcome> {
+  if (shown.json) {
     await printJson(report);
   } else {
-    printDiagnostics(report.diagnostics, {});
+    printDiagnostics(report.diagnostics, shown);
     if (output === undefined) await printLines(report.entries);
   }
   return "done";

@@ -1,7 +1,7 @@
 import { type OrderOptions, suggestOrder, type SuggestReport } from "../index.js";
 import { FLAG } from "../options/option-types.js";
 import { ORDER_OPTIONS } from "../options/reading-options.js";
-import { defineCommand, DISPLAY_OPTIONS } from "./command.js";
+import { defineCommand, DISPLAY_OPTIONS, forceLoadOf } from "./command.js";
 import { conflict } from "./flags.js";
 import { counted, initializersIn } from "./report-wording.js";
 import { printJson, printText } from "./standard-output.js";
@@ -25,8 +25,9 @@ export const SUGGEST = defineCommand<OrderOptions>({
   async run(options, invocation) {
     const { inputs, signal, json, dot, quiet } = invocation;
     if (dot && json) throw conflict("--dot", "--json");
+    const forceLoad = forceLoadOf(options, invocation);
     const report = await withProgress(invocation, (onProgress) =>
-      suggestOrder({ ...options, inputs, signal, onProgress }),
+      suggestOrder({ ...options, forceLoad, inputs, signal, onProgress }),
     );
     printDiagnostics(report.diagnostics, invocation);
     for (const obstacle of report.obstacles) printMessage("error", obstacle);

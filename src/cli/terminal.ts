@@ -16,11 +16,30 @@ export function printMessage(severity: "error" | Diagnostic["severity"], message
   process.stderr.write(`arweld: ${label}: ${printable(formatMessage(message))}\n`);
 }
 
+/** How many messages of one kind make a screenful, given that most take two lines. */
+const SHOWN_OF_A_KIND = 10;
+
 export function printDiagnostics(diagnostics: readonly Diagnostic[], { quiet, verbose }: Display): void {
-  for (const diagnostic of quiet ? [] : diagnostics) {
+  if (quiet) return;
+  if (verbose) return diagnostics.forEach((diagnostic) => printMessage(diagnostic.severity, diagnostic));
+
+  const kindOf = ({ severity, code }: Diagnostic): string => `${severity} ${code}`;
+  const totals = new Map<string, number>();
+  for (const kind of diagnostics.map(kindOf)) totals.set(kind, (totals.get(kind) ?? 0) + 1);
+  const seen = new Map<string, number>();
+  for (const diagnostic of diagnostics.filter(({ severity }) => severity !== "detail")) {
     const { severity, reason, briefReason = reason } = diagnostic;
-    if (verbose) printMessage(severity, diagnostic);
-    else if (severity !== "detail") printMessage(severity, { ...diagnostic, reason: briefReason });
+    const kind = kindOf(diagnostic);
+    const rank = (seen.get(kind) ?? 0) + 1;
+    seen.set(kind, rank);
+    if (rank <= SHOWN_OF_A_KIND) printMessage(severity, { ...diagnostic, reason: briefReason });
+    const rest = (totals.get(kind) ?? 0) - SHOWN_OF_A_KIND;
+    if (rank === SHOWN_OF_A_KIND && rest > 0) {
+      printMessage(severity, {
+        reason: `${counted(rest, `more ${severity}`)} of this kind`,
+        remedy: "Add -v to see all.",
+      });
+    }
   }
 }
 

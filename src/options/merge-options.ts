@@ -5,8 +5,12 @@ import { FILE_TO_READ, FILE_TO_WRITE, FILES_TO_READ, FLAG, FOLDER, listOf, REGEX
 import { SELECTION_OPTIONS, type SelectionOptions } from "./selection-options.js";
 
 export interface MergeOptions extends InputOptions, SelectionOptions {
-  /** Its name picks its kind: `.xcframework`, `.dylib`, `.so`, or else a static library. */
+  /** Its name picks its kind: `.xcframework`, `.dylib`, `.so`, `.o` for the prelinked object, or else a static library. */
   readonly output: string;
+  /** The paths of those inputs of which a prelink takes every member, as between `--whole-archive` brackets. */
+  readonly wholeArchives?: readonly string[];
+  /** The rest of the link line, as a compiler takes it: `-lm`. A shared library links it; otherwise a note lists it. */
+  readonly leftToApp?: readonly string[];
   /** A file of symbols, in the form of Apple's `-order_file` or lld's `--symbol-ordering-file`: these lead the code. */
   readonly symbolOrderFile?: string;
   /** ELF: a file of section globs, in gold's or GNU ld's form: these sections come first. */
@@ -55,6 +59,8 @@ export const MERGE_OPTIONS = {
   },
   ...SELECTION_OPTIONS,
   ...INPUT_OPTIONS,
+  wholeArchives: { type: listOf(text("INPUT")) },
+  leftToApp: { type: listOf(text("ARG")) },
 
   prelink: {
     flag: "prelink",

@@ -2,10 +2,11 @@
 import { usage } from "../messages/errors.js";
 import { MERGE_OPTIONS, type MergeOptions } from "./merge-options.js";
 import { flagsInUse, settle, type Settled } from "./option-table.js";
+import { type OutputKind, outputKindOf } from "./output-kind.js";
 import { checkSelection, HIDING_OPTIONS } from "./selection-options.js";
+import { wholeArchiveGlob } from "./whole-archives.js";
 
 export type Mode = "repack" | "prelink";
-export type OutputKind = "archive" | "xcframework" | "dylib" | "so";
 
 type Given = Settled<MergeOptions, typeof MERGE_OPTIONS>;
 
@@ -24,6 +25,7 @@ export function settleMerge(options: MergeOptions): Settings {
   return {
     ...given,
     outputKind,
+    forceLoad: [...given.forceLoad, ...given.wholeArchives.map(wholeArchiveGlob)],
     mode: chooseMode(given, outputKind),
     explain: given.explain || given.map !== undefined,
   };
@@ -33,30 +35,32 @@ export function isSharedLibrary(kind: OutputKind): boolean {
   return kind === "dylib" || kind === "so";
 }
 
-function outputKindOf(output: string): OutputKind {
-  if (/\.xcframework[\\/]*$/.test(output)) return "xcframework";
-  if (output.endsWith(".dylib")) return "dylib";
-  return /\.so(?:\.\d+)*$/.test(output) ? "so" : "archive";
-}
+/** Why a job cannot be a repack, and what to drop so that it can. */
+type Need = readonly [reason: string, cause: string];
 
 function chooseMode(given: Given, outputKind: OutputKind): Mode {
-  const need = whyPrelinkIsNeeded(given, outputKind);
-  if (need !== undefined && given.prelink === false) throw usage("--no-prelink", ...need);
-  return (given.prelink ?? (need !== undefined || given.orderFile !== undefined)) ? "prelink" : "repack";
+  const needs = prelinkNeeds(given);
+  const isLinked = isSharedLibrary(outputKind) || outputKind === "object";
+  if (given.prelink === false && isLinked) {
+    const what = outputKind === "object" ? "an output named like an object is" : "a shared library is made from";
+    throw usage("--no-prelink", `${what} a prelinked object`, "Drop it.");
+  }
+  if (given.prelink === false && needs.length > 0) {
+    throw usage("--no-prelink", needs[0][0], `Drop either it or ${needs.map(([, cause]) => cause).join(" and ")}.`);
+  }
+  return (given.prelink ?? (isLinked || needs.length > 0 || given.orderFile !== undefined)) ? "prelink" : "repack";
 }
 
-function whyPrelinkIsNeeded(given: Given, outputKind: OutputKind): [reason: string, remedy: string] | undefined {
+function prelinkNeeds(given: Given): Need[] {
+  const needs: Need[] = [];
   if (flagsInUse(given, HIDING_OPTIONS).length > 0) {
-    return ["symbols can be hidden only in a prelinked object", "Drop either it or the options that hide."];
+    needs.push(["symbols can be hidden only in a prelinked object", "the options that hide"]);
   }
-  if (isSharedLibrary(outputKind)) return ["a shared library is made from a prelinked object", "Drop it."];
   if ((given.symbolOrderFile ?? given.sectionOrderFile) !== undefined) {
-    return ["a repack cannot move symbols or sections", "Drop either it or the file that orders them."];
+    needs.push(["a repack cannot move symbols or sections", "the file that orders them"]);
   }
-  if (given.stripDebug) {
-    return ["a repack leaves members unchanged, debug info included", "Drop either it or --strip-debug."];
-  }
-  return undefined;
+  if (given.stripDebug) needs.push(["a repack leaves members unchanged, debug info included", "--strip-debug"]);
+  return needs;
 }
 
 function checkCombinations(

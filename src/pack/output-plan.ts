@@ -1,6 +1,9 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
+import { ArweldError } from "../messages/errors.js";
 import type { InputSlices, Member } from "../model/member.js";
+import { canPrelink, formatName } from "../model/object-formats.js";
 import type { Settings } from "../options/merge-settings.js";
+import { checkArchiveName } from "../options/output-kind.js";
 import { planXcframework, type XcframeworkPlan } from "./xcframework/xcframework.js";
 
 /** All of the output but its libraries. It is planned first, so that its faults show before anything is linked. */
@@ -12,10 +15,23 @@ export interface OutputPlan {
 }
 
 export function planOutput(inputs: InputSlices<Member>, settings: Settings): OutputPlan {
-  const xcframework = settings.outputKind === "xcframework" ? planXcframework(inputs, settings) : undefined;
+  const { output, outputKind } = settings;
+  if (outputKind === "object") requireJoinable(inputs, output);
+  const xcframework = outputKind === "xcframework" ? planXcframework(inputs, settings) : undefined;
   return {
     xcframework,
     filesRead: [...inputs.libraries.flatMap(({ files }) => files), ...(xcframework?.filesRead ?? [])],
-    diagnostics: xcframework?.diagnostics ?? [],
+    diagnostics: outputKind === "archive" ? checkArchiveName(output) : (xcframework?.diagnostics ?? []),
   };
+}
+
+function requireJoinable({ slices }: InputSlices<Member>, output: string): void {
+  for (const { target, members } of slices) {
+    if (target.format === undefined || canPrelink(target)) continue;
+    throw new ArweldError("incompatible-inputs", {
+      place: output,
+      reason: `${members[0].place} is ${formatName(target.format)} object, and only Mach-O and ELF objects can be joined into one`,
+      remedy: `Name the output *.${target.format === "coff" ? "lib" : "a"}.`,
+    });
+  }
 }

@@ -35,6 +35,18 @@ test.each([
   expect(await merged(...line.split(" "))).toEqual(members);
 });
 
+test.each([
+  ["an equals sign", "first/*=second/libz.a\nlibb.a=/dev/null\n"],
+  ["white space", "  first/libz.a \t second/libz.a\r\n*b.a /dev/null"],
+  ["comments", "# vendored\n\nfirst/* = second/libz.a # newer\nlibb.a=NUL#unused\n#liba.a=/dev/null\n"],
+  ["two matches, of which the first counts", "first/*=second/libz.a\n*z.a=liba.a\nlibb.a=/dev/null\n"],
+])("a file of remappings with %s", async (_, text) => {
+  await dir.write("inputs.remap", text);
+  const line = "liba.a libb.a -Lfirst -lz --remap-inputs-file inputs.remap --remap-inputs libb.a=first/libz.a";
+  expect(await merged(...line.split(" "), "--depfile", "out.d")).toEqual(["a.o", "second.o"]);
+  expect(await readFile(dir.path("out.d"), "utf8")).toContain("inputs.remap");
+});
+
 test("a file list takes its place among the inputs", async () => {
   await dir.write("inputs.txt", "# vendored\r\n  my libs/libcafe\u0301.a \r\nlibb.a");
   await dir.write("names.txt", "libz.a\n");
@@ -64,7 +76,7 @@ test("response files nest, hold options, and leave a regex's backslashes and a v
 test.each([
   [
     "-lq -Lfirst -Lsecond",
-    "-lq: there is no libq.a in first or second. Name the library's folder with -L; the system's folders are not searched.",
+    "-lq: there is no libq.a in first or second. Name the library's folder with -L; the system's folders are not searched. If the app is to link it, add --leave-to-app q.",
     1,
   ],
   [
@@ -89,14 +101,23 @@ test.each([
     "--remap-inputs 'liba.a': this is not of the form A=B. To drop A, write A=/dev/null.",
     2,
   ],
-  ["liba.a --keep-symbol a", 'there is no option "keep-symbol". Did you mean --keep-symbols?', 2],
-  ["liba.a --keep=a", 'there is no option "keep". Did you mean --keep-symbols?', 2],
-  ["liba.a -order_file x", 'there is no option "-order_file". Did you mean --order-file?', 2],
-  ["liba.a --all_load", 'there is no option "all_load". Did you mean --all-load?', 2],
+  ["liba.a --keep-symbol a", 'there is no option "--keep-symbol". Did you mean --keep-symbols?', 2],
+  ["liba.a --keep=a", 'there is no option "--keep". Did you mean --keep-symbols?', 2],
+  ["liba.a -order-file x", 'there is no option "-order-file". Did you mean --order-file?', 2],
+  [
+    "liba.a --remap-inputs-file bad.remap",
+    /^arweld: error: bad.remap:2: "my libs.libb.a=liba.a" is not of the form/,
+    1,
+  ],
+  ["liba.a --all_load", 'there is no option "--all_load". Did you mean --all-load?', 2],
 ])("arweld %s is refused", async (line, message, status) => {
   await dir.write("open.rsp", `liba.a\n"libb.a${"\\".repeat(201)}"\n`);
+  await dir.write("bad.remap", "# a space\nmy libs/libb.a=liba.a\n");
   await dir.write("loop.rsp", "@loop.rsp");
   for (let i = 0; i < 9; i++) await dir.write(`fan${i}.rsp`, i < 8 ? `@fan${i + 1}.rsp `.repeat(50) : "");
   if (typeof message === "string") return expectError(dir, line.split(" "), message, status);
-  expect(await arweld([line], { cwd: dir.root })).toMatchObject({ status, stderr: expect.stringMatching(message) });
+  expect(await arweld(line.split(" "), { cwd: dir.root })).toMatchObject({
+    status,
+    stderr: expect.stringMatching(message),
+  });
 });

@@ -102,7 +102,8 @@ test("a value with the letter h in it is no call for help", async () => {
 test("the manual and --help list the same options", async () => {
   const optionsIn = (text: string) =>
     new Set(text.match(/(?<=^(?:\| `| {2,6})(?:-\w+, )?)(?:--[a-z-]+|-\w{2,}\b(?!,))/gm));
-  const manual = optionsIn(await readFile(new URL("../../docs/commands.md", import.meta.url), "utf8"));
+  const page = await readFile(new URL("../../docs/commands.md", import.meta.url), "utf8");
+  const manual = optionsIn(page.split(/^## /m).find((section) => section.startsWith("Options")) ?? "");
   expect(manual).toContain("--keep-symbols");
   expect(manual).toEqual(optionsIn((await arweld(["--help"])).stdout));
 });

@@ -1,5 +1,6 @@
 import { afterAll, expect, test } from "vitest";
 import { announcing } from "../order/announcing.js";
+import { arweld } from "../support/arweld-command.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { expectError, succeeds } from "./command-line.js";
@@ -58,6 +59,20 @@ test("a long note on left-out initializers is cut short", async () => {
 
 test("-v lists every left-out initializer", async () => {
   expect(await succeeds(dir, "-v", "-k", "api", "liba.a", "libp.a")).toContain(initializerNote(PLUGINS));
+});
+
+test("warnings of one kind stop at a screenful, unless -v asks for all; the report has them all", async () => {
+  await dir.write("wrong.order", Array.from({ length: 2000 }, (_, i) => `_symbol${i}\n`).join(""));
+  const args = ["--order-file", "wrong.order", "-k", "api", "-k", "typo", "liba.a"];
+  const lines = (await succeeds(dir, ...args)).trimEnd().split("\n");
+  expect(lines.filter((line) => line.includes("wrong.order:"))).toHaveLength(10);
+  expect(lines.filter((line) => !line.includes("wrong.order:"))).toEqual([
+    "arweld: warning: 1,990 more warnings of this kind. Add -v to see all.",
+    `arweld: warning: ${UNMATCHED}`,
+  ]);
+  expect((await succeeds(dir, "-v", ...args)).match(/wrong\.order:/g)).toHaveLength(2000);
+  const { stdout } = await arweld(["--json", "-o", "libjson.a", ...args], { cwd: dir.root });
+  expect(JSON.parse(stdout).diagnostics).toHaveLength(2001);
 });
 
 test("control codes in a name are shown, not sent to the terminal", async () => {

@@ -3,15 +3,16 @@ import { writeAtomically } from "../../io/write-file.js";
 import { type FinalLink, writeImage } from "../../pack/final-link.js";
 import type { OutputPlan } from "../../pack/output-plan.js";
 import { type OutputSlice, packLibrary } from "../../pack/pack.js";
+import { packObject } from "../../pack/pack-object.js";
 import { writeXcframework } from "../../pack/xcframework/xcframework.js";
 
 export function writeOutput(
   { xcframework }: OutputPlan,
   slices: readonly OutputSlice[],
   image: FinalLink | undefined,
-  { output, signal }: Settings,
+  { output, outputKind, signal }: Settings,
 ): Promise<void> {
   if (image !== undefined) return writeImage(output, image, signal);
   if (xcframework !== undefined) return writeXcframework(output, xcframework, slices, signal);
-  return writeAtomically(output, packLibrary(slices), signal);
+  return writeAtomically(output, outputKind === "object" ? packObject(slices) : packLibrary(slices), signal);
 }
