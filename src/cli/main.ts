@@ -1,7 +1,10 @@
+// The command's entry point: from its arguments to its exit status.
 import { readFileSync } from "node:fs";
 import { ArweldError } from "../index.js";
+import { systemFailure } from "../io/file-errors.js";
 import type { Outcome } from "./command.js";
 import { readCommandLine, type Request } from "./command-line.js";
+import { interruption } from "./interruption.js";
 import { printLines } from "./standard-output.js";
 import { printMessage } from "./terminal.js";
 
@@ -9,23 +12,22 @@ const ExitStatus = { Done: 0, Failed: 1, Usage: 2 } as const;
 
 /** Runs one command line and returns its exit status. */
 export async function main(args: readonly string[]): Promise<number> {
-  // Stopping through the signal lets the job remove its temporary file.
-  const interruption = new AbortController();
-  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.once(name, () => interruption.abort(name));
+  // Messages that cannot be shown, as when their reader has left or the disk is full, change nothing about the job.
+  process.stderr.on("error", () => undefined);
   try {
-    const outcome = await carryOut(await readCommandLine(args), interruption.signal);
+    const outcome = await carryOut(await readCommandLine(args));
     return outcome === "findings" ? ExitStatus.Failed : ExitStatus.Done;
-  } catch (error) {
+  } catch (thrown) {
+    const error = systemFailure(thrown);
     if (!(error instanceof ArweldError)) throw error;
     printMessage("error", error);
-    // A shell stops its script only if the command died of the signal. Our handler is gone by now.
-    if (error.code === "aborted") process.kill(process.pid, String(interruption.signal.reason));
     return error.code === "usage" || error.code === "invalid-pattern" ? ExitStatus.Usage : ExitStatus.Failed;
   }
 }
 
-async function carryOut(request: Request, signal: AbortSignal): Promise<Outcome> {
-  if (request.kind === "command") return request.command.run(request.options, { ...request.invocation, signal });
+async function carryOut(request: Request): Promise<Outcome> {
+  if (request.kind === "command")
+    return request.command.run(request.options, { ...request.invocation, signal: interruption() });
   await printLines(request.kind === "help" ? request.lines : [`arweld ${packageVersion()}`]);
   return "done";
 }

@@ -3,6 +3,7 @@ import type { Progress, Stage } from "../index.js";
 
 const QUIET_MILLISECONDS = 1000;
 const REDRAW_MILLISECONDS = 80;
+const SHOW_CURSOR = "\u001b[?25h";
 
 const DOING: Record<Stage, string> = {
   extract: "reading",
@@ -34,7 +35,12 @@ export class ProgressLine {
 
   private draw(): void {
     this.nextDraw = performance.now() + REDRAW_MILLISECONDS;
-    if (this.spinner.isSpinning) this.spinner.text = this.text;
-    else this.spinner.start(this.text);
+    if (this.spinner.isSpinning) {
+      this.spinner.text = this.text;
+    } else {
+      this.spinner.start(this.text);
+      // The spinner hides the cursor, and a signal would end the command with no chance to bring it back.
+      process.stderr.write(SHOW_CURSOR);
+    }
   }
 }

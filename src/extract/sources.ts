@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
-import { resolve } from "node:path";
 import { BundleFolder } from "../io/bundle-folder.js";
 import { readFailure } from "../io/file-errors.js";
+import { absoluteIfPossible } from "../io/paths.js";
 import type { LibrarySource } from "../model/member.js";
 import { openFramework } from "./bundles/framework.js";
 import { openXcframework } from "./bundles/xcframework.js";
@@ -11,7 +11,7 @@ import type { SliceChoice } from "./slice-choice.js";
 export async function findSources(inputs: readonly string[], choice: SliceChoice): Promise<LibrarySource[]> {
   const sources: LibrarySource[] = [];
   // Link lines repeat a library to break a cycle; it is still one library.
-  for (const [absolute, path] of new Map(inputs.map((input) => [resolve(input), input]))) {
+  for (const [absolute, path] of new Map(inputs.map((input) => [absoluteIfPossible(input), input]))) {
     if (!/\.(?:xc)?framework$/.test(absolute) || !isFolder(path)) {
       sources.push({ path });
       continue;
@@ -23,7 +23,7 @@ export async function findSources(inputs: readonly string[], choice: SliceChoice
       sources.push(...(await openXcframework(bundle, choice)));
     }
   }
-  return [...new Map(sources.map((source) => [resolve(source.path), source])).values()];
+  return [...new Map(sources.map((source) => [absoluteIfPossible(source.path), source])).values()];
 }
 
 function isFolder(path: string): boolean {

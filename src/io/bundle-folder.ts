@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, join, relative, sep, win32 } from "node:path";
 import { ArweldError } from "../messages/errors.js";
-import { readFailure } from "./file-errors.js";
+import { mayBeMisread, readFailure } from "./file-errors.js";
 
 /** A bundle comes from a stranger: no path or symbolic link in it may bring another of the user's files into the output. */
 export class BundleFolder {
@@ -36,15 +36,17 @@ export class BundleFolder {
   }
 }
 
+/** Absolute, unless a name above the working folder is not UTF-8, so that only a relative path leads there. */
 export function realPathOf(path: string): string {
   try {
-    return realpathSync.native(path);
+    const real = realpathSync.native(path);
+    return mayBeMisread(real) && !existsSync(real) ? relative(".", real) || "." : real;
   } catch (error) {
     throw readFailure(error, path, "it");
   }
 }
 
-/** Both paths must be absolute, and free of symbolic links. */
+/** Both paths must be free of symbolic links. */
 export function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return !isAbsolute(way) && way.split(sep)[0] !== "..";

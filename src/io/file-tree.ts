@@ -38,7 +38,7 @@ export function listTree(root: string, destination: readonly string[], bundle?: 
   const lookAt = (path: string, name: string): Entry => {
     const real = realPathOf(path);
     bundle?.requireInside(path);
-    return { name, real, stats: statSync(real) };
+    return { name, real, stats: statSync(path) };
   };
   const visit = (path: string, { real, stats }: Entry, to: readonly string[], ancestors: readonly string[]): void => {
     if (++count > LIMITS.headerTreeEntries) throw tooMany(root);

@@ -1,6 +1,6 @@
 // Whether a new output repeats the old one. If so the old one stays, so that nothing that depends on it is rebuilt.
 import { closeSync, lstatSync, openSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { sep } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { throwIfAborted } from "../messages/abort.js";
 import { errorCodeOf } from "./file-errors.js";
@@ -37,7 +37,7 @@ function pairFiles(fresh: string, old: string, pairs: FilePair[]): boolean {
   // Looking at a folder in the Finder does not change it.
   const oldNames = readdirSync(old).filter((name) => name !== ".DS_Store");
   return (
-    names.length === oldNames.length && names.every((name) => pairFiles(join(fresh, name), join(old, name), pairs))
+    names.length === oldNames.length && names.every((name) => pairFiles(fresh + sep + name, old + sep + name, pairs))
   );
 }
 

@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
-import { open, realpath, rename, rm, stat } from "node:fs/promises";
-import { dirname, join } from "node:path";
-import { throwIfAborted } from "../messages/abort.js";
+import { open, rename, rm, stat } from "node:fs/promises";
+import { basename } from "node:path";
+import { throwIfAborted, withCleanUp } from "../messages/abort.js";
 import { ArweldError } from "../messages/errors.js";
-import { writeFailure } from "./file-errors.js";
+import { mayBeMisread, misreadPath, writeFailure } from "./file-errors.js";
+import { followLinks, pathBeside } from "./paths.js";
 import type { Piece } from "./pieces.js";
 import { sameContents } from "./same-contents.js";
 import { writePieces } from "./write-pieces.js";
@@ -18,23 +19,34 @@ export async function writeAtomically(
   signal?: AbortSignal,
   beforeRename?: () => Promise<void>,
 ): Promise<void> {
-  const destination = await resolveDestination(path);
+  await requireFileOrNothing(path);
+  const destination = destinationOf(path);
   const temporary = temporaryBeside(destination);
-  try {
-    await writeNewFile(temporary, path, pieces, signal);
-    const unchanged = await sameContents(temporary, destination, signal);
-    throwIfAborted(signal);
-    await beforeRename?.();
-    await (unchanged ? rm(temporary) : rename(temporary, destination));
-  } catch (error) {
-    if (existsSync(temporary)) await rm(temporary, { force: true });
-    throw writeFailure(error, path);
-  }
+  await withCleanUp(signal, async () => {
+    try {
+      await writeNewFile(temporary, path, pieces, signal);
+      const unchanged = await sameContents(temporary, destination, signal);
+      throwIfAborted(signal);
+      await beforeRename?.();
+      await (unchanged ? rm(temporary) : rename(temporary, destination));
+    } catch (error) {
+      if (existsSync(temporary)) await rm(temporary, { force: true });
+      throw writeFailure(error, path);
+    }
+  });
 }
 
 /** A name that no other run will choose, on the same file system. */
 export function temporaryBeside(destination: string): string {
-  return join(dirname(destination), `.arweld-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+  return pathBeside(destination, `.arweld-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
+}
+
+/** The name that replaces what is at `path`. A symbolic link is followed, since a rename would replace the link itself. */
+export function destinationOf(path: string): string {
+  const destination = existsSync(path) ? followLinks(path) : path;
+  // The file would get a name that the user did not give.
+  if (mayBeMisread(basename(destination)) && !existsSync(destination)) throw misreadPath("unwritable-output", path);
+  return destination;
 }
 
 /** `place` is the output's name in messages. */
@@ -52,11 +64,9 @@ export async function writeNewFile(
   }
 }
 
-/** Follows a symbolic link, since a rename would replace the link itself. */
-async function resolveDestination(path: string): Promise<string> {
+async function requireFileOrNothing(path: string): Promise<void> {
   const existing = await stat(path).catch(() => undefined);
-  if (existing === undefined) return path;
-  if (existing.isFile()) return realpath(path);
+  if (existing === undefined || existing.isFile()) return;
   throw new ArweldError("unwritable-output", {
     place: path,
     reason: `the output is ${existing.isDirectory() ? "a folder" : "not a regular file"}`,

@@ -1,11 +1,12 @@
 import { existsSync, renameSync } from "node:fs";
-import { mkdir, realpath, rm } from "node:fs/promises";
-import { dirname, join, resolve } from "node:path";
-import { throwIfAborted } from "../messages/abort.js";
+import { mkdir, rm } from "node:fs/promises";
+import { dirname, sep } from "node:path";
+import { throwIfAborted, withCleanUp } from "../messages/abort.js";
 import { errorCodeOf, writeFailure } from "./file-errors.js";
+import { withoutFinalSeparators } from "./paths.js";
 import type { Piece } from "./pieces.js";
 import { sameContents } from "./same-contents.js";
-import { temporaryBeside, writeNewFile } from "./write-file.js";
+import { destinationOf, temporaryBeside, writeNewFile } from "./write-file.js";
 
 /** What a rename says if a folder is in its way: on POSIX systems, and on Windows. */
 const OCCUPIED = ["ENOTEMPTY", "EEXIST", "EPERM"];
@@ -28,8 +29,16 @@ export async function writeFolderAtomically(
   requireReplaceable: (path: string) => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  // A rename would replace a symbolic link itself.
-  const destination = await realpath(path).catch(() => resolve(path));
+  await withCleanUp(signal, () => replaceFolder(path, files, requireReplaceable, signal));
+}
+
+async function replaceFolder(
+  path: string,
+  files: readonly FolderFile[],
+  requireReplaceable: (path: string) => void,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const destination = destinationOf(withoutFinalSeparators(path));
   const fresh = temporaryBeside(destination);
   const movedAside: string[] = [];
   let created = false;
@@ -37,7 +46,7 @@ export async function writeFolderAtomically(
     await mkdir(fresh);
     created = true;
     for (const file of files) {
-      const target = join(fresh, ...file.path);
+      const target = [fresh, ...file.path].join(sep);
       await mkdir(dirname(target), { recursive: true });
       await writeNewFile(target, path, file.pieces, signal);
     }

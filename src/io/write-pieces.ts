@@ -1,9 +1,11 @@
 import type { FileHandle } from "node:fs/promises";
 import { throwIfAborted } from "../messages/abort.js";
-import { MAX_TRANSFER, RangeReader } from "./file-range.js";
+import { RangeReader } from "./file-range.js";
 import { type Piece, sizeOf } from "./pieces.js";
 
 const BUFFER_SIZE = 2 ** 20;
+/** A write cannot be cancelled, so none takes long, even on a slow disk. */
+const MAX_WRITE = 2 ** 24;
 
 /** Gathers small pieces, and those on disk, in a buffer, so that there are few writes and little memory. */
 export async function writePieces(
@@ -87,7 +89,7 @@ class DoubleBuffer {
   private async writeAll(bytes: Uint8Array, position: number): Promise<void> {
     for (let done = 0; done < bytes.length;) {
       throwIfAborted(this.signal);
-      const size = Math.min(bytes.length - done, MAX_TRANSFER);
+      const size = Math.min(bytes.length - done, MAX_WRITE);
       done += (await this.file.write(bytes, done, size, position + done)).bytesWritten;
     }
   }

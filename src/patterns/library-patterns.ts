@@ -1,4 +1,5 @@
-import { posix, resolve } from "node:path";
+import { join, posix } from "node:path";
+import { absoluteIfPossible } from "../io/paths.js";
 import { NameIndex } from "./name-index.js";
 
 export interface NamedLibrary {
@@ -36,7 +37,7 @@ export class LibraryFinder<L extends NamedLibrary> {
     this.byFileName = new LibraryIndex(libraries, ({ fileName }) => [fileName]);
     this.byDirectory = new LibraryIndex(libraries, ({ path }) => [directoryOf(path)]);
     this.byTail = new LibraryIndex(libraries, ({ path }) => tailsOf(directoryOf(path)));
-    this.byResolvedTail = new LibraryIndex(libraries, ({ path }) => tailsOf(directoryOf(resolve(path))));
+    this.byResolvedTail = new LibraryIndex(libraries, ({ path }) => tailsOf(directoryOf(absoluteIfPossible(path))));
   }
 
   /** A directory that fits none of the libraries is ignored, so that a pattern outlives a move of the build. */
@@ -66,7 +67,7 @@ export class LibraryFinder<L extends NamedLibrary> {
     // A path spelled as on the command line names that input, not a longer path that ends alike.
     if (!directory.includes("*")) yield this.byDirectory.find(directory);
     yield this.byTail.find(directory);
-    yield this.byResolvedTail.find(directoryOf(resolve(directory, "file")));
+    yield this.byResolvedTail.find(directoryOf(absoluteIfPossible(join(directory, "file"))));
     yield this.byResolvedTail.find(directory);
   }
 }

@@ -1,9 +1,11 @@
+import { access } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { throwIfAborted } from "../messages/abort.js";
 import { ArweldError } from "../messages/errors.js";
 import type { ProgressMeter } from "../messages/progress.js";
 import { allInOrder } from "./in-order.js";
+import { isMemoryCapped } from "./memory-cap.js";
 import type { Reply, Request } from "./protocol.js";
 import type { Task } from "./task.js";
 
@@ -27,17 +29,21 @@ interface Thread {
   ready: boolean;
 }
 
-/** Runs tasks on up to `jobs` threads. The calling thread is one of them, so nothing waits for a worker to start. */
+/**
+ * Runs tasks on up to `jobs` threads. The calling thread is one of them, so nothing waits for a worker to start, and
+ * one that cannot start costs only speed.
+ */
 export class WorkerPool {
   private readonly threads: Thread[] = [];
   private readonly queue: Call[] = [];
   private nextId = 0;
+  private canStartMore = true;
   private workingHere = false;
   private failure: ArweldError | undefined;
 
   constructor(
-    /** The file that a worker runs. It must serve every task that `map` is given. */
-    private readonly workerFile: URL,
+    /** The file that a worker runs. It must serve every task that `map` is given. Without one, no worker starts. */
+    private readonly workerFile: URL | undefined,
     private readonly jobs: number,
     private readonly signal: AbortSignal | undefined,
     private readonly progress?: ProgressMeter,
@@ -46,7 +52,11 @@ export class WorkerPool {
   /** Starts as many workers as this much input repays. */
   prepareFor(inputBytes: number): void {
     const wanted = Math.min(this.jobs - 1, Math.floor(inputBytes / BYTES_PER_WORKER));
-    while (this.threads.length < wanted) this.threads.push(this.startThread());
+    while (this.canStartMore && this.threads.length < wanted) {
+      const worker = this.startWorker();
+      if (worker === undefined) this.canStartMore = false;
+      else this.threads.push(this.watch(worker));
+    }
   }
 
   /** Runs the task once for each input. */
@@ -96,9 +106,21 @@ export class WorkerPool {
     }
   }
 
-  private startThread(): Thread {
-    // The caller's Node flags, such as --input-type or a loader, are not meant for our file.
-    const worker = new Worker(this.workerFile, { execArgv: [] });
+  private startWorker(): Worker | undefined {
+    if (this.workerFile === undefined || isMemoryCapped()) return undefined;
+    // libuv starts its threads for file calls on first use, and aborts if it cannot. Under a limit on threads, they
+    // must be there before workers take the rest.
+    if (this.threads.length === 0) access(this.workerFile, () => undefined);
+    try {
+      // The caller's Node flags, such as --input-type or a loader, are not meant for our file.
+      return new Worker(this.workerFile, { execArgv: [] });
+    } catch {
+      // The system has no thread to spare, or Node's permission model allows none.
+      return undefined;
+    }
+  }
+
+  private watch(worker: Worker): Thread {
     const thread: Thread = { worker, running: new Map(), ready: false };
     worker.on("message", (reply: Reply) => this.receive(thread, reply));
     worker.on("error", (error) => this.lose(thread, error.message));
@@ -119,6 +141,8 @@ export class WorkerPool {
   }
 
   private lose(thread: Thread, why: string): void {
+    // A worker that never became ready was given no task.
+    if (!thread.ready) return;
     this.failure ??= new ArweldError("worker-failed", {
       reason: `a worker thread stopped: ${why}`,
       remedy: "If memory is short, try again with --jobs 1.",

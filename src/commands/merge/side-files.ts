@@ -1,5 +1,7 @@
 // The files that a merge writes beside its output: the map and the depfile.
-import { resolve, sep } from "node:path";
+import { absoluteIfPossible } from "../../io/paths.js";
+import { isAmong, liesIn } from "../../io/same-file.js";
+import { isRegularFile, type Stream, streamAt, writeToStream } from "../../io/streams.js";
 import { writeAtomically } from "../../io/write-file.js";
 import { usage } from "../../messages/errors.js";
 import { MERGE_OPTIONS } from "../../options/merge-options.js";
@@ -9,35 +11,67 @@ import { formatDepfile } from "../../report/depfile.js";
 import { formatMap } from "../../report/map-text.js";
 import type { MergeReport } from "../../report/merge-report.js";
 
-/** Each is complete on disk before `writeOutput` runs, and takes its name only after, so a failure changes no file. */
+interface SideFile {
+  readonly option: string;
+  readonly path: string;
+  readonly bytes: Uint8Array;
+  /** Set if the path is not a file to replace. */
+  readonly stream: Stream | undefined;
+}
+
+/**
+ * Each is complete on disk before `writeOutput` runs, and takes its name only after, so a failure changes no file.
+ * A stream cannot be held back like that. It is written first, so that its failure too leaves the old output.
+ */
 export async function withSideFiles(
   settings: Settings,
   report: MergeReport,
   libraryFiles: readonly string[],
   writeOutput: () => Promise<void>,
 ): Promise<void> {
-  const { map, depfile, signal } = settings;
+  const { map, depfile, output, signal } = settings;
   if (map === undefined && depfile === undefined) return writeOutput();
-  const output = resolve(settings.output);
-  const read = [...libraryFiles, ...filesNamedBy(settings, MERGE_OPTIONS)].map((path) => resolve(path));
-  const taken = new Set([output, ...read]);
-  const replacedFolders = [output, `${output}.dSYM`];
-  const beside = (option: string, path: string, text: string, inner: () => Promise<void>): (() => Promise<void>) => {
-    if (taken.has(resolve(path))) {
-      throw usage(option, `${path} is another of this job's files`, "Give this one a name of its own.");
-    }
-    if (replacedFolders.some((folder) => resolve(path).startsWith(folder + sep))) {
-      throw usage(option, `${path} lies in a folder that this job replaces`, "Put it beside the output.");
-    }
-    taken.add(resolve(path));
-    return () => writeAtomically(path, [Buffer.from(text)], signal, inner);
-  };
-  let write = writeOutput;
-  if (map !== undefined) write = beside("--map", map, formatMap(map, report), write);
-  // Make and Ninja know a target by the name that their rule gave it.
+  const read = [...libraryFiles, ...filesNamedBy(settings, MERGE_OPTIONS)];
+  const sideFiles: SideFile[] = [];
+  if (map !== undefined) sideFiles.push(sideFile("--map", map, formatMap(map, report)));
   if (depfile !== undefined) {
-    const dependencies = read.filter((path) => path !== output);
-    write = beside("--depfile", depfile, formatDepfile(settings.output, dependencies), write);
+    const absoluteOutput = absoluteIfPossible(output);
+    const dependencies = read.map(absoluteIfPossible).filter((path) => path !== absoluteOutput);
+    // Make and Ninja know a target by the name that their rule gave it.
+    sideFiles.push(sideFile("--depfile", depfile, formatDepfile(output, dependencies)));
+  }
+  await requireOwnNames(sideFiles, read, settings);
+
+  let write = writeOutput;
+  for (const { path, bytes, stream } of sideFiles) {
+    const inner = write;
+    if (stream === undefined) write = () => writeAtomically(path, [bytes], signal, inner);
+    else await writeToStream(stream, bytes, signal);
   }
   await write();
+}
+
+function sideFile(option: string, path: string, text: string): SideFile {
+  return { option, path, bytes: Buffer.from(text), stream: streamAt(path) };
+}
+
+async function requireOwnNames(
+  sideFiles: readonly SideFile[],
+  read: readonly string[],
+  { output, outputKind, signal }: Settings,
+): Promise<void> {
+  const dsym = `${output}.dSYM`;
+  const written = outputKind === "dylib" ? [output, dsym] : [output];
+  for (const [i, { option, path, stream }] of sideFiles.entries()) {
+    // A terminal or /dev/null has no contents to lose. A descriptor that the shell has opened on a file does.
+    if (stream !== undefined && !isRegularFile(stream)) continue;
+    // Two streams into one file follow each other.
+    const earlier = sideFiles.slice(0, i).filter((other) => stream === undefined || other.stream === undefined);
+    if (await isAmong(path, [...written, ...read, ...earlier.map((other) => other.path)], signal)) {
+      throw usage(option, `${path} is another of this job's files`, "Give this one a name of its own.");
+    }
+    if (await liesIn(path, [output, dsym], signal)) {
+      throw usage(option, `${path} lies in a folder that this job replaces`, "Put it beside the output.");
+    }
+  }
 }
