@@ -1,8 +1,10 @@
 // Each job at one size and at ten times that size. A ratio above 10 would mean that something is worse than linear.
 import assert from "node:assert/strict";
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { parse } from "node:path";
 import { compileOnlyTarget } from "../tests/support/elf/target.js";
 import { MACOS_ARM64 } from "../tests/support/macho/target.js";
+import { c } from "../tests/support/source.js";
 import type { Target } from "../tests/support/target.js";
 import { run } from "../tests/support/command.js";
 import { archiveIndex } from "../tests/support/symbols.js";
@@ -24,7 +26,13 @@ const lines = (count: number, line: (n: string) => string): string =>
  * Libraries of `count` members, made by renaming the symbols of one compiled object. Each member calls the one
  * before it, so selection has to walk the whole chain backwards.
  */
-async function chain(dir: Workspace, target: Target, count: number, tableSize = 1): Promise<string[]> {
+async function chain(
+  dir: Workspace,
+  target: Target,
+  count: number,
+  tableSize = 1,
+  memberName = (n: string): string => `m${n}.o`,
+): Promise<string[]> {
   const source = `
     const char t_AAAAAA[${tableSize}] = {1};
     int f_BBBBBB(int);
@@ -32,24 +40,53 @@ async function chain(dir: Workspace, target: Target, count: number, tableSize = 
     __attribute__((constructor)) static void start(void) { calls = 1; }
     __attribute__((weak)) int shared(int i) { return i; }
     int f_AAAAAA(int i) { return calls++ + shared(t_AAAAAA[i]) + f_BBBBBB(i); }`;
-  const object = readFileSync(await dir.for(target).object("template.o", source));
+  const object = readFileSync(await dir.for(target).object("template.o", c(source, ["-ffunction-sections"])));
   const [own, previous] = ["AAAAAA", "BBBBBB"].map((mark) =>
     [...object.toString("latin1").matchAll(new RegExp(mark, "g"))].map(({ index }) => index),
   );
   return range(Math.ceil(count / MEMBERS_A_LIBRARY)).map((part) => {
-    const path = dir.path(`lib${count}-${part}.a`);
+    const path = dir.path(`${parse(memberName("")).name}-lib${count}-${part}.a`);
     writeFileSync(path, "!<arch>\n");
     for (let i = part * MEMBERS_A_LIBRARY; i < Math.min(count, (part + 1) * MEMBERS_A_LIBRARY); i++) {
       for (const at of own) object.write(number(i), at);
       for (const at of previous) object.write(number(Math.max(i - 1, 0)), at);
-      const header = `${`m${number(i)}.o/`.padEnd(48)}${String(object.length).padEnd(10)}\`\n`;
+      const header = `${`${memberName(number(i))}/`.padEnd(48)}${String(object.length).padEnd(10)}\`\n`;
       appendFileSync(path, Buffer.concat([Buffer.from(header), object, Buffer.alloc(object.length % 2, "\n")]));
     }
     return path;
   });
 }
 
-type Scenario = (dir: Workspace, count: number) => Promise<{ args: string[]; globals: number }>;
+interface Job {
+  args: string[];
+  globals: number;
+  /** In place of the usual libraries. */
+  inputs?: string[];
+}
+
+type Scenario = (dir: Workspace, count: number, target: Target) => Promise<Job>;
+
+/** Merges every member, with a file that `option` takes and that has a line for each tenth member. */
+function withLines(option: string, line: (n: string) => string, around = (text: string): string => text): Scenario {
+  return async (dir, count) => ({
+    args: [
+      "--all-load",
+      "-k",
+      `^f_${number(count - 1)}`,
+      option,
+      await dir.write(`${count}.txt`, around(lines(count / 10, line))),
+    ],
+    globals: 1,
+  });
+}
+
+/** Keeps a tenth of the functions, through a file with a wildcard for each. */
+function keeping(option: string, line: (n: string) => string, around = (text: string): string => text): Scenario {
+  return async (dir, count) => ({
+    args: ["--all-load", option, await dir.write(`${count}.txt`, around(lines(count / 10, line)))],
+    globals: count / 10,
+  });
+}
 
 /** Each takes the number of members. */
 const SCENARIOS: Record<string, Scenario> = {
@@ -62,7 +99,7 @@ const SCENARIOS: Record<string, Scenario> = {
       "--order-file",
       await dir.write(
         `${count}.order`,
-        lines(count / 10, (n) => `lib${count}-0.a@m${n}.o`),
+        lines(count / 10, (n) => `m-lib${count}-0.a@m${n}.o`),
       ),
     ],
     globals: 1,
@@ -82,19 +119,52 @@ const SCENARIOS: Record<string, Scenario> = {
     args: range(count / 100).flatMap((i) => ["-k", `^f_${number(100 * i).slice(0, -2)}\\d9$`]),
     globals: count / 10,
   }),
+  "members, a tenth as OBJ:NAME of one static name in a symbol order": withLines(
+    "--symbol-order-file",
+    (n) => `m${n}.o:start`,
+  ),
+  "members, and one static name repeated for a tenth in a symbol order": withLines(
+    "--symbol-order-file",
+    () => "start",
+  ),
+  "members, a tenth as *NAME* in an order file": withLines("--order-file", (n) => `*m${n}*`),
+  "members, a tenth as *NAME* in an export list": keeping("--exported-symbols-list", (n) => `*f_${n}*`),
+  "members, a tenth as *NAME* in a version script": keeping(
+    "--version-script",
+    (n) => `*f_${n}*;`,
+    (text) => `{ global: ${text} local: *; };`,
+  ),
+  "members of one name, a tenth as OBJ#N in an order file": async (dir, count, target) => ({
+    ...(await withLines("--order-file", (n) => `*@util.o#${Number(n) + 1}`)(dir, count, target)),
+    inputs: await chain(dir, target, count, 1, () => "util.o"),
+  }),
+  "members, and twenty blank lines for each in an order file": withLines("--order-file", () => "\n".repeat(199)),
+};
+
+const ELF_SCENARIOS: Record<string, Scenario> = {
+  "members, a tenth as *NAME* in a section order": withLines("--section-order-file", (n) => `*f_${n}*`),
+  "members, a tenth as OBJ(.text.*) in a section order": withLines(
+    "--section-order-file",
+    (n) => `*m${n}.o(.text.*)`,
+    (text) => `.text : { ${text} }`,
+  ),
 };
 
 export async function growth(dir: Workspace): Promise<void> {
   const counts = [10_000, 100_000];
   for (const [format, target] of Object.entries(FORMATS)) {
     const inputs = [await chain(dir, target, counts[0]), await chain(dir, target, counts[1])];
-    for (const [title, scenario] of Object.entries(SCENARIOS)) {
-      const jobs = await Promise.all(counts.map((count) => scenario(dir, count)));
+    for (const [title, scenario] of Object.entries({ ...SCENARIOS, ...(format === "ELF" && ELF_SCENARIOS) })) {
+      const jobs: Job[] = [];
+      for (const count of counts) jobs.push(await scenario(dir, count, target));
       const outputs = counts.map((count) => dir.path(`libout${count}.a`));
       dir.race(
         `${format}: ${title}`,
         0,
-        jobs.map(({ args }, i) => ({ ...arweld(`${counts[i]}`, outputs[i], [...args, ...inputs[i]]), once: true })),
+        jobs.map(({ args, inputs: own }, i) => ({
+          ...arweld(`${counts[i]}`, outputs[i], [...args, ...(own ?? inputs[i])]),
+          once: true,
+        })),
       );
       for (const [i, { globals }] of jobs.entries()) assert.equal((await archiveIndex(outputs[i])).length, globals);
     }

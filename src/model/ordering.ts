@@ -2,6 +2,7 @@
 import { append } from "../collections/lists-by-key.js";
 import { type Diagnostic, listing, warning } from "../messages/diagnostics.js";
 import { C_PREFIXES, respelled } from "../patterns/c-prefix.js";
+import { FragmentFilter } from "../patterns/fragment-filter.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
 import type { MemberEntry, Target } from "./member.js";
 import { rulesFor } from "./object-formats.js";
@@ -14,8 +15,15 @@ export interface LayoutEntry {
   readonly names: readonly NameMatcher[];
   /** It is one symbol, which may have been written for a format with another prefix before C names. */
   readonly respellable?: boolean;
-  readonly inMember?: (member: MemberEntry) => boolean;
+  readonly inMember?: MemberTest;
   readonly forArchitecture?: (architecture: string) => boolean;
+}
+
+/** Which members an entry is for. */
+export interface MemberTest {
+  readonly test: (member: MemberEntry) => boolean;
+  /** Pieces of text that `LIB(OBJ)` holds for each of them. */
+  readonly fragments: readonly string[];
 }
 
 /** A symbol or section of a merged member. */
@@ -29,40 +37,56 @@ export interface Movable {
 
 interface Rule {
   readonly entry: number;
-  readonly test?: NameMatcher["test"];
   /** Set for a second spelling, which counts only if the first matches nothing: the prefix of the formats that it is for. */
   readonly namePrefix?: string;
+}
+
+/** The rules for one name or wildcard. Thousands may differ only in their member, as with a static function's name. */
+interface RuleGroup {
+  readonly matcher: NameMatcher;
+  readonly rules: Rule[];
+  byMember?: FragmentFilter<Rule>;
 }
 
 /** A link collects the symbols or sections that this `mentions`, and lays them out as `arrange` returns them. */
 export class Ordering {
   /** Rules are filed by their literal text, so that a name meets only those that could match it. */
-  private readonly byName = new Map<string, Rule[]>();
-  private readonly byPrefix = new Map<string, Rule[]>();
-  private readonly prefixLengths = new Set<number>();
+  private readonly byName = new Map<string, RuleGroup>();
+  private readonly wildcards: FragmentFilter<RuleGroup>;
+  /** By text: the entries that have it. Only the first has rules, since a repeat can place nothing. */
+  private readonly byText = new Map<string, number[]>();
 
   constructor(
     readonly path: string,
     private readonly entries: readonly LayoutEntry[],
   ) {
-    entries.forEach(({ names, respellable }, entry) => {
-      for (const { prefix, test } of names) {
-        append(test ? this.byPrefix : this.byName, prefix.normalize("NFC"), { entry, test });
-        if (test) this.prefixLengths.add(prefix.length);
-      }
+    const byWildcard = new Map<string | NameMatcher, RuleGroup>();
+    const file = (matcher: NameMatcher, rule: Rule): void => {
+      if (matcher.test === undefined) addRule(this.byName, matcher.prefix.normalize("NFC"), matcher, rule);
+      else addRule(byWildcard, matcher.wildcard ?? matcher, matcher, rule);
+    };
+    entries.forEach(({ text, names, respellable }, entry) => {
+      const isRepeat = this.byText.has(text);
+      append(this.byText, text, entry);
+      if (isRepeat) return;
+      for (const matcher of names) file(matcher, { entry });
       for (const namePrefix of respellable ? C_PREFIXES : []) {
         const name = respelled(names[0].prefix, namePrefix);
-        if (name !== undefined) append(this.byName, name.normalize("NFC"), { entry, namePrefix });
+        if (name !== undefined) file({ prefix: name }, { entry, namePrefix });
       }
     });
+    this.wildcards = new FragmentFilter([...byWildcard.values()], ({ matcher }) => matcher.fragments ?? []);
   }
 
   mentions(name: string): boolean {
-    return this.rulesFor(name).length > 0;
+    return this.groupsFor(name).length > 0;
   }
 
   entriesFor(name: string): LayoutEntry[] {
-    return this.rulesFor(name).map(({ entry }) => this.entries[entry]);
+    return this.groupsFor(name)
+      .flatMap(({ rules }) => rules)
+      .flatMap(({ entry }) => this.byText.get(this.entries[entry].text) ?? [])
+      .map((entry) => this.entries[entry]);
   }
 
   /** Those that can move, by their first matching entry and then as given. Diagnostics name the rest. */
@@ -82,30 +106,43 @@ export class Ordering {
     return { moved, diagnostics: this.describe(missing, blocked) };
   }
 
-  /** Each entry that applies to the target, with what it matches. */
+  /** Each entry that applies to the target, with what it matches. A repeated entry gets only the first of that. */
   match<T extends Movable>(candidates: readonly T[], target: Target): Map<LayoutEntry, T[]> {
     const { architecture = "" } = target;
     const { namePrefix } = rulesFor(target);
     const exact = new Map<number, T[]>();
     const inexact = new Map<number, T[]>();
     for (const candidate of candidates) {
-      for (const rule of this.rulesFor(candidate.name)) {
-        if (this.entries[rule.entry].inMember?.(candidate.member) === false) continue;
+      for (const rule of this.rulesFor(candidate)) {
+        if (this.entries[rule.entry].inMember?.test(candidate.member) === false) continue;
         if (rule.namePrefix === undefined) append(exact, rule.entry, candidate);
         else if (rule.namePrefix === namePrefix) append(inexact, rule.entry, candidate);
       }
     }
-    const all = this.entries.map((entry, i): [LayoutEntry, T[]] => [entry, exact.get(i) ?? inexact.get(i) ?? []]);
+    const all = this.entries.map((entry, i): [LayoutEntry, T[]] => {
+      const first = this.byText.get(entry.text)?.[0] ?? i;
+      const matches = exact.get(first) ?? inexact.get(first) ?? [];
+      return [entry, first === i ? matches : matches.slice(0, 1)];
+    });
     return new Map(all.filter(([entry]) => entry.forArchitecture?.(architecture) !== false));
   }
 
-  private rulesFor(name: string): readonly Rule[] {
-    const rules = [...(this.byName.get(name.normalize("NFC")) ?? [])];
-    for (const length of this.prefixLengths) {
-      if (length > name.length) continue;
-      for (const rule of this.byPrefix.get(name.slice(0, length)) ?? []) if (rule.test?.(name)) rules.push(rule);
-    }
-    return rules;
+  private groupsFor(name: string): RuleGroup[] {
+    const groups = this.wildcards
+      .candidates(name)
+      .filter(({ matcher }) => name.startsWith(matcher.prefix) && matcher.test?.(name));
+    const named = this.byName.get(name.normalize("NFC"));
+    if (named !== undefined) groups.push(named);
+    return groups;
+  }
+
+  /** The rules for its name, less most of those that are for other members. */
+  private rulesFor({ name, member }: Movable): Rule[] {
+    return this.groupsFor(name).flatMap((group) => {
+      if (group.rules.length === 1) return group.rules;
+      group.byMember ??= new FragmentFilter(group.rules, ({ entry }) => this.entries[entry].inMember?.fragments ?? []);
+      return group.byMember.candidates(`${member.library}(${member.name})`);
+    });
   }
 
   private describe(missing: readonly string[], blocked: ReadonlyMap<string, readonly string[]>): Diagnostic[] {
@@ -124,6 +161,12 @@ export class Ordering {
     });
     return [unmatched, ...diagnostics];
   }
+}
+
+function addRule<Key>(groups: Map<Key, RuleGroup>, key: Key, matcher: NameMatcher, rule: Rule): void {
+  const group = groups.get(key);
+  if (group === undefined) groups.set(key, { matcher, rules: [rule] });
+  else group.rules.push(rule);
 }
 
 /** Where both are given, the listed symbols come first. */

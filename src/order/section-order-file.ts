@@ -1,7 +1,6 @@
 import { type ListEntry, readListFile, readTextFile } from "../io/text/text-file.js";
 import { ArweldError } from "../messages/errors.js";
-import type { MemberEntry } from "../model/member.js";
-import type { LayoutEntry } from "../model/ordering.js";
+import type { LayoutEntry, MemberTest } from "../model/ordering.js";
 import { wildcardMatcher } from "../patterns/name-matchers.js";
 
 const ROLE = "the section order file";
@@ -77,11 +76,18 @@ class Script {
 }
 
 /** `member` or `archive:member`, in which an empty side matches anything. */
-function memberTest(pattern: string, place: string): (member: MemberEntry) => boolean {
+function memberTest(pattern: string, place: string): MemberTest {
   const colon = pattern.indexOf(":");
   const [library, name] = [pattern.slice(0, Math.max(colon, 0)), pattern.slice(colon + 1)].map((glob) => {
-    const { prefix, test } = wildcardMatcher(glob.normalize("NFC").replace(/^.*[\\/]/, "") || "*", place);
-    return test ?? ((text: string): boolean => text === prefix);
+    const {
+      prefix,
+      test,
+      fragments = [prefix],
+    } = wildcardMatcher(glob.normalize("NFC").replace(/^.*[\\/]/, "") || "*", place);
+    return { test: test ?? ((text: string): boolean => text === prefix), fragments };
   });
-  return (member) => library(member.library) && name(member.name);
+  return {
+    test: (member) => library.test(member.library) && name.test(member.name),
+    fragments: [...library.fragments, ...name.fragments],
+  };
 }

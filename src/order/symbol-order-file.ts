@@ -1,7 +1,6 @@
 import { type ListEntry, readListFile } from "../io/text/text-file.js";
 import { ArweldError } from "../messages/errors.js";
-import type { MemberEntry } from "../model/member.js";
-import type { LayoutEntry } from "../model/ordering.js";
+import type { LayoutEntry, MemberTest } from "../model/ordering.js";
 
 /** Apple's `[architecture:][object.o:]symbol`, of which lld's bare names are a case. A selector has colons too. */
 const LINE = /^(?:(ppc|ppc64|i386|x86_64|arm|arm64):)?\s*(?:(.*?\.o\)?):)?\s*(.*)$/s;
@@ -42,7 +41,7 @@ export function symbolEntry(name: string): LayoutEntry {
 }
 
 /** `util.o` or `libcore.a(util.o)`, either behind a directory. */
-function memberTest(object: string): (member: MemberEntry) => boolean {
+function memberTest(object: string): MemberTest {
   const wanted = object.replace(/^[^(]*[\\/]/, "").normalize("NFC");
-  return ({ library, name }) => wanted === name || wanted === `${library}(${name})`;
+  return { test: ({ library, name }) => wanted === name || wanted === `${library}(${name})`, fragments: [wanted] };
 }

@@ -1,3 +1,4 @@
+import { append } from "../collections/lists-by-key.js";
 import { LibraryFinder, type NamedLibrary, splitPath } from "./library-patterns.js";
 import { compileGlob } from "./name-glob.js";
 import { NameIndex } from "./name-index.js";
@@ -42,6 +43,9 @@ export class MemberFinder<T extends NamedMember> {
   private readonly byName: NameIndex<Located<T>>;
   private readonly byQualifiedName: NameIndex<Located<T>>;
   private readonly nearestName: NearestName;
+  private readonly memberCounts = new WeakMap<ReadonlySet<Library<T>>, number>();
+  private readonly literally = withOccurrences((text) => this.findLiterally(text));
+  private readonly byGlob = withOccurrences((text) => this.findByGlob(text));
 
   constructor(members: readonly T[]) {
     const byPath = new Map<string, Library<T>>();
@@ -69,8 +73,8 @@ export class MemberFinder<T extends NamedMember> {
   /** The members that `pattern` matches, in the order that the constructor got them. */
   find(pattern: string): T[] {
     const text = pattern.normalize("NFC");
-    let found = withOccurrence(text, (name) => this.findLiterally(name));
-    if (found.length === 0) found = withOccurrence(text, (glob) => this.findByGlob(glob));
+    let found = this.literally(text);
+    if (found.length === 0) found = this.byGlob(text);
     return [...new Set(found)].sort((a, b) => a.index - b.index).map(({ member }) => member);
   }
 
@@ -104,7 +108,7 @@ export class MemberFinder<T extends NamedMember> {
 
   private membersNamed(name: string, libraries: ReadonlySet<Library<T>>): Located<T>[] {
     const named = this.byName.named(name);
-    if (holdFewerThan(libraries, named.length))
+    if (this.countMembers(libraries) < named.length)
       return membersOf(libraries).filter(({ member }) => member.name === name);
     return named.filter(({ library }) => libraries.has(library));
   }
@@ -114,23 +118,41 @@ export class MemberFinder<T extends NamedMember> {
     const named = this.membersNamed(pattern, libraries);
     const glob = named.length === 0 && libraries.size > 0 ? compileGlob(pattern) : undefined;
     if (glob === undefined) return named;
-    const names = this.byName.candidates(glob);
-    if (holdFewerThan(libraries, names.length)) {
+    const count = this.countMembers(libraries);
+    const names = this.byName.candidates(glob, count) ?? this.byName.names;
+    if (count < names.length) {
       return membersOf(libraries).filter(({ member }) => glob.matches(member.name));
     }
     return names.filter((name) => glob.matches(name)).flatMap((name) => this.membersNamed(name, libraries));
   }
+
+  /** Patterns that name their libraries alike get the same set, which is counted once. */
+  private countMembers(libraries: ReadonlySet<Library<T>>): number {
+    const count =
+      this.memberCounts.get(libraries) ?? [...libraries].reduce((sum, { members }) => sum + members.length, 0);
+    this.memberCounts.set(libraries, count);
+    return count;
+  }
 }
 
-/** Reads a final `#2` as "the second of that name", unless the text matches with it. */
-function withOccurrence<T extends NamedMember>(
-  text: string,
-  find: (text: string) => readonly Located<T>[],
-): readonly Located<T>[] {
-  const found = find(text);
-  const suffix = /#(\d+)$/.exec(text);
-  if (found.length > 0 || suffix === null) return found;
-  return find(text.slice(0, suffix.index)).filter(({ member }) => member.occurrence === Number(suffix[1]));
+type Search<T> = (text: string) => readonly Located<T>[];
+
+/** The same search, which reads a final `#2` as "the second of that name", unless the text matches with it. */
+function withOccurrences<T extends NamedMember>(find: Search<T>): Search<T> {
+  // An order file may have a line for each of thousands of members of one name, so the name is looked up once.
+  const known = new Map<string, Map<number, Located<T>[]>>();
+  return (text) => {
+    const found = find(text);
+    const suffix = /#(\d+)$/.exec(text);
+    if (found.length > 0 || suffix === null) return found;
+    const name = text.slice(0, suffix.index);
+    let byOccurrence = known.get(name);
+    if (byOccurrence === undefined) {
+      known.set(name, (byOccurrence = new Map<number, Located<T>[]>()));
+      for (const located of find(name)) append(byOccurrence, located.member.occurrence, located);
+    }
+    return byOccurrence.get(Number(suffix[1])) ?? [];
+  };
 }
 
 /** Either name may hold an `@`, so any of them may be the one between the two. */
@@ -140,13 +162,4 @@ function splitsAtEachAt(text: string): [library: string, name: string][] {
 
 function membersOf<T>(libraries: ReadonlySet<Library<T>>): Located<T>[] {
   return [...libraries].flatMap(({ members }) => members);
-}
-
-function holdFewerThan<T>(libraries: ReadonlySet<Library<T>>, limit: number): boolean {
-  let count = 0;
-  for (const { members } of libraries) {
-    count += members.length;
-    if (count >= limit) return false;
-  }
-  return true;
 }

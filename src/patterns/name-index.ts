@@ -1,11 +1,13 @@
 import { compileGlob, type NameGlob } from "./name-glob.js";
+import { SubstringIndex } from "./substring-index.js";
 
 const GRAM_LENGTH = 3;
 
-/** Values by name. A glob is tried only on the names that share its rarest trigram, so many globs stay cheap. */
+/** Values by name. A glob is tried only on the names that hold its literal text, so many globs stay cheap. */
 export class NameIndex<V> {
   readonly names: readonly string[];
   private readonly values = new Map<string, V[]>();
+  private readonly substrings: SubstringIndex;
   private namesByGram: Map<string, string[]> | undefined;
 
   constructor(values: Iterable<V>, namesOf: (value: V) => readonly string[]) {
@@ -13,6 +15,7 @@ export class NameIndex<V> {
       for (const name of namesOf(value)) append(this.values, name, value);
     }
     this.names = [...this.values.keys()];
+    this.substrings = new SubstringIndex(this.names.length, (i) => this.names[i]);
   }
 
   named(name: string): readonly V[] {
@@ -20,7 +23,7 @@ export class NameIndex<V> {
   }
 
   matching(glob: NameGlob): V[] {
-    return this.candidates(glob).flatMap((name) => (glob.matches(name) ? this.named(name) : []));
+    return (this.candidates(glob) ?? this.names).flatMap((name) => (glob.matches(name) ? this.named(name) : []));
   }
 
   /** Literally, and failing that as a glob. */
@@ -30,15 +33,15 @@ export class NameIndex<V> {
     return glob === undefined ? named : this.matching(glob);
   }
 
-  /** The names that `glob` may match. */
-  candidates(glob: NameGlob): readonly string[] {
-    return this.gramsByRarity(glob.fragments).at(0)?.names ?? this.names;
+  /** The names that `glob` may match, if the index can tell that they are fewer than `alternative`. */
+  candidates(glob: NameGlob, alternative = this.names.length): readonly string[] | undefined {
+    const holders = this.substrings.candidates(glob.fragments, Math.min(alternative, this.names.length));
+    return holders && Array.from(holders, (i) => this.names[i]);
   }
 
-  /** Each trigram of `texts` with the names that contain it, the rarest first. */
-  gramsByRarity(texts: readonly string[]): { gram: string; names: readonly string[] }[] {
-    return texts
-      .flatMap(gramsOf)
+  /** Each trigram of `text` with the names that contain it, the rarest first. */
+  gramsByRarity(text: string): { gram: string; names: readonly string[] }[] {
+    return gramsOf(text)
       .map((gram) => ({ gram, names: (this.namesByGram ??= indexGrams(this.names)).get(gram) ?? [] }))
       .sort((a, b) => a.names.length - b.names.length);
   }

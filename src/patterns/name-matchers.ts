@@ -1,6 +1,6 @@
 // Wildcards and regexes in the one form in which they meet a table of symbol names.
 import type { NamePattern } from "./rust-regex.js";
-import { compileWildcard } from "./wildcards.js";
+import { compileWildcard, wildcardFragments } from "./wildcards.js";
 
 /** A test of a symbol's name as its object spells it. */
 export interface NameMatcher {
@@ -8,6 +8,10 @@ export interface NameMatcher {
   readonly prefix: string;
   /** Undefined if `prefix` is the whole name. */
   readonly test?: (name: string) => boolean;
+  /** Pieces of text that every match holds, as it is or once composed, so that an index can spare most tests. */
+  readonly fragments?: readonly string[];
+  /** The wildcard that `test` was made from. Two matchers with the same one match the same names. */
+  readonly wildcard?: string;
 }
 
 export function hasWildcards(text: string): boolean {
@@ -15,23 +19,29 @@ export function hasWildcards(text: string): boolean {
 }
 
 export function wildcardMatcher(text: string, place: string): NameMatcher {
-  if (!/\P{ASCII}/u.test(text)) {
-    if (!hasWildcards(text)) return { prefix: text };
-    return { prefix: text.slice(0, text.search(/[*?[]/)), test: compileWildcard(text, place) };
-  }
+  const isAscii = !/\P{ASCII}/u.test(text);
+  if (isAscii && !hasWildcards(text)) return { prefix: text };
   // An editor may have composed or decomposed the letters.
   const composed = text.normalize("NFC");
   const test = compileWildcard(composed, place);
-  return { prefix: composed.split(/[*?[\P{ASCII}]/u, 1)[0], test: (name) => test(name.normalize("NFC")) };
+  return {
+    prefix: composed.split(/[*?[\P{ASCII}]/u, 1)[0],
+    test: isAscii ? test : (name) => test(name.normalize("NFC")),
+    fragments: wildcardFragments(composed),
+    wildcard: text,
+  };
 }
 
 /** With `namePrefix`, the regex meets only the names that have it, and meets them without it. */
 export function regexMatcher(source: string, regex: NamePattern, namePrefix = ""): NameMatcher {
   // `^word` pins the start, unless an alternative follows or a repetition makes the last letter optional.
   const start = source.includes("|") ? "" : (/^\^(\w+)(?![?*{+])/.exec(source)?.[1] ?? "");
-  if (namePrefix === "") return { prefix: start, test: (name) => regex.test(name) };
+  // Only a regex of words, anchors and `.*` is taken apart.
+  const fragments = /^(?:[\w^$]|\.\*)*$/.test(source) ? (source.match(/\w+/g) ?? []) : [];
+  if (namePrefix === "") return { prefix: start, test: (name) => regex.test(name), fragments };
   return {
     prefix: namePrefix + start,
     test: (name) => regex.test(name.slice(namePrefix.length)),
+    fragments,
   };
 }

@@ -34,7 +34,7 @@ export class NearestName {
   }
 
   private sharingRarestGrams(text: string): readonly string[] {
-    const grams = this.index.gramsByRarity([text]).filter(({ names }) => names.length > 0);
+    const grams = this.index.gramsByRarity(text).filter(({ names }) => names.length > 0);
     let likeliest = (grams.at(0) ?? this.index).names.slice(0, QUICK_SEARCH.sifted);
     for (const { gram } of grams) {
       if (likeliest.length <= QUICK_SEARCH.compared) break;

@@ -30,6 +30,12 @@ export function compileWildcard(text: string, place: string): (name: string) => 
   };
 }
 
+/** The literal text between the wildcards. */
+export function wildcardFragments(text: string): string[] {
+  const isLiteral = (match: RegExpExecArray): boolean => match.at(2) === undefined && /^[^*?]/.test(match[0]);
+  return [...text.matchAll(TOKEN)].filter(isLiteral).map(([token]) => token);
+}
+
 function readRuns(text: string, place: string): Run[] {
   const runs: Run[] = [{ parts: [], length: 0 }];
   for (const match of text.matchAll(TOKEN)) {

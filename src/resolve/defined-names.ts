@@ -3,6 +3,7 @@ import { bufferOf, bytesOf } from "../formats/bytes.js";
 import type { NameTable } from "../model/name-table.js";
 import { NO_DEFINER } from "../model/resolution.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
+import { SubstringIndex } from "../patterns/substring-index.js";
 import type { Catalog } from "./catalog.js";
 
 /** Up to here, a pass over all names for each prefix is quicker than sorting them. */
@@ -14,6 +15,7 @@ export class DefinedNames {
   readonly ids: number[] = [];
   private readonly names: NameTable;
   private readonly texts: (string | undefined)[] = [];
+  private readonly substrings: SubstringIndex;
   private sorted: number[] | undefined;
   private scans = 0;
 
@@ -21,15 +23,16 @@ export class DefinedNames {
     this.names = catalog.names;
     for (let id = 0; id < this.names.count; id++) if (catalog.firstDefiner[id] !== NO_DEFINER) this.ids.push(id);
     this.texts.length = this.names.count;
+    this.substrings = new SubstringIndex(this.ids.length, (i) => this.text(this.ids[i]));
   }
 
   text(id: number): string {
     return (this.texts[id] ??= this.names.text(id));
   }
 
-  matching({ prefix, test }: NameMatcher): number[] {
+  matching({ prefix, test, fragments = [] }: NameMatcher): number[] {
     const bytes = bytesOf(prefix);
-    if (test !== undefined) return this.startingWith(bytes).filter((id) => test(this.text(id)));
+    if (test !== undefined) return this.candidates(bytes, fragments).filter((id) => test(this.text(id)));
     const id = this.names.find(bytes, 0, bytes.length);
     return id >= 0 && this.catalog.firstDefiner[id] !== NO_DEFINER ? [id] : [];
   }
@@ -47,16 +50,21 @@ export class DefinedNames {
     });
   }
 
-  private startingWith(prefix: Uint8Array): readonly number[] {
-    const { names } = this;
-    if (prefix.length === 0) return this.ids;
-    if (++this.scans <= MAX_SCANS) return this.ids.filter((id) => names.startsWith(id, prefix));
+  /** Names that start with `prefix`, among them all that also hold the fragments. */
+  private candidates(prefix: Uint8Array, fragments: readonly string[]): readonly number[] {
+    const { names, ids } = this;
+    const hasPrefix = (id: number): boolean => names.startsWith(id, prefix);
+    if (prefix.length > 0 && ++this.scans <= MAX_SCANS) return ids.filter(hasPrefix);
 
+    const [list, start, end] = prefix.length === 0 ? [ids, 0, ids.length] : this.sortedRange(prefix);
+    const holders = this.substrings.candidates(fragments, end - start);
+    return holders === undefined ? list.slice(start, end) : Array.from(holders, (i) => ids[i]).filter(hasPrefix);
+  }
+
+  private sortedRange(prefix: Uint8Array): [sorted: readonly number[], start: number, end: number] {
+    const { names } = this;
     const sorted = (this.sorted ??= this.ids.toSorted((a, b) => names.compare(a, b)));
     const start = firstWhere(sorted.length, (i) => Buffer.compare(names.bytes(sorted[i]), prefix) >= 0);
-    return sorted.slice(
-      start,
-      firstWhere(sorted.length, (i) => i >= start && !names.startsWith(sorted[i], prefix)),
-    );
+    return [sorted, start, firstWhere(sorted.length, (i) => i >= start && !names.startsWith(sorted[i], prefix))];
   }
 }

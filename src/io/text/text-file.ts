@@ -2,15 +2,13 @@ import { open } from "node:fs/promises";
 import { ArweldError } from "../../messages/errors.js";
 import { LIMITS, overLimit } from "../../messages/limits.js";
 import { readFailure } from "../file-errors.js";
-import { type DecodedLine, decodeLines } from "./decode-lines.js";
+import { type DecodedText, decodeText, forEachLine } from "./decode-lines.js";
 
 export interface ListEntry {
   readonly text: string;
   /** `path:line` */
   readonly place: string;
 }
-
-type Line = DecodedLine & ListEntry;
 
 /** An ASCII control character other than white space. */
 const BINARY = /(?=\p{ASCII})(?!\s)\p{Control}/u;
@@ -22,42 +20,45 @@ const PIECE_SIZE = 2 ** 16;
 
 /** A UTF-8 or UTF-16 file's text, with `\n` for every line end. `what` names its role: "the order file". */
 export async function readTextFile(path: string, what: string): Promise<string> {
-  const lines = await readLines(path, what);
-  return lines.map((line) => requireIntact(line, what).text).join("\n");
+  const { text, damagedLines } = await readText(path, what);
+  const [firstDamaged] = damagedLines;
+  if (damagedLines.size > 0) throw damagedLine(`${path}:${firstDamaged}`, what);
+  return text;
 }
 
 /** The trimmed lines of a file, apart from blank ones and those that start with `#`. */
 export async function readListFile(path: string, what: string): Promise<ListEntry[]> {
   const entries: ListEntry[] = [];
-  for (const line of await readLines(path, what)) {
-    const text = VISIBLE_SPAN.exec(line.text)?.[0] ?? "";
-    if (text.startsWith("#")) continue;
-    requireIntact(line, what);
-    if (text !== "") entries.push({ text, place: line.place });
-  }
+  const { text: whole, damagedLines } = await readText(path, what);
+  forEachLine(whole, (line, number) => {
+    const text = VISIBLE_SPAN.exec(line)?.[0] ?? "";
+    if (text.startsWith("#")) return;
+    if (damagedLines.has(number)) throw damagedLine(`${path}:${number}`, what);
+    if (text !== "") entries.push({ text, place: `${path}:${number}` });
+  });
   return entries;
 }
 
-async function readLines(path: string, what: string): Promise<Line[]> {
+async function readText(path: string, what: string): Promise<DecodedText> {
   const bytes = await readBounded(path, what).catch((error: unknown) => {
     throw readFailure(error, path, what);
   });
   const content = bytes.at(-1) === DOS_END_OF_FILE ? bytes.subarray(0, -1) : bytes;
-  const lines = decodeLines(content).map((line, i) => ({ ...line, place: `${path}:${i + 1}` }));
-  const binary = lines.find((line) => BINARY.test(line.text));
-  if (binary !== undefined) {
+  const decoded = decodeText(content);
+  forEachLine(decoded.text, (line, number) => {
+    if (!BINARY.test(line)) return;
     throw new ArweldError("invalid-text", {
-      place: binary.place,
+      place: `${path}:${number}`,
       reason: `${what} holds binary data, or text in an encoding that arweld does not read`,
       remedy: "Check that this is the right file, and save all of it as plain UTF-8 text.",
     });
-  }
-  const long = lines.find((line) => line.text.length > LIMITS.lineLength);
-  if (long !== undefined) {
+  });
+  forEachLine(decoded.text, (line, number) => {
+    if (line.length <= LIMITS.lineLength) return;
     const reason = `${what} has a line of more than ${LIMITS.lineLength} characters`;
-    throw overLimit(long.place, reason, "Break it into several lines.");
-  }
-  return lines;
+    throw overLimit(`${path}:${number}`, reason, "Break it into several lines.");
+  });
+  return decoded;
 }
 
 /** In pieces, since a pipe or a device does not tell its size. */
@@ -81,10 +82,9 @@ async function readBounded(path: string, what: string): Promise<Buffer> {
   }
 }
 
-function requireIntact(line: Line, what: string): Line {
-  if (line.intact) return line;
-  throw new ArweldError("invalid-text", {
-    place: line.place,
+function damagedLine(place: string, what: string): ArweldError {
+  return new ArweldError("invalid-text", {
+    place,
     reason: `${what} has bytes that are not valid UTF-8 or UTF-16`,
     remedy: "It may be in a legacy code page or mix two encodings: save it as UTF-8.",
   });
