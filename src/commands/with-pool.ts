@@ -1,10 +1,9 @@
-import { systemFailure } from "../io/file-errors.js";
+// The frame of every job that reads libraries.
 import { throwIfAborted } from "../messages/abort.js";
 import type { ProgressMeter } from "../messages/progress.js";
 import { WorkerPool } from "../workers/pool.js";
-
-/** Where this code lies in the package: in the API, or in the command's bundle. */
-const OUR_FILES = /\/dist\/(?:commands\/with-pool\.js|bundle\/load\.cjs)$/;
+import { hostFailure } from "./host-failures.js";
+import { workerFile } from "./package-layout.js";
 
 interface PoolSettings {
   readonly jobs: number;
@@ -22,17 +21,8 @@ export async function withPool<T>(
   try {
     return await work(pool);
   } catch (error) {
-    throw systemFailure(error);
+    throw hostFailure(error);
   } finally {
     await pool.close();
   }
-}
-
-/**
- * Undefined once a user's bundler has moved this code into a file of theirs. A worker.js beside that file is not ours
- * to run, and a CommonJS bundle has no URL at all.
- */
-function workerFile(): URL | undefined {
-  const here = import.meta.url as string | undefined;
-  return here !== undefined && OUR_FILES.test(here) ? new URL("./worker.js", here) : undefined;
 }

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { mkdir, readFile, symlink, truncate } from "node:fs/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { merge } from "arweld";
 import { build } from "esbuild";
@@ -9,8 +9,10 @@ import { WorkerPool } from "../../src/workers/pool.js";
 import { attempt } from "../support/command.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
+import { cxx } from "../support/source.js";
 import { shell, SILENT } from "./shell.js";
 
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const API = fileURLToPath(new URL("../../dist/index.js", import.meta.url));
 const dir = await scratchDir(MACOS_X86_64, afterAll);
 // 16 MiB, which repays a worker.
@@ -46,6 +48,38 @@ test.each([
   },
 );
 
+test.each([
+  ["esm", "app.mjs"],
+  ["cjs", "app.cjs"],
+] as const)(
+  "the API, bundled as %s, says what to mark external for its WebAssembly, and that works",
+  async (format, name) => {
+    const app = await scratchDir();
+    await app.library("liba.a", cxx("int sdk_open(int) { return 1; }"));
+    const contents = `import { merge } from "arweld";
+    const show = (job) => job.then(console.log, (error) => console.log(error.code, error.remedy));
+    show(merge({ inputs: ["liba.a"], output: "out.a", keep: ["sdk_[a-z]+"] }).then(({ mode }) => mode));`;
+    const bundleAndRun = async (external: string[]) => {
+      const stdin = { contents, resolveDir: ROOT };
+      await build({
+        stdin,
+        bundle: true,
+        platform: "node",
+        format,
+        external,
+        outfile: app.path(name),
+        logLevel: "error",
+      });
+      return (await attempt(process.execPath, [name], { cwd: app.root, env: { NODE_PATH: "" } })).stdout;
+    };
+    const advice = 'missing-tool Mark "arweld" as external in the bundler, and install it beside the bundle.\n';
+    expect(await bundleAndRun([])).toBe(advice);
+    await mkdir(app.path("node_modules"));
+    await symlink(ROOT, app.path("node_modules/arweld"));
+    expect(await bundleAndRun(["arweld"])).toBe("prelink\n");
+  },
+);
+
 test("a worker that fails before it is ready leaves its tasks to the calling thread", async () => {
   const pool = new WorkerPool(pathToFileURL(dir.path("missing.js")), 2, undefined);
   onTestFinished(() => pool.close());
@@ -73,5 +107,19 @@ if (process.platform === "linux") {
       ((cap += 100000)); ${capped(2)}`;
     expect(await shell(dir, script)).toEqual(SILENT);
     await expectUsualBytes("capped2.a");
+  });
+
+  test("a cap that leaves no room for WebAssembly is an error whose remedy works", async () => {
+    const capped = "ulimit -v 4000000; arweld -k 'table[0-9]+' -o regex.a libbig.a";
+    const { status, stderr } = await shell(dir, capped);
+    expect(stderr).toMatch(/^arweld: error: a regex needs WebAssembly.*\n$/);
+    expect(status).toBe(1);
+    expect(await shell(dir, `export ${/NODE_OPTIONS=\S+/.exec(stderr)![0]}; ${capped}`)).toEqual(SILENT);
+  });
+
+  test("a member that does not fit under the cap is an error of one line", async () => {
+    await truncate(await dir.object("huge.o", "int a = 1;"), 4e9);
+    const { stderr } = await shell(dir, "ulimit -v 4000000; arweld --prelink -o huge.a huge.o");
+    expect(stderr).toBe("arweld: error: the job ran out of memory. Give it more, as by raising ulimit -v.\n");
   });
 }
