@@ -1,7 +1,8 @@
 // Each job at one size and at ten times that size. A ratio above 10 would mean that something is worse than linear.
 import assert from "node:assert/strict";
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { parse } from "node:path";
+import { mkdtemp } from "node:fs/promises";
+import { join } from "node:path";
 import { compileOnlyTarget } from "../tests/support/elf/target.js";
 import { MACOS_ARM64 } from "../tests/support/macho/target.js";
 import { c } from "../tests/support/source.js";
@@ -22,17 +23,20 @@ const lines = (count: number, line: (n: string) => string): string =>
     .map((i) => `${line(number(i))}\n`)
     .join("");
 
+interface Shape {
+  tableSize?: number;
+  /** One name for every member. */
+  memberName?: string;
+  flags?: string[];
+}
+
 /**
  * Libraries of `count` members, made by renaming the symbols of one compiled object. Each member calls the one
  * before it, so selection has to walk the whole chain backwards.
  */
-async function chain(
-  dir: Workspace,
-  target: Target,
-  count: number,
-  tableSize = 1,
-  memberName = (n: string): string => `m${n}.o`,
-): Promise<string[]> {
+async function chain(dir: Workspace, target: Target, count: number, shape: Shape = {}): Promise<string[]> {
+  const { tableSize = 1, memberName, flags = [] } = shape;
+  const folder = await mkdtemp(dir.path("chain-"));
   const source = `
     const char t_AAAAAA[${tableSize}] = {1};
     int f_BBBBBB(int);
@@ -40,17 +44,17 @@ async function chain(
     __attribute__((constructor)) static void start(void) { calls = 1; }
     __attribute__((weak)) int shared(int i) { return i; }
     int f_AAAAAA(int i) { return calls++ + shared(t_AAAAAA[i]) + f_BBBBBB(i); }`;
-  const object = readFileSync(await dir.for(target).object("template.o", c(source, ["-ffunction-sections"])));
+  const object = readFileSync(await dir.for(target).object("template.o", c(source, flags)));
   const [own, previous] = ["AAAAAA", "BBBBBB"].map((mark) =>
     [...object.toString("latin1").matchAll(new RegExp(mark, "g"))].map(({ index }) => index),
   );
   return range(Math.ceil(count / MEMBERS_A_LIBRARY)).map((part) => {
-    const path = dir.path(`${parse(memberName("")).name}-lib${count}-${part}.a`);
+    const path = join(folder, `lib${count}-${part}.a`);
     writeFileSync(path, "!<arch>\n");
     for (let i = part * MEMBERS_A_LIBRARY; i < Math.min(count, (part + 1) * MEMBERS_A_LIBRARY); i++) {
       for (const at of own) object.write(number(i), at);
       for (const at of previous) object.write(number(Math.max(i - 1, 0)), at);
-      const header = `${`${memberName(number(i))}/`.padEnd(48)}${String(object.length).padEnd(10)}\`\n`;
+      const header = `${`${memberName ?? `m${number(i)}.o`}/`.padEnd(48)}${String(object.length).padEnd(10)}\`\n`;
       appendFileSync(path, Buffer.concat([Buffer.from(header), object, Buffer.alloc(object.length % 2, "\n")]));
     }
     return path;
@@ -74,7 +78,7 @@ function withLines(option: string, line: (n: string) => string, around = (text: 
       "-k",
       `^f_${number(count - 1)}`,
       option,
-      await dir.write(`${count}.txt`, around(lines(count / 10, line))),
+      await dir.write(`${count}.lines`, around(lines(count / 10, line))),
     ],
     globals: 1,
   });
@@ -83,8 +87,16 @@ function withLines(option: string, line: (n: string) => string, around = (text: 
 /** Keeps a tenth of the functions, through a file with a wildcard for each. */
 function keeping(option: string, line: (n: string) => string, around = (text: string): string => text): Scenario {
   return async (dir, count) => ({
-    args: ["--all-load", option, await dir.write(`${count}.txt`, around(lines(count / 10, line)))],
+    args: ["--all-load", option, await dir.write(`${count}.lines`, around(lines(count / 10, line)))],
     globals: count / 10,
+  });
+}
+
+/** The same, on libraries of its own. */
+function shaped(shape: Shape, scenario: Scenario): Scenario {
+  return async (dir, count, target) => ({
+    ...(await scenario(dir, count, target)),
+    inputs: await chain(dir, target, count, shape),
   });
 }
 
@@ -99,7 +111,7 @@ const SCENARIOS: Record<string, Scenario> = {
       "--order-file",
       await dir.write(
         `${count}.order`,
-        lines(count / 10, (n) => `m-lib${count}-0.a@m${n}.o`),
+        lines(count / 10, (n) => `lib${count}-0.a@m${n}.o`),
       ),
     ],
     globals: 1,
@@ -134,18 +146,21 @@ const SCENARIOS: Record<string, Scenario> = {
     (n) => `*f_${n}*;`,
     (text) => `{ global: ${text} local: *; };`,
   ),
-  "members of one name, a tenth as OBJ#N in an order file": async (dir, count, target) => ({
-    ...(await withLines("--order-file", (n) => `*@util.o#${Number(n) + 1}`)(dir, count, target)),
-    inputs: await chain(dir, target, count, 1, () => "util.o"),
-  }),
+  "members of one name, a tenth as OBJ#N in an order file": shaped(
+    { memberName: "util.o" },
+    withLines("--order-file", (n) => `*@util.o#${Number(n) + 1}`),
+  ),
   "members, and twenty blank lines for each in an order file": withLines("--order-file", () => "\n".repeat(199)),
 };
 
 const ELF_SCENARIOS: Record<string, Scenario> = {
-  "members, a tenth as *NAME* in a section order": withLines("--section-order-file", (n) => `*f_${n}*`),
-  "members, a tenth as OBJ(.text.*) in a section order": withLines(
+  "members, a tenth as *NAME* in a section order": shaped(
+    { flags: ["-ffunction-sections"] },
+    withLines("--section-order-file", (n) => `*f_${n}*`),
+  ),
+  "members, a tenth as OBJ(.text*) in a section order": withLines(
     "--section-order-file",
-    (n) => `*m${n}.o(.text.*)`,
+    (n) => `*m${n}.o(.text*)`,
     (text) => `.text : { ${text} }`,
   ),
 };
@@ -174,7 +189,10 @@ export async function growth(dir: Workspace): Promise<void> {
 /** Needs about 10 GB of disk. */
 export async function gigabytes(dir: Workspace): Promise<void> {
   const counts = [110, 1100];
-  const inputs = [await chain(dir, FORMATS.ELF, counts[0], 2 ** 22), await chain(dir, FORMATS.ELF, counts[1], 2 ** 22)];
+  const inputs = [
+    await chain(dir, FORMATS.ELF, counts[0], { tableSize: 2 ** 22 }),
+    await chain(dir, FORMATS.ELF, counts[1], { tableSize: 2 ** 22 }),
+  ];
   const output = dir.path("libhuge.a");
   const last = number(counts[1] - 1);
   for (const [title, args, tail] of [

@@ -1,6 +1,7 @@
 // What a command that reports, and writes no library, prints.
-import { fstatSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { ArweldError } from "../index.js";
+import { isRegularFile } from "../io/streams.js";
 import { printable, printableJson } from "../messages/printable.js";
 
 const STDOUT = 1;
@@ -9,7 +10,7 @@ const STDOUT = 1;
 export async function printText(text: string): Promise<void> {
   try {
     // Node's stream for a file takes a short write, as on a disk that fills up, for a whole one.
-    if (fstatSync(STDOUT).isFile()) writeFileSync(STDOUT, text);
+    if (isRegularFile(STDOUT)) writeFileSync(STDOUT, text);
     else await writeThroughStream(text);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

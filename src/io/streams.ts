@@ -33,11 +33,13 @@ export function streamAt(path: string): Stream | undefined {
 }
 
 /** Whether it is a descriptor that leads to a file, as after `>> log`. */
-export function isRegularFile({ place, target }: Stream): boolean {
+export function isRegularFile(target: Stream["target"]): boolean {
   try {
     return typeof target === "number" && fstatSync(target).isFile();
   } catch (error) {
-    throw writeFailure(error, place);
+    // Wine cannot describe a descriptor that it inherits, and yet writes to it.
+    if (errorCodeOf(error) === undefined) throw error;
+    return false;
   }
 }
 

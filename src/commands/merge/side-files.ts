@@ -64,7 +64,7 @@ async function requireOwnNames(
   const written = outputKind === "dylib" ? [output, dsym] : [output];
   for (const [i, { option, path, stream }] of sideFiles.entries()) {
     // A terminal or /dev/null has no contents to lose. A descriptor that the shell has opened on a file does.
-    if (stream !== undefined && !isRegularFile(stream)) continue;
+    if (stream !== undefined && !isRegularFile(stream.target)) continue;
     // Two streams into one file follow each other.
     const earlier = sideFiles.slice(0, i).filter((other) => stream === undefined || other.stream === undefined);
     if (await isAmong(path, [...written, ...read, ...earlier.map((other) => other.path)], signal)) {
