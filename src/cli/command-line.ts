@@ -36,7 +36,8 @@ export async function readCommandLine(args: readonly string[]): Promise<Request>
   if (help || helpWord) return { kind: "help", lines: family.length > 0 ? familyHelp(family) : commandHelp(command) };
   if (version) return { kind: "version" };
   if (family.length > 0) throw noSuchCommand(family, words.at(1));
-  requireKnown(command.readsLibraries ? own : given, command);
+  // A link line that suits a merge suits every command that reads libraries, even one with no use for some of it.
+  requireKnown(command.readsLibraries ? own.filter(({ isAlias }) => !isAlias) : given, command);
 
   const options = valuesOf(command.options, own);
   const display = valuesOf(command.display, own);

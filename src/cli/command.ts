@@ -49,7 +49,7 @@ export interface Command<Options = Record<string, unknown>> {
 
 /** Forgets a command's own option type, once the compiler has checked `run` against its table. */
 export function defineCommand<Options>(command: Command<Options>): Command {
-  return command as Command;
+  return command;
 }
 
 export const DISPLAY_OPTIONS = {

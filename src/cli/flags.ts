@@ -19,6 +19,8 @@ export interface Flag {
 export interface OptionArgument {
   readonly option: string;
   readonly value?: string;
+  /** It was typed as a linker's flag of the same meaning. */
+  readonly isAlias?: true;
 }
 
 export function flagsOf(table: AnyOptionTable): Flag[] {

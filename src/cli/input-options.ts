@@ -70,7 +70,7 @@ async function lineSettings(all: readonly Argument[]): Promise<LineSettings> {
   const left = valuesOf(all, "--leave-to-app").map((name) => wildcardMatcher(name, "--leave-to-app"));
   const frameworkFolders = all.filter(isLinkArgument).filter(({ role }) => role.kind === "framework-folder");
   return {
-    folders: valuesOf(all, "-L"),
+    folders: [...new Set(valuesOf(all, "-L"))],
     frameworkFolders: frameworkFolders.map(({ value = "" }) => value),
     remappings: remappings.flat(),
     hasLinkFlags: all.some((item) => item.option === "-l" || isLinkArgument(item)),

@@ -16,10 +16,10 @@ export const INSPECT = defineCommand<InspectOptions>({
   readsLibraries: true,
   async run(options, invocation) {
     const { inputs, signal, json, verbose = false } = invocation;
-    // Which members a merge would take bears only on the list of initializers.
-    const forceLoad = options.initializers ? forceLoadOf(options, invocation) : options.forceLoad;
+    // Which members a merge would take bears only on the list of initializers, but a link line may say it anyway.
+    const selection = options.initializers ? { forceLoad: forceLoadOf(options, invocation) } : { objC: undefined };
     const report = await withProgress(invocation, (onProgress) =>
-      inspect({ ...options, forceLoad, inputs, signal, onProgress }),
+      inspect({ ...options, ...selection, inputs, signal, onProgress }),
     );
     printDiagnostics(report.diagnostics, invocation);
     await (json ? printJson(report) : printLines(inspectionLines(report, verbose)));

@@ -12,6 +12,7 @@ import { dylibStub } from "../support/macho/dylib-stub.js";
 import { MACOS_X86_64 } from "../support/macho/target.js";
 import { CRYPTO_SDK, SHA256_OF_ABC } from "../support/real/debian.js";
 import { scratchDir } from "../support/scratch.js";
+import { objc } from "../support/source.js";
 import { machOLinker, runTool, tool } from "../support/tools.js";
 
 const dir = await scratchDir(HOST_ELF, afterAll);
@@ -172,6 +173,15 @@ describe("whole archives", () => {
     expect(await runApi(apple, output)).toBe("one 42");
   });
 
+  test("-Wl,-ObjC is -ObjC", async () => {
+    const plain = "__attribute__((objc_root_class)) @interface Plain @end @implementation Plain @end";
+    await apple.library("libclass.a", objc(plain));
+    const line = "libapi.a libclass.a libone.a";
+    expect((await reportOf(`-k api ${line}`, apple)).libraries).toEqual(["libapi.a"]);
+    expect((await reportOf(`-k api ${line} -Wl,-ObjC`, apple)).libraries).toEqual(["libapi.a", "libclass.a"]);
+    expect((await reportOf(`${line} -Wl,-ObjC`, apple)).leftToApp).toEqual(["-ObjC"]);
+  });
+
   test("a repack says that the app must load it whole", async () => {
     const { diagnostics } = await reportOf("libapi.a -Wl,--whole-archive libone.a -Wl,--no-whole-archive -lm");
     const reason = "a repack cannot make the app load all of libone.a, and the app must still link with -lm";
@@ -184,7 +194,7 @@ describe("whole archives", () => {
     ["order check -k api", (slice) => slice.initializerCount, 1],
     ["order suggest -k api", (slice) => slice.initializerCount, 1],
   ])("%s reads the line as a merge does", async (command, count, expected) => {
-    const line = `${command} --json libapi.a -L. -Wl,--whole-archive -lone -Wl,--no-whole-archive -ltwo -lm -pthread`;
+    const line = `${command} --json libapi.a -L. -Wl,--whole-archive -lone -Wl,--no-whole-archive -ltwo -lm -pthread -Wl,-ObjC,-z,muldefs`;
     const { status, stdout, stderr } = await arweld(wordsOf(line), { cwd: dir.root });
     expect(status, stderr).toBe(0);
     expect(count(JSON.parse(stdout).slices[0])).toBe(expected);

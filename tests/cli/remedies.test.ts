@@ -1,6 +1,7 @@
 // A remedy that speaks of an option works when it is followed to the letter. Each row provokes a message on real files, and then
 // follows every way out that the message offers.
 import { cp } from "node:fs/promises";
+import { merge } from "arweld";
 import { afterAll, expect, test } from "vitest";
 import { announcing } from "../order/announcing.js";
 import { arweld } from "../support/arweld-command.js";
@@ -60,6 +61,7 @@ await Promise.all([
 await dir.archive("libnotes.a", [await dir.write("notes.txt", "some text")]);
 await cp(dir.path("liba.a"), dir.path("lib\tb.a"));
 await runTool("llvm-lipo", ["-create", "x86/libm1.a", "ios/libm1.a", "-output", "libmixed.a"], { cwd: dir.root });
+await merge({ inputs: [dir.path("x86/libm1.a"), dir.path("ios/libm1.a")], output: dir.path("Both.xcframework") });
 // A copy, since dsymutil is also looked for beside the linker.
 await cp(tool("ld64.lld"), dir.path("lone/ld64.lld"), { dereference: true });
 const NO_TOOLS = await pathWith(dir);
@@ -135,7 +137,7 @@ const REMEDIES = [
 
   // Slices and bundles.
   ["-o o.a x86/libm1.a arm/libm1.a x86/libm2.a", "with --arch", [add("--arch x86_64")]],
-  ["-o o.a x86/libm1.a ios/libm1.a --arch x86_64 --arch arm64 --arch macos --arch ios", "or choose one platform", [swap("o.a", "o.xcframework")]],
+  ["-o o.a Both.xcframework", "or choose one platform", [swap("o.a", "o.xcframework"), addQuoted(/as in (.*)\./)]],
   ["-o o.a libmixed.a", "with --arch", [add("--arch arm64")]],
   ["-o o.a x86/libm1.a i386/libm1.a -k api", "Choose the other slices with --arch", [add("--arch x86_64"), swap("-k api", "--no-prelink")]],
   ["-o o.xcframework x86/libm1.a ios/libm1.a --arch x86_64", "add one of its architectures with --arch", [add("--arch arm64")]],

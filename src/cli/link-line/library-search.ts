@@ -3,15 +3,15 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { namesIn } from "../../io/folder-names.js";
 import { ArweldError } from "../../messages/errors.js";
+import type { LinkModes } from "./linker-flags.js";
 
 export interface Found {
   readonly folder: string;
   readonly path: string;
 }
 
-export interface FoundLibrary {
-  readonly archive?: Found;
-  readonly shared?: Found;
+export interface FoundLibrary extends Found {
+  readonly isShared: boolean;
 }
 
 const SHARED_LIBRARY = /\.(?:so(?:\.\d+)*|dylib|tbd|dll\.a)$/;
@@ -28,20 +28,26 @@ export function findFile(fileNames: readonly string[], folders: readonly string[
     .find(({ path }) => existsSync(path));
 }
 
-/** The static and the shared build of `-lNAME` or `-l:FILE`. */
-export function findLibrary(name: string, folders: readonly string[]): FoundLibrary {
-  if (name.startsWith(":")) {
-    const found = findFile([name.slice(1)], folders);
-    // MinGW's import libraries are archives, so one that is asked for by its file's name can be merged.
-    return isNamedAsShared(name) && !name.endsWith(".a") ? { shared: found } : { archive: found };
-  }
-  return {
-    archive: findFile([`lib${name}.a`], folders) ?? findFile([`${name}.lib`], folders),
-    shared: findFile(
-      SHARED_ENDINGS.map((ending) => `lib${name}${ending}`),
-      folders,
-    ),
+/** The build of `-lNAME` or `-l:FILE` to use. Unless the line says otherwise, an archive in any folder comes first. */
+export function findLibrary(
+  name: string,
+  folders: readonly string[],
+  prefers?: LinkModes["prefers"],
+): FoundLibrary | undefined {
+  const find = (fileNames: readonly string[], isShared: boolean): FoundLibrary | undefined => {
+    const found = findFile(fileNames, folders);
+    return found && { ...found, isShared };
   };
+  // MinGW's import libraries are archives, so one that is asked for by its file's name can be merged.
+  if (name.startsWith(":")) return find([name.slice(1)], isNamedAsShared(name) && !name.endsWith(".a"));
+  const archive = (): FoundLibrary | undefined => find([`lib${name}.a`], false) ?? find([`${name}.lib`], false);
+  const shared = (): FoundLibrary | undefined =>
+    find(
+      SHARED_ENDINGS.map((ending) => `lib${name}${ending}`),
+      true,
+    );
+  if (prefers === "static") return archive();
+  return prefers === "shared" ? (shared() ?? archive()) : (archive() ?? shared());
 }
 
 /**
@@ -54,7 +60,7 @@ export function missingLibraries(names: readonly string[], folders: readonly str
   const absence =
     folders.length > 0 ? `there is no ${fileName} in ${folders.join(" or ")}` : "there is no folder to search";
   const candidates = hostFolders();
-  const found = names.map((name) => findLibrary(name, candidates)).map(({ archive, shared }) => archive ?? shared);
+  const found = names.map((name) => findLibrary(name, candidates));
   const flags = [...new Set(found.flatMap((each) => (each === undefined ? [] : `-L${each.folder}`)))];
   const search = found.includes(undefined)
     ? "Name the library's folder with -L; the system's folders are not searched."

@@ -62,8 +62,8 @@ function itemFor(word: string, { role, takesValue, attached }: LinkerFlag, next:
   }
   const separate = takesValue && attached === undefined ? [requireValue(word, next())] : [];
   const value = attached ?? separate.at(0);
-  if (role.kind === "alias") return { option: role.option, value };
-  if (word === "-z" && value === "muldefs") return { option: "--allow-multiple-definition" };
+  if (role.kind === "alias") return { option: role.option, value, isAlias: true };
+  if (word === "-z" && value === "muldefs") return { option: "--allow-multiple-definition", isAlias: true };
   return { option: word, value, role, words: [word, ...separate] };
 }
 

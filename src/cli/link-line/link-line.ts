@@ -72,9 +72,7 @@ export class LinkLine {
   /** `-lNAME` */
   addLibrary(name: string): void {
     const { folders, isLeft } = this.settings;
-    const { archive, shared: anyShared } = findLibrary(name, folders);
-    const shared = this.modes.prefers === "static" ? undefined : anyShared;
-    const found = (this.modes.prefers === "shared" ? shared : undefined) ?? archive ?? shared;
+    const found = findLibrary(name, folders, this.modes.prefers);
     const left = [...this.folderFlag(found), inModes(`-l${name}`, this.modes)];
     if (isLeft(name)) return this.leave(left);
     if (found === undefined) {
@@ -83,7 +81,7 @@ export class LinkLine {
       return;
     }
     if (this.remapped(found.path) !== undefined) return this.addInput(found.path);
-    if (found === shared) return this.leave(left);
+    if (found.isShared) return this.leave(left);
 
     const supplier = supplierOf(name);
     if (supplier === undefined || !isFolderOf(supplier, found.folder)) return this.addInput(found.path);

@@ -73,6 +73,8 @@ const LINKER_FLAGS: readonly Row[] = [
     /^--?(?:(?:en|dis)able-new-dtags|Bsymbolic(?:-functions)?|no-undefined|eh-frame-hdr|warn-common|fatal-warnings)$/,
     APP,
   ],
+  [/^--(?:dynamicbase|nxcompat|high-entropy-va|enable-auto-import)$/, APP],
+  [/^--subsystem(?:=(.*))?$/s, APP, "value"],
   [/^--?(?:hash-style=.+|(?:build-id|sort-common)(?:=.+)?)$/, APP],
 
   [/^--?version-script(?:=|$)/, refused("--version-script")],
@@ -93,7 +95,8 @@ const MSVC_FLAGS: readonly Row[] = [
 
 /** What only a compiler takes. Behind `-Wl,` some of these words mean something else. */
 const DRIVER_FLAGS: readonly Row[] = [
-  [/^-(?:pthread|rdynamic|static(?:-lib[a-z+]+)?|(?:no-)?pie|m(?:windows|console|threads|unicode))$/, DRIVER],
+  [/^-(?:pthread|rdynamic|static(?:-lib[a-z+]+)?|(?:no-)?pie|m(?:32|64|windows|console|threads|unicode))$/, DRIVER],
+  [/^-(?:m[a-z-]+-version-min=.+|flto(?:=.+)?|fuse-ld=.+|fobjc-(?:arc|link-runtime))$/, DRIVER],
   [/^-(?:f(?:PIC|pic|PIE|pie|exceptions|stack-protector[a-z-]*|openmp(?:=.+)?|sanitize=.+)|(?:std|rt)lib=.+)$/, DRIVER],
 ];
 
@@ -104,6 +107,7 @@ export function linkerFlag(word: string): LinkerFlag | undefined {
 
 /** A word that stands by itself. Lines that are meant for a bare linker have its flags without `-Wl,`. */
 export function bareFlag(word: string): LinkerFlag | undefined {
+  if (!word.startsWith("-")) return findIn(MSVC_FLAGS, word);
   // `-R regex` and `-E` are far more often a slip of the shift key, or another tool's flag, than a linker's.
   if (/^-(?:E$|R(?!\/))/.test(word)) return undefined;
   return findIn(DRIVER_FLAGS, word) ?? linkerFlag(word);

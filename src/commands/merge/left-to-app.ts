@@ -9,8 +9,10 @@ export interface LeftToApp {
 }
 
 export function tellApp(settings: Settings): LeftToApp & { readonly diagnostics: readonly Diagnostic[] } {
-  const { output, outputKind, mode, wholeArchives } = settings;
-  const leftToApp = isSharedLibrary(outputKind) ? [] : settings.leftToApp;
+  const { output, outputKind, mode, wholeArchives, objC } = settings;
+  // A repack loads nothing, so it is the app's link that must load the Objective-C members.
+  const loading = mode === "repack" && objC ? ["-ObjC"] : [];
+  const leftToApp = isSharedLibrary(outputKind) ? [] : [...loading, ...settings.leftToApp];
   const duties: [reason: string, remedy: string][] = [];
   // A prelinked object is loaded as a whole. From a repack, the app's linker takes only the members that it misses.
   if (mode === "repack" && wholeArchives.length > 0) {
