@@ -5,7 +5,7 @@ import { attempt, run } from "../support/command.js";
 import { scratchDir } from "../support/scratch.js";
 
 const COMMAND = `"${process.execPath}" "${ARWELD_BIN}" @args.rsp --depfile out.d -o out.a`;
-const ODD = "odd $name #1: é";
+const ODD = "odd $name #1: é=e";
 
 const BUILDERS = [
   {
@@ -47,6 +47,42 @@ test.each(BUILDERS)(
     expect(await isStale(dir.root)).toBe(false);
   },
 );
+
+const FOLDERS = [
+  { folder: "R&D's", output: "out.a", input: "liba.a" },
+  { folder: "a;b|c", output: "out.a", input: "liba.a" },
+  { folder: "arch=arm64", output: "out.a", input: "../libs/liba.a" },
+  { folder: "plain", output: "arch=arm64/out.a", input: "arch=arm64/liba.a" },
+];
+
+test.each(BUILDERS.flatMap((builder) => FOLDERS.map((names) => ({ ...builder, ...names }))))(
+  "$tool settles in $folder, with $output from $input, and notices a change",
+  async ({ tool, file, folder, output, input }) => {
+    const dir = await scratchDir();
+    const cwd = dir.path(folder);
+    const library = await dir.library(`${folder}/${input}`, "int a = 1;");
+    const command = `"${process.execPath}" "${ARWELD_BIN}" --depfile out.d -o ${output} ${input}`;
+    const rule =
+      tool === "make"
+        ? `OUT = ${output}\n$(OUT):\n\t${command}\n-include out.d\n`
+        : `rule merge\n  command = ${command}\n  depfile = out.d\nbuild ${output}: merge\n`;
+    await dir.write(`${folder}/${file}`, rule);
+    const wouldMerge = async () => (await run(tool, tool === "make" ? ["-n"] : ["-nv"], { cwd })).includes("--depfile");
+
+    await run(tool, [], { cwd, env: { MAKELEVEL: undefined } });
+    expect(await wouldMerge()).toBe(false);
+    const later = Date.now() / 1000 + 1000;
+    await utimes(library, later, later);
+    expect(await wouldMerge()).toBe(true);
+  },
+);
+
+test("an absolute output keeps the paths absolute, since the build may run elsewhere", async () => {
+  const dir = await scratchDir();
+  const library = await dir.library("R&D/liba.a", "int a = 1;");
+  await arweld(["liba.a", "--depfile", "out.d", "-o", dir.path("out.a")], { cwd: dir.path("R&D") });
+  expect(await readFile(dir.path("R&D/out.d"), "utf8")).toContain(`  ${library}\n`);
+});
 
 test("an xcframework depends on its headers", async () => {
   const dir = await scratchDir();
