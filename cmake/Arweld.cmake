@@ -1,8 +1,12 @@
-# arweld_merge(<name> LIBRARIES <target or file>...
+# arweld_merge(<name> LIBRARIES <target or file>... [TRANSITIVE]
 #              [OUTPUT <file>] [KEEP <regex>...] [REMOVE <regex>...] [ORDER_FILE <file>] [OPTIONS <argument>...])
 #
-# Adds a target <name> that builds the merged library, and that other targets can link to. Its property ARWELD_OUTPUT
-# holds the file's path. Relative inputs start from the current source folder, and OUTPUT from the current binary folder.
+# Adds a target <name> that builds the merged library, and that links, installs and exports like any static library. Its
+# property ARWELD_OUTPUT holds the file's path. TRANSITIVE also merges what the named targets link to. Relative inputs
+# start from the current source folder, and OUTPUT from the current binary folder.
+#
+# The call declares the target and its command at once, because only the calling directory can. What goes in is settled
+# when the whole project has been read, and reaches the command through properties of the target.
 include_guard(GLOBAL)
 
 if(CMAKE_VERSION VERSION_LESS 3.21)
@@ -12,11 +16,32 @@ cmake_policy(VERSION 3.21)
 
 find_program(ARWELD_NODE NAMES node nodejs NO_CMAKE_FIND_ROOT_PATH REQUIRED DOC "Node.js 20 or later, to run arweld")
 
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Expressions.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Directories.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Targets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/LinkItems.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Usage.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Inputs.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Library.cmake")
+_arweld_watch_directories()
+
 function(arweld_merge name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "OUTPUT;ORDER_FILE" "LIBRARIES;KEEP;REMOVE;OPTIONS")
+  set(switches TRANSITIVE)
+  set(single_values OUTPUT ORDER_FILE)
+  set(lists LIBRARIES KEEP REMOVE OPTIONS)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "${switches}" "${single_values}" "${lists}")
   if(DEFINED arg_UNPARSED_ARGUMENTS OR NOT DEFINED arg_LIBRARIES)
     message(FATAL_ERROR "arweld_merge(${name}): name the inputs after LIBRARIES, and arweld's own options after OPTIONS.")
   endif()
+
+  set(options "")
+  _arweld_add_options(--keep-symbols arg_KEEP)
+  _arweld_add_options(--remove-symbols arg_REMOVE)
+  list(APPEND options ${arg_OPTIONS})
+  if(DEFINED arg_ORDER_FILE)
+    cmake_path(ABSOLUTE_PATH arg_ORDER_FILE)
+  endif()
+  _arweld_add_options(--order-file arg_ORDER_FILE)
 
   set(folder "${CMAKE_CURRENT_BINARY_DIR}")
   get_property(several_configurations GLOBAL PROPERTY GENERATOR_IS_MULTI_CONFIG)
@@ -27,38 +52,76 @@ function(arweld_merge name)
     set(arg_OUTPUT "lib${name}.a")
   endif()
   cmake_path(ABSOLUTE_PATH arg_OUTPUT BASE_DIRECTORY "${folder}" OUTPUT_VARIABLE output)
+
+  set(private "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${name}.arweld")
+  _arweld_add_command(${name} "${output}" "${private}" "${options}" "${arg_ORDER_FILE}")
+  _arweld_add_library(${name} "${output}" "${private}")
+  set_target_properties(${name} PROPERTIES
+    ARWELD_OUTPUT "${output}"
+    _ARWELD_FOLDER "${private}"
+    _ARWELD_LIBRARIES "${arg_LIBRARIES}"
+    _ARWELD_OPTIONS "${options}"
+    _ARWELD_TRANSITIVE "${arg_TRANSITIVE}"
+  )
+  set_property(GLOBAL APPEND PROPERTY _ARWELD_MERGES ${name})
+endfunction()
+
+# Adds <flag>=<value> to the caller's `options`, for each value in the variable.
+function(_arweld_add_options flag variable)
+  list(TRANSFORM ${variable} PREPEND "${flag}=" OUTPUT_VARIABLE added)
+  list(APPEND options ${added})
+  set(options "${options}" PARENT_SCOPE)
+endfunction()
+
+function(_arweld_add_command name output private options order_file)
+  set(scripts "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/Arweld")
+  cmake_path(SET arweld NORMALIZE "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../bin/arweld.js")
   cmake_path(GET output PARENT_PATH output_folder)
 
-  set(inputs "")
-  foreach(library IN LISTS arg_LIBRARIES)
-    if(TARGET "${library}")
-      set(library "$<TARGET_FILE:${library}>")
-    elseif(NOT library MATCHES "^\\$<")
-      cmake_path(ABSOLUTE_PATH library)
-    endif()
-    list(APPEND inputs "${library}")
+  # The inputs go in a response file, since there may be more than a command line holds.
+  foreach(property ARGUMENTS DEPENDS)
+    set(${property} "$<TARGET_GENEX_EVAL:${name},$<TARGET_PROPERTY:${name},_ARWELD_${property}>>")
   endforeach()
+  set(response_file "${private}/inputs$<CONFIG>.rsp")
+  file(GENERATE OUTPUT "${response_file}" CONTENT "\"$<JOIN:${ARGUMENTS},\"\n\">\"\n")
+  set(depends "${response_file}" "${DEPENDS}" ${order_file})
 
-  list(TRANSFORM arg_KEEP PREPEND "--keep-symbols=")
-  list(TRANSFORM arg_REMOVE PREPEND "--remove-symbols=")
-  if(DEFINED arg_ORDER_FILE)
-    cmake_path(ABSOLUTE_PATH arg_ORDER_FILE)
-    list(APPEND arg_OPTIONS "--order-file=${arg_ORDER_FILE}")
+  set(prepare "")
+  if(CMAKE_GENERATOR STREQUAL "Xcode")
+    set(prepare COMMAND "${CMAKE_COMMAND}" "-DFILE=${response_file}" -P "${scripts}/ExpandXcodeSettings.cmake")
+    string(APPEND response_file ".expanded")
   endif()
 
-  cmake_path(SET command NORMALIZE "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../bin/arweld.js")
+  set(links "")
+  set(touch "")
+  if(CMAKE_GENERATOR MATCHES "Ninja")
+    set(links "-DLINKS=${private}/read")
+  else()
+    # An output that comes out the same keeps its time stamp. Only Ninja remembers that the command has run nonetheless.
+    set(touch COMMAND "${CMAKE_COMMAND}" -E touch_nocreate "${output}")
+  endif()
+
+  # Ninja Multi-Config can build one configuration from another's build file, and then evaluates commands for the latter.
+  foreach(variable output output_folder response_file)
+    _arweld_for_output_configuration(own_${variable} "${${variable}}")
+  endforeach()
+  _arweld_split(options "${options}")
+  list(TRANSFORM options REPLACE "^(\\$<.*>)$" "$<OUTPUT_CONFIG:\\1>")
+  _arweld_unsplit(options "${options}")
+
   add_custom_command(
     OUTPUT "${output}"
-    COMMAND "${CMAKE_COMMAND}" -E make_directory "${output_folder}"
-    COMMAND "${ARWELD_NODE}" "${command}" merge ${arg_KEEP} ${arg_REMOVE} ${arg_OPTIONS}
-            --depfile "${output}.d" --output "${output}" -- ${inputs}
-    DEPENDS ${inputs} ${arg_ORDER_FILE}
+    ${prepare}
+    COMMAND "${CMAKE_COMMAND}" -E make_directory "${own_output_folder}"
+    COMMAND "${ARWELD_NODE}" "${arweld}" merge "${options}"
+            --depfile "${own_output}.d" --output "${own_output}" "@${own_response_file}"
+    COMMAND "${CMAKE_COMMAND}" "-DFILE=${own_output}.d" ${links} -P "${scripts}/AdaptDepfile.cmake"
+    ${touch}
+    DEPENDS ${depends}
     DEPFILE "${output}.d"
     WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
     COMMENT "Merging ${name}"
+    COMMAND_EXPAND_LISTS
     VERBATIM
   )
-  add_library(${name} INTERFACE "${output}")
-  target_link_libraries(${name} INTERFACE "${output}")
-  set_target_properties(${name} PROPERTIES ARWELD_OUTPUT "${output}")
 endfunction()
