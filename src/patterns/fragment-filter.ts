@@ -51,7 +51,7 @@ export class FragmentFilter<Pattern> {
         if (!(mark & Mark.Beginning)) break;
       }
     }
-    return found.size === 0 ? this.always : ([this.always, ...found].flat() as Pattern[]);
+    return found.size === 0 ? this.always : [this.always, ...found].flatMap((patterns) => patterns);
   }
 }
 
