@@ -17,7 +17,7 @@ export function firstWhere(count: number, holds: (index: number) => boolean): nu
  * The index of the first number that is at least `value`, or the count. `items` may hold records of `stride` numbers
  * each; the search is then by the number at `field`, and the index is that of a record.
  */
-export function firstAtLeast(items: readonly number[], value: number, stride = 1, field = 0): number {
+export function firstAtLeast(items: ArrayLike<number>, value: number, stride = 1, field = 0): number {
   let low = 0;
   let high = items.length / stride;
   while (low < high) {

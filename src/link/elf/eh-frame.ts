@@ -1,6 +1,6 @@
 // Plans and writes an object's part of the output's `.eh_frame`. The section is copied record by record, because the
 // FDEs of discarded functions must be left out, and the FDEs that stay must be pointed at their CIEs again.
-import { firstWhere } from "../../collections/binary-search.js";
+import { firstAtLeast } from "../../collections/binary-search.js";
 import { alignUp } from "../../formats/align.js";
 import { copyBytes, dataViewOf } from "../../formats/bytes.js";
 import { CIE_POINTER, FDE_FUNCTION, FrameCursor, LENGTH_SIZE } from "../../formats/eh-frame.js";
@@ -99,7 +99,7 @@ function addFrame(frames: number[], inputOffset: number, size: number, cie: numb
 
 /** The frame of the record that holds an input offset, or `NO_FRAME`. */
 export function findFrame(frames: ArrayLike<number>, offset: number): number {
-  const next = firstWhere(frames.length / FRAME.STRIDE, (i) => frames[i * FRAME.STRIDE + FRAME.inputOffset] > offset);
+  const next = firstAtLeast(frames, offset + 1, FRAME.STRIDE, FRAME.inputOffset);
   if (next === 0) return NO_FRAME;
   const frame = (next - 1) * FRAME.STRIDE;
   return offset < frames[frame + FRAME.inputOffset] + frames[frame + FRAME.size] ? frame : NO_FRAME;
