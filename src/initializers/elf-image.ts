@@ -2,11 +2,12 @@
 import { firstWhere } from "../collections/binary-search.js";
 import { readSignedWord, startsWith } from "../formats/bytes.js";
 import * as C from "../formats/elf/constants.js";
+import { openWithoutCrel } from "../formats/elf/crel.js";
 import { parseInitializerName } from "../formats/elf/initializers.js";
 import { machineName } from "../formats/elf/machine.js";
-import { ElfObject } from "../formats/elf/read.js";
+import type { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
-import { ArweldError, malformed } from "../messages/errors.js";
+import { malformed } from "../messages/errors.js";
 import { hasWordAddend, referenceForm } from "./elf-references.js";
 import {
   COMMON_SECTION,
@@ -36,7 +37,7 @@ export class ElfImage implements ObjectImage {
   private fileSymbols: number[] | undefined;
 
   constructor(bytes: Uint8Array, place: string) {
-    const object = (this.object = new ElfObject(bytes, place));
+    const object = (this.object = openWithoutCrel(bytes, place));
     this.symbols = object.symbols;
     this.architecture = machineName(object.target);
     this.sectionCount = object.sectionCount;
@@ -45,7 +46,6 @@ export class ElfImage implements ObjectImage {
     for (let section = 1; section < object.sectionCount; section++) {
       const type = object.type(section);
       if (type === C.SHT_RELA || type === C.SHT_REL) this.relocations[object.relocatedSection(section)] = section;
-      if (type === C.SHT_CREL) throw unreadableRelocations(place);
     }
   }
 
@@ -195,12 +195,4 @@ export class ElfImage implements ObjectImage {
     }
     return signatures;
   }
-}
-
-function unreadableRelocations(place: string): ArweldError {
-  return new ArweldError("unsupported-input", {
-    place,
-    reason: "arweld cannot read CREL relocations, which --crel turns on",
-    remedy: "Build the member without that option, or leave it out with --exclude.",
-  });
 }

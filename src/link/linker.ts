@@ -16,6 +16,8 @@ export interface LinkJob {
   /** Mach-O: whether the app's linker may cut the object at its symbols. */
   readonly subsections: boolean;
   readonly stripDebug: boolean;
+  /** ELF: the `StackNote` to write, whatever the objects say. */
+  readonly stackNote?: number;
 }
 
 /** One relocatable object. */

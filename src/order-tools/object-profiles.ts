@@ -1,6 +1,7 @@
 // What objects themselves say of their functions: the names, and the call counts that profile-guided builds record.
 import { dataViewOf, readUint64 } from "../formats/bytes.js";
 import * as Elf from "../formats/elf/constants.js";
+import { openWithoutCrel } from "../formats/elf/crel.js";
 import { ElfObject } from "../formats/elf/read.js";
 import { N_SECT, N_STAB, N_TYPE } from "../formats/macho/constants.js";
 import { MachOObject } from "../formats/macho/read.js";
@@ -33,7 +34,9 @@ export function definedSymbolNames({ summary, bytes, place, globals }: LoadedMem
 
 export function recordedCalls({ summary, bytes, place }: LoadedMember): Call[] {
   if (!isLinkable(summary)) return [];
-  return summary.format === "macho" ? machOCalls(new MachOObject(bytes, place)) : elfCalls(new ElfObject(bytes, place));
+  return summary.format === "macho"
+    ? machOCalls(new MachOObject(bytes, place))
+    : elfCalls(openWithoutCrel(bytes, place));
 }
 
 function machOCalls({ sections, symbols, place }: MachOObject): Call[] {

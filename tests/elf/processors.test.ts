@@ -6,11 +6,11 @@ import { COMPILERS } from "../support/elf/machines.js";
 import { merged } from "../support/elf/merged.js";
 import { attributes, gnuProperties, headerFlags, stackIsExecutable } from "../support/elf/properties.js";
 import { sections } from "../support/elf/tables.js";
-import { compileOnlyTarget, HOST_ELF, linuxTarget } from "../support/elf/target.js";
+import { compileOnlyTarget, HOST_ELF, linkSilently, linuxTarget } from "../support/elf/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { asm, c } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
-import { runTool } from "../support/tools.js";
+import { runTool, tool } from "../support/tools.js";
 
 const keep = ["^api"];
 const API = "int part(void); int api(void) { return part() + 1; }";
@@ -85,9 +85,37 @@ describe("the stack", () => {
       expect(await stackIsExecutable(path)).toBe(false);
   });
 
-  test("is executable if a member asks for that", async () => {
-    const { output } = await mergeTwo(HOST_ELF, [], asm(`${DATA}\n.section .note.GNU-stack, "x"`));
+  test.each(["builtin", "ld.lld"])("is executable if a member asks for that (%s)", async (linker) => {
+    const dir = await scratchDir(HOST_ELF);
+    const library = await dir.library("liba.a", {
+      "api.o": API,
+      "part.o": asm(`${DATA}\n.section .note.GNU-stack, "x"`),
+    });
+    const { output } = await merged(dir, [library], { keep, linker });
     expect((await sections(output)).filter(({ name }) => name === ".note.GNU-stack")).toMatchObject([{ flags: "X" }]);
+  });
+
+  test.each(["builtin", "ld.lld"])("gets no note on bare metal, where GNU ld would warn of it (%s)", async (linker) => {
+    const dir = await scratchDir(HOST_ELF);
+    const gcc = (...args: string[]) => linkSilently(tool("arm-none-eabi-gcc"), ["-mcpu=cortex-m4", "-mthumb", ...args]);
+    const compile = async (name: string, text: string) => {
+      await gcc("-c", await dir.write(`${name}.c`, text), "-o", dir.path(`${name}.o`));
+      return dir.path(`${name}.o`);
+    };
+    const { output } = await merged(dir, [await compile("api", API), await compile("part", PART)], { keep, linker });
+    expect((await sections(output)).map(({ name }) => name)).not.toContain(".note.GNU-stack");
+    const start = await compile("start", "int api(void); void _start(void) { api(); }");
+    await gcc("-nostdlib", "-Wl,--fatal-warnings", start, output, "-o", dir.path("firmware"));
+  });
+
+  test("can be split, if it is in all members", async () => {
+    const flags = ["-fsplit-stack"];
+    const deep = "int down(int n) { volatile char pad[4096] = {1}; return n ? down(n - 1) + pad[0] : 0; }";
+    const target = linuxTarget("x86_64", { compiler: "gcc", programFlags: flags });
+    // The recursion needs 40 MB, which is more than the stack that a program starts with.
+    const { dir, output } = await mergeTwo(target, flags, c(`${deep} int part(void) { return down(10000); }`, flags));
+    expect(await runWithEach(dir, [output], c(PRINT_API, flags), { linkers: ["gold"] })).toBe("10001");
+    expect((await sections(output)).map(({ name }) => name)).toContain(".note.GNU-split-stack");
   });
 });
 

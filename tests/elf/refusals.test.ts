@@ -9,6 +9,7 @@ import { asm, c, cxx } from "../support/source.js";
 
 const X86_64 = linuxTarget("x86_64");
 const CALL = "int elsewhere(void); int api(void) { return elsewhere(); }";
+const CREL = "-Wa,--crel,--allow-experimental-crel";
 const withSection = (text: string) => asm(`.globl api\napi: ret\n${text}`);
 const overwrite = (section: string, offset: number, value: number) => (editor) =>
   editor.put(editor.section(section).offset + offset, 4, value);
@@ -42,15 +43,31 @@ describe("arweld cannot prelink", () => {
   const refuses = refusalsOf("unsupported-input", "arweld cannot prelink ");
   const on = (triple: string) => ({ target: compileOnlyTarget(triple) });
 
-  refuses("CREL relocations (.crel.text)", c(CALL, ["-Wa,--crel,--allow-experimental-crel"]));
+  refuses(
+    "the CREL relocation of type 44 at .text+0x0, whose addend does not fit there",
+    asm(".globl api\napi: .reloc ., R_ARM_MOVT_ABS, api + 0x10000\nmovt r0, #0", [CREL, "-march=armv7-a"]),
+    { target: linuxTarget("arm") },
+  );
   refuses("MIPS objects", CALL, on("mips64el-linux-gnuabi64"));
   refuses("BPF objects", CALL, on("bpf"));
   refuses("AMD GPU objects", CALL, { edit: (editor) => editor.setHeader({ machine: 224 }) });
   refuses("section .opd", CALL, on("powerpc64-linux-gnu"));
   refuses("section .got2", CALL, on("powerpc-linux-gnu"));
-  refuses("section .note.GNU-split-stack", c(CALL, ["-fsplit-stack"]));
   refuses("section .gnu.linkonce.t.f", withSection(`.section .gnu.linkonce.t.f, "ax"\nret`));
-  refuses("section .novel of type 0x60000001", withSection(`.section .novel, "a", %0x60000001\n.byte 0`));
+  refuses("section .gnu_object_only", withSection(`.section .gnu_object_only, "e", %0x6ffffff9\n.byte 0`));
+  refuses("section .novel of type 0x63", withSection(`.section .novel, "a", %99\n.byte 0`));
+  refuses("section .novel of type 0x80000001", withSection(`.section .novel, "a", %0x80000001\n.byte 0`));
+  refuses("section .novel of type 0x60000001", withSection(`.section .novel, "0x102", %0x60000001\n.byte 0`));
+  refuses("section .novel, which is linked to another", withSection(`.section .novel, "", %0x60000001\n.byte 0`), {
+    edit: (editor) => editor.setSection(".novel", { link: editor.section(".symtab").index }),
+  });
+  refuses("section .text, which is aligned to more than 2 GiB", CALL, {
+    edit: (editor) => editor.setSection(".text", { addralign: 2 ** 32 }),
+  });
+  refuses("build attributes of version 0x42", CALL, {
+    edit: (editor) => editor.put(editor.section(".ARM.attributes").offset, 1, 0x42),
+    target: linuxTarget("arm"),
+  });
   refuses(
     "section .ctors, which holds more than pointers to functions",
     withSection(`.section .ctors, "aw"\n.quad -1`),
@@ -60,13 +77,9 @@ describe("arweld cannot prelink", () => {
   refuses("section .debug_str, which has compression type 9", c(`int ${"long".repeat(99)};`, ["-g", "-gz"]), {
     edit: overwrite(".debug_str", 0, 9),
   });
-  refuses(
-    '"huge", which lies in the special section 0xff02',
-    c("char huge[1 << 20];", ["-fcommon", "-mcmodel=medium"]),
-    {
-      target: X86_64.with({ compiler: "gcc" }),
-    },
-  );
+  refuses('"api", which lies in the special section 0xff03', CALL, {
+    edit: (editor) => editor.setSymbol("api", { shndx: 0xff03 }),
+  });
 });
 
 describe("a member is damaged if", () => {
@@ -78,6 +91,9 @@ describe("a member is damaged if", () => {
   refuses("section .text is aligned to 3", CALL, { edit: (editor) => editor.setSection(".text", { addralign: 3 }) });
   refuses("lies in a section that does not exist", CALL, { edit: (editor) => editor.setSymbol("api", { shndx: 999 }) });
   refuses(".rela.text names a symbol that does not exist", CALL, { edit: overwrite(".rela.text", 12, 999) });
+  refuses(".crel.text counts more relocations than it holds", c(CALL, [CREL]), {
+    edit: overwrite(".crel.text", 0, 0x7fff),
+  });
   refuses("a relocation of .debug_info lies outside that section", c(CALL, ["-g"]), {
     edit: overwrite(".rela.debug_info", 0, 99999),
   });
@@ -120,23 +136,27 @@ test("a shared library is no input", async () => {
   await expectRefusal(dir, [await sharedLibrary(dir, "liba.so", [], "int api;")], { code: "not-a-library" });
 });
 
-test("e_flags that differ are refused on a machine whose flags arweld does not know", async () => {
-  const dir = await scratchDir(compileOnlyTarget("loongarch64-linux-gnu"));
-  const library = await dir.library("liba.a", {
-    "a.o": CALL,
-    "b.o": c("void b(void) {}", ["-mabi=lp64s", "-msoft-float"]),
-  });
+test("code with split stacks is refused beside code without", async () => {
+  const dir = await scratchDir(X86_64);
+  const library = await dir.library("liba.a", { "a.o": c(CALL, ["-fsplit-stack"]), "b.o": "void b(void) {}" });
   await expectRefusal(dir, [library], {
-    code: "incompatible-inputs",
-    place: "liba.a@b.o",
-    reason: "its e_flags is 0x41, but that of liba.a@a.o is 0x43",
+    code: "unsupported-input",
+    reason: "arweld cannot prelink code with split stacks beside liba.a@b.o, which has none",
   });
 });
 
-test.each(["x86_64", "arm"] as const)("no damaged word gets any error but arweld's own (%s)", async (arch) => {
+test.each([
+  ["x86_64", []],
+  ["arm", []],
+  ["arm", [CREL]],
+] as const)("no damaged word gets any error but arweld's own (%s %j)", async (arch, flags) => {
   const dir = await scratchDir(linuxTarget(arch));
   const source = (name: string) =>
-    cxx(`inline int f() { throw 1; } int ${name} = f(); asm(".comm pool, 8, 8");`, ["-gline-tables-only", "-O1"]);
+    cxx(`inline int f() { throw 1; } int ${name} = f(); asm(".comm pool, 8, 8");`, [
+      "-gline-tables-only",
+      "-O1",
+      ...flags,
+    ]);
   const inputs = [await dir.object("a.o", source("api")), await dir.object("b.o", source("other"))];
   const sound = await readFile(inputs[1]);
   const outcomes = new Set<string>();

@@ -1,11 +1,12 @@
-// The build attributes format that ARM and RISC-V share.
-import { malformed } from "../../messages/errors.js";
+// The build attributes format that ARM, RISC-V and `.gnu.attributes` share.
+import { malformed, unsupported } from "../../messages/errors.js";
 import { dataViewOf } from "../bytes.js";
 import { appendUleb128, Cursor } from "../cursor.js";
 
 const FORMAT_VERSION = 0x41;
 const TAG_FILE = 1;
 const LENGTH_SIZE = 4;
+const WHAT = "the attributes section";
 
 /** By tag. Strings have one character a byte. */
 export type Attributes = ReadonlyMap<number, number | string>;
@@ -29,27 +30,11 @@ export function readAttributes(
   place: string,
 ): Attributes {
   const attributes = new Map<number, number | string>();
-  const open = (start: number, end: number): Cursor => new Cursor(bytes, place, "the attributes section", start, end);
-  /** Reads a length that counts from `start`, and returns a cursor over the rest of what it covers. */
-  const enter = (outer: Cursor, start: number): Cursor => {
-    outer.skip(LENGTH_SIZE);
-    const end = start + dataViewOf(bytes).getUint32(outer.offset - LENGTH_SIZE, littleEndian);
-    if (end < outer.offset || end > outer.end)
-      throw malformed(place, "the attributes section has an impossible length");
-    const inner = open(outer.offset, end);
-    outer.offset = end;
-    return inner;
-  };
-
-  const section = open(0, bytes.length);
-  if (section.byte() !== FORMAT_VERSION) throw malformed(place, "the attributes section has an unknown version");
-  while (!section.atEnd) {
-    const vendor = enter(section, section.offset);
-    if (vendor.cString() !== schema.vendor) continue;
-    while (!vendor.atEnd) {
-      const start = vendor.offset;
-      const scope = vendor.uleb128();
-      const list = enter(vendor, start);
+  for (const { vendor, cursor } of vendorSubsections(bytes, littleEndian, place)) {
+    while (vendor === schema.vendor && !cursor.atEnd) {
+      const start = cursor.offset;
+      const scope = cursor.uleb128();
+      const list = enter(bytes, cursor, start, littleEndian, place);
       while (scope === TAG_FILE && !list.atEnd) {
         const tag = list.uleb128();
         const kind = schema.kindOf(tag);
@@ -59,6 +44,33 @@ export function readAttributes(
     }
   }
   return attributes;
+}
+
+/** A section's parts, each with a cursor over what follows the vendor's name. */
+export function vendorSubsections(
+  bytes: Uint8Array,
+  littleEndian: boolean,
+  place: string,
+): { vendor: string; cursor: Cursor }[] {
+  const section = new Cursor(bytes, place, WHAT);
+  const version = section.byte();
+  if (version !== FORMAT_VERSION) throw unsupported(place, `build attributes of version 0x${version.toString(16)}`);
+  const subsections: { vendor: string; cursor: Cursor }[] = [];
+  while (!section.atEnd) {
+    const cursor = enter(bytes, section, section.offset, littleEndian, place);
+    subsections.push({ vendor: cursor.cString(), cursor });
+  }
+  return subsections;
+}
+
+/** Reads a length that counts from `start`, and returns a cursor over the rest of what it covers. */
+function enter(bytes: Uint8Array, outer: Cursor, start: number, littleEndian: boolean, place: string): Cursor {
+  outer.skip(LENGTH_SIZE);
+  const end = start + dataViewOf(bytes).getUint32(outer.offset - LENGTH_SIZE, littleEndian);
+  if (end < outer.offset || end > outer.end) throw malformed(place, `${WHAT} has an impossible length`);
+  const inner = new Cursor(bytes, place, WHAT, outer.offset, end);
+  outer.offset = end;
+  return inner;
 }
 
 /** Writes the tags in the map's order. */

@@ -48,8 +48,11 @@ export function readCompressed(object: ElfObject, section: number): Compressed |
       alignment: 1,
     };
   }
-  if (compressed === undefined || compressed.size > Math.min(compressed.data.length * MAX_RATIO, MAX_PLAIN_SIZE)) {
+  if (compressed === undefined || compressed.size > compressed.data.length * MAX_RATIO) {
     throw malformed(object.place, `section ${object.name(section)} has an impossible compression header`);
+  }
+  if (compressed.size > MAX_PLAIN_SIZE) {
+    throw unsupported(object.place, `section ${object.name(section)}, which is over 2 GiB once decompressed`);
   }
   if (compressed.method !== ELFCOMPRESS_ZLIB && compressed.method !== ELFCOMPRESS_ZSTD) {
     throw unsupported(object.place, `section ${object.name(section)}, which has compression type ${compressed.method}`);

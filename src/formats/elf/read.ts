@@ -17,8 +17,12 @@ export class ElfObject {
   readonly sectionCount: number;
   readonly sectionNames: StringTable;
   readonly symbols: SymbolTable;
+  readonly headersStart: number;
+  /** If so, its relocations can be read only after `openWithoutCrel`. */
+  readonly hasCrel: boolean;
   private readonly fields: Layouts["shdr"];
-  private readonly headersStart: number;
+  /** Where the lower half of `sh_flags` lies in a header. */
+  private readonly flagsField: number;
   private readonly littleEndian: boolean;
   private readonly rel: RelocationFormat;
   private readonly rela: RelocationFormat;
@@ -34,6 +38,7 @@ export class ElfObject {
     const { ehdr, shdr } = layoutsFor(wordSize);
     this.littleEndian = littleEndian;
     this.fields = shdr;
+    this.flagsField = shdr.sh_flags + (littleEndian ? 0 : wordSize - 4);
     this.flags = view.getUint32(ehdr.e_flags, littleEndian);
     this.rel = new RelocationFormat(target, false);
     this.rela = new RelocationFormat(target, true);
@@ -47,7 +52,8 @@ export class ElfObject {
     this.sectionCount = view.getUint16(ehdr.e_shnum, littleEndian) || this.size(0);
     checkedView(bytes, this.headersStart, this.sectionCount * shdr.size, place, "the section header table");
     const namesIndex = view.getUint16(ehdr.e_shstrndx, littleEndian);
-    const { symbols, extendedIndexes } = this.checkSections();
+    const { symbols, extendedIndexes, hasCrel } = this.checkSections();
+    this.hasCrel = hasCrel;
     this.sectionNames = this.stringTable(namesIndex === C.SHN_XINDEX ? this.link(0) : namesIndex);
     const names = this.stringTable(symbols === 0 ? 0 : this.link(symbols));
     this.symbols = new SymbolTable(
@@ -77,8 +83,14 @@ export class ElfObject {
     return this.uint32(i, this.fields.sh_type);
   }
 
+  /** The lower 32 bits, which hold every flag that has a meaning so far. */
   sectionFlags(i: number): number {
-    return this.word(i, this.fields.sh_flags);
+    return this.uint32(i, this.flagsField);
+  }
+
+  /** The upper half of an ELF64 section's flags. */
+  highFlags(i: number): number {
+    return this.target.wordSize === 4 ? 0 : this.uint32(i, this.fields.sh_flags + (this.littleEndian ? 4 : 0));
   }
 
   offset(i: number): number {
@@ -144,8 +156,8 @@ export class ElfObject {
     return this.view.getUint32(this.offset(group) + i * C.GROUP_WORD_SIZE, this.littleEndian);
   }
 
-  private checkSections(): { symbols: number; extendedIndexes: number } {
-    const tables = { symbols: 0, extendedIndexes: 0 };
+  private checkSections(): { symbols: number; extendedIndexes: number; hasCrel: boolean } {
+    const tables = { symbols: 0, extendedIndexes: 0, hasCrel: false };
     for (let i = 1; i < this.sectionCount; i++) {
       const type = this.type(i);
       if (hasContents(type) && this.offset(i) + this.size(i) > this.bytes.length) {
@@ -154,6 +166,7 @@ export class ElfObject {
       if (type === C.SHT_SYMTAB && tables.symbols !== 0) throw malformed(this.place, "it has two symbol tables");
       if (type === C.SHT_SYMTAB) tables.symbols = i;
       if (type === C.SHT_SYMTAB_SHNDX) tables.extendedIndexes = i;
+      if (type === C.SHT_CREL) tables.hasCrel = true;
     }
     return tables;
   }

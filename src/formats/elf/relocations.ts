@@ -62,6 +62,13 @@ export class RelocationFormat {
     writeWord(view, at + 2 * this.wordSize, this.wordSize, addend, this.littleEndian);
   }
 
+  /** Takes the halves apart, since a double cannot hold all 64 bits. The 32-bit form has only the lower. */
+  setAddendHalves(view: DataView, at: number, low: number, high: number): void {
+    const { wordSize, littleEndian } = this;
+    this.setAddend(view, at, low);
+    if (wordSize === 8) view.setInt32(at + 2 * wordSize + (littleEndian ? 4 : 0), high, littleEndian);
+  }
+
   /** Entries for one place keep their order, since they are applied one after another. */
   sortByOffset(entries: Uint8Array): void {
     const { entrySize } = this;

@@ -1,7 +1,7 @@
 // Reads and writes ELF symbol tables, with the extended section indexes that large objects need.
 import { malformed } from "../../messages/errors.js";
 import { addToWord, dataViewOf, readWord, writeWord } from "../bytes.js";
-import { SHN_ABS, SHN_COMMON, SHN_LORESERVE, SHN_UNDEF, SHN_XINDEX, VISIBILITY_BITS } from "./constants.js";
+import * as C from "./constants.js";
 import { type Layouts, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
 import type { StringTable } from "./string-table.js";
@@ -53,14 +53,14 @@ export class SymbolTable {
   }
 
   visibility(i: number): number {
-    return this.other(i) & VISIBILITY_BITS;
+    return this.other(i) & C.VISIBILITY_BITS;
   }
 
   /** The section that defines a symbol, or `SHN_UNDEF` if it is in none: it is undefined, absolute or common. */
   section(i: number): number {
     let index = this.shndx(i);
-    if (index >= SHN_LORESERVE) {
-      if (index !== SHN_XINDEX) return SHN_UNDEF;
+    if (index >= C.SHN_LORESERVE) {
+      if (index !== C.SHN_XINDEX) return C.SHN_UNDEF;
       const present = (i + 1) * EXTENDED_INDEX_SIZE <= this.extendedIndexes.byteLength;
       index = present ? this.extendedIndexes.getUint32(i * EXTENDED_INDEX_SIZE, this.littleEndian) : Infinity;
     }
@@ -73,21 +73,22 @@ export class SymbolTable {
    * `section` because with extended indexes 0xfff1 is also the number of an ordinary section.
    */
   reservedIndex(i: number): number {
-    if (this.section(i) !== SHN_UNDEF) return SHN_UNDEF;
+    if (this.section(i) !== C.SHN_UNDEF) return C.SHN_UNDEF;
     const index = this.shndx(i);
-    return index === SHN_XINDEX ? SHN_UNDEF : index;
+    return index === C.SHN_XINDEX ? C.SHN_UNDEF : index;
   }
 
   isUndefined(i: number): boolean {
-    return this.section(i) === SHN_UNDEF && this.reservedIndex(i) === SHN_UNDEF;
+    return this.section(i) === C.SHN_UNDEF && this.reservedIndex(i) === C.SHN_UNDEF;
   }
 
   isCommon(i: number): boolean {
-    return this.reservedIndex(i) === SHN_COMMON;
+    const index = this.reservedIndex(i);
+    return index === C.SHN_COMMON || (index === C.SHN_X86_64_LCOMMON && this.target.machine === C.EM_X86_64);
   }
 
   isAbsolute(i: number): boolean {
-    return this.reservedIndex(i) === SHN_ABS;
+    return this.reservedIndex(i) === C.SHN_ABS;
   }
 
   value(i: number): number {
@@ -101,6 +102,13 @@ export class SymbolTable {
   private shndx(i: number): number {
     return this.view.getUint16(i * this.fields.size + this.fields.st_shndx, this.littleEndian);
   }
+}
+
+/** The type that a reference to a symbol of this type has. */
+export function referenceType(type: number): number {
+  if (type === C.STT_GNU_IFUNC) return C.STT_FUNC;
+  if (type === C.STT_COMMON) return C.STT_OBJECT;
+  return type === C.STT_OBJECT || type === C.STT_FUNC || type === C.STT_TLS ? type : C.STT_NOTYPE;
 }
 
 /** Fills in a zeroed part of a symbol table and, if the object needs one, of its `SHT_SYMTAB_SHNDX`. */
@@ -119,7 +127,7 @@ export class SymbolWriter {
     this.fields = layoutsFor(target.wordSize).sym;
   }
 
-  set(i: number, name: number, binding: number, type: number, other: number, section: number = SHN_UNDEF): void {
+  set(i: number, name: number, binding: number, type: number, other: number, section: number = C.SHN_UNDEF): void {
     const { view, fields } = this;
     const { littleEndian } = this.target;
     const at = i * fields.size;
@@ -127,8 +135,8 @@ export class SymbolWriter {
     view.setUint8(at + fields.st_info, (binding << 4) | type);
     view.setUint8(at + fields.st_other, other);
     // st_shndx has 16 bits, and values from SHN_LORESERVE up mean something other than a section.
-    view.setUint16(at + fields.st_shndx, section >= SHN_LORESERVE ? SHN_XINDEX : section, littleEndian);
-    if (section >= SHN_LORESERVE) this.extendedIndexes.setUint32(i * EXTENDED_INDEX_SIZE, section, littleEndian);
+    view.setUint16(at + fields.st_shndx, section >= C.SHN_LORESERVE ? C.SHN_XINDEX : section, littleEndian);
+    if (section >= C.SHN_LORESERVE) this.extendedIndexes.setUint32(i * EXTENDED_INDEX_SIZE, section, littleEndian);
   }
 
   /** For a symbol that is in no section: `SHN_ABS`, `SHN_COMMON` or `SHN_UNDEF`. */

@@ -18,6 +18,8 @@ export interface SectionHeader {
   readonly name: number;
   readonly type: number;
   readonly flags: number;
+  /** The upper half of `sh_flags`, which only ELF64 has. */
+  readonly highFlags: number;
   readonly offset: number;
   readonly size: number;
   readonly link: number;
@@ -46,6 +48,8 @@ export class SectionHeaderWriter {
     view.setUint32(at + fields.sh_name, header.name, littleEndian);
     view.setUint32(at + fields.sh_type, header.type, littleEndian);
     writeWord(view, at + fields.sh_flags, wordSize, header.flags >>> 0, littleEndian);
+    if (header.highFlags !== 0)
+      view.setUint32(at + fields.sh_flags + (littleEndian ? 4 : 0), header.highFlags, littleEndian);
     writeWord(view, at + fields.sh_offset, wordSize, header.offset, littleEndian);
     writeWord(view, at + fields.sh_size, wordSize, header.size, littleEndian);
     view.setUint32(at + fields.sh_link, header.link, littleEndian);

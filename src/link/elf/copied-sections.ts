@@ -3,7 +3,7 @@
 import { readCompressed } from "../../formats/elf/compression.js";
 import { GROUP_WORD_SIZE, SHF_ALLOC } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import { malformed } from "../../messages/errors.js";
+import { type ArweldError, malformed, unsupported } from "../../messages/errors.js";
 import { describeInitializers } from "./initializer-sections.js";
 import { Fate, isCopied, isGroup, type SectionFates } from "./plan.js";
 import { neutralName } from "./special-names.js";
@@ -31,14 +31,18 @@ export function outputAlignment(object: ElfObject, section: number, fate: number
   // A wider alignment would leave null pointers between initializers.
   if (fate === Fate.Relocations || fate === Fate.Initializers) return object.target.wordSize;
   const alignment = readCompressed(object, section)?.alignment ?? object.alignment(section);
-  if (!isAlignment(alignment)) {
-    throw malformed(object.place, `section ${object.name(section)} is aligned to ${alignment}`);
-  }
+  if (!isAlignment(alignment)) throw badAlignment(object.place, `section ${object.name(section)}`, alignment);
   return alignment;
 }
 
 export function isAlignment(value: number): boolean {
   return value <= MAX_ALIGNMENT && (value & (value - 1)) === 0;
+}
+
+export function badAlignment(place: string, what: string, alignment: number): ArweldError {
+  return 2 ** Math.round(Math.log2(alignment)) === alignment
+    ? unsupported(place, `${what}, which is aligned to more than 2 GiB`)
+    : malformed(place, `${what} is aligned to ${alignment}`);
 }
 
 export function fileAlignment(alignment: number): number {

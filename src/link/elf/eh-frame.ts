@@ -18,6 +18,7 @@ export const FRAME = {
   inputOffset: 0,
   /** From the start of the object's contribution, or `DISCARDED`. */
   outputOffset: 1,
+  /** In the input. */
   size: 2,
   /** The output offset of an FDE's CIE, or `IS_CIE`. */
   cie: 3,
@@ -26,6 +27,7 @@ export const FRAME = {
 export const IS_CIE = -1;
 export const DISCARDED = -1;
 export const NO_FRAME = -1;
+/** Linkers take records of any length, as libffi's assembly has them. They are padded, so that the rest stay aligned. */
 const RECORD_ALIGNMENT = 4;
 
 export interface FramePlan {
@@ -62,7 +64,7 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
     if (cie !== IS_CIE && !live[frame / FRAME.STRIDE]) continue;
     if (cie !== IS_CIE) frames[frame + FRAME.cie] = frames[cie + FRAME.outputOffset];
     frames[frame + FRAME.outputOffset] = size;
-    size += frames[frame + FRAME.size];
+    size += alignUp(frames[frame + FRAME.size], RECORD_ALIGNMENT);
     relocationCount += relocationCounts[frame / FRAME.STRIDE];
   }
   // A later `ld -r` would fill a gap after the section with zeros, which read as a terminator. So the size is rounded
@@ -75,7 +77,7 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
  */
 function readFrames(object: ElfObject, section: number): number[] {
   const { place, target } = object;
-  const format = { sectionName: ".eh_frame", littleEndian: target.littleEndian, recordAlignment: RECORD_ALIGNMENT };
+  const format = { sectionName: ".eh_frame", littleEndian: target.littleEndian, recordAlignment: 1 };
   const frames: number[] = [];
   for (const record = new FrameCursor(object.contents(section), format, place); record.next();) {
     // A terminator is left out: in the middle of the joined section it would hide every record after it.
@@ -120,11 +122,13 @@ export function writeFrames(object: ElfObject, section: number, frames: Int32Arr
   for (let frame = 0; frame < frames.length; frame += FRAME.STRIDE) {
     const offset = frames[frame + FRAME.outputOffset];
     if (offset === DISCARDED) continue;
-    copyBytes(object.bytes, start + frames[frame + FRAME.inputOffset], frames[frame + FRAME.size], out, offset);
+    const size = frames[frame + FRAME.size];
+    copyBytes(object.bytes, start + frames[frame + FRAME.inputOffset], size, out, offset);
+    // A record takes in the padding after it, whose zeros read as DW_CFA_nop.
+    view.setUint32(offset, alignUp(size, RECORD_ALIGNMENT) - LENGTH_SIZE, littleEndian);
     const cie = frames[frame + FRAME.cie];
     if (cie !== IS_CIE) view.setUint32(offset + CIE_POINTER, offset + CIE_POINTER - cie, littleEndian);
     last = offset;
   }
-  // The last record takes in the padding, whose zeros read as DW_CFA_nop.
   if (last !== undefined) view.setUint32(last, out.length - last - LENGTH_SIZE, littleEndian);
 }

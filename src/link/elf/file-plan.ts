@@ -71,10 +71,22 @@ class TrailingSections {
   }
 
   /** Returns the section's offset. */
-  add(name: string, { type, size, flags = 0, link = 0, info = 0, alignment = 1, entrySize = 0 }: Header): number {
+  add(name: string, header: Header): number {
+    const { type, size, flags = 0, highFlags = 0, link = 0, info = 0, alignment = 1, entrySize = 0 } = header;
     const offset = alignUp(this.end, fileAlignment(alignment));
     this.end = offset + (type === C.SHT_NOBITS ? 0 : size);
-    this.headers.push({ name: this.nameOffset(name), type, flags, offset, size, link, info, alignment, entrySize });
+    this.headers.push({
+      name: this.nameOffset(name),
+      type,
+      flags,
+      highFlags,
+      offset,
+      size,
+      link,
+      info,
+      alignment,
+      entrySize,
+    });
     return offset;
   }
 
@@ -104,8 +116,10 @@ export function planFile(
 
   const groupName = trailing.nameOffset(".group");
   const joined = layout.joined.map((section) => addJoined(trailing, section, symbolTableIndex, target));
-  const syntheticParts = synthetic.map(({ name, contents, size = contents.length, linksToSymbols, ...header }) => {
-    return [trailing.add(name, { ...header, size, link: linksToSymbols ? symbolTableIndex : 0 }), contents] as const;
+  const syntheticParts = synthetic.map(({ name, contents, size = contents.length, linksToSymbols, ...header }, i) => {
+    const link = linksToSymbols ? symbolTableIndex : 0;
+    const info = header.flags & C.SHF_INFO_LINK ? end.firstSection + i - 1 : 0;
+    return [trailing.add(name, { ...header, size, link, info }), contents] as const;
   });
   const table = (type: number, entrySize: number, alignment: number): Header => ({
     type,

@@ -1,53 +1,75 @@
 // Merges what the ELF headers say about the ABI: `e_flags`, the OS ABI and its version.
-import { ELFOSABI_NONE, EM_ARM, EM_RISCV } from "../../formats/elf/constants.js";
+import * as C from "../../formats/elf/constants.js";
 import type { AbiFields } from "../../formats/elf/write-headers.js";
 import { agreedValue } from "./agreement.js";
 import type { ObjectAttributes } from "./plan.js";
 
-/** Bits of `e_flags` that must be the same in all objects. With `optional`, an object may leave them zero. */
-interface Field {
-  readonly mask: number;
-  readonly what: string;
-  readonly optional?: boolean;
-}
+type Rule =
+  /** The same in all objects. */
+  | "equal"
+  /** The same in all objects that do not leave it zero. */
+  | "equal-if-set"
+  | "lowest"
+  | "highest";
 
-const EF_ARM_EABIMASK = 0xff000000;
-const EF_ARM_ABI_FLOAT_SOFT = 0x200;
-const EF_ARM_ABI_FLOAT_HARD = 0x400;
-const EF_RISCV_FLOAT_ABI = 0x6;
-const EF_RISCV_RVE = 0x8;
+/** Some bits of `e_flags`, and how their values combine. For a single bit, "lowest" means that all must have it. */
+type Field = readonly [mask: number, rule: Rule, what: string];
 
-const ARM_FIELDS = [
-  { mask: EF_ARM_EABIMASK, what: "EABI version in e_flags" },
-  { mask: EF_ARM_ABI_FLOAT_SOFT | EF_ARM_ABI_FLOAT_HARD, what: "float ABI in e_flags", optional: true },
-];
-const RISCV_FIELDS = [
-  { mask: EF_RISCV_FLOAT_ABI, what: "float ABI in e_flags" },
-  { mask: EF_RISCV_RVE, what: "RVE bit in e_flags" },
-];
-/** Bits that no field covers are set if any object sets them. */
+const SPARC_FIELDS: readonly Field[] = [[0x3, "lowest", "memory model"]];
+
+/** By machine. Bits that no field covers are set if any object sets them, as RISC-V's RVC and TSO are. */
+// prettier-ignore
 const FIELDS = new Map<number, readonly Field[]>([
-  [EM_ARM, ARM_FIELDS],
-  [EM_RISCV, RISCV_FIELDS],
+  // The mask leaves out the version's lowest bit, since GNU ld links EABI 4 with EABI 5.
+  [C.EM_ARM,         [[0xfe000000, "equal", "EABI version"], [0x600, "equal-if-set", "float ABI"]]],
+  [C.EM_RISCV,       [[0x6, "equal", "float ABI"], [0x8, "equal", "RVE bit"]]],
+  // Assembly without `.abiversion` has 0, and fits ELFv1 and ELFv2.
+  [C.EM_PPC64,       [[0x3, "equal-if-set", "ABI version"]]],
+  [C.EM_PPC,         [[0x8000, "lowest", "-mrelocatable-lib bit"]]],
+  [C.EM_LOONGARCH,   [[0x7, "equal-if-set", "float ABI"], [0xc0, "highest", "object ABI version"]]],
+  [C.EM_S390,        []],
+  [C.EM_SPARC32PLUS, SPARC_FIELDS],
+  [C.EM_SPARCV9,     SPARC_FIELDS],
+  [C.EM_HEXAGON,     [[0xffff, "highest", "processor version"]]],
+  [C.EM_AVR,         [[0x7f, "equal", "architecture"], [0x80, "lowest", "relaxation bit"]]],
+  [C.EM_XTENSA,      [[0xf, "equal", "architecture"], [0x100, "lowest", "XT_INSN bit"], [0x200, "lowest", "XT_LIT bit"]]],
 ]);
-/** On any other machine the bits are not understood, so all of them must agree. */
-const UNKNOWN_FLAGS: readonly Field[] = [{ mask: 0xffffffff, what: "e_flags" }];
+const ALL_BITS = 0xffffffff;
 
 export function mergeAbiFields(objects: readonly ObjectAttributes[], machine: number): AbiFields {
   // Data wrapped by objcopy has no flags, and needs none.
   const withCode = objects.filter(({ hasCode }) => hasCode);
   const deciding = withCode.length > 0 ? withCode : objects.slice(0, 1);
-  for (const { mask, what, optional } of FIELDS.get(machine) ?? UNKNOWN_FLAGS) {
-    const stating = optional ? deciding.filter(({ flags }) => (flags & mask) !== 0) : deciding;
-    const values = stating.map(({ place, flags }) => ({ place, value: `0x${((flags & mask) >>> 0).toString(16)}` }));
-    agreedValue(values, what);
+  let flags = deciding.reduce((all, object) => all | object.flags, 0);
+  // On a machine without a row the bits are not understood, so all of them must agree.
+  for (const field of FIELDS.get(machine) ?? [[ALL_BITS, "equal", "value"] as const]) {
+    flags = (flags & ~field[0]) | mergeField(deciding, field);
   }
-  const osAbis = objects
-    .filter(({ osAbi }) => osAbi !== ELFOSABI_NONE)
-    .map(({ place, osAbi }) => ({ place, value: osAbi }));
   return {
-    osAbi: agreedValue(osAbis, "OS ABI") ?? ELFOSABI_NONE,
+    osAbi: mergeOsAbis(objects),
     abiVersion: objects.reduce((highest, { abiVersion }) => Math.max(highest, abiVersion), 0),
-    flags: deciding.reduce((all, { flags }) => all | flags, 0) >>> 0,
+    flags: flags >>> 0,
   };
+}
+
+function mergeField(objects: readonly ObjectAttributes[], [mask, rule, what]: Field): number {
+  const values = objects.map(({ place, flags }) => ({ place, value: (flags & mask) >>> 0 }));
+  if (rule === "lowest" || rule === "highest") {
+    return values.map(({ value }) => value).reduce((a, b) => (rule === "lowest" ? Math.min(a, b) : Math.max(a, b)));
+  }
+  const stated = values.filter(({ value }) => rule === "equal" || value !== 0);
+  agreedValue(
+    stated.map(({ place, value }) => ({ place, value: `0x${value.toString(16)}` })),
+    `${what} in e_flags`,
+  );
+  return stated.at(0)?.value ?? 0;
+}
+
+/** An assembler writes `ELFOSABI_GNU` for any object that uses a GNU extension, so that gives way to a system's own. */
+function mergeOsAbis(objects: readonly ObjectAttributes[]): number {
+  const systems = objects
+    .filter(({ osAbi }) => osAbi !== C.ELFOSABI_NONE && osAbi !== C.ELFOSABI_GNU)
+    .map(({ place, osAbi }) => ({ place, value: osAbi }));
+  const usesGnu = objects.some(({ osAbi }) => osAbi === C.ELFOSABI_GNU);
+  return agreedValue(systems, "OS ABI") ?? (usesGnu ? C.ELFOSABI_GNU : C.ELFOSABI_NONE);
 }

@@ -8,6 +8,7 @@ import type { Contribution, ObjectPlan } from "./plan.js";
 export interface SyntheticSection {
   readonly name: string;
   readonly type: number;
+  /** With `SHF_INFO_LINK`, it holds the relocations of the section before it. */
   readonly flags: number;
   readonly contents: Uint8Array;
   /** Only for `SHT_NOBITS`, where `contents` is empty. */
@@ -107,7 +108,18 @@ function joinKey({ name, flags, entrySize }: Contribution): string {
 }
 
 function emptySection({ name, type, flags, entrySize, hasAddends }: Contribution): GrowingSection {
-  return { name, type, flags, entrySize, hasAddends, index: 0, alignment: 1, size: 0, relocationCount: 0 };
+  return {
+    name,
+    type,
+    flags,
+    highFlags: 0,
+    entrySize,
+    hasAddends,
+    index: 0,
+    alignment: 1,
+    size: 0,
+    relocationCount: 0,
+  };
 }
 
 function append(
@@ -130,6 +142,7 @@ function append(
   const offset = contribution.frames ? section.size : alignUp(section.size, contribution.alignment);
   const placement = { joined, offset, firstRelocation: section.relocationCount };
   section.flags |= contribution.flags;
+  section.highFlags |= contribution.highFlags;
   section.alignment = Math.max(section.alignment, contribution.alignment);
   section.size = offset + contribution.size;
   section.relocationCount += contribution.relocationCount;

@@ -29,11 +29,12 @@ import { memberNotes, noteHiddenIfuncs } from "./member-notes.js";
 import { buildGlobals } from "./output-globals.js";
 import { planObjects } from "./plan-object.js";
 import { orderSections } from "./section-order.js";
+import { mergeTaggedGlobals } from "./tagged-globals.js";
 import { mergeObjectAttributes } from "./whole-object-sections.js";
 import { writeOutput } from "./write-output.js";
 
 export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
-  const { resolution, libraryNames } = job;
+  const { resolution } = job;
   const members = resolution.objects.map(({ member }) => member);
   const target = readTarget(members[0].bytes, members[0].place);
   const hasOrder = (job.layout.symbols ?? job.layout.sections) !== undefined;
@@ -43,7 +44,7 @@ export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObj
 
   const attributes = plans.map((plan) => plan.attributes);
   const abi = mergeAbiFields(attributes, target.machine);
-  const merged = mergeObjectAttributes(attributes, target, libraryNames);
+  const merged = mergeObjectAttributes(attributes, target, job);
 
   const order = hasOrder ? orderSections(plans, job) : undefined;
   const layout = layOut(plans, order?.sectionIndexes);
@@ -54,6 +55,7 @@ export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObj
     ...globals.commonSections,
     ...merged.sections,
     ...mergeAddressSignificance(plans, layout, globals),
+    ...mergeTaggedGlobals(plans, layout, globals, target),
   ];
   const filePlan = planFile(target, abi, layout, globals, synthetic);
 

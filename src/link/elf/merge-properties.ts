@@ -1,6 +1,7 @@
 // Merges the objects' `.note.gnu.property` notes, which among other things say whether the code was built with branch
 // protection. The range that a property's type lies in says how its values combine.
 import { bufferOf, dataViewOf, readWord, writeWord } from "../../formats/bytes.js";
+import { GNU_PROPERTY_AARCH64_FEATURE_PAUTH } from "../../formats/elf/aarch64-attributes.js";
 import { EM_386, EM_AARCH64, EM_RISCV, EM_X86_64 } from "../../formats/elf/constants.js";
 import type { ElfTarget } from "../../formats/elf/machine.js";
 import type { Property } from "../../formats/elf/properties.js";
@@ -55,6 +56,10 @@ export function mergeProperties(
   const properties: Property[] = [];
   const diagnostics: Diagnostic[] = [];
   for (const type of new Set(objects.flatMap((object) => object.properties.map((property) => property.type)))) {
+    if (type === GNU_PROPERTY_AARCH64_FEATURE_PAUTH && target.machine === EM_AARCH64) {
+      properties.push(agreedSigningAbi(objects));
+      continue;
+    }
     const row = RULES.find(
       ({ from, to, machines }) => type >= from && type <= to && (machines?.includes(target.machine) ?? true),
     );
@@ -64,10 +69,8 @@ export function mergeProperties(
       row?.rule === "present" || stated.flat().every(({ data }) => data.length === width) ? row?.rule : undefined;
     // A property of unknown type or size cannot be combined, so it must be the same in all objects.
     if (rule === undefined) {
-      const describe = ([property]: Property[]): string =>
-        property ? `0x${bufferOf(property.data).toString("hex")}` : "absent";
       agreedValue(
-        objects.map(({ place }, i) => ({ place, value: describe(stated[i]) })),
+        objects.map(({ place }, i) => ({ place, value: describe(stated[i].at(0)) })),
         `GNU property 0x${type.toString(16)}`,
       );
     }
@@ -77,7 +80,7 @@ export function mergeProperties(
     }
     if (rule === "or-and" && stated.some(({ length }) => length === 0)) continue;
 
-    // Several notes in one object, as an older `ld -r` leaves them, add up.
+    // Several notes in one object, as an older `ld -r` leaves them, add up. So do a note and build attributes.
     const numberOf = ({ data }: Property): number => readWord(dataViewOf(data), 0, width, target.littleEndian);
     const combine = (a: number, b: number): number => (rule === "highest" ? Math.max(a, b) : (a | b) >>> 0);
     const values = stated.map((list) => list.map(numberOf).reduce(combine, 0));
@@ -89,6 +92,24 @@ export function mergeProperties(
     properties.push({ type, data });
   }
   return { properties, diagnostics };
+}
+
+/** As in lld, an object that names no pointer-authentication ABI, which is most assembly, fits any. */
+function agreedSigningAbi(objects: readonly ObjectAttributes[]): Property {
+  const stated = objects.flatMap(({ place, properties }) =>
+    properties
+      .filter(({ type }) => type === GNU_PROPERTY_AARCH64_FEATURE_PAUTH)
+      .map((property) => ({ place, property })),
+  );
+  agreedValue(
+    stated.map(({ place, property }) => ({ place, value: describe(property) })),
+    "pointer-authentication ABI",
+  );
+  return stated[0].property;
+}
+
+function describe(property: Property | undefined): string {
+  return property ? `0x${bufferOf(property.data).toString("hex")}` : "absent";
 }
 
 function lostFeatures(

@@ -6,14 +6,13 @@ import * as C from "../../formats/elf/constants.js";
 import { layoutsFor } from "../../formats/elf/layouts.js";
 import type { ElfTarget } from "../../formats/elf/machine.js";
 import { ElfObject } from "../../formats/elf/read.js";
-import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
+import { EXTENDED_INDEX_SIZE, referenceType, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
-import { malformed } from "../../messages/errors.js";
 import { Binding, SymbolFlag } from "../../model/global-symbols.js";
 import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
-import { isAlignment } from "./copied-sections.js";
+import { badAlignment, isAlignment } from "./copied-sections.js";
 import type { Layout, SyntheticSection } from "./layout.js";
 import { PlacedObject } from "./placed-object.js";
 import { Fate, NO_INDEX, type ObjectPlan } from "./plan.js";
@@ -51,6 +50,11 @@ export function buildGlobals(
 class GlobalsBuilder {
   private readonly opened: (PlacedObject | undefined)[] = [];
   private readonly commonAlignments = new Map<number, number>();
+  /** The names that have a common of the ordinary kind. Such a variable must not be put among the large ones. */
+  private readonly nearCommons = new Set<number>();
+  /** By the id of an import: the type and the `st_other` bits that its references give it. */
+  private readonly importTypes: Uint8Array;
+  private readonly importOthers: Uint8Array;
   private readonly diagnostics: Diagnostic[] = [];
 
   constructor(
@@ -58,7 +62,10 @@ class GlobalsBuilder {
     private readonly layout: Layout,
     private readonly resolution: Resolution,
     private readonly target: ElfTarget,
-  ) {}
+  ) {
+    this.importTypes = new Uint8Array(resolution.names.count);
+    this.importOthers = new Uint8Array(resolution.names.count);
+  }
 
   build(): OutputGlobals {
     const { names } = this.resolution;
@@ -105,6 +112,7 @@ class GlobalsBuilder {
         if (columns.definer[id] === NO_DEFINER) {
           if (isImported[id] === 0) found.imported.push({ id, position, symbol });
           isImported[id] = 1;
+          this.recordReference(id, position, symbol);
           continue;
         }
         const source = { id, position, symbol };
@@ -120,6 +128,17 @@ class GlobalsBuilder {
     return found;
   }
 
+  /** Most references have no type, so any that has one gives it to the import. A thread-local one has the last word. */
+  private recordReference(id: number, position: number, symbol: number): void {
+    const { symbols } = this.open(position).object;
+    const type = referenceType(symbols.type(symbol));
+    if (this.importTypes[id] === C.STT_NOTYPE || type === C.STT_TLS) this.importTypes[id] = type;
+    // On AArch64 and RISC-V a bit says that lazy binding must spare the function's registers. On PowerPC the bits of a
+    // discarded definition locate its local entry point, which says nothing about the definition that replaces it.
+    if (this.target.machine === C.EM_PPC64 && !symbols.isUndefined(symbol)) return;
+    this.importOthers[id] |= symbols.other(symbol) & ~C.VISIBILITY_BITS;
+  }
+
   /**
    * Records a common's alignment, which is its `st_value`, since the strictest of a name's commons counts. Warns if a
    * smaller definition has won the name.
@@ -128,8 +147,9 @@ class GlobalsBuilder {
     const { columns, objects, names } = this.resolution;
     const { symbols, place } = this.open(position).object;
     const alignment = symbols.value(symbol) || 1;
-    if (!isAlignment(alignment)) throw malformed(place, `the common "${names.text(id)}" is aligned to ${alignment}`);
+    if (!isAlignment(alignment)) throw badAlignment(place, `the common "${names.text(id)}"`, alignment);
     this.commonAlignments.set(id, Math.max(this.commonAlignments.get(id) ?? 1, alignment));
+    if (symbols.reservedIndex(symbol) === C.SHN_COMMON) this.nearCommons.add(id);
     if (columns.binding[id] === Binding.Common || columns.flags[id] & SymbolFlag.VersionAlias) return;
     const definer = this.open(columns.definer[id]).object;
     const size = definer.symbols.size(objects[columns.definer[id]].member.globals.tableIndex(columns.definition[id]));
@@ -172,10 +192,15 @@ class GlobalsBuilder {
 
   private storageFor({ id, position, symbol }: SourceSymbol): SyntheticSection {
     const threadLocal = this.resolution.columns.flags[id] & SymbolFlag.ThreadLocal;
+    const [name, flags] = threadLocal
+      ? [".tbss", C.SHF_TLS]
+      : this.nearCommons.has(id)
+        ? [".bss", 0]
+        : [".lbss", C.SHF_X86_64_LARGE];
     return {
-      name: threadLocal ? ".tbss" : ".bss",
+      name,
       type: C.SHT_NOBITS,
-      flags: C.SHF_ALLOC | C.SHF_WRITE | (threadLocal ? C.SHF_TLS : 0),
+      flags: C.SHF_ALLOC | C.SHF_WRITE | flags,
       contents: NO_BYTES,
       size: this.open(position).object.symbols.size(symbol),
       alignment: this.commonAlignments.get(id),
@@ -187,7 +212,9 @@ class GlobalsBuilder {
     const { symbols } = placed.object;
     const other = (symbols.other(symbol) & ~C.VISIBILITY_BITS) | this.visibilityOf(id);
     placed.copySymbol(symbol, writer, i, name, this.bindingOf(id, position, symbol), other);
-    if (symbols.isCommon(symbol)) writer.setExtent(i, this.commonAlignments.get(id) ?? 1, symbols.size(symbol));
+    if (!symbols.isCommon(symbol)) return;
+    writer.setExtent(i, this.commonAlignments.get(id) ?? 1, symbols.size(symbol));
+    if (this.nearCommons.has(id)) writer.setReservedIndex(i, C.SHN_COMMON);
   }
 
   private bindingOf(id: number, position: number, symbol: number): number {
@@ -201,13 +228,11 @@ class GlobalsBuilder {
     return binding === C.STB_GLOBAL && columns.binding[id] === Binding.Weak ? C.STB_WEAK : binding;
   }
 
-  private writeImport(writer: SymbolWriter, i: number, name: number, { id, position, symbol }: SourceSymbol): void {
+  private writeImport(writer: SymbolWriter, i: number, name: number, { id }: SourceSymbol): void {
     const { flags, scope } = this.resolution.columns;
-    const { symbols } = this.open(position).object;
     const binding =
       scope[id] === Scope.Imported && !(flags[id] & SymbolFlag.StrongReference) ? C.STB_WEAK : C.STB_GLOBAL;
-    const type = symbols.type(symbol) === C.STT_TLS ? C.STT_TLS : C.STT_NOTYPE;
-    writer.set(i, name, binding, type, (symbols.other(symbol) & C.STO_VARIANT_CALL) | this.visibilityOf(id));
+    writer.set(i, name, binding, this.importTypes[id], this.importOthers[id] | this.visibilityOf(id));
   }
 
   private visibilityOf(id: number): number {

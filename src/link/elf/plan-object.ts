@@ -1,6 +1,6 @@
 // The task that decides everything about one object that does not depend on where the others go.
 import { EM_AMDGPU, EM_BPF, EM_MIPS } from "../../formats/elf/constants.js";
-import { ElfObject } from "../../formats/elf/read.js";
+import { openWithoutCrel } from "../../formats/elf/crel.js";
 import { unsupported } from "../../messages/errors.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { withScratch } from "../../workers/scratch-memory.js";
@@ -17,6 +17,7 @@ import { readObjectAttributes } from "./read-attributes.js";
 import { dropUnusedDefaultSections, findReferencedSymbols } from "./references.js";
 import { decideFates, preventReordering } from "./section-fates.js";
 import { findRoles } from "./section-roles.js";
+import { readTaggedGlobals } from "./tagged-globals.js";
 
 const REFUSED_MACHINES = new Map([
   [EM_MIPS, "MIPS objects, whose GOT relocations change their meaning when a symbol becomes local"],
@@ -47,7 +48,7 @@ function planObject(
   { columns, stripDebug, hasOrder }: ElfPlanRequest,
   arena: SharedArena,
 ): ObjectPlan {
-  const object = new ElfObject(input.bytes, input.place);
+  const object = openWithoutCrel(input.bytes, input.place);
   const refusal = REFUSED_MACHINES.get(object.target.machine);
   if (refusal !== undefined) throw unsupported(object.place, refusal);
   const symbols = new InputSymbols(object, input, columns, arena.zeroedInt32s(object.symbols.count));
@@ -62,7 +63,8 @@ function planObject(
   if (hasOrder) preventReordering(object, roles, fates);
   // A reference counts only if it comes from a section that stays, so this must follow the fates.
   const significant = readAddressSignificant(object, roles);
-  const referenced = findReferencedSymbols(object, fates, significant ?? []);
+  const tagged = readTaggedGlobals(object, roles);
+  const referenced = findReferencedSymbols(object, fates, tagged.concat(significant ?? []));
   dropUnusedDefaultSections(object, referenced, fates);
   const sections = planSections(object, roles, fates, arena);
 
@@ -71,6 +73,7 @@ function planObject(
     ...planSymbols(object, sections, symbols, referenced, columns, arena),
     threadLocalMismatch: symbols.threadLocalMismatch,
     addressSignificant: significant && arena.int32s(significant),
+    taggedGlobals: tagged.length > 0 ? arena.int32s(tagged) : undefined,
     attributes: readObjectAttributes(object, roles),
   };
 }

@@ -58,10 +58,11 @@ export function planSections(
   return { ...sections, sectionSlots, contributions, sectionCount, bodySize, bodyAlignment, sectionNamesSize };
 }
 
-/** `sh_link` can be renumbered only if it names a section that is copied, and `sh_info` is never renumbered. */
+/** `sh_link`, and `sh_info` if it names a section, can be renumbered only if that section is copied. */
 function requireKnownLinks(object: ElfObject, section: number, fates: Uint8Array): void {
   const link = object.link(section);
-  if ((link === 0 || isCopied(fates[link])) && !(object.sectionFlags(section) & C.SHF_INFO_LINK)) return;
+  const info = object.sectionFlags(section) & C.SHF_INFO_LINK ? object.relocatedSection(section) : 0;
+  if ((link === 0 || isCopied(fates[link])) && (info === 0 || isCopied(fates[info]))) return;
   throw unsupported(object.place, `section ${object.name(section)}, which is linked to another in an unknown way`);
 }
 
@@ -80,6 +81,7 @@ function contributionOf(
     name: newName(object, section, Fate.Joined) ?? object.name(section),
     type: object.type(section),
     flags: object.sectionFlags(section) & ~(C.SHF_COMPRESSED | C.SHF_GROUP | C.SHF_LINK_ORDER),
+    highFlags: object.highFlags(section),
     entrySize: object.entrySize(section),
     alignment: outputAlignment(object, section, Fate.Joined),
     size: outputSize(object, section, sections),

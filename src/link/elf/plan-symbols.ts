@@ -31,7 +31,7 @@ export function planSymbols(
     const id = names[symbol];
     const section = symbols.section(symbol);
     const reserved = section === C.SHN_UNDEF ? symbols.reservedIndex(symbol) : C.SHN_UNDEF;
-    const isCommon = reserved === C.SHN_COMMON;
+    const isCommon = reserved !== C.SHN_UNDEF && symbols.isCommon(symbol);
     const hasAddress =
       reserved === C.SHN_ABS || (section !== C.SHN_UNDEF && survives(object, symbol, section, sections));
     if (reserved !== C.SHN_UNDEF && reserved !== C.SHN_ABS && !isCommon) {

@@ -50,6 +50,7 @@ export interface Contribution {
   readonly name: string;
   readonly type: number;
   readonly flags: number;
+  readonly highFlags: number;
   readonly entrySize: number;
   readonly alignment: number;
   readonly size: number;
@@ -59,14 +60,23 @@ export interface Contribution {
   readonly frames?: Int32Array;
 }
 
+export interface AttributesSection {
+  readonly name: string;
+  readonly type: number;
+  readonly contents: Uint8Array;
+}
+
 /** What an object says about itself as a whole, which the output can say only once. */
 export interface ObjectAttributes extends AbiFields {
   readonly place: string;
   readonly hasCode: boolean;
-  readonly executableStack: boolean;
+  /** A `StackNote`. */
+  readonly stackNote: number;
+  readonly splitsStack: boolean;
+  /** With those that AArch64's build attributes stand for. */
   readonly properties: readonly Property[];
-  readonly processorAttributes?: Uint8Array;
-  readonly gnuAttributes?: Uint8Array;
+  readonly processorAttributes?: AttributesSection;
+  readonly gnuAttributes?: AttributesSection;
   readonly dependentLibraries: readonly string[];
   /** Sections of debug or stack-trace data in a format that cannot be merged. */
   readonly droppedDebugInfo: readonly string[];
@@ -112,6 +122,8 @@ export interface ObjectPlan extends SectionPlan, SymbolPlan {
   readonly attributes: ObjectAttributes;
   /** The symbols whose addresses the program compares. Undefined if the object does not say, so that all count. */
   readonly addressSignificant?: Int32Array;
+  /** The symbols that it marks for memory tagging, if any. */
+  readonly taggedGlobals?: Int32Array;
   /** A name that this object uses as thread-local when it is not, or the reverse, or `NO_NAME`. */
   readonly threadLocalMismatch: number;
 }

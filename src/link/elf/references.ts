@@ -8,17 +8,17 @@ import { Fate, isGroup, type SectionFates } from "./plan.js";
 
 /**
  * By symbol: 1 if a relocation or a group that stays refers to it. This also checks each relocation's symbol index, so
- * the writer need not.
+ * the writer need not. `listed` are the symbols that tables which the link rewrites refer to.
  */
 export function findReferencedSymbols(
   object: ElfObject,
   { fates, relocationSections }: SectionFates,
-  addressSignificant: readonly number[],
+  listed: readonly number[],
 ): Uint8Array {
   const { view } = object;
   const referenced = scratchBytes(object.symbols.count);
   // For a private constant, clang lists its section's symbol even where the relocations name a label.
-  for (const symbol of addressSignificant) if (object.symbols.binding(symbol) === STB_LOCAL) referenced[symbol] = 1;
+  for (const symbol of listed) if (object.symbols.binding(symbol) === STB_LOCAL) referenced[symbol] = 1;
   for (let section = 1; section < object.sectionCount; section++) {
     if (isGroup(fates[section])) referenced[object.groupSignature(section)] = 1;
     const relocations = relocationSections[section];

@@ -1,14 +1,8 @@
 // Finds the bytes that a relocation patches, for the few cases in which the link must change them itself.
-import { EM_386, EM_ARM } from "../../formats/elf/constants.js";
+import { isWordRelocation } from "../../formats/elf/implicit-addends.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import type { RelocationFormat } from "../../formats/elf/relocations.js";
 import { type ArweldError, malformed, unsupported } from "../../messages/errors.js";
-
-/** By machine: the REL types whose addend is a plain 32-bit word in the section. Debug info uses no others. */
-const WORD_RELOCATIONS = new Map([
-  [EM_386, Object.values({ R_386_32: 1, R_386_PC32: 2, R_386_GOTOFF: 9, R_386_TLS_LDO_32: 32 })],
-  [EM_ARM, Object.values({ R_ARM_ABS32: 2, R_ARM_REL32: 3, R_ARM_TARGET1: 38, R_ARM_TLS_LDO32: 106 })],
-]);
 
 /** The section that is being patched. */
 export interface Site {
@@ -30,7 +24,7 @@ export function patchedField(object: ElfObject, view: DataView, at: number, site
 /** Where a REL entry keeps its addend. */
 export function addendField(object: ElfObject, view: DataView, at: number, site: Site): number {
   const type = site.format.type(view, at);
-  if (WORD_RELOCATIONS.get(object.target.machine)?.includes(type)) return patchedField(object, view, at, site, 4);
+  if (isWordRelocation(object.target.machine, type)) return patchedField(object, view, at, site, 4);
   throw unsupported(
     object.place,
     `relocation type ${type} in ${object.name(site.section)}, whose addend it would have to change`,

@@ -1,6 +1,6 @@
 // Combines build attributes as the RISC-V psABI defines them. An object that lacks a tag fits any value of it.
 import { type Attributes, type AttributeSchema, mayBeIgnored } from "../../formats/elf/attributes.js";
-import { malformed } from "../../messages/errors.js";
+import { unsupported } from "../../messages/errors.js";
 import { agreedValue, combinedValue, unanimousValue, type MemberValue } from "./agreement.js";
 
 const Tag = { stack_align: 4, arch: 5, unaligned_access: 6, atomic_abi: 14, x3_reg_usage: 16 } as const;
@@ -38,7 +38,7 @@ function mergeTag(tag: number, stated: readonly MemberValue<number | string>[]):
   const numbers = stated as readonly MemberValue<number>[];
   switch (tag) {
     case Tag.arch:
-      return mergeArchitectures(stated as readonly MemberValue<string>[]);
+      return unanimousValue(stated) ?? mergeArchitectures(stated as readonly MemberValue<string>[]);
     case Tag.stack_align:
       return agreedValue(stated, "Tag_RISCV_stack_align");
     case Tag.x3_reg_usage:
@@ -64,7 +64,7 @@ function mergeArchitectures(stated: readonly MemberValue<string>[]): string | un
   for (const { place, value } of new Map(stated.map((entry) => [entry.value, entry])).values()) {
     for (const extension of value.slice("rv64".length).split("_")) {
       const [, name, major, minor] = /^([a-z][a-z0-9]*?)(\d+)p(\d+)$/.exec(extension) ?? [];
-      if (name === undefined) throw malformed(place, `Tag_RISCV_arch, "${value}", is not in its normal form`);
+      if (name === undefined) throw unsupported(place, `Tag_RISCV_arch "${value}", which is not in its normal form`);
       const [knownMajor, knownMinor] = versions.get(name) ?? [-1, 0];
       if ((Number(major) - knownMajor || Number(minor) - knownMinor) > 0)
         versions.set(name, [Number(major), Number(minor)]);

@@ -14,6 +14,7 @@ const CALL_WEIGHT_SIZE = 8;
 /** By `Role`. Relocation sections and groups start as dropped, and are kept later if their sections are. */
 const DEFAULT_FATES = new Uint8Array(Object.keys(Role).length).fill(Fate.Dropped);
 DEFAULT_FATES[Role.Ordinary] = Fate.Copied;
+DEFAULT_FATES[Role.SplitStackNote] = Fate.Copied;
 DEFAULT_FATES[Role.Initializers] = Fate.Initializers;
 DEFAULT_FATES[Role.EhFrame] = Fate.Joined;
 DEFAULT_FATES[Role.Dwarf] = Fate.Joined;

@@ -4,6 +4,7 @@ import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
 import * as C from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { STACK_NOTE_NAME } from "../../formats/elf/stack-note.js";
 import { unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 
@@ -27,6 +28,9 @@ export const Role = {
   AddressSignificance: 12,
   DependentLibraries: 13,
   CallGraph: 14,
+  TaggedGlobals: 15,
+  /** It is copied, and marks all the code in its object. */
+  SplitStackNote: 16,
 } as const;
 export type Role = (typeof Role)[keyof typeof Role];
 
@@ -47,18 +51,13 @@ const BY_TYPE = new Map<number, Role>([
   [C.SHT_LLVM_DEPENDENT_LIBRARIES, Role.DependentLibraries],
   [C.SHT_NOBITS, Role.Ordinary],
   [C.SHT_PREINIT_ARRAY, Role.Ordinary],
-  [C.SHT_LLVM_ODRTAB, Role.Ordinary],
-  [C.SHT_LLVM_LINKER_OPTIONS, Role.Ordinary],
-  [C.SHT_LLVM_BB_ADDR_MAP_V0, Role.Ordinary],
-  [C.SHT_LLVM_BB_ADDR_MAP, Role.Ordinary],
-  [C.SHT_LLVM_OFFLOADING, Role.Ordinary],
-  [C.SHT_LLVM_JT_SIZES, Role.Ordinary],
 ]);
 
 /** By the start of the name. A prefix that ends in "\0" must be the whole name. */
 const BY_NAME: readonly (readonly [prefix: string, role: Role])[] = [
   [".eh_frame\0", Role.EhFrame],
-  [".note.GNU-stack\0", Role.StackNote],
+  [`${STACK_NOTE_NAME}\0`, Role.StackNote],
+  [".note.GNU-split-stack\0", Role.SplitStackNote],
   [".note.gnu.property\0", Role.Properties],
   ...[".init_array", ".fini_array", ".ctors", ".dtors"].flatMap((name) => [
     [`${name}\0`, Role.Initializers] as const,
@@ -72,7 +71,7 @@ const BY_NAME: readonly (readonly [prefix: string, role: Role])[] = [
 /** In the same form: the sections that cannot be merged, and why. */
 const REFUSED_NAMES: readonly (readonly [prefix: string, reason: string])[] = [
   [".gnu.linkonce.", "which linkers fold by name, as they did before COMDAT groups"],
-  [".note.GNU-split-stack\0", "which marks all of an object's code as using split stacks"],
+  [".gnu_object_only\0", "which holds a second object, beside one for link-time optimization"],
   [".opd\0", "of which linkers expect one an object"],
   [".got2\0", "of which linkers expect one an object"],
 ];
@@ -103,17 +102,31 @@ function roleOf(object: ElfObject, section: number): Role {
   if (type === C.SHT_PROGBITS && hasOrdinaryName(object, section)) return Role.Ordinary;
 
   const { machine } = object.target;
-  if (type === C.SHT_PROGBITS || type === C.SHT_NOTE || (type === C.SHT_X86_64_UNWIND && machine === C.EM_X86_64)) {
-    return roleByName(object, section);
-  }
+  if (type === C.SHT_PROGBITS || type === C.SHT_NOTE) return roleByName(object, section);
   if (type === C.SHT_ARM_EXIDX && machine === C.EM_ARM) return Role.Ordinary;
-  if (type === C.SHT_PROCESSOR_ATTRIBUTES && MACHINES_WITH_ATTRIBUTES.includes(machine))
-    return Role.ProcessorAttributes;
+  if (type === C.SHT_AARCH64_MEMTAG_GLOBALS_STATIC && machine === C.EM_AARCH64) return Role.TaggedGlobals;
+  if (holdsProcessorAttributes(object, section)) return Role.ProcessorAttributes;
   const role = BY_TYPE.get(type);
   if (role !== undefined) return role;
-  if (type === C.SHT_CREL)
-    throw unsupported(object.place, `CREL relocations (${object.name(section)}), which --crel turns on`);
+  if (isOpaqueData(type, object.sectionFlags(section))) return roleByName(object, section);
   throw unsupported(object.place, `section ${object.name(section)} of type 0x${type.toString(16)}`);
+}
+
+/** Other processors give theirs other types, but all have a name like `.hexagon.attributes`. */
+function holdsProcessorAttributes(object: ElfObject, section: number): boolean {
+  const type = object.type(section);
+  if (MACHINES_WITH_ATTRIBUTES.includes(object.target.machine)) return type === C.SHT_PROCESSOR_ATTRIBUTES;
+  return type >= C.SHT_LOPROC && type < C.SHT_LOUSER && object.name(section).endsWith(".attributes");
+}
+
+/**
+ * Whether a linker that does not know a type may treat the section as plain data, by lld's reading of the gABI.
+ * x86_64's `.eh_frame` and LLVM's call graphs, address maps and jump tables are such sections. One that holds symbol indexes
+ * is linked to the symbol table, and plan-sections.ts refuses it.
+ */
+function isOpaqueData(type: number, flags: number): boolean {
+  if (type >= C.SHT_LOUSER) return !(flags & C.SHF_ALLOC);
+  return type >= C.SHT_LOPROC || (type >= C.SHT_LOOS && !(flags & C.SHF_OS_NONCONFORMING));
 }
 
 function hasOrdinaryName(object: ElfObject, section: number): boolean {

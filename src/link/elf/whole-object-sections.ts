@@ -1,6 +1,7 @@
 // Makes the sections that describe an object as a whole, and of which the output can have only one each: the stack
 // note, the GNU properties, the build attributes and the list of dependent libraries.
-import { bufferOf, NO_BYTES } from "../../formats/bytes.js";
+import { NO_BYTES } from "../../formats/bytes.js";
+import { readAArch64Attributes } from "../../formats/elf/aarch64-attributes.js";
 import {
   type Attributes,
   type AttributeSchema,
@@ -10,37 +11,37 @@ import {
 import * as C from "../../formats/elf/constants.js";
 import type { ElfTarget } from "../../formats/elf/machine.js";
 import { encodeProperties } from "../../formats/elf/properties.js";
+import { STACK_NOTE_NAME, StackNote } from "../../formats/elf/stack-note.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { unsupported } from "../../messages/errors.js";
+import type { LinkJob } from "../linker.js";
 import type { MemberValue } from "./agreement.js";
 import { ARM_SCHEMA, mergeArmAttributes } from "./arm-attributes.js";
+import { GNU_SCHEMA, mergeGnuAttributes } from "./gnu-attributes.js";
 import type { SyntheticSection } from "./layout.js";
 import { mergeProperties } from "./merge-properties.js";
-import type { ObjectAttributes } from "./plan.js";
+import type { AttributesSection, ObjectAttributes } from "./plan.js";
 import { mergeRiscvAttributes, RISCV_SCHEMA } from "./riscv-attributes.js";
 
 interface AttributeMerger {
-  readonly name: string;
   readonly schema: AttributeSchema;
-  readonly merge: (objects: MemberValue<Attributes>[]) => Attributes;
+  readonly merge: (objects: MemberValue<Attributes>[], machine: number) => Attributes;
 }
 
-const ATTRIBUTE_MERGERS = new Map<number, AttributeMerger>([
-  [C.EM_ARM, { name: ".ARM.attributes", schema: ARM_SCHEMA, merge: mergeArmAttributes }],
-  [C.EM_RISCV, { name: ".riscv.attributes", schema: RISCV_SCHEMA, merge: mergeRiscvAttributes }],
+const PROCESSOR_MERGERS = new Map<number, AttributeMerger>([
+  [C.EM_ARM, { schema: ARM_SCHEMA, merge: mergeArmAttributes }],
+  [C.EM_RISCV, { schema: RISCV_SCHEMA, merge: mergeRiscvAttributes }],
 ]);
+const GNU_MERGER: AttributeMerger = { schema: GNU_SCHEMA, merge: mergeGnuAttributes };
 
 export function mergeObjectAttributes(
   objects: readonly ObjectAttributes[],
   target: ElfTarget,
-  libraryNames: readonly string[],
+  { libraryNames, stackNote }: LinkJob,
 ): { sections: SyntheticSection[]; diagnostics: Diagnostic[] } {
+  requireOneKindOfStack(objects);
   const { properties, diagnostics } = mergeProperties(objects, target);
-  // The stack note is always written, because without it GNU ld makes the whole program's stack executable.
-  const stackFlags = objects.some(({ executableStack }) => executableStack) ? C.SHF_EXECINSTR : 0;
-  const sections: SyntheticSection[] = [
-    { name: ".note.GNU-stack", type: C.SHT_PROGBITS, flags: stackFlags, contents: NO_BYTES },
-  ];
+  const sections = stackSection(stackNote ?? objects.reduce((most, object) => Math.max(most, object.stackNote), 0));
   if (properties.length > 0) {
     const contents = encodeProperties(properties, target);
     sections.push({
@@ -53,61 +54,83 @@ export function mergeObjectAttributes(
   }
   sections.push(
     ...processorAttributes(objects, target),
-    ...gnuAttributes(objects),
+    ...gnuAttributes(objects, target),
     ...dependentLibraries(objects, libraryNames),
   );
   return { sections, diagnostics };
 }
 
-function processorAttributes(
-  objects: readonly ObjectAttributes[],
-  { machine, littleEndian }: ElfTarget,
-): SyntheticSection[] {
-  const merger = ATTRIBUTE_MERGERS.get(machine);
-  if (merger === undefined) return aarch64Attributes(objects);
-  const { name, schema, merge } = merger;
-  const stated = objects.flatMap(({ place, processorAttributes: bytes }) =>
-    bytes === undefined ? [] : [{ place, value: readAttributes(bytes, schema, littleEndian, place) }],
-  );
-  if (stated.length === 0) return [];
-  return [
-    {
-      name,
-      type: C.SHT_PROCESSOR_ATTRIBUTES,
-      flags: 0,
-      contents: encodeAttributes(merge(stated), schema, littleEndian),
-    },
-  ];
+/** Linkers enlarge the stack for a call from an object with split stacks into one without, and so must see the border. */
+function requireOneKindOfStack(objects: readonly ObjectAttributes[]): void {
+  const split = objects.find(({ splitsStack }) => splitsStack);
+  const plain = objects.find(({ hasCode, splitsStack }) => hasCode && !splitsStack);
+  if (split === undefined || plain === undefined) return;
+  throw unsupported(split.place, `code with split stacks beside ${plain.place}, which has none`);
 }
 
 /**
- * AArch64's build attributes repeat what `.note.gnu.property` says, and that note is merged. So they are kept if all
- * objects have the same, and otherwise left out.
+ * GNU ld warns, and makes the stack executable, if some of a program's objects have the note and others do not. On a
+ * hosted system all should have it, so one member's note covers assembly that forgot its own. GCC for bare metal writes
+ * none, so if no member has one the output has none.
  */
-function aarch64Attributes(objects: readonly ObjectAttributes[]): SyntheticSection[] {
-  const [{ processorAttributes: first }] = objects;
-  const same =
-    first !== undefined &&
-    objects.every(({ processorAttributes: own }) => own !== undefined && Buffer.compare(own, first) === 0);
-  if (same) return [{ name: ".ARM.attributes", type: C.SHT_PROCESSOR_ATTRIBUTES, flags: 0, contents: first }];
-  const signing = objects.find(
-    ({ processorAttributes: own }) => own !== undefined && bufferOf(own).includes("aeabi_pauthabi"),
-  );
-  if (signing !== undefined)
-    throw unsupported(signing.place, "a pointer-authentication ABI in .ARM.attributes that other members do not share");
-  return [];
+function stackSection(note: number): SyntheticSection[] {
+  if (note === StackNote.Absent) return [];
+  const flags = note === StackNote.Executable ? C.SHF_EXECINSTR : 0;
+  return [{ name: STACK_NOTE_NAME, type: C.SHT_PROGBITS, flags, contents: NO_BYTES }];
 }
 
-/** Their meaning depends on the machine, so they can be merged only where there is nothing to decide. */
-function gnuAttributes(objects: readonly ObjectAttributes[]): SyntheticSection[] {
-  const name = ".gnu.attributes";
-  const stated = objects.flatMap(({ place, gnuAttributes: contents }) =>
-    contents === undefined ? [] : [{ place, contents }],
-  );
+type StatedSections = readonly MemberValue<AttributesSection>[];
+
+function statedSections(
+  objects: readonly ObjectAttributes[],
+  kind: "processorAttributes" | "gnuAttributes",
+): StatedSections {
+  return objects.flatMap(({ place, [kind]: value }) => (value === undefined ? [] : [{ place, value }]));
+}
+
+function firstToDiffer(stated: StatedSections): string | undefined {
+  return stated.find(({ value }) => Buffer.compare(value.contents, stated[0].value.contents) !== 0)?.place;
+}
+
+function mergedSection(
+  stated: StatedSections,
+  { schema, merge }: AttributeMerger,
+  target: ElfTarget,
+): SyntheticSection {
+  const { machine, littleEndian } = target;
+  const read = stated.map(({ place, value }) => ({
+    place,
+    value: readAttributes(value.contents, schema, littleEndian, place),
+  }));
+  return { ...stated[0].value, flags: 0, contents: encodeAttributes(merge(read, machine), schema, littleEndian) };
+}
+
+function processorAttributes(objects: readonly ObjectAttributes[], target: ElfTarget): SyntheticSection[] {
+  const stated = statedSections(objects, "processorAttributes");
   if (stated.length === 0) return [];
-  const other = stated.find(({ contents }) => Buffer.compare(contents, stated[0].contents) !== 0);
-  if (other !== undefined) throw unsupported(other.place, `${name} that differ from those of ${stated[0].place}`);
-  return [{ name, type: C.SHT_GNU_ATTRIBUTES, flags: 0, contents: stated[0].contents }];
+  const merger = PROCESSOR_MERGERS.get(target.machine);
+  if (merger !== undefined) return [mergedSection(stated, merger, target)];
+  const [first] = stated;
+  const other = firstToDiffer(stated);
+  if (target.machine === C.EM_AARCH64 && (other !== undefined || stated.length < objects.length)) {
+    // What they say is in the merged `.note.gnu.property`, which old and new linkers read.
+    for (const { place, value } of stated) {
+      const [unknown] = readAArch64Attributes(value.contents, target.littleEndian, place).unknownRequired;
+      if (unknown !== undefined)
+        throw unsupported(place, `the build attributes "${unknown}", as other members' differ`);
+    }
+    return [];
+  }
+  if (other !== undefined) throw unsupported(other, `${first.value.name} that differ from those of ${first.place}`);
+  return [{ ...first.value, flags: 0 }];
+}
+
+function gnuAttributes(objects: readonly ObjectAttributes[], target: ElfTarget): SyntheticSection[] {
+  const stated = statedSections(objects, "gnuAttributes");
+  if (stated.length === 0) return [];
+  return [
+    firstToDiffer(stated) === undefined ? { ...stated[0].value, flags: 0 } : mergedSection(stated, GNU_MERGER, target),
+  ];
 }
 
 /** Each `#pragma comment(lib)` once, less those for libraries that are now part of this one. */

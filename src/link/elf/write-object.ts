@@ -2,8 +2,8 @@
 import { copyBytes, NO_BYTES } from "../../formats/bytes.js";
 import { plainContents } from "../../formats/elf/compression.js";
 import * as C from "../../formats/elf/constants.js";
+import { openWithoutCrel } from "../../formats/elf/crel.js";
 import { layoutsFor } from "../../formats/elf/layouts.js";
-import { ElfObject } from "../../formats/elf/read.js";
 import { StringWriter } from "../../formats/elf/string-table.js";
 import { EXTENDED_INDEX_SIZE, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import { SectionHeaderWriter } from "../../formats/elf/write-headers.js";
@@ -49,7 +49,7 @@ function writeObjects(request: WriteRequest): void {
     return stream.claim(table + offset, size);
   };
   for (const { bytes, place, plan, placement } of request.objects) {
-    const placed = new PlacedObject(new ElfObject(bytes, place), plan, placement, request.joined);
+    const placed = new PlacedObject(openWithoutCrel(bytes, place), plan, placement, request.joined);
     withScratch(() => {
       const relocations = new RelocationRewriter(placed, request.indexByName, request.flags);
       writeSections(placed, relocations, request, claim);

@@ -68,6 +68,7 @@ export class SectionWriter {
     tables.names.addPrefix(relocationPrefix(object, relocations));
     const renamed = newName(object, section, fate);
     const link = object.link(section);
+    const info = object.info(section);
     tables.headers.set(plan.sectionSlots[section], {
       name:
         renamed === undefined
@@ -78,10 +79,11 @@ export class SectionWriter {
         (object.sectionFlags(section) & ~(C.SHF_GROUP | C.SHF_COMPRESSED)) |
         inGroup |
         (initializers ? C.SHF_ALLOC | C.SHF_WRITE : 0),
+      highFlags: object.highFlags(section),
       offset: tables.bodyOffset + offset,
       size: outputSize(object, section, plan),
       link: link === 0 ? 0 : placed.outputSection(link),
-      info: object.info(section),
+      info: info !== 0 && object.sectionFlags(section) & C.SHF_INFO_LINK ? placed.outputSection(info) : info,
       alignment: outputAlignment(object, section, fate),
       entrySize: object.entrySize(section),
     });
@@ -108,6 +110,7 @@ export class SectionWriter {
       name,
       type: object.type(relocations),
       flags: C.SHF_INFO_LINK | inGroup | (object.sectionFlags(relocations) & C.SHF_EXCLUDE),
+      highFlags: 0,
       offset: tables.bodyOffset + offset,
       size,
       link: tables.symbolTableIndex,
@@ -152,6 +155,7 @@ export class SectionWriter {
       name: tables.groupName,
       type: C.SHT_GROUP,
       flags: 0,
+      highFlags: 0,
       offset: tables.bodyOffset + offset,
       size: end - offset,
       link: tables.symbolTableIndex,

@@ -3,7 +3,8 @@
 import { NO_BYTES } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import { ElfObject } from "../../formats/elf/read.js";
-import { SymbolWriter } from "../../formats/elf/symbol-table.js";
+import { STACK_NOTE_NAME, stackNoteOf } from "../../formats/elf/stack-note.js";
+import { referenceType, SymbolWriter } from "../../formats/elf/symbol-table.js";
 import type { Linker } from "../../link/linker.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
@@ -43,7 +44,9 @@ export function afterSystemLinker(builtIn: Linker, settings: Settings, hiding: H
       rules: rulesFor(job.target),
     });
     requireSameApi(job.resolution, resolution, joined.place);
-    const linked = await builtIn({ ...job, resolution }, pool);
+    const flagsSetStack = prelinkFlags(settings).some((flag) => flag.includes("execstack"));
+    const stackNote = flagsSetStack ? undefined : membersStackNote(job.resolution);
+    const linked = await builtIn({ ...job, resolution, stackNote }, pool);
     return { ...linked, diagnostics: [...diagnostics, ...linked.diagnostics] };
   };
 }
@@ -73,6 +76,18 @@ async function join(
   );
   const joined = await loadInPlaceOf({ ...first, place: `the output of ${tool.command[0]} -r` }, output, pool);
   return { joined, diagnostics };
+}
+
+/** lld's `-r` writes a note for a stack that is not executable, whatever the members say, so they are asked again. */
+function membersStackNote({ objects }: Resolution): number {
+  return objects.reduce((most, { member }) => {
+    const object = new ElfObject(member.bytes, member.place);
+    const notes: number[] = [];
+    for (let section = 1; section < object.sectionCount; section++) {
+      if (object.nameStartsWith(section, `${STACK_NOTE_NAME}\0`)) notes.push(section);
+    }
+    return Math.max(most, stackNoteOf(object, notes));
+  }, 0);
 }
 
 /** `ld -r` joins `.ctors`, which runs backwards, apart from `.init_array`, and so loses the members' order. */
@@ -118,8 +133,7 @@ function undefineOverridden({ columns, objects }: Resolution): MemberEdit {
       const winnerGroup = objects[columns.definer[id]].member.globals.group(columns.definition[id]);
       if (globals.group(record) !== NO_GROUP && winnerGroup !== NO_GROUP) continue;
       const i = globals.tableIndex(record);
-      const type = symbols.type(i) === C.STT_TLS ? C.STT_TLS : C.STT_NOTYPE;
-      writer.set(i, symbols.nameOffset(i), C.STB_GLOBAL, type, symbols.other(i));
+      writer.set(i, symbols.nameOffset(i), C.STB_GLOBAL, referenceType(symbols.type(i)), symbols.other(i));
       writer.setExtent(i, 0, 0);
     }
   };

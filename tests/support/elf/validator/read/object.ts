@@ -91,7 +91,7 @@ export class ElfObject {
       name: "",
       type: this.field(at, type),
       // No flag is defined above bit 31.
-      flags: this.field(at, flags) >>> 0,
+      flags: this.unsigned(at + flags[0] + (this.littleEndian ? 0 : flags[1] - 4), 4),
       addr: this.field(at, addr),
       offset: this.field(at, offset),
       size: this.field(at, size),
