@@ -1,4 +1,5 @@
 // Whether members can share a slice or a file: they must agree in format, platform and ABI.
+import { isArm64e } from "../formats/macho/cpu.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Member, Slice, Target } from "../model/member.js";
 import { isLinkable } from "../model/member-kind.js";
@@ -26,7 +27,7 @@ export function targetOf(members: readonly Member[]): Target {
   const format = members.find(({ summary }) => summary.format)?.summary.format;
   const { architecture, cpu } = members.find(({ summary }) => summary.architecture)?.summary ?? {};
   const objects = members.filter(({ summary }) => isLinkable(summary));
-  if (architecture === "arm64e") requireOneAbi(objects);
+  if (isArm64e(architecture)) requireOneAbi(objects);
   const sliceCpu = members.find((member) => member.sliceCpu)?.sliceCpu;
   const darwin = sliceCpu !== undefined || members[0].flavor === "darwin";
   return {

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import { append } from "../collections/lists-by-key.js";
 import { libraryIdentifier, platformNamed } from "../formats/xcframework/platforms.js";
-import { type Diagnostic, note, warning } from "../messages/diagnostics.js";
+import { type Diagnostic, listNames, note, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Library, Member, Slice } from "../model/member.js";
 import { commonPlatforms, requireOneFormat } from "./compatibility.js";
@@ -23,7 +23,10 @@ export function groupByPlatform<T extends Member>(
   choice: SliceChoice,
 ): { slices: Slice<T>[]; diagnostics: Diagnostic[] } {
   requireOneFormat(members);
-  const placed = placeLibraries(libraries, members);
+  const placed = placeLibraries(
+    libraries.filter((library) => !isForeign(library)),
+    members,
+  );
   const offered = offeredPlatforms(placed);
   const named = choice.platforms;
   if (offered.length === 0 && named.length === 0) {
@@ -45,6 +48,7 @@ export function groupByPlatform<T extends Member>(
 
   const kept = groups.filter(({ isEmpty }) => !isEmpty);
   const diagnostics = [
+    ...(named.length === 0 ? noteForeign(libraries.filter(isForeign)) : []),
     ...groups.filter(({ isEmpty }) => isEmpty).map(({ platform }) => platformLeftOut(platform)),
     ...checkCoverage(
       placed,
@@ -141,6 +145,23 @@ function goesEverywhere({ library }: Placed<Member>): Diagnostic {
     reason: "it names no platform, so it goes into the library of every platform",
     remedy: "Build it for each platform, with a target such as arm64-apple-ios15.",
   });
+}
+
+/** Whether an xcframework lists it for a platform that arweld does not know. */
+function isForeign({ listing }: Library): boolean {
+  return listing !== undefined && platformNamed(listing.platform) === undefined;
+}
+
+function noteForeign(libraries: readonly Library[]): Diagnostic[] {
+  if (libraries.length === 0) return [];
+  const places = libraries.map(({ path, listing }) => `${path} (${listing?.platform})`);
+  return [
+    note("bundle-contents", {
+      reason: `these libraries are for platforms that arweld does not know, so they are left out: ${listNames(places)}`,
+      remedy:
+        "Merge them separately, by their own paths. To silence this, name the platforms that you want with --arch.",
+    }),
+  ];
 }
 
 function platformLeftOut(platform: string): Diagnostic {

@@ -49,7 +49,25 @@ describe("arweld cannot prelink", () => {
 
   refuses("i386 objects", asm(".globl _api\n_api: ret"), undefined, appleTarget("i386-apple-macos10.13"));
   refuses("armv7 objects", asm(".globl _api\n_api: bx lr"), undefined, appleTarget("armv7-apple-ios9"));
-  refuses("load command 0x36", SOUND, (object) => object.command(0x29).writeUInt32LE(0x36));
+  refuses("load command 0x80000077", SOUND, (object) => object.command(0x29).writeUInt32LE(0x80000077));
+  refuses(`"_api", which lies outside its section, ${TEXT}`, SOUND, (object) =>
+    object.setSymbol("_api", { value: 999 }),
+  );
+  refuses(
+    "section __DATA,__mod_init_func, which does not have one relocation for each pointer",
+    withSection(".mod_init_func\n.quad _api, 0"),
+  );
+  refuses(
+    "unwind information that points into __TEXT,__cstring",
+    flagged(`function _api
+      .cfi_startproc
+      .cfi_personality 155, ___gxx_personality_v0
+      .cfi_lsda 16, _table
+      ret
+      .cfi_endproc
+      .cstring
+      _table: .asciz "x"`),
+  );
 
   for (const [type, name] of [
     [0x6, "S_NON_LAZY_SYMBOL_POINTERS"],
@@ -68,7 +86,7 @@ describe("arweld cannot prelink", () => {
   refuses("section __LD,__func_variants", withSection(".section __LD,__func_variants\n.long 0"));
   refuses("section __TEXT,__literal8, whose literals have relocations", withSection(".literal8\n.quad _api"));
   refuses(
-    `a reference to "_module", which lies in a section that is not copied`,
+    `a reference to "_module", which lies outside the sections that are copied`,
     withSection(".data\n.quad _module\n.section __LLVM,__bitcode\n_module: .long 0"),
   );
   refuses(
@@ -130,7 +148,6 @@ describe("a damaged object", () => {
   refuses(`section ${DATA} runs past the end of the file`, SOUND, (object) => object.setSection(DATA, { size: 1e6 }));
   refuses(`section ${DATA} is aligned to 2^40`, SOUND, (object) => object.setSection(DATA, { align: 40 }));
   refuses(`"_api" lies in section 9, which does not exist`, SOUND, (object) => object.setSymbol("_api", { sect: 9 }));
-  refuses(`"_api" lies outside its section, ${TEXT}`, SOUND, (object) => object.setSymbol("_api", { value: 999 }));
   refuses(`"_api" has the type 0xc, which no object may use`, SOUND, (object) =>
     object.setSymbol("_api", { type: 0xd }),
   );
@@ -150,10 +167,6 @@ describe("a damaged object", () => {
     "section __DATA,__cfstring ends in the middle of a record",
     withSection(".section __DATA,__cfstring\n.quad 0"),
   );
-  refuses(
-    "section __DATA,__mod_init_func does not have one relocation for each pointer",
-    withSection(".mod_init_func\n.quad _api, 0"),
-  );
   refuses("__objc_imageinfo is cut short", withSection(".section __DATA,__objc_imageinfo\n.long 0"));
   refuses("__compact_unwind ends in the middle of a record", SOUND, (object) =>
     object.setSection(COMPACT, { size: 24 }),
@@ -161,9 +174,6 @@ describe("a damaged object", () => {
   refuses("its unwind information points outside its code and data", SOUND, overwrite(COMPACT, 0, "ff"));
   refuses("the __eh_frame record at offset 0 has an impossible length", SOUND, overwrite(FRAMES, 0, "ffff"));
   refuses("the FDE at __eh_frame+0 leads to no CIE", SOUND, overwrite(FRAMES, 4, "40"));
-  refuses("the data-in-code entry at 0x999 lies in no code", SOUND, (object) =>
-    object.table(0x29).writeUInt32LE(0x999),
-  );
 });
 
 describe("inputs that do not fit together", () => {

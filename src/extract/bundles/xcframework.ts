@@ -17,15 +17,19 @@ import { refuseLookalike } from "../mix-ups.js";
 import type { SliceChoice } from "../slice-choice.js";
 import { openFramework } from "./framework.js";
 
-/** One library for each platform. Those that `choice` passes over need not be there. */
+/** One library for each platform. Those that `choice` passes over, and those for unknown platforms, need not be there. */
 export async function openXcframework(bundle: BundleFolder, choice: SliceChoice): Promise<LibrarySource[]> {
   const manifest = bundle.find(bundle.root, MANIFEST);
   if (manifest === undefined) throw damagedBundle(bundle.root, `it has no ${MANIFEST}`);
   const entries = await readManifest(await readPropertyList(manifest), manifest);
   return entries.map((entry) => {
+    const passedOver = { path: bundle.root + sep + entry.identifier, passedOver: true };
+    if ("foreignPlatform" in entry) {
+      return { ...passedOver, listing: { manifest, platform: entry.foreignPlatform, architectures: [] } };
+    }
     const listing = { manifest, platform: entry.platform.name, architectures: entry.architectures };
     if (choice.takesAny(listing.platform, listing.architectures)) return { ...openEntry(bundle, entry), listing };
-    return { path: bundle.root + sep + entry.identifier, listing, passedOver: true };
+    return { ...passedOver, listing };
   });
 }
 

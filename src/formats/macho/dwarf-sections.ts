@@ -15,12 +15,12 @@ export function dwarfNameOf(machOName: string): DwarfSectionName | undefined {
   return BY_MACHO_NAME.get(machOName);
 }
 
-const INDEXES = new Set([
-  ...["names", "types", "namespac", "objc", "exttypes"].map((name) => `__apple_${name}`),
-  ...["names", "aranges", "pubnames", "pubtypes", "gnu_pubn", "gnu_pubt", "inlined"].map((name) => `__debug_${name}`),
-]);
-
-/** Whether a section only speeds up a search of the units. dsymutil builds its own indexes, and LLDB can do without. */
-export function isDwarfIndex(machOName: string): boolean {
-  return INDEXES.has(machOName);
+/**
+ * Whether a section that `dwarfNameOf` does not know holds debug info that the units depend on: type units, or a
+ * compressed form of a known section. Nothing in a unit can lead to any other, and dsymutil does not need them. They are
+ * indexes, which it builds anew, or the guests of a segment that linkers leave out, such as Go's script for GDB and
+ * rustc's metadata.
+ */
+export function holdsUnreadDwarf(machOName: string): boolean {
+  return machOName === "__debug_types" || machOName.startsWith("__zdebug_");
 }

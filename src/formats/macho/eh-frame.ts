@@ -38,7 +38,8 @@ export function readCie(contents: Uint8Array, offset: number, size: number, poin
   const version = cursor.byte();
   if (version !== 1 && version !== 3) throw unsupported(place, `a version ${version} CIE in __eh_frame`);
   const augmentation = cursor.cString();
-  if (!/^z[PLRSBG]*$/.test(augmentation) || !augmentation.includes("R")) {
+  // Linkers pass over a letter that they do not know. That is sound if no pointer's place depends on its data.
+  if (!/^z[PLRSBG]*[^PLR]*$/.test(augmentation) || !augmentation.includes("R")) {
     throw unsupported(place, `the CIE augmentation "${augmentation}" in __eh_frame`);
   }
   cursor.uleb128(); // code alignment

@@ -1,6 +1,6 @@
 // Finds the personality routines that an object's unwind information names: the functions, such as
 // `__gxx_personality_v0`, that the unwinder calls to handle a language's exceptions.
-import { dataViewOf, readWord } from "../bytes.js";
+import { dataViewOf, readWord, startsWith } from "../bytes.js";
 import { compactUnwindLayout } from "./compact-unwind.js";
 import { N_EXT, N_SECT, N_STAB, N_TYPE } from "./constants.js";
 import type { MachOObject, Section } from "./read.js";
@@ -57,7 +57,8 @@ export class PersonalityFinder {
       if ((symbols.type(i) & (N_STAB | N_TYPE)) !== N_SECT) continue;
       if (symbols.sectionNumber(i) !== sectionNumber || symbols.value(i) !== address) continue;
       if (symbols.type(i) & N_EXT) return i;
-      found = i;
+      // Like ld64, prefer any real name to the assembler's label for the start of a section.
+      if (found < 0 || startsWith(symbols.strings, "ltmp", symbols.nameOffset(found))) found = i;
     }
     return found;
   }

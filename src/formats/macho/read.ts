@@ -18,6 +18,8 @@ export interface Section extends SectionDescription {
 }
 
 const MAX_ALIGNMENT_LOG2 = 31;
+/** `LC_FILESET_ENTRY`. Its top bit, `LC_REQ_DYLD`, marks a command that a reader must understand. */
+const LAST_KNOWN_REQUIRED_COMMAND = 0x80000035;
 
 // The offsets of the load commands' fields, by their names in <mach-o/loader.h>.
 const VERSION_MIN = { version: 8, sdk: 12 } as const;
@@ -32,6 +34,7 @@ export class MachOObject extends MachOFile {
   readonly platforms: PlatformVersion[] = [];
   /** The words of each `LC_LINKER_OPTION`. They are decoded as Latin-1, so that any byte survives. */
   readonly linkerOptions: string[][] = [];
+  /** The commands that are newer than this reader, and say that they must not be ignored. */
   readonly unknownCommands: number[] = [];
   symbols: SymbolTable;
   dataInCode = NO_BYTES;
@@ -97,14 +100,9 @@ export class MachOObject extends MachOFile {
       case C.LC_LINKER_OPTIMIZATION_HINT:
         this.optimizationHints = this.linkeditData(command, "the table of optimization hints");
         return;
-      // These hold nothing that the other commands do not, or nothing that a linker reads from an object.
-      case C.LC_DYSYMTAB:
-      case C.LC_UUID:
-      case C.LC_SOURCE_VERSION:
-      case C.LC_FUNCTION_STARTS:
-        return;
+      // Linkers read no other command from an object, and pass over those that they do not know.
       default:
-        this.unknownCommands.push(type);
+        if (type > LAST_KNOWN_REQUIRED_COMMAND) this.unknownCommands.push(type);
     }
   }
 

@@ -15,6 +15,13 @@ export interface ManifestEntry {
   readonly headersPath?: string;
 }
 
+/** A library for a platform that the table of Apple's lacks. Swift's build system lists Linux libraries this way. */
+export interface ForeignEntry {
+  readonly identifier: string;
+  /** As the manifest spells it, in quotation marks. */
+  readonly foreignPlatform: string;
+}
+
 export async function writeManifest(entries: readonly ManifestEntry[]): Promise<Uint8Array> {
   const { build } = await import("plist");
   const libraries = entries.map(({ identifier, platform, architectures, libraryPath, binaryPath, headersPath }) => ({
@@ -31,7 +38,10 @@ export async function writeManifest(entries: readonly ManifestEntry[]): Promise<
 }
 
 /** `contents` is the text of an XML property list, or the bytes of a binary one. */
-export async function readManifest(contents: string | Uint8Array, place: string): Promise<ManifestEntry[]> {
+export async function readManifest(
+  contents: string | Uint8Array,
+  place: string,
+): Promise<(ManifestEntry | ForeignEntry)[]> {
   const manifest = await parsePropertyList(contents, place);
   const version = field(manifest, "XCFrameworkFormatVersion");
   if (typeof version === "string" && !/^1(?:\.|$)/.test(version)) {
@@ -40,8 +50,11 @@ export async function readManifest(contents: string | Uint8Array, place: string)
   const libraries = field(manifest, "AvailableLibraries");
   if (!Array.isArray(libraries) || libraries.length === 0) throw damagedBundle(place, "it lists no AvailableLibraries");
   const entries = libraries.map((library, i) => readEntry(library, `library ${i + 1}`, place));
+  const foreign = entries.filter((entry) => "foreignPlatform" in entry);
+  if (foreign.length === entries.length) throw unknown(place, `library 1 is for ${foreign[0].foreignPlatform}`);
+  // Only Apple's platforms have universal files. Another may have one entry for each architecture.
   const byPlatform = new Map<BundlePlatform, string>();
-  for (const { platform, identifier } of entries) {
+  for (const { platform, identifier } of entries.filter((entry) => "platform" in entry)) {
     const rival = byPlatform.get(platform);
     if (rival !== undefined) throw damagedBundle(place, `both ${rival} and ${identifier} are for ${platform.name}`);
     byPlatform.set(platform, identifier);
@@ -57,7 +70,7 @@ export function damagedBundle(place: string, reason: string): ArweldError {
   });
 }
 
-function readEntry(library: unknown, subject: string, place: string): ManifestEntry {
+function readEntry(library: unknown, subject: string, place: string): ManifestEntry | ForeignEntry {
   const required = (key: string): string => {
     const value = field(library, key);
     if (typeof value !== "string" || value === "") throw damagedBundle(place, `${subject} has no valid ${key}`);
@@ -68,7 +81,9 @@ function readEntry(library: unknown, subject: string, place: string): ManifestEn
 
   const [system, variant] = [required("SupportedPlatform"), optional("SupportedPlatformVariant")];
   const platform = findPlatform(system, variant === "macabi" ? "maccatalyst" : variant);
-  if (platform === undefined) throw unknown(place, `${subject} is for "${[system, variant].join(" ").trim()}"`);
+  if (platform === undefined) {
+    return { identifier: required("LibraryIdentifier"), foreignPlatform: `"${[system, variant].join(" ").trim()}"` };
+  }
   const architectures = field(library, "SupportedArchitectures");
   if (!Array.isArray(architectures) || !architectures.every((name) => typeof name === "string")) {
     throw damagedBundle(place, `${subject} has no valid SupportedArchitectures`);

@@ -28,7 +28,7 @@ export function libraryIdentifier({ system, variant }: BundlePlatform, architect
 
 /** The architectures may be left out, as in `ios-simulator`. */
 export function parseIdentifier(text: string): { platform: BundlePlatform; architectures: string[] } | undefined {
-  const [, system, names = "", variant] = /^([a-z]+)(?:-(\w+))??(?:-(simulator|maccatalyst))?$/.exec(text) ?? [];
+  const [, system, names = "", variant] = /^([a-z]+)(?:-([\w.]+))??(?:-(simulator|maccatalyst))?$/.exec(text) ?? [];
   const platform = findPlatform(system, variant);
   return platform && { platform, architectures: names.match(/arm64_32|x86_64h?|[^_]+/g) ?? [] };
 }

@@ -6,7 +6,6 @@ import { alignUp } from "../../formats/align.js";
 import { Cursor, writeUleb128 } from "../../formats/cursor.js";
 import { type DataInCodeEntry, encodeDataInCode, readDataInCode } from "../../formats/macho/data-in-code.js";
 import type { MachOObject } from "../../formats/macho/read.js";
-import { malformed } from "../../messages/errors.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
 import type { Placement } from "./layout.js";
@@ -38,8 +37,8 @@ export function planDataInCode(
   for (const { address, length, kind } of readDataInCode(object.dataInCode)) {
     if (length === 0) continue;
     const section = sectionAt(object, rules, address);
-    if (section === NO_SECTION)
-      throw malformed(object.place, `the data-in-code entry at 0x${address.toString(16)} lies in no code`);
+    // The entries only guide disassemblers, so one that marks no code is of no use.
+    if (section === NO_SECTION) continue;
     const input = address - object.sections[section].address;
     const offset = maps[section].map(input);
     if (offset !== DROPPED) records.push(maps[section].partOf(input), offset, length, kind);

@@ -5,7 +5,7 @@ import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { fullName } from "../../formats/macho/section.js";
-import { malformed } from "../../messages/errors.js";
+import { unsupported } from "../../messages/errors.js";
 import { Binding, GlobalSymbols, NO_TABLE_INDEX } from "../../model/global-symbols.js";
 import { type NameColumns, staysGlobal } from "../../model/resolution.js";
 import { scratchBytes, scratchInt32s } from "../../workers/scratch-memory.js";
@@ -108,12 +108,15 @@ export class InputSymbols {
       const index = object.sectionIndexOf(i);
       const section = object.sections[index];
       if (!isCopied(rules[index])) {
-        if (this.wins[i]) throw malformed(object.place, `"${symbols.name(i)}" is defined in ${fullName(section)}`);
+        if (this.wins[i])
+          throw unsupported(object.place, `"${symbols.name(i)}", which is defined in ${fullName(section)}`);
         continue;
       }
       const offset = symbols.value(i) - section.address;
       if (offset < 0 || offset > section.size) {
-        throw malformed(object.place, `"${symbols.name(i)}" lies outside its section, ${fullName(section)}`);
+        // Assembly can set a label to any distance from another. Such a label belongs to no atom, so it is left out.
+        if (!this.wins[i]) continue;
+        throw unsupported(object.place, `"${symbols.name(i)}", which lies outside its section, ${fullName(section)}`);
       }
       this.sections[i] = index;
       offsets[i] = offset;

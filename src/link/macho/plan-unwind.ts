@@ -6,7 +6,7 @@ import { CIE_POINTER, FDE_FUNCTION } from "../../formats/macho/eh-frame.js";
 import type { MachOObject } from "../../formats/macho/read.js";
 import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import { againstSymbol, RELOC_UNSIGNED, relocationInfo, symbolnumOf } from "../../formats/macho/relocations.js";
-import { malformed } from "../../messages/errors.js";
+import { unsupported } from "../../messages/errors.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches, type SectionContents } from "./patches.js";
@@ -46,7 +46,11 @@ export class UnwindPlanner {
       // A personality is referred to by name, so that its copies in several libraries count as one. An image can have
       // only three personalities.
       if (record.personality !== NO_SYMBOL) {
-        patches.relocate(at + layout.personality, againstSymbol(pointer, 0), this.planned.target(record.personality));
+        patches.relocate(
+          at + layout.personality,
+          againstSymbol(pointer, 0),
+          this.planned.personality(record.personality),
+        );
       }
       pointTo(at + layout.function, record.function);
     }
@@ -71,7 +75,7 @@ export class UnwindPlanner {
         view.setUint32(at + CIE_POINTER, at + CIE_POINTER - (offsets.get(record.cie) ?? 0), true);
         this.planFdePointers(section, record, at, view, rebuilt.patches);
       } else if (record.personalityField !== 0) {
-        const target = this.planned.target(symbolnumOf(record.personalityInfo));
+        const target = this.planned.personality(symbolnumOf(record.personalityInfo));
         rebuilt.patches.relocate(at + record.personalityField, record.personalityInfo, target);
       }
     }
@@ -80,11 +84,15 @@ export class UnwindPlanner {
 
   /**
    * Writes each pointer as clang does for the architecture, since that is the form all linkers are tested on: a plain
-   * distance on x86_64, and on arm64 a SUBTRACTOR pair that counts from a label at the FDE.
+   * distance on x86_64, and on arm64 a SUBTRACTOR pair that counts from a label at the FDE. lld takes a plain distance
+   * to be as wide as an address, and silently drops an FDE that it then cannot place. So a 4-byte pointer, as libffi's
+   * assembly has, gets a pair on x86_64 too.
    */
   private planFdePointers(section: number, fde: FdeRecord, at: number, view: DataView, patches: Patches): void {
-    const { cpu } = this.object;
-    const fdeLabel = isIntel(cpu) ? NO_SYMBOL : this.planned.addLabel(Label.Fde, section, at);
+    const { cpu, pointerSize } = this.object;
+    const widths = [fde.cie.functionWidth, ...(fde.lsda === undefined ? [] : [fde.cie.lsdaWidth])];
+    const isPlain = isIntel(cpu) && widths.every((width) => width === pointerSize);
+    const fdeLabel = isPlain ? NO_SYMBOL : this.planned.addLabel(Label.Fde, section, at);
     const pointTo = (field: number, width: number, target: Location): void => {
       const label = this.labelAt(target);
       if (fdeLabel === NO_SYMBOL) {
@@ -105,7 +113,7 @@ export class UnwindPlanner {
   private survives(record: UnwindRecord): boolean {
     if (this.offsetOf(record.function) === DROPPED) return false;
     if (record.lsda !== undefined && this.offsetOf(record.lsda) === DROPPED) {
-      throw malformed(this.object.place, "a function's exception table lies inside a duplicate weak definition");
+      throw unsupported(this.object.place, "a function whose exception table lies inside a duplicate weak definition");
     }
     return true;
   }

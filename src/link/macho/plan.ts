@@ -60,6 +60,8 @@ export const PendingDesc = {
   Overridden: 1 << 17,
   /** An absolute symbol that a relocation names. */
   RelocationTarget: 1 << 18,
+  /** A local symbol that unwind information names as a personality routine. It must keep its exact name. */
+  LocalPersonality: 1 << 19,
 } as const;
 
 /**

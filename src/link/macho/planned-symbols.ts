@@ -54,7 +54,17 @@ export class PlannedSymbols {
     if (id !== NO_NAME) return ~id;
     if (this.planned[symbol] !== NO_SYMBOL) return this.planned[symbol];
     const name = this.object.symbols.name(symbol);
-    throw unsupported(this.object.place, `a reference to "${name}", which lies in a section that is not copied`);
+    throw unsupported(this.object.place, `a reference to "${name}", which lies outside the sections that are copied`);
+  }
+
+  /**
+   * The target for a personality routine. Even if the symbol is local, as after `ld -r` over a C++ runtime, linkers
+   * look its name up among the globals.
+   */
+  personality(symbol: number): SymbolTarget {
+    const target = this.target(symbol);
+    if (target >= 0) this.records.items[target * SYMBOL.STRIDE + SYMBOL.desc] |= PendingDesc.LocalPersonality;
+    return target;
   }
 
   /**

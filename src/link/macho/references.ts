@@ -3,7 +3,7 @@ import type { MachOObject } from "../../formats/macho/read.js";
 import { RelocationCursor } from "../../formats/macho/relocation-cursor.js";
 import { isExtern, symbolnumOf, widthOf } from "../../formats/macho/relocations.js";
 import { fullName } from "../../formats/macho/section.js";
-import { malformed, unsupported } from "../../messages/errors.js";
+import { unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
@@ -41,7 +41,10 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
       pointersEnd = isNextPointer ? cursor.offset : -1;
     }
     if (rules[index].everyPointerRelocated && pointersEnd !== 0) {
-      throw malformed(object.place, `section ${fullName(section)} does not have one relocation for each pointer`);
+      throw unsupported(
+        object.place,
+        `section ${fullName(section)}, which does not have one relocation for each pointer`,
+      );
     }
   });
   for (const offsets of addressed) if (offsets.length > 1) offsets.sort((a, b) => a - b);

@@ -64,6 +64,15 @@ export class StringTable {
     return start;
   }
 
+  /** Adds a use that gets no suffix, whatever came before it. */
+  addUnchanged(name: number): number {
+    const suffix = this.nextSuffix[name];
+    this.nextSuffix[name] = 0;
+    const offset = this.add(name);
+    this.nextSuffix[name] = Math.max(suffix, 1);
+    return offset;
+  }
+
   finish(alignment: number): Uint8Array {
     return this.size === 1 ? new Uint8Array(alignment) : this.bytes.subarray(0, alignUp(this.size, alignment));
   }

@@ -147,7 +147,8 @@ class SymbolTableBuilder {
 
   /**
    * Builds the string table. Of several symbols with one name, the first to be added keeps it and the others get a
-   * suffix. So those that are or were external are added first, and only the inputs' own locals are renamed.
+   * suffix. So those that are or were external are added first, and only the inputs' own locals are renamed. A
+   * local personality routine is the exception: it keeps its name even if that repeats another.
    */
   private assignNames(
     globals: readonly GlobalEntry[],
@@ -158,6 +159,7 @@ class SymbolTableBuilder {
     const declared = new Int32Array(localCount + globals.length);
     const wasExternal = new Uint8Array(localCount + globals.length).fill(1, localCount);
     globals.forEach(({ name }, i) => (declared[localCount + i] = strings.declareName(name)));
+    const personalities = new Set<number>();
     const declareHidden = (id: number): number =>
       isObjcClass(resolution.names, id)
         ? strings.declareName(this.privateNames.of(id))
@@ -168,9 +170,12 @@ class SymbolTableBuilder {
       const start = symbols[at + SYMBOL.nameStart];
       wasExternal[index] = id === NO_NAME ? 0 : 1;
       const length = symbols[at + SYMBOL.nameLength];
-      const respelled = hasDwarf
-        ? escapeThinLtoSuffix(id === NO_NAME ? source.subarray(start, start + length) : resolution.names.bytes(id))
-        : undefined;
+      const isPersonality = (symbols[at + SYMBOL.desc] & PendingDesc.LocalPersonality) !== 0;
+      if (isPersonality) personalities.add(index);
+      const respelled =
+        hasDwarf && !isPersonality
+          ? escapeThinLtoSuffix(id === NO_NAME ? source.subarray(start, start + length) : resolution.names.bytes(id))
+          : undefined;
       if (respelled !== undefined) declared[index] = strings.declareName(respelled);
       else if (id !== NO_NAME) declared[index] = declareHidden(id);
       else if (start < 0) declared[index] = strings.declareLabel(~start);
@@ -179,7 +184,8 @@ class SymbolTableBuilder {
 
     const nameOffsets = new Uint32Array(declared.length);
     for (let i = 0; i < declared.length; i++) if (wasExternal[i]) nameOffsets[i] = strings.add(declared[i]);
-    for (let i = 0; i < declared.length; i++) if (!wasExternal[i]) nameOffsets[i] = strings.add(declared[i]);
+    for (const i of personalities) nameOffsets[i] = strings.addUnchanged(declared[i]);
+    for (let i = 0; i < declared.length; i++) if (nameOffsets[i] === 0) nameOffsets[i] = strings.add(declared[i]);
     return { strings, nameOffsets };
   }
 

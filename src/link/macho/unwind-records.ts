@@ -204,8 +204,12 @@ class UnwindReader {
   }
 
   private checked(section: number, offset: number): Location {
-    if (this.rules[section]?.role !== "atoms" || offset < 0 || offset > this.object.sections[section].size) {
-      throw malformed(this.object.place, "its unwind information points outside its code and data");
+    const { place, sections } = this.object;
+    if (section < 0 || offset < 0 || offset > sections[section].size) {
+      throw malformed(place, "its unwind information points outside its code and data");
+    }
+    if (this.rules[section].role !== "atoms") {
+      throw unsupported(place, `unwind information that points into ${fullName(sections[section])}`);
     }
     return { section, offset };
   }

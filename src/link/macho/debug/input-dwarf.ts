@@ -4,7 +4,7 @@ import { DW_AT, DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/d
 import { DwarfReader, unsupportedDwarf } from "../../../formats/dwarf/reader.js";
 import { readUnits, type Unit } from "../../../formats/dwarf/units.js";
 import { N_SECT, N_STAB, N_TYPE } from "../../../formats/macho/constants.js";
-import { DWARF_SEGMENT, dwarfNameOf, isDwarfIndex, machONameOf } from "../../../formats/macho/dwarf-sections.js";
+import { DWARF_SEGMENT, dwarfNameOf, holdsUnreadDwarf, machONameOf } from "../../../formats/macho/dwarf-sections.js";
 import type { MachOObject, Section } from "../../../formats/macho/read.js";
 import { RelocationCursor } from "../../../formats/macho/relocation-cursor.js";
 import {
@@ -31,18 +31,15 @@ export interface InputDwarf {
   readonly units: readonly Unit[];
 }
 
-/** rustc keeps a crate's metadata in this segment, since linkers leave all of it out. */
-const RUST_METADATA = ".rmeta";
-
 /** Undefined for an object without units: nothing would lead a reader to its other debug sections. */
 export function readDwarf(object: MachOObject, arena: SharedArena): InputDwarf | undefined {
   const present = object.sections.filter(({ segment, size }) => segment === DWARF_SEGMENT && size > 0);
   if (present.length === 0) return undefined;
   const found = new Map<DwarfSectionName, Section>();
   for (const section of present) {
-    if (isDwarfIndex(section.name) || section.name === RUST_METADATA) continue;
+    if (holdsUnreadDwarf(section.name)) throw unsupportedDwarf(object.place, `the section ${fullName(section)}`);
     const name = dwarfNameOf(section.name);
-    if (name === undefined) throw unsupportedDwarf(object.place, `the section ${fullName(section)}`);
+    if (name === undefined) continue;
     if (found.has(name)) throw unsupportedDwarf(object.place, `two ${fullName(section)} sections`);
     found.set(name, section);
   }
