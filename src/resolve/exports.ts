@@ -1,4 +1,6 @@
 // A final link exports what is global and visible, so a shared library's exports are settled as visibility.
+import { bytesOf } from "../formats/bytes.js";
+import { CLASS_STUB_PREFIX } from "../formats/macho/class-stubs.js";
 import { Binding, SymbolFlag } from "../model/global-symbols.js";
 import type { Target } from "../model/member.js";
 import { rulesFor } from "../model/object-formats.js";
@@ -8,6 +10,7 @@ import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import { isCalledByRuntime, isPlainTypeInfo, UNWINDER } from "./runtime-names.js";
 
 const INVISIBLE = SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide;
+const CLASS_STUB = bytesOf(CLASS_STUB_PREFIX);
 const LIBCXX_NAME = /^_Z.*St(?:3__1|6__ndk1)/;
 
 /** The same resolution, with every kept name visible and every other one hidden, unless the runtime needs it. */
@@ -39,6 +42,10 @@ export function withExportsVisible(resolution: Resolution, target: Target): Reso
       // dyld lets a strong definition override the runtime's weak `operator new`, wherever it is in the load order.
       if (isMachO && isCalledByRuntime(name))
         binding[id] = objects[columns.definer[id]].member.globals.binding(columns.definition[id]);
+    } else if (isMachO && columns.scope[id] === Scope.Imported && names.startsWith(id, CLASS_STUB)) {
+      // A final linker that is older than class stubs would import one, and the library would not load. So the
+      // prelink must define it.
+      flags[id] |= SymbolFlag.HiddenVisibility;
     }
   }
   return { ...resolution, columns: { ...columns, flags, binding } };

@@ -102,8 +102,6 @@ export function isCalledByRuntime(name: string): boolean {
 export const C_LIBRARY_HALLMARKS = words("printf snprintf fopen fwrite exit abort strlen memcpy strtol qsort");
 /** A library that defines one of these is a part of a C++ runtime. */
 export const CXX_RUNTIME_HALLMARKS = words("__cxa_allocate_exception _ZSt15get_new_handlerv _ZSt17__throw_bad_allocv");
-/** The vtable that the type info of a class points to. Its definer interprets all type info that is linked to it. */
-export const TYPE_INFO_VTABLE = "_ZTVN10__cxxabiv117__class_type_infoE";
 
 /** Whether this is the type info of a type that is no instance of a template, such as `std::bad_function_call`. */
 export function isPlainTypeInfo(name: string): boolean {

@@ -1,4 +1,7 @@
 // Which names stay global although they are not kept, because hiding them would change what the program does.
+import { bytesOf } from "../formats/bytes.js";
+import { APPLE_RUNTIME_TYPES, importableTypeNames, TYPE_INFO_VTABLE } from "../model/apple-type-info.js";
+import { NO_DEFINER } from "../model/resolution.js";
 import { cName } from "../patterns/c-prefix.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { DefinedNames } from "./defined-names.js";
@@ -35,10 +38,17 @@ export function findSharedNames(
   const { names, seen } = catalog;
   const idsOf = (list: readonly string[]): number[] =>
     list.flatMap((name) => defined.matching({ prefix: namePrefix + name }));
+  const isMachO = catalog.candidates.some(({ member }) => member.summary.format === "macho");
   const sharing = new Uint8Array(names.count);
-  const privateCxxRuntime = idsOf([Runtime.TYPE_INFO_VTABLE]).some((id) => !kept[id]);
+  const privateCxxRuntime = idsOf([TYPE_INFO_VTABLE]).some((id) => !kept[id]);
   for (const id of defined.special(Runtime.RUNTIME_PREFIXES.map((prefix) => namePrefix + prefix))) {
     sharing[id] = sharingOf(cName(defined.text(id), namePrefix), privateCxxRuntime);
+  }
+  if (isMachO && idsOf([TYPE_INFO_VTABLE]).length === 0) {
+    // Here it is the hidden name that gives way to the runtime's, and not the type info (see apple-type-info.ts).
+    const importable = importableTypeNames((name) => isImported(catalog, namePrefix + name));
+    for (const id of idsOf(APPLE_RUNTIME_TYPES.map((type) => `_ZTI${type}`))) sharing[id] &= ~Sharing.UnlessHidden;
+    for (const id of idsOf(importable.map((type) => `_ZTS${type}`))) sharing[id] |= Sharing.UnlessHidden;
   }
 
   const replacements = findReplacements(catalog, idsOf).map((ids) => ids.filter((id) => !kept[id] && !refused[id]));
@@ -64,6 +74,12 @@ function sharingOf(name: string, privateCxxRuntime: boolean): number {
   if (name.startsWith("_ZTS")) return Runtime.isPlainTypeInfo(name) ? shared | Sharing.Exported : shared;
   if (name.startsWith("_ZTI")) return privateCxxRuntime ? Sharing.Interchangeable : shared | Sharing.UnlessHidden;
   return privateCxxRuntime && Runtime.CXX_PERSONALITY.test(name) ? Sharing.Interchangeable : shared;
+}
+
+function isImported({ names, firstDefiner }: Catalog, name: string): boolean {
+  const bytes = bytesOf(name);
+  const id = names.find(bytes, 0, bytes.length);
+  return id >= 0 && firstDefiner[id] === NO_DEFINER;
 }
 
 /** A runtime that the inputs bring along calls its own functions, or the inputs' replacements, in private. */

@@ -73,6 +73,10 @@ export function relocationInfo(type: number, width: number): number {
   return (type << TYPE_SHIFT) | ((31 - Math.clz32(width)) << LENGTH_SHIFT);
 }
 
+export function asPcrel(info: number): number {
+  return info | PCREL;
+}
+
 export function againstSymbol(info: number, symbol: number): number {
   return (info & ~SYMBOLNUM_MASK) | EXTERN | symbol;
 }

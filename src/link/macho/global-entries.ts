@@ -28,6 +28,7 @@ export interface GlobalsInput {
   readonly resolution: Resolution;
   readonly aliases: ReadonlyMap<number, number>;
   readonly commons: ReadonlyMap<number, CommonSymbol>;
+  readonly runtimeTypeNames: readonly number[];
   readonly privateNames: PrivateNames;
   /** Undefined for a name that no section and no absolute symbol defines. */
   readonly definitionOf: (nameId: number) => Definition | undefined;
@@ -42,14 +43,7 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
   for (let id = 0; id < names.count; id++) {
     if (columns.scope[id] === Scope.Imported) {
       const desc = columns.flags[id] & SymbolFlag.StrongReference ? 0 : C.N_WEAK_REF;
-      entries.push({
-        nameId: id,
-        name: names.bytes(id),
-        type: C.N_UNDF | C.N_EXT,
-        sectionNumber: C.NO_SECT,
-        value: 0,
-        desc,
-      });
+      entries.push(imported(id, names.bytes(id), desc));
     } else if (staysGlobal(columns.scope[id])) {
       entries.push(exported(id, input));
     } else if (columns.flags[id] & SymbolFlag.Absolute) {
@@ -60,6 +54,7 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
       entries.push({ ...definition, nameId: id, name: input.privateNames.of(id), type: C.N_ABS | C.N_EXT | C.N_PEXT });
     }
   }
+  input.runtimeTypeNames.forEach((id, i) => entries.push(imported(names.count + i, names.bytes(id), 0)));
   entries.sort((a, b) => Buffer.compare(a.name, b.name));
   const isUndefined = ({ type }: GlobalEntry): boolean => (type & C.N_TYPE) === C.N_UNDF;
   return { defined: entries.filter((entry) => !isUndefined(entry)), undefined: entries.filter(isUndefined) };
@@ -72,6 +67,10 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
 export function isPrivateExtern({ flags, scope }: NameColumns, id: number): boolean {
   if (flags[id] & SymbolFlag.HiddenVisibility) return true;
   return scope[id] === Scope.Shared && (flags[id] & SymbolFlag.Personality) !== 0;
+}
+
+function imported(nameId: number, name: Uint8Array, desc: number): GlobalEntry {
+  return { nameId, name, type: C.N_UNDF | C.N_EXT, sectionNumber: C.NO_SECT, value: 0, desc };
 }
 
 function exported(id: number, { resolution, aliases, commons, definitionOf }: GlobalsInput): GlobalEntry {

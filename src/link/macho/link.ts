@@ -8,7 +8,8 @@
 //
 // 1. Plan each object alone, on worker threads (plan-object.ts). That cuts out duplicate weak definitions and the
 //    functions that a symbol order moves, and rewrites the symbols, relocations, unwind records and DWARF to match. A
-//    plan (plan.ts) holds no output address, so no object waits for another.
+//    plan (plan.ts) holds no output address, so no object waits for another. The stubs through which code reaches
+//    hidden Objective-C classes are made beforehand, as one more object (class-stubs.ts).
 // 2. Settle what concerns all objects: whether the output may be cut at symbols (subsections.ts), and what the link
 //    must add itself, such as storage for hidden commons and one Objective-C image info.
 // 3. Lay out: join the sections that have one name, and give every contribution its address (layout.ts).
@@ -23,6 +24,7 @@ import type { WorkerPool } from "../../workers/pool.js";
 import type { LinkedObject, LinkJob } from "../linker.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
+import { withClassStubs } from "./class-stubs.js";
 import { mergeDataInCode, mergeHints } from "./code-annotations.js";
 import { mergeCommons } from "./commons.js";
 import { leadingUnit } from "./debug/plan-dwarf.js";
@@ -36,18 +38,21 @@ import { PLAN_MACHO } from "./plan-object.js";
 import { decideSubsections } from "./subsections.js";
 import { type OrderedCode, SymbolOrder } from "./symbol-order.js";
 import { buildSymbolTable, type OutputSymbols } from "./symbol-table.js";
+import { findRuntimeTypeNames, notePrivateRuntime } from "./type-info.js";
 import { WRITE_MACHO } from "./write-object.js";
 
 const NO_ORDERED_CODE: OrderedCode = { leading: [], fragments: [], diagnostics: [] };
 
-export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
+  const job = withClassStubs(given);
   const { resolution } = job;
   const { cpu } = job.target;
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
   const pointerSize = pointerSizeOf(cpu);
 
   const order = job.layout.symbols && new SymbolOrder(job.layout.symbols, resolution, job.target);
-  const plans = await planAllObjects(job, order, pool);
+  const runtimeTypeNames = findRuntimeTypeNames(resolution);
+  const plans = await planAllObjects(job, order, runtimeTypeNames, pool);
   requireThreadLocalsAgree(plans, resolution);
 
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
@@ -63,6 +68,7 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
     fragments,
     layout,
     commons: commons.global,
+    runtimeTypeNames,
     pointerSize,
     subsections,
     hasDwarf,
@@ -92,14 +98,21 @@ export async function linkMachO(job: LinkJob, pool: WorkerPool): Promise<LinkedO
       ...ordered.diagnostics,
       ...warnOfSectionOrder(job.layout),
       ...noteMissingDebugInfo(plans),
+      ...notePrivateRuntime(resolution),
     ],
   };
 }
 
 /** Returns one plan for each object, by position. */
-async function planAllObjects(job: LinkJob, order: SymbolOrder | undefined, pool: WorkerPool): Promise<ObjectPlan[]> {
+async function planAllObjects(
+  job: LinkJob,
+  order: SymbolOrder | undefined,
+  runtimeTypeNames: readonly number[],
+  pool: WorkerPool,
+): Promise<ObjectPlan[]> {
   const requests = planRequests(job).map((request) => ({
     ...request,
+    runtimeTypeNames,
     listed: order && request.objects.map(({ position }) => order.symbolsOf(position)),
   }));
   return (await pool.map(PLAN_MACHO, requests)).flat();

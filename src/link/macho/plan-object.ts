@@ -43,6 +43,8 @@ interface PartContents extends SectionContents {
 export interface MachOPlanRequest extends PlanRequest {
   /** By object: the symbols that a symbol order lists. */
   readonly listed?: readonly (readonly number[])[];
+  /** The hidden `_ZTS` names whose pointers go to the C++ runtime instead (see type-info.ts). */
+  readonly runtimeTypeNames: readonly number[];
 }
 
 export const PLAN_MACHO: Task<MachOPlanRequest, ObjectPlan[]> = { name: "planMachO", run: planObjects };
@@ -57,7 +59,7 @@ function planObjects(request: MachOPlanRequest): ObjectPlan[] {
 function planObject(
   input: ObjectInput,
   listed: readonly number[],
-  { columns, stripDebug }: PlanRequest,
+  { columns, stripDebug, runtimeTypeNames }: MachOPlanRequest,
   arena: SharedArena,
 ): ObjectPlan {
   const object = new MachOObject(input.bytes, input.place);
@@ -80,7 +82,7 @@ function planObject(
 
   // Planning relocations and unwind records can add labels, and a label at a contribution's end makes it longer. So
   // both come before any size is settled.
-  const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns);
+  const relocations = new RelocationPlanner(object, rules, symbols, planned, maps, columns, runtimeTypeNames);
   const unwindPlanner = new UnwindPlanner(object, planned, maps, arena);
   const contents: PartContents[] = [];
   rules.forEach((rule, section) => {

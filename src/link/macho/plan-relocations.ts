@@ -18,12 +18,16 @@ import { type NameColumns, NO_DEFINER } from "../../model/resolution.js";
 import type { InputSymbols } from "./input-symbols.js";
 import { DROPPED, type OffsetMap } from "./offset-map.js";
 import { Patches } from "./patches.js";
-import { NO_NAME, RELOCATION, NO_TARGET } from "./plan.js";
+import { NO_NAME, RELOCATION, NO_TARGET, type SymbolTarget } from "./plan.js";
 import type { PlannedSymbols } from "./planned-symbols.js";
 import { C_STRING, type SectionRule } from "./section-rules.js";
 
 /** An extern pc-relative field holds its addend as if the instruction ended with the field. */
 const PCREL_FIELD_SIZE = 4;
+/** The top bit of a 64-bit pointer: as an addend, and as a bit of the upper half, whose offset and size follow. */
+const NON_UNIQUE_ADDEND = -(2 ** 63);
+const NON_UNIQUE_BIT = 1 << 31;
+const UPPER_HALF = 4;
 
 export class RelocationPlanner {
   /** The first name that is used as a thread-local without being one, or the reverse. */
@@ -36,6 +40,7 @@ export class RelocationPlanner {
     private readonly planned: PlannedSymbols,
     private readonly maps: readonly OffsetMap[],
     private readonly columns: NameColumns,
+    private readonly runtimeTypeNames: readonly number[],
   ) {}
 
   /** Returns the relocations and fixups of each part that the section's bytes go to. */
@@ -53,14 +58,28 @@ export class RelocationPlanner {
       else if (cursor.prefixKind !== undefined) patches.relocate(offset, cursor.prefix, NO_TARGET);
 
       if (isExtern(cursor.info)) {
-        const target = this.planned.target(symbolnumOf(cursor.info));
+        let target = this.planned.target(symbolnumOf(cursor.info));
         if (target < 0) this.checkThreadLocal(cursor, ~target);
+        if (target < 0 && typeOf(cursor.info) === RELOC_UNSIGNED)
+          target = this.pointerTarget(cursor, ~target, offset, patches);
         patches.relocate(offset, cursor.info, target);
       } else {
         this.planSectionBased(cursor, section, offset, patches);
       }
     }
     return byPart;
+  }
+
+  /**
+   * Where a pointer to a global name leads. One to a standard type's hidden name goes to the runtime's, and loses the
+   * bit that marks a name as not unique. Code that reaches the name directly keeps the hidden copy.
+   */
+  private pointerTarget(cursor: RelocationCursor, id: number, offset: number, patches: Patches): SymbolTarget {
+    const index = this.runtimeTypeNames.indexOf(id);
+    if (index < 0 || cursor.subtracts) return ~id;
+    // Adding the bit to the field's upper half clears it.
+    if (cursor.field() === NON_UNIQUE_ADDEND) patches.fix(offset + UPPER_HALF, UPPER_HALF, NON_UNIQUE_BIT);
+    return ~(this.columns.scope.length + index);
   }
 
   private planSubtractor(cursor: RelocationCursor, section: number, offset: number, patches: Patches): void {

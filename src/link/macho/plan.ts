@@ -27,7 +27,10 @@ export const RELOCATION = { offset: 0, info: 1, target: 2, STRIDE: 3 } as const;
 /** The target of an `ARM64_RELOC_ADDEND` entry, whose `r_symbolnum` is an addend and must be left as it is. */
 export const NO_TARGET = -1;
 
-/** The index of one of this object's planned symbols or, if negative, the complement (`~`) of a name's number. */
+/**
+ * The index of one of this object's planned symbols or, if negative, the complement (`~`) of a name's number. The
+ * numbers past the last name's are for the type names that are imported beside a hidden copy (see type-info.ts).
+ */
 export type SymbolTarget = number;
 
 /**

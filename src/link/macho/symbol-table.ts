@@ -20,6 +20,7 @@ export interface SymbolTableInput {
   readonly fragments: readonly Fragment[];
   readonly layout: Layout;
   readonly commons: ReadonlyMap<number, CommonSymbol>;
+  readonly runtimeTypeNames: readonly number[];
   readonly pointerSize: number;
   readonly subsections: boolean;
   readonly hasDwarf: boolean;
@@ -58,7 +59,7 @@ class SymbolTableBuilder {
   private readonly privateNames: PrivateNames;
 
   constructor(private readonly input: SymbolTableInput) {
-    const { count } = input.resolution.names;
+    const count = input.resolution.names.count + input.runtimeTypeNames.length;
     this.privateNames = new PrivateNames(input.resolution);
     this.indexByName = sharedInt32s(count).fill(NO_SYMBOL);
     this.definingFragment = new Int32Array(count).fill(NO_SYMBOL);
@@ -72,11 +73,18 @@ class SymbolTableBuilder {
   }
 
   build(): OutputSymbols {
-    const { resolution, commons, pointerSize } = this.input;
+    const { resolution, commons, runtimeTypeNames, pointerSize } = this.input;
     this.findDefinitions();
     const aliases = resolveAliases(resolution);
     const definitionOf = (id: number): Definition | undefined => this.definitionOf(id);
-    const lists = listGlobals({ resolution, aliases, commons, privateNames: this.privateNames, definitionOf });
+    const lists = listGlobals({
+      resolution,
+      aliases,
+      commons,
+      runtimeTypeNames,
+      privateNames: this.privateNames,
+      definitionOf,
+    });
     const globals = [...lists.defined, ...lists.undefined];
     const localCount = this.assignIndexes(globals, aliases);
     if (localCount + globals.length > MAX_RELOCATION_SYMBOLS) throw tooLarge("there are more than 2^24 symbols");
@@ -183,7 +191,10 @@ class SymbolTableBuilder {
     });
 
     const nameOffsets = new Uint32Array(declared.length);
-    for (let i = 0; i < declared.length; i++) if (wasExternal[i]) nameOffsets[i] = strings.add(declared[i]);
+    // A type name that is imported beside its hidden copy must be the one that keeps the name.
+    for (const i of this.indexByName.subarray(resolution.names.count)) nameOffsets[i] = strings.add(declared[i]);
+    for (let i = 0; i < declared.length; i++)
+      if (wasExternal[i] && nameOffsets[i] === 0) nameOffsets[i] = strings.add(declared[i]);
     for (const i of personalities) nameOffsets[i] = strings.addUnchanged(declared[i]);
     for (let i = 0; i < declared.length; i++) if (nameOffsets[i] === 0) nameOffsets[i] = strings.add(declared[i]);
     return { strings, nameOffsets };

@@ -5,6 +5,8 @@ import { highestVersions, platformName, type PlatformVersion } from "../../forma
 import { MachOObject } from "../../formats/macho/read.js";
 import { readRange } from "../../io/file-range.js";
 import type { LinkedObject, Linker, LinkJob } from "../../link/linker.js";
+import { withClassStubs } from "../../link/macho/class-stubs.js";
+import { noteCopiedTypeNames, notePrivateRuntime } from "../../link/macho/type-info.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { Binding } from "../../model/global-symbols.js";
@@ -26,7 +28,7 @@ export function appleLinker(settings: Settings): Linker {
     const tool = prelinker === "builtin" ? undefined : await machOTool(workspace);
     requireNoLayout(job, "Drop it, or use the built-in linker, with --arch for the slices that it can link.");
     if (tool?.kind !== "apple-ld") throw prelinker === "system" ? noAppleLd(tool) : unknownProcessor(job, prelinker);
-    const linked = await prelinkWith(workspace, tool, job);
+    const linked = await prelinkWith(workspace, tool, withClassStubs(job));
     if (prelinker === "system") return linked;
     const fallback = note("linker-fallback", {
       reason: `the built-in linker cannot link ${job.target.architecture}, so ${tool.command[0]} linked that slice`,
@@ -100,6 +102,7 @@ async function prelinkWith(workspace: Workspace, tool: Tool, job: LinkJob): Prom
       }),
     );
   }
+  diagnostics.push(...noteCopiedTypeNames(resolution), ...notePrivateRuntime(resolution));
   const bytes = readRange(await wholeFile(output));
   const defined = restoreDefinitions(bytes, `the output of ${tool.command[0]} -r`, globalNames, columns);
   if (!job.subsections) clearSubsectionsFlag(bytes);
