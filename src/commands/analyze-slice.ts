@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { isDecoded } from "../initializers/code/readers.js";
 import { CONFIDENCES, type Dependency, DependencyFinder } from "../initializers/dependencies.js";
+import { listLoadMethods } from "../initializers/load-methods.js";
 import { Program } from "../initializers/program.js";
 import { type Access, describeInitializer, type PlacedName } from "../initializers/report.js";
 import { type Initializer, readInitializers } from "../initializers/run-order.js";
@@ -32,6 +33,8 @@ export async function analyzeSlice(slice: Slice<LoadedMember>, job: Job): Promis
   const doubt = ({ confidence }: Dependency): number => CONFIDENCES.indexOf(confidence);
   found.sort((a, b) => doubt(a) - doubt(b) || a.chain.length - b.chain.length);
 
+  // They are not analysed, but they count, so that an initializer has the number that `inspect` gives it.
+  const loadMethodCount = listLoadMethods(resolution).length;
   const result = {
     identity: identifySlice(slice.target),
     initializerCount: initializers.length,
@@ -39,12 +42,17 @@ export async function analyzeSlice(slice: Slice<LoadedMember>, job: Job): Promis
     members: slice.members,
     merged: resolution.objects.map(({ member }) => member),
     listed,
-    dependencies: found.map((dependency) => describe(dependency, program, initializers)),
+    dependencies: found.map((dependency) => describe(dependency, program, initializers, loadMethodCount)),
   };
   return { result, diagnostics };
 }
 
-function describe(dependency: Dependency, program: Program, initializers: readonly Initializer[]): MemberDependency {
+function describe(
+  dependency: Dependency,
+  program: Program,
+  initializers: readonly Initializer[],
+  loadMethodCount: number,
+): MemberDependency {
   const { setUp, use, chain, confidence } = dependency;
   const { objects } = program.resolution;
   const placed = (node: number): PlacedName => {
@@ -60,8 +68,8 @@ function describe(dependency: Dependency, program: Program, initializers: readon
     provider: objects[provider.position].member,
     report: {
       variable: placed(setUp.variable),
-      user: describeInitializer(initializers, dependency.user, program.resolution),
-      provider: describeInitializer(initializers, setUp.initializer, program.resolution),
+      user: describeInitializer(initializers, dependency.user, program.resolution, loadMethodCount),
+      provider: describeInitializer(initializers, setUp.initializer, program.resolution, loadMethodCount),
       access: ACCESSES.get(use) ?? "refers to",
       chain: chain.map(placed),
       confidence,

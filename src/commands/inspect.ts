@@ -1,3 +1,4 @@
+import { listLoadMethods } from "../initializers/load-methods.js";
 import { Program } from "../initializers/program.js";
 import { describeInitializer, type InitializerReport } from "../initializers/report.js";
 import { readInitializers } from "../initializers/run-order.js";
@@ -36,8 +37,11 @@ export async function inspect(options: InspectOptions): Promise<InspectReport> {
 async function listInitializers(slice: Slice<LoadedMember>, job: Job): Promise<Studied<InitializerReport[]>> {
   // A merge would stop at bitcode that it needs. The list of members says which those are.
   const members = slice.members.filter(({ summary }) => isLinkable(summary));
-  if (!members.some(({ summary }) => summary.hasInitializers)) return { result: [], diagnostics: [] };
+  if (!members.some(({ summary }) => summary.hasInitializers || summary.registersWithRuntime))
+    return { result: [], diagnostics: [] };
   const { resolution, diagnostics } = selectAsMerged({ ...slice, members }, job);
   const initializers = await readInitializers(new Program(resolution, job.pool), false);
-  return { result: initializers.map((_, i) => describeInitializer(initializers, i, resolution)), diagnostics };
+  const loadMethods = listLoadMethods(resolution);
+  const rest = initializers.map((_, i) => describeInitializer(initializers, i, resolution, loadMethods.length));
+  return { result: [...loadMethods, ...rest], diagnostics };
 }

@@ -8,8 +8,10 @@ import { machineName } from "../formats/elf/machine.js";
 import { ElfObject } from "../formats/elf/read.js";
 import type { SymbolTable } from "../formats/elf/symbol-table.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
+import type { SetSection } from "../model/linker-sets.js";
 import { type MemberIdentity, type Summarized, unreadSummary } from "../model/member.js";
 import { scratchInt32s, withScratch } from "../workers/scratch-memory.js";
+import { findElfSet } from "./set-sections.js";
 
 const INITIALIZER_NAMES = [".ctors", ".dtors", ".init\0", ".fini\0", ".init_array", ".fini_array"];
 /** The Swift runtime finds these sections by itself, so no symbol leads to what they hold. */
@@ -23,11 +25,11 @@ function summarizeObject(object: ElfObject, globals: GlobalSymbolsBuilder): Summ
   const identity = identifyElf(object);
   if (identity.kind !== "object")
     return { summary: { ...unreadSummary(identity.kind), ...identity }, strings: NO_BYTES };
-  const { signatures, initializers, registersWithRuntime } = surveySections(object);
+  const { signatures, initializers, ...lookedUp } = surveySections(object);
   const strings = new ElfGlobals(object, globals, signatures).collect(initializers);
   const { kind, format, architecture, platforms } = identity;
   const hasInitializers = initializers.length > 0;
-  return { summary: { kind, format, architecture, platforms, hasInitializers, registersWithRuntime }, strings };
+  return { summary: { kind, format, architecture, platforms, hasInitializers, ...lookedUp }, strings };
 }
 
 /** All that a repack needs. It skips the groups and the references, which are most of a C++ object's symbols and sections. */
@@ -71,12 +73,16 @@ interface Survey {
   /** The sections that list initializers or terminators. */
   readonly initializers: readonly number[];
   readonly registersWithRuntime: boolean;
+  readonly definesTypes: boolean;
+  readonly setSections: readonly SetSection[];
 }
 
 function surveySections(object: ElfObject): Survey {
   const signatures = scratchInt32s(object.sectionCount);
   const initializers: number[] = [];
+  const setSections: SetSection[] = [];
   let registersWithRuntime = false;
+  let definesTypes = false;
   for (let section = 1; section < object.sectionCount; section++) {
     const type = object.type(section);
     if (type === C.SHT_GROUP) {
@@ -85,12 +91,16 @@ function surveySections(object: ElfObject): Survey {
       for (let i = object.groupSize(section) - 1; i >= 0; i--) signatures[object.groupMember(section, i)] = signature;
     } else if (type >= C.SHT_INIT_ARRAY && type <= C.SHT_PREINIT_ARRAY) {
       if (object.size(section) > 0) initializers.push(section);
-    } else if (type === C.SHT_PROGBITS && !object.nameStartsWith(section, ".text") && object.size(section) > 0) {
+    } else if ((type === C.SHT_PROGBITS || type === C.SHT_NOBITS) && !object.nameStartsWith(section, ".text")) {
+      const set = findElfSet(object, section);
+      if (set !== undefined) setSections.push(set);
+      if (type === C.SHT_NOBITS || object.size(section) === 0) continue;
       if (hasName(object, section, INITIALIZER_NAMES)) initializers.push(section);
       registersWithRuntime ||= hasName(object, section, RUNTIME_LIST_NAMES);
+      definesTypes ||= object.nameStartsWith(section, "swift5_type_metadata");
     }
   }
-  return { signatures, initializers, registersWithRuntime };
+  return { signatures, initializers, registersWithRuntime, definesTypes, setSections };
 }
 
 function hasName(object: ElfObject, section: number, prefixes: readonly string[]): boolean {

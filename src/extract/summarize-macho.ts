@@ -11,6 +11,7 @@ import { definesNoSymbols, holdsCode } from "../formats/macho/section.js";
 import { ArweldError, malformed } from "../messages/errors.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
 import type { Summarized } from "../model/member.js";
+import { findMachOSets } from "./set-sections.js";
 
 const INITIALIZER_TYPES = new Set([C.S_MOD_INIT_FUNC_POINTERS, C.S_MOD_TERM_FUNC_POINTERS, C.S_INIT_FUNC_OFFSETS]);
 
@@ -23,6 +24,8 @@ const RUNTIME_LISTS = new Set([
   "__swift5_proto",
   "__swift5_replace",
 ]);
+
+const TYPE_LISTS = new Set(["__objc_classlist", "__swift5_types", "__swift5_types2"]);
 
 const FILE_TYPE_NAMES = new Map([
   [C.MH_EXECUTE, "an executable"],
@@ -57,6 +60,8 @@ export function summarizeMachO(bytes: Uint8Array, place: string, globals: Global
       platforms: object.platforms.map(({ platform }) => platformName(platform)),
       hasInitializers: filled.some((section) => INITIALIZER_TYPES.has(section.flags & C.SECTION_TYPE)),
       registersWithRuntime: filled.some((section) => RUNTIME_LISTS.has(section.name)),
+      definesTypes: filled.some((section) => TYPE_LISTS.has(section.name)),
+      setSections: findMachOSets(filled),
     },
   };
 }

@@ -10,7 +10,7 @@ export interface PlacedName extends SymbolName {
 }
 
 export interface InitializerReport extends SymbolName {
-  /** Its place in the run order, from 1. */
+  /** Its place in the run order, from 1. Objective-C's `+load` methods come first. */
   readonly number: number;
   readonly member: string;
   /** The source file, where the object tells it. In a merged library, this says where the initializer came from. */
@@ -40,10 +40,19 @@ export function describeInitializer(
   initializers: readonly Initializer[],
   index: number,
   { objects }: Resolution,
+  loadMethodCount: number,
 ): InitializerReport {
   const { name, position, source, section } = initializers[index];
   const member = objects[position].member.place;
-  return { number: index + 1, symbol: name, name, member, source, priority: priorityOf(initializers[index]), section };
+  return {
+    number: loadMethodCount + index + 1,
+    symbol: name,
+    name,
+    member,
+    source,
+    priority: priorityOf(initializers[index]),
+    section,
+  };
 }
 
 export function isUnmet({ user, provider }: InitializerDependency): boolean {

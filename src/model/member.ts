@@ -6,6 +6,7 @@ import type { FileRange } from "../io/file-range.js";
 import type { TreeFile } from "../io/file-tree.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
 import type { GlobalSymbols } from "./global-symbols.js";
+import type { SetSection } from "./linker-sets.js";
 import type { MemberKind } from "./member-kind.js";
 import type { ObjectFormat } from "./object-formats.js";
 
@@ -89,6 +90,10 @@ export interface MemberSummary extends MemberIdentity {
   readonly hasInitializers: boolean;
   /** The language runtime finds something in it without a symbol: a category, `+load`, a Swift conformance. */
   readonly registersWithRuntime: boolean;
+  /** It lists Objective-C classes or Swift types, which their runtimes can find by name. Only a native object tells. */
+  readonly definesTypes?: boolean;
+  /** Its sections that may be parts of linker sets. Only a native object tells. */
+  readonly setSections?: readonly SetSection[];
 }
 
 export interface Member extends MemberEntry {

@@ -54,7 +54,7 @@ function column(value: number, width: number): string {
   return String(value).padStart(width);
 }
 
-function whyIn({ reason, symbol, neededBy }: Inclusion): string {
+function whyIn({ reason, symbol, name, neededBy }: Inclusion): string {
   return {
     repack: "a repack takes every member",
     "order-file": "root: in the order file",
@@ -64,6 +64,8 @@ function whyIn({ reason, symbol, neededBy }: Inclusion): string {
     runtime: "root: registers with the Objective-C or Swift runtime",
     initializers: "root: has initializers, and nothing that could pull it in",
     replacement: `root: replaces the runtime's ${symbol}, along with other merged members`,
+    "linker-set": `root: adds to the linker set ${name}, which ${neededBy === undefined ? "the app may read" : `${neededBy} reads`}`,
+    "named-type": `root: defines ${name}, whose name ${neededBy} spells`,
     kept: `root: defines the kept symbol ${symbol}`,
     needed: `${neededBy} needs ${symbol}`,
   }[reason];

@@ -8,10 +8,13 @@ import type { MissingSymbol } from "../resolve/undefined-names.js";
 
 /** Why a member is in. */
 export interface Inclusion {
-  readonly reason: NamedRoot | "runtime" | "initializers" | "replacement" | "kept" | "needed" | "repack";
+  readonly reason:
+    NamedRoot | "runtime" | "initializers" | "replacement" | "linker-set" | "named-type" | "kept" | "needed" | "repack";
   /** For "replacement", "kept" and "needed": the symbol that it defines. */
   readonly symbol?: string;
-  /** For "needed": the member that refers to the symbol. */
+  /** For "linker-set": the set's section. For "named-type": the class or type. */
+  readonly name?: string;
+  /** The member that refers to the symbol, reads the set or spells the name. A set without one is the app's to read. */
   readonly neededBy?: string;
 }
 
@@ -68,6 +71,9 @@ export function mapPrelink(
   const explain = (member: LoadedMember, cause: Cause | undefined): Inclusion => {
     if (cause?.reason === "runtime" || cause?.reason === "initializers") return cause;
     if (cause?.reason === "replacement") return { reason: cause.reason, symbol: names.text(cause.id) };
+    if (cause?.reason === "linker-set" || cause?.reason === "named-type") {
+      return { reason: cause.reason, name: cause.name, neededBy: cause.by?.place };
+    }
     if (cause?.reason !== "name") return { reason: roots.get(member) ?? "all-load" };
     return { reason: cause.by ? "needed" : "kept", symbol: names.text(cause.id), neededBy: cause.by?.place };
   };

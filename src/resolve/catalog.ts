@@ -1,3 +1,4 @@
+import { bytesOf } from "../formats/bytes.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { LoadedMember } from "../model/member.js";
 import { NameTable } from "../model/name-table.js";
@@ -16,6 +17,13 @@ export interface Catalog {
   readonly firstDefiner: Int32Array;
   readonly firstStrongDefiner: Int32Array;
   readonly seen: Uint8Array;
+}
+
+/** The number of a name that some member mentions. */
+export function findName({ names }: Catalog, name: string): number | undefined {
+  const bytes = bytesOf(name);
+  const id = names.find(bytes, 0, bytes.length);
+  return id < 0 ? undefined : id;
 }
 
 export function buildCatalog(members: readonly LoadedMember[]): Catalog {

@@ -11,7 +11,10 @@ import { adoptVerdicts, judgeNames, type NameVerdicts } from "./hiding.js";
 import type { HidingPolicy } from "./hiding-policy.js";
 import { findOriginals } from "./identical-members.js";
 import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
+import type { LookupTargets } from "./lookup-targets.js";
 import { type Cause, selectMembers } from "./selection.js";
+import { describeSharedSets, describeVisibleObjC } from "./still-shared.js";
+import { describeStrengthened } from "./weak-imports.js";
 import { chooseWinners } from "./winners.js";
 
 export interface ResolveInput {
@@ -24,6 +27,8 @@ export interface ResolveInput {
   readonly hiding: HidingPolicy;
   readonly allowMultipleDefinition: boolean;
   readonly rules: LinkerRules;
+  /** The kind of library that is being written, if one is. */
+  readonly output?: "static" | "shared";
   /** Where the member is another linker's join of these objects: what was decided for them, which still holds. */
   readonly earlier?: Resolution;
 }
@@ -41,6 +46,7 @@ interface Selection {
   readonly verdicts: NameVerdicts & { readonly diagnostics: readonly Diagnostic[] };
   /** By rank. */
   readonly selected: readonly (Cause | undefined)[];
+  readonly targets: LookupTargets;
   readonly unlinkable?: Unlinkable;
 }
 
@@ -52,7 +58,7 @@ export function findUnlinkable(input: ResolveInput): Unlinkable | undefined {
 /** Decides which members are merged, which definition of each name wins, and which names stay global. */
 export function resolveSymbols(input: ResolveInput): Resolved {
   const { hiding, rules, allowMultipleDefinition } = input;
-  const { originalOf, catalog, verdicts, selected, unlinkable } = select(input);
+  const { originalOf, catalog, verdicts, selected, targets, unlinkable } = select(input);
   if (unlinkable !== undefined) throw unlinkableError(unlinkable);
 
   const merged = catalog.candidates.filter(({ member }, rank) => selected[rank] && isLinkable(member.summary));
@@ -65,12 +71,36 @@ export function resolveSymbols(input: ResolveInput): Resolved {
   const columns = chooseWinners(objects, visitOrder, catalog.names, verdicts, options);
 
   const leftOut = input.ordered.filter((member) => originalOf(member) === member && !byMember.has(member));
+  const resolution = { objects, names: catalog.names, columns };
   return {
-    resolution: { objects, names: catalog.names, columns },
+    resolution,
     causes: new Map(catalog.candidates.map(({ member }, rank) => [member, selected[rank]])),
     originalOf,
-    diagnostics: [...verdicts.diagnostics, ...describeLeftOut(leftOut)],
+    diagnostics: [
+      ...verdicts.diagnostics,
+      ...describeLeftOut(leftOut),
+      ...targets.describeRest(),
+      ...describeOutput(input, resolution, catalog, selected),
+    ],
   };
+}
+
+/** Where the library will not behave as its inputs did, or is less private than it looks. */
+function describeOutput(
+  { output, hiding, rules }: ResolveInput,
+  resolution: Resolution,
+  catalog: Catalog,
+  selected: Selection["selected"],
+): Diagnostic[] {
+  if (output === undefined) return [];
+  // A shared library has sections of its own, and is loaded whole whatever it was linked from.
+  const isStatic = output === "static";
+  const hides = hiding.options.length > 0 || hiding.localizeHidden;
+  return [
+    ...(hides ? describeVisibleObjC(resolution, isStatic) : []),
+    ...(hides && isStatic ? describeSharedSets(catalog, (rank) => selected[rank] !== undefined) : []),
+    ...(isStatic ? describeStrengthened(resolution, rules) : []),
+  ];
 }
 
 function select(input: ResolveInput): Selection {
@@ -82,9 +112,9 @@ function select(input: ResolveInput): Selection {
   const catalog = buildCatalog(members);
   const verdicts = judgeNames(catalog, input.hiding, input.rules);
   if (input.earlier !== undefined) adoptVerdicts(verdicts, catalog, input.earlier);
-  const selected = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), input.rules);
+  const { selected, targets } = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), input.rules);
   const unlinkable = findNeeded(members.filter((_, rank) => selected[rank])) ?? findUndescribed(members);
-  return { originalOf, catalog, verdicts, selected, unlinkable };
+  return { originalOf, catalog, verdicts, selected, targets, unlinkable };
 }
 
 function nothingSelected(): ArweldError {

@@ -4,10 +4,12 @@ import { MinHeap } from "../collections/min-heap.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { Member } from "../model/member.js";
 import type { LinkerRules } from "../model/object-formats.js";
-import { NO_DEFINER, type ResolvedObject } from "../model/resolution.js";
+import { NO_DEFINER } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
 import type { NameVerdicts } from "./hiding.js";
+import { type LookupCause, LookupTargets } from "./lookup-targets.js";
 import { Sharing } from "./sharing.js";
+import { hasWayIn } from "./ways-in.js";
 
 /** How much of a definition a name has, or asks for. */
 const Level = { None: 0, Any: 1, Strong: 2 } as const;
@@ -17,6 +19,7 @@ export type Cause =
   | { readonly reason: "named" }
   | { readonly reason: "runtime" | "initializers" }
   | { readonly reason: "replacement"; readonly id: number }
+  | LookupCause
   | { readonly reason: "name"; readonly id: number; readonly by: Member | undefined };
 
 interface Request {
@@ -31,12 +34,12 @@ export function selectMembers(
   verdicts: NameVerdicts,
   forced: (rank: number) => boolean,
   rules: LinkerRules,
-): (Cause | undefined)[] {
+): { selected: (Cause | undefined)[]; targets: LookupTargets } {
   const search = new Search(catalog, rules);
-  catalog.candidates.forEach((candidate, rank) => {
+  catalog.candidates.forEach(({ member: { summary } }, rank) => {
     if (forced(rank)) search.load(rank, { reason: "named" });
-    else if (candidate.member.summary.registersWithRuntime) search.load(rank, { reason: "runtime" });
-    else if (registersItself(candidate, rank, catalog)) search.load(rank, { reason: "initializers" });
+    else if (summary.registersWithRuntime) search.load(rank, { reason: "runtime" });
+    else if (summary.hasInitializers && !hasWayIn(catalog, rank)) search.load(rank, { reason: "initializers" });
   });
   for (let id = 0; id < catalog.names.count; id++) {
     if (!verdicts.kept[id]) continue;
@@ -45,22 +48,14 @@ export function selectMembers(
     search.request(id, strong ? Level.Strong : Level.Any);
   }
   search.finish();
-  while (verdicts.replacements.some((ids) => search.completeReplacements(ids))) search.finish();
-  return search.loaded;
-}
-
-/** Such a member does its work without being referred to, so no reference will ever bring it in. */
-function registersItself({ member, nameIds }: ResolvedObject, rank: number, { seen, firstDefiner }: Catalog): boolean {
-  const { summary, globals } = member;
-  if (!summary.hasInitializers) return false;
-  for (let i = 0; i < globals.count; i++) {
-    const binding = globals.binding(i);
-    if (binding === Binding.Undefined) continue;
-    if (binding !== Binding.Weak && globals.group(i) === NO_GROUP) return false;
-    // Whoever uses an inline function or a template has a copy, so such a definition pulls only if someone lacks one.
-    if (seen[nameIds[i]] & Seen.Referenced && firstDefiner[nameIds[i]] === rank) return false;
+  const targets = new LookupTargets(catalog, (rank) => search.loaded[rank] !== undefined);
+  while (
+    verdicts.replacements.some((ids) => search.completeReplacements(ids)) ||
+    targets.offerRoots((rank, cause) => search.loadUnlessDuplicate(rank, cause))
+  ) {
+    search.finish();
   }
-  return true;
+  return { selected: search.loaded, targets };
 }
 
 class Search {
@@ -98,6 +93,18 @@ class Search {
       if (binding === Binding.Common && !(this.catalog.seen[id] & Seen.StrongCode))
         this.request(id, Level.Strong, member);
     }
+  }
+
+  /** A second version of a merged member would only fail the job, where a linker would have passed over it. */
+  loadUnlessDuplicate(rank: number, cause: Cause): boolean {
+    const { member, nameIds } = this.catalog.candidates[rank];
+    const { globals } = member;
+    const isDuplicate = nameIds.some(
+      (id, i) =>
+        globals.binding(i) === Binding.Strong && globals.group(i) === NO_GROUP && this.supplied[id] === Level.Strong,
+    );
+    if (!isDuplicate) this.load(rank, cause);
+    return !isDuplicate;
   }
 
   request(id: number, level: number, by?: Member): void {

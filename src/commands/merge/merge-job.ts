@@ -1,7 +1,7 @@
 import type { InputSlices, Member, Target } from "../../model/member.js";
 import { rulesFor } from "../../model/object-formats.js";
 import type { LayoutOrder } from "../../model/ordering.js";
-import type { Settings } from "../../options/merge-settings.js";
+import { isSharedLibrary, type Settings } from "../../options/merge-settings.js";
 import type { Arrangement } from "../../order/arrange.js";
 import { readLayoutOrder } from "../../order/layout-order.js";
 import { compileRustRegexes, type NamePattern } from "../../patterns/rust-regex.js";
@@ -26,5 +26,6 @@ export function withMergeJob<T>(settings: Settings, work: (job: MergeJob) => Pro
 
 export function resolveInput(arrangement: Arrangement, target: Target, { settings, hiding }: MergeJob): ResolveInput {
   const { allowMultipleDefinition } = settings;
-  return { ...arrangement, hiding, allowMultipleDefinition, rules: rulesFor(target) };
+  const output = isSharedLibrary(settings.outputKind) ? "shared" : "static";
+  return { ...arrangement, hiding, allowMultipleDefinition, output, rules: rulesFor(target) };
 }
