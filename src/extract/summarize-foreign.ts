@@ -1,5 +1,6 @@
 // Members that a repack indexes but the built-in linker cannot link: LLVM bitcode, WebAssembly and COFF.
 import { nameListOf } from "../formats/ar/name-list.js";
+import { readTriple } from "../formats/bitcode/module.js";
 import { BitcodeFlag, type BitcodeSymbol, readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { targetOfTriple } from "../formats/bitcode/triple.js";
 import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
@@ -59,7 +60,11 @@ function reference(name: Uint8Array, weak: boolean): ForeignSymbol {
 function readBitcode(bytes: Uint8Array, place: string): ForeignMember {
   const summary = unreadSummary("bitcode");
   const table = readBitcodeSymbols(bytes, place);
-  if (table === undefined) return { summary };
+  if (table === undefined) {
+    // The names of a module's globals are stored as plain bytes.
+    const hasInitializers = INITIALIZER_LISTS.some((list) => bufferOf(bytes).includes(list));
+    return { summary: { ...summary, ...targetOfTriple(readTriple(bytes, place) ?? ""), hasInitializers } };
+  }
   const { symbols, triple } = table;
   const sections = symbols.flatMap(({ sectionName }) => (sectionName.length ? bufferOf(sectionName).toString() : []));
   // On Mach-O, LLVM's own lists get the leading underscore too.
@@ -118,12 +123,13 @@ function fromWasm({ name, flags }: WasmSymbol): ForeignSymbol {
   return { name, binding: weak ? Binding.Weak : Binding.Strong, flags: visibility };
 }
 
-const COFF_BINDINGS = { defined: Binding.Strong, common: Binding.Common, alias: Binding.Weak } as const;
+const COFF_BINDINGS = { defined: Binding.Strong, common: Binding.Common, weak: Binding.Weak } as const;
 
 function readCoff(bytes: Uint8Array, place: string): ForeignMember {
-  const { architecture, symbols } = readCoffMember(bytes, place);
+  const { architecture, symbols, isSlimLto, importPart } = readCoffMember(bytes, place);
+  const kind = symbols === undefined ? "msvc-ltcg" : isSlimLto ? "gcc-lto" : "object";
   return {
-    summary: { ...unreadSummary(symbols === undefined ? "msvc-ltcg" : "object"), format: "coff", architecture },
+    summary: { ...unreadSummary(kind), format: "coff", architecture, ...(importPart && { importPart }) },
     symbols: symbols?.map(({ name, kind }) =>
       kind === "undefined" || kind === "weak-undefined"
         ? reference(name, kind === "weak-undefined")

@@ -1,3 +1,4 @@
+import type { ImportPart } from "../formats/coff/import-part.js";
 import { canPrelink, formatName, type ObjectFormat } from "./object-formats.js";
 
 /** What a member holds. "data" is anything that defines no code, such as a text file or rustc's metadata. */
@@ -6,6 +7,12 @@ export type MemberKind = "object" | "bitcode" | "gcc-lto" | "msvc-ltcg" | "data"
 interface Kinded {
   readonly kind: MemberKind;
   readonly format?: ObjectFormat;
+  /** Only the summary of a member of a Windows import library has this. */
+  readonly importPart?: ImportPart;
+}
+
+export function importPartIn({ importPart }: Kinded): ImportPart | undefined {
+  return importPart;
 }
 
 /** Whether the built-in linker can link it as it is. */

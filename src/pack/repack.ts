@@ -1,6 +1,7 @@
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import type { IndexedMember } from "../model/member.js";
 import { describeKind, isForeignCode } from "../model/member-kind.js";
+import { renamedImports } from "./import-names.js";
 import type { OutputMember } from "./pack.js";
 
 /** Members as they are, to be copied from disk. */
@@ -8,8 +9,13 @@ export function copyMembers(members: readonly IndexedMember[]): { members: Outpu
   const unindexed = members.filter(
     ({ summary, indexedNames }) => isForeignCode(summary) && summary.symbolsUnread && indexedNames() === undefined,
   );
+  const renamed = renamedImports(members);
   return {
-    members: members.map(({ name, range, definedNames }) => ({ name, contents: [range], symbols: definedNames })),
+    members: members.map((member) => ({
+      name: renamed.get(member) ?? member.name,
+      contents: [member.range],
+      symbols: member.definedNames,
+    })),
     diagnostics: unindexed.map(({ place, summary }) =>
       warning("member-not-indexed", {
         place,

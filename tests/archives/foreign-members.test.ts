@@ -92,6 +92,31 @@ describe("LLVM bitcode", () => {
     });
   });
 
+  test.each([
+    ["x86_64-apple-macosx13.0.0", "macho", "x86_64", ["macOS"]],
+    ["arm64-apple-xros1.0-simulator", "macho", "arm64", ["visionOS Simulator"]],
+    ["aarch64-unknown-linux-gnu", "elf", "aarch64", []],
+  ])("without a symbol table is known to be for %s", async (triple, format, architecture, platforms) => {
+    // With no data layout, LLVM writes no symbol table.
+    const source = await dir.write("bare.ll", `target triple = "${triple}"\n@bare = global i64 -1\n`);
+    await runTool("llvm-as", [source, "-o", dir.path("bare.o")]);
+    const report = await merge({ inputs: [dir.path("bare.o")], output });
+    expect(report.diagnostics).toMatchObject([{ code: "member-not-indexed" }]);
+    expect(report.slices).toMatchObject([{ format, architecture, platforms }]);
+  });
+
+  test("with a symbol table of an unknown version is refused beside another target", async () => {
+    const bytes = await readFile(await compile("future.o", "arm64-apple-ios15", PART, "-flto=thin"));
+    // The table begins with its version, its producer's name, and the place of a list of one module.
+    bytes[
+      [...bytes.toString("latin1").matchAll(new RegExp("\x03\0{3}..\0\0.\0{3}.\0{3}\x01\0{3}", "gs"))].at(-1)!.index
+    ] = 99;
+    const future = await dir.write("future.o", bytes);
+    expect((await merge({ inputs: [future], output })).diagnostics).toMatchObject([{ code: "member-not-indexed" }]);
+    const inputs = [future, await compile("linux.o", "aarch64-linux-gnu", API)];
+    await expect(merge({ inputs, output })).rejects.toMatchObject({ code: "incompatible-inputs" });
+  });
+
   test("without a symbol table takes its symbols from the input's index", async () => {
     await runTool("llvm-as", [await dir.write("bare.ll", "@bare = global i32 1\n"), "-o", dir.path("bare.o")]);
     await merge({ inputs: [await dir.archive("libbare.a", [dir.path("bare.o")])], output });

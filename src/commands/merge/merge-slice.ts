@@ -2,6 +2,8 @@
 import pLimit from "p-limit";
 import { indexMembers, loadMembers } from "../../extract/extract.js";
 import type { MemberReader } from "../../extract/read-slices.js";
+import { withLtoSymbols } from "../../extract/slim-lto.js";
+import { describeTwins } from "../../extract/twins.js";
 import { readRange } from "../../io/file-range.js";
 import { combineDiagnostics } from "../../messages/combine-diagnostics.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
@@ -33,7 +35,10 @@ export interface SliceMerger<T extends Member> {
   readonly merge: (slice: Slice<T>, job: SliceJob) => Promise<MergedSlice>;
 }
 
-export const REPACK: SliceMerger<IndexedMember> = { read: indexMembers, merge: repack };
+export const REPACK: SliceMerger<IndexedMember> = {
+  read: async (entries, pool) => (await indexMembers(entries, pool)).map(withLtoSymbols),
+  merge: repack,
+};
 export const PRELINK: SliceMerger<LoadedMember> = { read: loadMembers, merge: prelink };
 
 export async function mergeSlices<T extends Member>(
@@ -59,7 +64,7 @@ async function repack(slice: Slice<IndexedMember>, job: SliceJob): Promise<Merge
 
   const globalCount = members.reduce((count, { symbols }) => count + symbols.count, 0);
   const report = reportSlice(slice, ordered, globalCount, map);
-  return { target, members, report, diagnostics: [...diagnostics, ...copying.diagnostics] };
+  return { target, members, report, diagnostics: [...diagnostics, ...copying.diagnostics, ...describeTwins(ordered)] };
 }
 
 async function prelink(given: Slice<LoadedMember>, job: SliceJob): Promise<MergedSlice> {

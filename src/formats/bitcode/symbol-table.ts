@@ -1,15 +1,18 @@
 // The table that LLVM appends to bitcode so that linkers need not parse the module (llvm/Object/IRSymtab.h).
 import { malformed } from "../../messages/errors.js";
 import { bufferOf, checkedView, dataViewOf, NO_BYTES } from "../bytes.js";
-import { readBlob, readBlocks } from "./bitstream.js";
+import { BlockId, readBlob, readBlocks } from "./bitstream.js";
 
-const BlockId = { Module: 8, StringTable: 23, SymbolTable: 25 } as const;
-
-/** The fields that we read lie in the same places in these versions. */
-const VERSIONS = [1, 2, 3];
 const HEADER = { version: 0, modules: 12, symbols: 28, uncommons: 36, triple: 44, size: 52 } as const;
 const SYMBOL = { name: 0, comdat: 16, flags: 20, size: 24 } as const;
-const UNCOMMON = { commonSize: 0, sectionName: 16, size: 24 } as const;
+const NARROW_UNCOMMON = { commonSize: 0, sectionName: 16, size: 24 };
+/** By each version that we can read. Version 4 widens the size of a common symbol to 64 bits, and moves nothing else. */
+const UNCOMMON_LAYOUTS = new Map([
+  [1, NARROW_UNCOMMON],
+  [2, NARROW_UNCOMMON],
+  [3, NARROW_UNCOMMON],
+  [4, { commonSize: 0, sectionName: 20, size: 28 }],
+]);
 const NO_COMDAT = 0xffffffff;
 
 export const BitcodeFlag = {
@@ -54,19 +57,24 @@ export function readBitcodeSymbols(file: Uint8Array, place: string): BitcodeSymb
   if (table === undefined || strings === undefined || table.length < HEADER.size) return undefined;
 
   const header = dataViewOf(table);
-  if (!VERSIONS.includes(word(header, HEADER.version))) return undefined;
-  if (word(header, HEADER.modules + 4) !== moduleCount) return undefined;
-  return readTable(table, strings, place);
+  const uncommonLayout = UNCOMMON_LAYOUTS.get(word(header, HEADER.version));
+  if (uncommonLayout === undefined || word(header, HEADER.modules + 4) !== moduleCount) return undefined;
+  return readTable(table, strings, uncommonLayout, place);
 }
 
-function readTable(table: Uint8Array, strings: Uint8Array, place: string): BitcodeSymbolTable {
+function readTable(
+  table: Uint8Array,
+  strings: Uint8Array,
+  layout: typeof NARROW_UNCOMMON,
+  place: string,
+): BitcodeSymbolTable {
   const header = dataViewOf(table);
   const text = (view: DataView, at: number): Uint8Array =>
     checkedView(strings, word(view, at), word(view, at + 4), place, "a name in the bitcode's symbol table");
   const records = (at: number, size: number): DataView =>
     dataViewOf(checkedView(table, word(header, at), size * word(header, at + 4), place, "the bitcode's symbol table"));
   const entries = records(HEADER.symbols, SYMBOL.size);
-  const uncommons = records(HEADER.uncommons, UNCOMMON.size);
+  const uncommons = records(HEADER.uncommons, layout.size);
 
   const symbols: BitcodeSymbol[] = [];
   for (let at = 0, uncommon = 0; at < entries.byteLength; at += SYMBOL.size) {
@@ -75,9 +83,9 @@ function readTable(table: Uint8Array, strings: Uint8Array, place: string): Bitco
     let sectionName = NO_BYTES;
     if (flags & BitcodeFlag.HasUncommon) {
       if (uncommon >= uncommons.byteLength) throw malformed(place, "the bitcode's symbol table is cut short");
-      commonSize = word(uncommons, uncommon + UNCOMMON.commonSize);
-      sectionName = text(uncommons, uncommon + UNCOMMON.sectionName);
-      uncommon += UNCOMMON.size;
+      commonSize = word(uncommons, uncommon + layout.commonSize);
+      sectionName = text(uncommons, uncommon + layout.sectionName);
+      uncommon += layout.size;
     }
     const inComdat = word(entries, at + SYMBOL.comdat) !== NO_COMDAT;
     symbols.push({ name: text(entries, at + SYMBOL.name), flags, inComdat, commonSize, sectionName });

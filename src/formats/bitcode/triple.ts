@@ -1,3 +1,4 @@
+// What an LLVM triple says of the object that its bitcode will become.
 import {
   architectureName,
   type Cpu,
@@ -7,7 +8,7 @@ import {
   CPU_TYPE_I386,
   CPU_TYPE_X86_64,
 } from "../macho/cpu.js";
-import { effectivePlatform, platformName } from "../macho/platform.js";
+import { APPLE_PLATFORMS, effectivePlatform, platformName } from "../macho/platform.js";
 
 /** What bitcode will be compiled to, in the names that such an object would get. What is not certain is left out. */
 export interface TripleTarget {
@@ -17,30 +18,15 @@ export interface TripleTarget {
   readonly platforms: readonly string[];
 }
 
-/** By the operating system and environment, less the version: the PLATFORM_* number. */
-const APPLE_PLATFORMS = new Map([
-  ["macos", 1],
-  ["macosx", 1],
-  ["ios", 2],
-  ["tvos", 3],
-  ["watchos", 4],
-  ["bridgeos", 5],
-  ["ios-macabi", 6],
-  ["ios-simulator", 7],
-  ["tvos-simulator", 8],
-  ["watchos-simulator", 9],
-  ["driverkit", 10],
-  ["xros", 11],
-  ["xros-simulator", 12],
-]);
+/** Where a triple spells a system otherwise than a .tbd file does. */
+const TBD_SPELLINGS = [
+  [/^macosx/, "macos"],
+  [/^ios-macabi$/, "maccatalyst"],
+  [/^visionos/, "xros"],
+] as const;
 
-const APPLE_CPUS: readonly Cpu[] = [
-  { type: CPU_TYPE_I386, subtype: 3 },
-  ...[3, 8].map((subtype) => ({ type: CPU_TYPE_X86_64, subtype })),
-  ...[6, 9, 11, 12].map((subtype) => ({ type: CPU_TYPE_ARM, subtype })),
-  ...[0, 2].map((subtype) => ({ type: CPU_TYPE_ARM64, subtype })),
-  { type: CPU_TYPE_ARM64_32, subtype: 1 },
-];
+const CPU_TYPES = [CPU_TYPE_I386, CPU_TYPE_X86_64, CPU_TYPE_ARM, CPU_TYPE_ARM64, CPU_TYPE_ARM64_32];
+const SUBTYPE_LIMIT = 32;
 
 const COMMON_ARCHITECTURES = /^(?:i386|x86_64|arm|aarch64|arm64ec|riscv(?:32|64)|loongarch64|s390x)$/;
 
@@ -60,9 +46,19 @@ export function targetOfTriple(triple: string): TripleTarget {
 }
 
 function appleTarget(name: string, system: string): TripleTarget {
-  const cpu = APPLE_CPUS.find((known) => architectureName(known) === name.replace(/^aarch64/, "arm64"));
-  const platform = APPLE_PLATFORMS.get(system.replace(/[\d.]+/, ""));
+  const cpu = cpuNamed(name.replace(/^aarch64/, "arm64"));
+  const tbd = TBD_SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), system.replace(/[\d.]+/, ""));
+  const platform = APPLE_PLATFORMS.find((known) => known.tbd === tbd)?.number;
   if (cpu === undefined) return { format: "macho", platforms: [] };
   const platforms = platform === undefined ? [] : [platformName(effectivePlatform(platform, cpu))];
   return { format: "macho", architecture: architectureName(cpu), cpu, platforms };
+}
+
+/** The inverse of `architectureName`. Of two subtypes with one name, the lower is what a compiler writes. */
+function cpuNamed(name: string): Cpu | undefined {
+  for (let subtype = 0; subtype < SUBTYPE_LIMIT; subtype++) {
+    const type = CPU_TYPES.find((type) => architectureName({ type, subtype }) === name);
+    if (type !== undefined) return { type, subtype };
+  }
+  return undefined;
 }
