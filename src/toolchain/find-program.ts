@@ -1,5 +1,5 @@
 // Finds programs on PATH, including those that a distribution installs only under a name with a version.
-import { accessSync, constants, realpathSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { namesIn } from "../io/folder-names.js";
 
@@ -34,6 +34,21 @@ export function findProgram(name: string): string | undefined {
 export function findProgramBeside(companion: string | undefined, name: string): string | undefined {
   const beside = companion === undefined ? undefined : locateProgram(join(dirname(realpathSync(companion)), name));
   return beside ?? findProgram(name);
+}
+
+/** Every program whose name matches: those beside `companion` first, then in the order of PATH. */
+export function programsMatching(pattern: RegExp, companion: string | undefined): string[] {
+  const beside = companion === undefined ? [] : [dirname(companion), dirname(realpathSync(companion))];
+  // Where /bin is a link to /usr/bin, PATH reaches each program twice.
+  const folders = new Set([...beside, ...pathFolders()].filter(existsSync).map((folder) => realpathSync(folder)));
+  return [...folders]
+    .flatMap((folder) =>
+      namesIn(folder)
+        .filter((name) => pattern.test(name))
+        .sort()
+        .map((name) => join(folder, name)),
+    )
+    .filter(isProgram);
 }
 
 function isProgram(path: string): boolean {

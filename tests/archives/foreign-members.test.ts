@@ -108,9 +108,8 @@ describe("LLVM bitcode", () => {
   test("with a symbol table of an unknown version is refused beside another target", async () => {
     const bytes = await readFile(await compile("future.o", "arm64-apple-ios15", PART, "-flto=thin"));
     // The table begins with its version, its producer's name, and the place of a list of one module.
-    bytes[
-      [...bytes.toString("latin1").matchAll(new RegExp("\x03\0{3}..\0\0.\0{3}.\0{3}\x01\0{3}", "gs"))].at(-1)!.index
-    ] = 99;
+    const header = /03000000.{4}0000..000000..00000001000000/g;
+    bytes[[...bytes.toString("hex").matchAll(header)].at(-1)!.index / 2] = 99;
     const future = await dir.write("future.o", bytes);
     expect((await merge({ inputs: [future], output })).diagnostics).toMatchObject([{ code: "member-not-indexed" }]);
     const inputs = [future, await compile("linux.o", "aarch64-linux-gnu", API)];

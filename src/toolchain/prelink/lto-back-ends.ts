@@ -1,8 +1,11 @@
 // Which program makes an object of one LTO member, and with which flags.
+import { readLlvmVersion, readTriple } from "../../formats/bitcode/module.js";
+import { readLtoBuild } from "../../formats/elf/gcc-lto.js";
+import { ElfObject } from "../../formats/elf/read.js";
 import type { LoadedMember, Target } from "../../model/member.js";
-import { findProgramBeside } from "../find-program.js";
-import { findTool, gnuName, machOTool, namedTool } from "../tools.js";
 import type { Workspace } from "../workspace.js";
+import { chooseGcc, describeGcc, findGccs, type Gcc, gccFlags } from "./lto-gcc.js";
+import { clangFlags, findLlvm, lldFlags, type LlvmProgram } from "./lto-llvm.js";
 
 export interface BackEnd {
   /** Undefined if this machine has none. */
@@ -10,57 +13,54 @@ export interface BackEnd {
   readonly flags: readonly string[];
   /** How to get the program, as the start of a remedy. */
   readonly howToGet: string;
+  /** What to try if the program fails, as the start of a remedy. */
+  readonly onFailure: string;
 }
 
-/** Android before API level 29, OpenHarmony and OpenBSD. Bitcode does not say so: clang tells the linker. */
-const EMULATES_TLS = /-android(?:eabi)?(?:[12]?[0-8]|1?9)?$|-ohos|-openbsd/;
+/** The back ends for one slice's members. Each program is looked for once. */
+export class BackEnds {
+  private gccs: Promise<string | Gcc[]> | undefined;
+  private readonly llvmByVersion = new Map<number | undefined, Promise<LlvmProgram | undefined>>();
 
-/** Each program is looked for once. */
-export function backEndsFor(
-  workspace: Workspace,
-  target: Target,
-): (member: LoadedMember, triple: string | undefined, folder: string) => Promise<BackEnd> {
-  const found: Partial<Record<"gcc" | "clang" | "ld.lld", Promise<string | undefined>>> = {};
-  return async ({ summary }, triple, folder) => {
-    if (summary.kind === "gcc-lto") {
-      const name = gnuName("gcc", target.architecture);
-      return {
-        program: await (found.gcc ??= findGcc(workspace, name)),
-        flags: [
-          ...["-r", "-nostdlib", "-flto", "-flinker-output=nolto-rel", "-flto-partition=one"],
-          // A random seed and the folder in which it runs would get into the object.
-          ...["-frandom-seed=0", `-fdebug-prefix-map=${folder}=.`],
-        ],
-        howToGet: `Install ${name}`,
-      };
-    }
-    if (target.format !== "macho") {
-      return {
-        program: await (found["ld.lld"] ??= findLld(workspace)),
-        flags: ["-r", ...(EMULATES_TLS.test(triple ?? "") ? ["--plugin-opt=-emulated-tls"] : [])],
-        howToGet: "Install ld.lld",
-      };
-    }
-    // ld64.lld has no -r, and Apple's would drop the debug info.
-    if (triple === undefined) return { flags: [], howToGet: "Rebuild it with a compiler that writes a symbol table" };
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly target: Target,
+  ) {}
+
+  /** `folder` is where the program will run. */
+  for(member: LoadedMember, folder: string): Promise<BackEnd> {
+    return member.summary.kind === "gcc-lto" ? this.gcc(member, folder) : this.llvm(member);
+  }
+
+  private async gcc({ bytes, place }: LoadedMember, folder: string): Promise<BackEnd> {
+    const { architecture } = this.target;
+    const build = readLtoBuild(new ElfObject(bytes, place));
+    const found = await (this.gccs ??= findGccs(this.workspace, architecture));
+    const wanted = describeGcc(build, architecture);
     return {
-      program: await (found.clang ??= findClang(workspace)),
-      flags: [`--target=${triple}`, "-Wno-override-module", "-O2", "-c", "-x", "ir"],
-      howToGet: "Install clang",
+      program: typeof found === "string" ? found : chooseGcc(found, build, architecture),
+      flags: gccFlags(build, folder),
+      howToGet: `Put ${wanted} on PATH or name it with --linker`,
+      onFailure: `Name the compiler that built it (${wanted}) with --linker`,
     };
-  };
-}
+  }
 
-async function findGcc(workspace: Workspace, name: string): Promise<string | undefined> {
-  const named = await namedTool(workspace, "elf");
-  return (named?.kind === "gcc" ? named : await findTool(workspace, [name], ["gcc"]))?.command[0];
-}
-
-async function findLld(workspace: Workspace): Promise<string | undefined> {
-  const named = await namedTool(workspace, "elf");
-  return named?.kind === "ld.lld" ? named.command[0] : findProgramBeside(named?.command[0], "ld.lld");
-}
-
-async function findClang(workspace: Workspace): Promise<string | undefined> {
-  return findProgramBeside((await machOTool(workspace))?.command[0], "clang");
+  private async llvm(member: LoadedMember): Promise<BackEnd> {
+    const isMachO = this.target.format === "macho";
+    const triple = readTriple(member.bytes, member.place);
+    const version = readLlvmVersion(member.bytes, member.place);
+    const search = this.llvmByVersion.get(version) ?? findLlvm(this.workspace, isMachO, version);
+    this.llvmByVersion.set(version, search);
+    const found = await search;
+    const remedies = {
+      howToGet: `Install ${isMachO ? "clang" : "ld.lld"}`,
+      onFailure:
+        version === undefined
+          ? "Use a toolchain as new as the one that built it"
+          : `Put ${isMachO ? "clang" : "ld.lld or clang"} ${version} or later on PATH`,
+    };
+    if (found?.name === "ld.lld") return { ...remedies, program: found.path, flags: lldFlags(member, triple) };
+    if (triple === undefined) return { ...remedies, flags: [], howToGet: "Rebuild it for a named target" };
+    return { ...remedies, program: found?.path, flags: clangFlags(member, triple, isMachO) };
+  }
 }

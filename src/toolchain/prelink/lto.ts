@@ -2,7 +2,6 @@
 // the order and no way to leave a part out.
 import { basename, join } from "node:path";
 import { requireOneFormat, targetOf } from "../../extract/compatibility.js";
-import { readBitcodeSymbols } from "../../formats/bitcode/symbol-table.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
@@ -16,7 +15,7 @@ import { allInOrder } from "../../workers/in-order.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { loadInPlaceOf } from "../read-back.js";
 import { inWorkspace } from "../workspace.js";
-import { backEndsFor } from "./lto-back-ends.js";
+import { BackEnds } from "./lto-back-ends.js";
 
 /** Code that calls these was built on the promise that the optimizer sees every subclass. */
 const WHOLE_PROGRAM_INTRINSICS = ["llvm.type.test", "llvm.type.checked.load"];
@@ -33,10 +32,10 @@ export async function compileLtoMembers(
   const sources = slice.members.filter((member) => originals.get(member) === member);
   sources.forEach(requireSeparable);
   return inWorkspace(settings, async (workspace) => {
-    const backEnd = backEndsFor(workspace, slice.target);
+    const backEnds = new BackEnds(workspace, slice.target);
     const compile = async (member: LoadedMember, i: number): Promise<Compiled> => {
       const folder = workspace.path(String(i));
-      const { program, flags, howToGet } = await backEnd(member, tripleOf(member), folder);
+      const { program, flags, howToGet, onFailure } = await backEnds.for(member, folder);
       if (program === undefined) {
         throw unlinkableError(obstacle?.member === member ? obstacle : { member, why: "present" }, howToGet);
       }
@@ -44,7 +43,7 @@ export async function compileLtoMembers(
       await workspace.write(`${i}/input.o`, member.bytes);
       const diagnostics = await workspace.link(
         [program, ...flags, "input.o", "-o", "output.o"],
-        "Use a toolchain as new as the one that built it, build it without -flto, or leave it out with --exclude.",
+        `${onFailure}, build it without -flto, or leave it out with --exclude.`,
         { place: member.place, cwd: folder },
       );
       return { program, diagnostics, object: await loadInPlaceOf(member, join(folder, "output.o"), pool) };
@@ -71,10 +70,6 @@ interface Compiled {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-function tripleOf({ bytes, place, summary }: LoadedMember): string | undefined {
-  return summary.kind === "bitcode" ? readBitcodeSymbols(bytes, place)?.triple : undefined;
-}
-
 function requireSeparable({ bytes, place }: LoadedMember): void {
   if (!WHOLE_PROGRAM_INTRINSICS.some((name) => bufferOf(bytes).includes(name))) return;
   throw new ArweldError("unlinkable-member", {
@@ -84,7 +79,7 @@ function requireSeparable({ bytes, place }: LoadedMember): void {
   });
 }
 
-/** The architecture of a member whose symbols could not be read is known only once it has been compiled. */
+/** The architecture of a member that names no target is known only once it has been compiled. */
 function requireOneArchitecture(members: readonly LoadedMember[]): void {
   const [first, ...rest] = members.filter(({ summary }) => summary.architecture !== undefined);
   const other = rest.find(({ summary }) => summary.architecture !== first.summary.architecture);
