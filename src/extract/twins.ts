@@ -10,13 +10,16 @@ import type { IndexedMember } from "../model/member.js";
 import { importPartIn } from "../model/member-kind.js";
 import { summarize } from "./summarize.js";
 
+/** A member can be larger than what one call can hash. */
+const CHUNK_SIZE = 2 ** 24;
+
 /** One note for all the twins that can clash, or none. */
 export function describeTwins(members: readonly IndexedMember[]): Diagnostic[] {
   const definers = members.filter(({ summary, definedNames }) => definedNames.count > 0 && !importPartIn(summary));
   // Only members that agree in size and in what they define are read again.
   const sets = alike(definers, ({ range }) => range.size)
     .flatMap((set) => alike(set, ({ definedNames }) => bufferOf(definedNames.bytes).toString("latin1")))
-    .flatMap((set) => alike(set, ({ range }) => createHash("sha256").update(readRange(range)).digest("hex")))
+    .flatMap((set) => alike(set, digestOf))
     .filter(([first]) => canClash(first));
   const originals = new Map(sets.flatMap(([first, ...copies]) => copies.map((copy) => [copy, first])));
   const copies = members.flatMap((member) => {
@@ -47,6 +50,14 @@ function alike(
     else set.push(member);
   }
   return [...sets.values()].filter((set) => set.length > 1);
+}
+
+function digestOf({ range: { file, offset, size } }: IndexedMember): string {
+  const hash = createHash("sha256");
+  for (let at = 0; at < size; at += CHUNK_SIZE) {
+    hash.update(readRange({ file, offset: offset + at, size: Math.min(CHUNK_SIZE, size - at) }));
+  }
+  return hash.digest("hex");
 }
 
 /** A linker folds weak, common and COMDAT definitions. Those that we cannot read may be of any kind. */
