@@ -3,15 +3,21 @@
 import { usage } from "../messages/errors.js";
 import type { InputSettings } from "./input-options.js";
 import { Group, type OptionTable, type Settled } from "./option-table.js";
-import { FILE_TO_READ, FILES_TO_READ, FLAG, GLOBS, REGEXES } from "./option-types.js";
+import { FILE_TO_READ, FILES_TO_READ, FLAG, GLOBS, NAMES, REGEXES } from "./option-types.js";
 
 /** Hiding selects too, since the definers of what is kept are the roots. */
 export interface HidingOptions {
+  /** C++ namespaces or classes, Swift modules or Rust crates, such as `sdk` or `sdk::v2`, whose symbols stay global. */
+  readonly keepNamespaces?: readonly string[];
+  /** Globs over libraries or `LIB@OBJ`: what these define as their own, with default visibility, stays global. */
+  readonly keepLibraries?: readonly string[];
+  /** Globs of the same kind: what these define is hidden. */
+  readonly hideLibraries?: readonly string[];
   /** Regexes, in Rust's syntax, for the symbols that stay global. All others are hidden. */
   readonly keep?: readonly string[];
-  /** Regexes for the symbols to hide. All others stay global. */
+  /** Regexes for the symbols to hide, even if they would be kept. With nothing to keep, all others stay global. */
   readonly remove?: readonly string[];
-  /** Files in the form of Apple's `-exported_symbols_list`: the names and wildcards to keep. */
+  /** Files in the form of Apple's `-exported_symbols_list`, or Windows `.def` files: the names and wildcards to keep. */
   readonly exportedSymbolsLists?: readonly string[];
   /** Files in the same form, of what to hide. */
   readonly unexportedSymbolsLists?: readonly string[];
@@ -33,6 +39,24 @@ export interface SelectionOptions extends HidingOptions {
 }
 
 export const HIDING_OPTIONS = {
+  keepNamespaces: {
+    flag: "keep-namespace",
+    type: NAMES,
+    group: Group.Hiding,
+    describe: "Keep a C++ namespace or class, or a Swift module",
+  },
+  keepLibraries: {
+    flag: "keep-library",
+    type: GLOBS,
+    group: Group.Hiding,
+    describe: "Keep what these libraries define as their own",
+  },
+  hideLibraries: {
+    flag: "hide-library",
+    type: GLOBS,
+    group: Group.Hiding,
+    describe: "Hide what these libraries define",
+  },
   keep: {
     flag: "keep-symbols",
     letter: "k",
@@ -45,13 +69,13 @@ export const HIDING_OPTIONS = {
     letter: "r",
     type: REGEXES,
     group: Group.Hiding,
-    describe: "Hide the symbols that match; keep the rest",
+    describe: "Hide the symbols that match, even if they would be kept",
   },
   exportedSymbolsLists: {
     flag: "exported-symbols-list",
     type: FILES_TO_READ,
     group: Group.Hiding,
-    describe: "Keep the names and wildcards in this file; hide the rest",
+    describe: "Keep the names in this list or .def file; hide the rest",
   },
   unexportedSymbolsLists: {
     flag: "unexported-symbols-list",
@@ -103,12 +127,9 @@ export type HidingSettings = Settled<HidingOptions, typeof HIDING_OPTIONS>;
 export type SelectionSettings = InputSettings & Settled<SelectionOptions, typeof SELECTION_OPTIONS>;
 
 /** `verb` is what the command does with its inputs. */
-export function checkSelection({ inputs, orderFile, keep, remove }: SelectionSettings, verb: "merge" | "read"): void {
+export function checkSelection({ inputs, orderFile }: SelectionSettings, verb: "merge" | "read"): void {
   if (inputs.length === 0) throw usage(undefined, "there are no inputs", `Name the libraries to ${verb}.`);
   if (inputs.includes("") || orderFile === "") {
     throw usage(undefined, "the path of an input or of the order file is empty", "Check the variable that holds it.");
-  }
-  if (keep.length > 0 && remove.length > 0) {
-    throw usage(undefined, "-k and -r cannot be combined", "Say either what to keep or what to hide.");
   }
 }

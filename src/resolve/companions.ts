@@ -58,6 +58,12 @@ export class Companions {
   }
 }
 
+/** The name without an ELF version or the prefix of an emulated thread-local. In Microsoft's mangling `@` is no version. */
+export function declaredName(symbol: string): string {
+  const name = symbol.includes("@") && !symbol.includes("?") ? symbol.replace(/(?<=.)@.*/s, "") : symbol;
+  return name.startsWith("__emutls_") ? name.replace(/^__emutls_[vt][.$]/, "") : name;
+}
+
 /**
  * The name that this one is kept or hidden with, which may be itself. For a C++ guard (`_ZGV`), thread-local wrapper
  * (`_ZTW`) or thread-local initializer (`_ZTH`) that is its variable: sharing one with the app but not the other would
@@ -65,7 +71,7 @@ export class Companions {
  * block (`__emutls_v.`) and a first value (`__emutls_t.`). For one version of an ELF symbol (`foo@V1`) it is the bare name.
  */
 function principalOf(symbol: string): string {
-  const name = symbol.replace(/(?<=.)@.*/s, "").replace(/^__emutls_[vt][.$]/, "");
+  const name = declaredName(symbol);
   if (!/^_Z(?:GV|TW|TH)/.test(name)) return name;
   const mangled = name.slice("_ZGV".length);
   // A variable in the global namespace keeps its plain name.

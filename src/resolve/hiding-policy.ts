@@ -1,84 +1,98 @@
-// Turns the patterns, lists and version scripts that the user gave into one set of rules.
-import { readListFile, readTextFile } from "../io/text/text-file.js";
+// Turns the namespaces, libraries, patterns, lists and version scripts that the user gave into one set of rules.
 import type { HidingSettings } from "../options/selection-options.js";
-import { respelled } from "../patterns/c-prefix.js";
-import { hasWildcards, type NameMatcher, regexMatcher, wildcardMatcher } from "../patterns/name-matchers.js";
+import { regexMatcher } from "../patterns/name-matchers.js";
 import { compileRustRegexes } from "../patterns/rust-regex.js";
+import { listRules, scriptRules } from "./file-rules.js";
+import { splitScopes } from "./namespace-search.js";
+import { type Miss, Precedence, type SymbolRule } from "./symbol-rule.js";
 import type { SymbolSearch } from "./symbol-search.js";
-import { parseVersionScript, type ScriptEntry } from "./version-script.js";
-
-/**
- * Of the rules that match a name, the highest decides. Within a version script, GNU ld ranks a name above a wildcard,
- * and that above a lone star.
- */
-export const Precedence = {
-  Unmatched: 0,
-  ScriptLocalAll: 1,
-  ScriptGlobalAll: 2,
-  ScriptLocalWildcard: 3,
-  ScriptGlobalWildcard: 4,
-  ScriptLocalName: 5,
-  ScriptGlobalName: 6,
-  Keep: 7,
-  Hide: 8,
-} as const;
-
-const KEEPING: ReadonlySet<number> = new Set([
-  Precedence.ScriptGlobalAll,
-  Precedence.ScriptGlobalWildcard,
-  Precedence.ScriptGlobalName,
-  Precedence.Keep,
-]);
-
-export function keeps(precedence: number): boolean {
-  return KEEPING.has(precedence);
-}
-
-/** Whether the rule hides even what would stay shared. A script's `local: *` is only a default. */
-export function hidesExplicitly(precedence: number): boolean {
-  return precedence === Precedence.Hide || precedence === Precedence.ScriptLocalName;
-}
-
-export interface SymbolRule {
-  /** Where the user gave it: `-k '^sdk_'` or `api.txt:12`. */
-  readonly place: string;
-  /** What stands on that line, for a rule from a file. */
-  readonly entry?: string;
-  readonly precedence: number;
-  /** The numbers of the names that it matches. */
-  readonly match: (search: SymbolSearch) => number[];
-}
 
 export interface HidingPolicy {
   readonly rules: readonly SymbolRule[];
   readonly keepsUnmatched: boolean;
   readonly localizeHidden: boolean;
-  /** The options that the rules came from, for messages. */
+  /** The options that the policy came from, for messages. */
   readonly options: readonly string[];
 }
 
 export async function readHidingPolicy(options: HidingSettings): Promise<HidingPolicy> {
-  const { keep, remove, exportedSymbolsLists, unexportedSymbolsLists, versionScripts, localizeHidden } = options;
-  const patterns = [
+  const { keepNamespaces, keepLibraries, hideLibraries, keep, remove, localizeHidden } = options;
+  const { exportedSymbolsLists, unexportedSymbolsLists, versionScripts } = options;
+  const fromArguments = [
+    ...keepNamespaces.map(namespaceRule),
+    ...keepLibraries.map((glob) => keptLibraryRule(glob, keepLibraries)),
+    ...hiddenLibraryRules(hideLibraries),
     ...(await regexRules("-k", keep, Precedence.Keep)),
     ...(await regexRules("-r", remove, Precedence.Hide)),
   ];
   const fromFiles: SymbolRule[][] = [];
   for (const path of exportedSymbolsLists) fromFiles.push(await listRules(path, Precedence.Keep));
   for (const path of unexportedSymbolsLists) fromFiles.push(await listRules(path, Precedence.Hide));
-  for (const path of versionScripts) {
-    fromFiles.push(parseVersionScript(await readTextFile(path, "the version script"), path).map(scriptRule));
-  }
+  for (const path of versionScripts) fromFiles.push(await scriptRules(path));
   return {
-    rules: [...patterns, ...fromFiles.flat()],
-    keepsUnmatched: keep.length + exportedSymbolsLists.length === 0,
+    rules: [...fromArguments, ...fromFiles.flat()],
+    keepsUnmatched: [keepNamespaces, keepLibraries, keep, exportedSymbolsLists].every(({ length }) => length === 0),
     localizeHidden,
     options: [
-      ...patterns.map(({ place }) => place),
+      ...new Set(fromArguments.map(({ place }) => place)),
       ...exportedSymbolsLists.map((path) => `--exported-symbols-list ${path}`),
       ...unexportedSymbolsLists.map((path) => `--unexported-symbols-list ${path}`),
       ...versionScripts.map((path) => `--version-script ${path}`),
+      ...(localizeHidden ? ["--localize-hidden"] : []),
     ],
+  };
+}
+
+function namespaceRule(name: string): SymbolRule {
+  return {
+    place: `--keep-namespace '${name}'`,
+    precedence: Precedence.Keep,
+    match: ({ namespaces }) => namespaces.within(splitScopes(name)),
+    explainMiss: (search) => ({
+      reason: "the inputs define nothing in a namespace, class or module of that name",
+      remedy: "Give its full name, without template arguments, as in sdk::v2. For C names, use -k.",
+      nearest: search.namespaces.nearest(splitScopes(name), search.nearest),
+    }),
+  };
+}
+
+/** `all` is every glob of the option, since those libraries together are the user's own. */
+function keptLibraryRule(glob: string, all: readonly string[]): SymbolRule {
+  return {
+    place: `--keep-library '${glob}'`,
+    precedence: Precedence.Keep,
+    match: ({ libraries }) => libraries.apiOf(glob, all),
+    explainMiss: (search) =>
+      unknownLibrary(search, glob) ?? {
+        reason: "what it matches defines nothing of its own with default visibility",
+        remedy: "Give the API default visibility, or name it with --keep-namespace or -k.",
+      },
+  };
+}
+
+function hiddenLibraryRules(all: readonly string[]): SymbolRule[] {
+  const rules = all.map((glob): SymbolRule => ({
+    place: `--hide-library '${glob}'`,
+    precedence: Precedence.HideLibrary,
+    match: ({ libraries }) => libraries.ownedBy(glob, all),
+    explainMiss: (search) => unknownLibrary(search, glob),
+  }));
+  if (rules.length === 0) return [];
+  const ofCopies: SymbolRule = {
+    place: rules[0].place,
+    precedence: Precedence.HideCopy,
+    match: ({ libraries }) => libraries.copiesAround(all),
+    explainMiss: () => undefined,
+  };
+  return [...rules, ofCopies];
+}
+
+function unknownLibrary({ libraries, nearest }: SymbolSearch, glob: string): Miss | undefined {
+  if (libraries.globs.find(glob).length > 0) return undefined;
+  return {
+    reason: "it matches no library or member among the inputs",
+    remedy: "Name a library, a framework or an xcframework as the inputs do, or a member as LIB@OBJ.",
+    nearest: nearest.to(glob, () => libraries.globs.namesLike(glob)),
   };
 }
 
@@ -90,42 +104,10 @@ async function regexRules(flag: string, sources: readonly string[], precedence: 
       const [asSymbol, asCName] = ["", search.namePrefix].map((prefix) => regexMatcher(sources[i], regex, prefix));
       return search.namePrefix === "" ? search.matching(asSymbol) : search.matchingEither(asSymbol, asCName);
     },
+    explainMiss: () => ({
+      reason: "the pattern matches no symbol that the inputs define",
+      remedy: "Patterns are regular expressions over mangled names; check the spelling.",
+      remedyIfAlone: "Patterns are regular expressions over mangled names; check them against the inputs' symbols.",
+    }),
   }));
-}
-
-/** A list is written with Mach-O's underscore or without it, and serves both formats either way. */
-async function listRules(path: string, precedence: number): Promise<SymbolRule[]> {
-  return (await readListFile(path, "the symbol list")).map(({ text, place }) => {
-    const entry = text.replace(/\s#.*/s, "").trimEnd();
-    const match = (search: SymbolSearch): number[] => {
-      const asWritten = wildcardMatcher(entry, place);
-      const other = respelled(entry, search.namePrefix);
-      if (other === undefined) return search.matching(asWritten);
-      if (search.namePrefix !== "") return search.matchingEither(asWritten, wildcardMatcher(other, place));
-      const found = search.matching(asWritten);
-      return found.length > 0 ? found : search.matching(wildcardMatcher(other, place));
-    };
-    return { place, entry, precedence, match };
-  });
-}
-
-function scriptRule({ text, place, global, literal }: ScriptEntry): SymbolRule {
-  const rule = (ifGlobal: number, ifLocal: number, matcher: (namePrefix: string) => NameMatcher): SymbolRule => ({
-    place,
-    entry: text,
-    precedence: global ? ifGlobal : ifLocal,
-    match: (search) => search.matching(matcher(search.namePrefix)),
-  });
-  if (literal || !hasWildcards(text)) {
-    return rule(Precedence.ScriptGlobalName, Precedence.ScriptLocalName, (namePrefix) => ({
-      prefix: namePrefix + text,
-    }));
-  }
-  // A lone star also takes the symbols that lack the prefix of C names.
-  if (/^\*+$/.test(text)) {
-    return rule(Precedence.ScriptGlobalAll, Precedence.ScriptLocalAll, () => ({ prefix: "", test: () => true }));
-  }
-  return rule(Precedence.ScriptGlobalWildcard, Precedence.ScriptLocalWildcard, (namePrefix) =>
-    wildcardMatcher(namePrefix + text, place),
-  );
 }

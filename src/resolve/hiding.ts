@@ -2,11 +2,15 @@
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import { Binding } from "../model/global-symbols.js";
+import type { LoadedMember } from "../model/member.js";
 import type { LinkerRules } from "../model/object-formats.js";
 import { NO_DEFINER, type Resolution, Scope } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
-import { hidesExplicitly, type HidingPolicy, keeps, Precedence, type SymbolRule } from "./hiding-policy.js";
+import { LIST_REMEDY } from "./file-rules.js";
+import type { HidingPolicy } from "./hiding-policy.js";
+import { describeOwnCopies } from "./own-copies.js";
 import { findSharedNames, type SharedNames, Sharing } from "./sharing.js";
+import { hidesExplicitly, keeps, type Miss, Precedence, strongerOf } from "./symbol-rule.js";
 import { SymbolSearch } from "./symbol-search.js";
 
 export interface NameVerdicts extends SharedNames {
@@ -14,20 +18,34 @@ export interface NameVerdicts extends SharedNames {
   readonly kept: Uint8Array;
 }
 
-/** Decides what is kept before anything is selected, since the definers of kept names are the roots. */
+const HIDING_ONLY = /^(?:-r|--hide-library|--unexported-symbols-list|--localize-hidden)\b/;
+
+interface Unmatched extends Miss {
+  readonly place: string;
+  readonly precedence: number;
+}
+
+/**
+ * Decides what is kept before anything is selected, since the definers of kept names are the roots. `originals` gives,
+ * for each member of the inputs, the one with the same bytes that stands for it in the catalog.
+ */
 export function judgeNames(
   catalog: Catalog,
   policy: HidingPolicy,
   { namePrefix }: LinkerRules,
+  originals: ReadonlyMap<LoadedMember, LoadedMember> = new Map(),
 ): NameVerdicts & { diagnostics: Diagnostic[] } {
   const { names, seen } = catalog;
-  const search = new SymbolSearch(catalog, namePrefix);
+  const search = new SymbolSearch(catalog, namePrefix, originals);
   const precedences = new Uint8Array(names.count);
-  const unmatched: SymbolRule[] = [];
+  const unmatched: Unmatched[] = [];
+  let anyToKeep = false;
   for (const rule of policy.rules) {
     const matches = rule.match(search);
-    if (matches.length === 0) unmatched.push(rule);
-    for (const id of matches) precedences[id] = Math.max(precedences[id], rule.precedence);
+    const miss = matches.length === 0 ? rule.explainMiss(search) : undefined;
+    if (miss !== undefined) unmatched.push({ ...miss, place: rule.place, precedence: rule.precedence });
+    anyToKeep ||= matches.length > 0 && keeps(rule.precedence);
+    for (const id of matches) precedences[id] = strongerOf(precedences[id], rule.precedence);
   }
   search.companions.followPrincipals(precedences);
 
@@ -38,9 +56,17 @@ export function judgeNames(
     if (wanted && (!policy.localizeHidden || seen[id] & Seen.Visible)) kept[id] = 1;
     if (hidesExplicitly(precedences[id])) refused[id] = 1;
   }
-  if ((policy.options.length > 0 || policy.localizeHidden) && !kept.includes(1)) throw nothingKept(policy, unmatched);
+  if (policy.options.length > 0 && !kept.includes(1)) {
+    const slips = unmatched.filter(({ precedence }) => keeps(precedence));
+    throw anyToKeep || policy.keepsUnmatched ? allHidden(policy, slips) : nothingMatches(policy, slips);
+  }
   const shared = findSharedNames(catalog, search.defined, namePrefix, kept, refused);
-  return { kept, ...shared, diagnostics: unmatched.map(unmatchedRule) };
+  // What `-r` and its kin hide is hidden on purpose, and needs no note.
+  const isHiddenByDefault = (id: number): boolean =>
+    precedences[id] <= Precedence.ScriptLocalAll && !kept[id] && !(shared.sharing[id] & Sharing.Global);
+  const hidesByDefault = !policy.keepsUnmatched || precedences.includes(Precedence.ScriptLocalAll);
+  const ownCopies = hidesByDefault ? describeOwnCopies(search, kept, isHiddenByDefault) : [];
+  return { kept, ...shared, diagnostics: [...unmatched.map(unmatchedRule), ...ownCopies] };
 }
 
 /** A joined object no longer shows which library a name came from, or what the members that were left out define. */
@@ -55,32 +81,30 @@ export function adoptVerdicts({ kept, sharing }: NameVerdicts, { names }: Catalo
   }
 }
 
-function unmatchedRule({ place, entry }: SymbolRule): Diagnostic {
-  return warning("unmatched-pattern", {
-    place,
-    reason: `${entry === undefined ? "the pattern" : `"${entry}"`} matches no symbol that the inputs define`,
-    remedy:
-      entry === undefined
-        ? "Patterns are regular expressions over mangled names; check the spelling."
-        : "Correct the entry or remove it.",
+function unmatchedRule({ place, reason, remedy, nearest }: Unmatched): Diagnostic {
+  return warning("unmatched-pattern", { place, reason: reason + suggestion(nearest), remedy });
+}
+
+function suggestion(nearest: string | undefined): string {
+  return nearest === undefined ? "" : `; the nearest is "${nearest}"`;
+}
+
+function nothingMatches({ options }: HidingPolicy, unmatched: readonly Unmatched[]): ArweldError {
+  const first = unmatched.at(0);
+  const given = options.filter((option) => !HIDING_ONLY.test(option));
+  return new ArweldError("nothing-kept", {
+    reason: `no symbol matches ${given.join(" or ")}, so the library would have no API${suggestion(first?.nearest)}`,
+    remedy: first?.remedyIfAlone ?? first?.remedy ?? LIST_REMEDY,
   });
 }
 
-function nothingKept(
-  { rules, options, keepsUnmatched, localizeHidden }: HidingPolicy,
-  unmatched: readonly SymbolRule[],
-): ArweldError {
-  if (!keepsUnmatched && unmatched.length === rules.length) {
-    return new ArweldError("nothing-kept", {
-      reason: `no symbol matches ${options.join(" or ")}, so the library would have no API`,
-      remedy: rules.some(({ entry }) => entry === undefined)
-        ? "Patterns are regular expressions over mangled names; check them against the inputs' symbols."
-        : "A list has one mangled name or wildcard a line; check it against the inputs' symbols.",
-    });
-  }
-  const given = localizeHidden ? [...options, "--localize-hidden"] : options;
+function allHidden({ options }: HidingPolicy, unmatched: readonly Unmatched[]): ArweldError {
+  const slip = unmatched.find(({ nearest }) => nearest !== undefined);
   return new ArweldError("nothing-kept", {
-    reason: `every symbol is hidden by ${given.join(" and ")}, so the library would have no API`,
-    remedy: "Hide less, so that the API stays global.",
+    reason: `every symbol is hidden by ${options.join(" and ")}, so the library would have no API`,
+    remedy:
+      slip === undefined
+        ? "Hide less, so that the API stays global."
+        : `Correct ${slip.place}: ${slip.reason}${suggestion(slip.nearest)}.`,
   });
 }

@@ -1,8 +1,13 @@
 // What a user's rule is matched against: the defined names, and their companions under their principals' names.
+import type { LoadedMember } from "../model/member.js";
+import { cName } from "../patterns/c-prefix.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
+import { NearestText } from "../patterns/nearest-text.js";
 import type { Catalog } from "./catalog.js";
 import { Companions } from "./companions.js";
 import { DefinedNames } from "./defined-names.js";
+import { LibrarySearch } from "./library-search.js";
+import { NamespaceSearch } from "./namespace-search.js";
 
 /** No symbol begins with it, so only a pattern that takes nearly any character matches it. */
 const STRANGE_CHARACTER = "#";
@@ -11,13 +16,29 @@ const MANGLING = /^_[ZR]/;
 export class SymbolSearch {
   readonly defined: DefinedNames;
   readonly companions: Companions;
+  readonly namespaces: NamespaceSearch;
+  readonly libraries: LibrarySearch;
+  readonly nearest = new NearestText();
 
   constructor(
     readonly catalog: Catalog,
     readonly namePrefix: string,
+    originals: ReadonlyMap<LoadedMember, LoadedMember>,
   ) {
     this.defined = new DefinedNames(catalog);
     this.companions = new Companions(this.defined, namePrefix);
+    this.namespaces = new NamespaceSearch(catalog, this.defined, namePrefix);
+    this.libraries = new LibrarySearch(catalog, this.namespaces, originals);
+  }
+
+  /** For an entry of a list, which may spell Mach-O's underscore, and then gets a suggestion that does too. */
+  nearestSymbol(entry: string): string | undefined {
+    if (!entry.startsWith("_")) return this.nearestCName(entry);
+    return this.nearest.to(entry, () => this.defined.ids.map((id) => this.defined.text(id)));
+  }
+
+  nearestCName(name: string): string | undefined {
+    return this.nearest.to(name, () => this.defined.ids.map((id) => cName(this.defined.text(id), this.namePrefix)));
   }
 
   matching(matcher: NameMatcher): number[] {

@@ -1,3 +1,4 @@
+// Reads a GNU version script, by the grammar that GNU ld and lld share.
 import { ArweldError } from "../messages/errors.js";
 
 export interface ScriptEntry {
@@ -7,6 +8,8 @@ export interface ScriptEntry {
   readonly global: boolean;
   /** It was quoted, so it has no wildcards and keeps its Unicode form. */
   readonly literal: boolean;
+  /** It stands in an `extern "C++"` block, and so meets demangled names. */
+  readonly demangled: boolean;
 }
 
 interface Token {
@@ -63,29 +66,45 @@ class Parser {
         global = this.peek() !== "local";
         this.expect(global ? "global" : "local");
         this.next++;
-      } else if (this.peek() === "extern" && this.peek(1)?.startsWith('"')) {
+      } else if (this.atExtern()) {
         this.parseExtern(global);
       } else {
-        this.parseEntry(global);
+        this.parseEntry(global, false);
       }
     }
   }
 
+  /** GNU ld lets such blocks nest, and the innermost decides. */
   private parseExtern(global: boolean): void {
-    this.next++;
-    if (!this.accept('"C"')) {
-      throw new ArweldError("invalid-version-script", {
-        place: this.place(),
-        reason: `extern ${this.peek()} matches demangled names, which arweld does not do`,
-        remedy: "Write the mangled form instead: _ZN3sdk* and _ZNK3sdk* for sdk::*.",
-      });
-    }
-    this.expect("{");
-    while (!this.accept("}")) this.parseEntry(global);
-    this.endEntry();
+    const open: boolean[] = [];
+    do {
+      if (this.atExtern()) {
+        this.next++;
+        open.push(this.parseLanguage() === "C++");
+        this.expect("{");
+      } else if (this.accept("}")) {
+        open.pop();
+        this.endEntry();
+      } else {
+        this.parseEntry(global, open[open.length - 1]);
+      }
+    } while (open.length > 0);
   }
 
-  private parseEntry(global: boolean): void {
+  private parseLanguage(): string {
+    const language = this.tokens[this.next].text.slice(1, -1).toUpperCase();
+    if (language !== "C" && language !== "C++") {
+      throw new ArweldError("invalid-version-script", {
+        place: this.place(),
+        reason: `extern ${this.peek()} is no language that arweld knows`,
+        remedy: 'Write extern "C++" or extern "C".',
+      });
+    }
+    this.next++;
+    return language;
+  }
+
+  private parseEntry(global: boolean, demangled: boolean): void {
     if (!this.atName()) throw this.unexpected('a name or "}"');
     const { text } = this.tokens[this.next];
     const literal = text.startsWith('"');
@@ -94,6 +113,7 @@ class Parser {
       place: this.place(),
       global,
       literal,
+      demangled,
     });
     this.next++;
     this.endEntry();
@@ -105,6 +125,10 @@ class Parser {
 
   private peek(ahead = 0): string | undefined {
     return this.tokens.at(this.next + ahead)?.text;
+  }
+
+  private atExtern(): boolean {
+    return this.peek() === "extern" && this.peek(1)?.startsWith('"') === true;
   }
 
   private atName(): boolean {

@@ -10,7 +10,8 @@ import { attempt } from "../support/command.js";
 import { HOST_ELF } from "../support/elf/target.js";
 import { appleTarget, MACOS_ARM64 } from "../support/macho/target.js";
 import { type ScratchDir, scratchDir } from "../support/scratch.js";
-import { cxx } from "../support/source.js";
+import { cxx, objc } from "../support/source.js";
+import { definedGlobals } from "../support/symbols.js";
 import { ON_MAC } from "../support/tools.js";
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -31,13 +32,20 @@ const FILES = {
   "calls.txt": "sdk_open sdk_close 10\n",
   "sdk.rsp": "-k '^sdk_' libcore.a libvendor.a\n",
   "inputs.txt": "libcore.a\nout/libdebug.a\n",
+  "sdk.def": "LIBRARY sdk\nEXPORTS\n  sdk_open @1\n",
   "include/sdk.h": "int sdk_open(void);\n",
   "Cargo.toml": '[package]\nname = "sdk_core"\nversion = "1.0.0"\n[lib]\ncrate-type = ["staticlib"]\n',
   "src/lib.rs": '#[no_mangle] pub extern "C" fn sdk_open() -> i32 { 1 }\n',
 };
 const FLAGS = ["-ffunction-sections"];
 const ERROR = "namespace sdk { struct Error { virtual ~Error(); }; Error::~Error() {} }";
+const EXTRAS = `namespace sdk { struct Id {}; namespace detail { void help() {} } }
+  namespace std { template <class> struct hash; template <> struct hash<sdk::Id> { int operator()(sdk::Id); }; }
+  int std::hash<sdk::Id>::operator()(sdk::Id) { return 1; }
+  struct Out; void operator<<(Out &, sdk::Id) {}`;
 const CORE = `extern "C" { int vendor_start(); int sdk_open() { return vendor_start(); } int sdk_close() { return 0; } }`;
+const SWIFT = 'int open __asm__("_$s3Sdk4openyyF") = 1;';
+const OBJC = "__attribute__((objc_root_class)) @interface SDKClient @end @implementation SDKClient @end";
 const VENDOR = 'extern "C" int vendor_start() { return 1; }';
 
 /** The files that the examples speak of. */
@@ -45,6 +53,8 @@ async function furnish(dir: ScratchDir) {
   for (const [name, text] of Object.entries(FILES)) await dir.write(name, text);
   await dir.library("libcore.a", { "core.o": cxx(CORE, FLAGS), "error.o": cxx(ERROR) });
   await dir.library("libvendor.a", cxx(VENDOR, FLAGS));
+  await dir.library("libapi.a", cxx(ERROR + EXTRAS));
+  await dir.write("sdk.map", blocks("ld")[0].code);
   await dir.library("libcrypto.a", "int EVP_digest(void) { return 2; }");
   await cp(join(ROOT, "samples/initializer-order/prebuilt"), dir.root, { recursive: true });
   await mkdir(dir.path("node_modules"));
@@ -57,6 +67,8 @@ const linux = await scratchDir(HOST_ELF, afterAll);
 
 beforeAll(async () => {
   await furnish(apple);
+  await apple.library("libmodule.a", SWIFT);
+  await apple.library("libclient.a", objc(OBJC));
   if (!ON_MAC) await furnish(linux);
   const ios = apple.for(appleTarget("arm64-apple-ios15"));
   const [core, vendor] = [
@@ -87,6 +99,22 @@ test.each(scripts)("$page: $code", async (script) => {
   const { status, stderr } = await shell(isForLinux(script) ? linux : apple, script.code);
   expect(status, stderr).toBe(0);
   expect(stderr).not.toContain("arweld: warning");
+});
+
+test.each([
+  { language: "C", kept: ["sdk_close", "sdk_open"] },
+  { language: "C++", kept: ["_ZN3sdk5ErrorD1Ev", "_ZTIN3sdk5ErrorE", "_ZTVN3sdk5ErrorE"] },
+  { language: "Objective-C", kept: ["OBJC_CLASS_$_SDKClient", "OBJC_METACLASS_$_SDKClient"] },
+  { language: "Swift", kept: ["$s3Sdk4openyyF"] },
+  ...(ON_MAC ? [] : [{ language: "Rust", kept: ["sdk_open"] }]),
+])("the first recipe for $language keeps the API and hides the dependency", async ({ language, kept }) => {
+  const manual = await readFile(join(ROOT, "docs/hiding.md"), "utf8");
+  const block = manual.split(`\n### ${language}\n`)[1].split("```")[1].replace("sh\n", "");
+  const [dir, prefix, script] = language === "Rust" ? [linux, "", block] : [apple, "_", block.split("\n")[0]];
+  expect(await shell(dir, script)).toMatchObject({ status: 0 });
+  const globals = await definedGlobals(dir.path("libsdk.a"));
+  expect(globals).toEqual(expect.arrayContaining(kept.map((name) => prefix + name)));
+  expect(globals.filter((name) => /vendor_start|EVP_|4core|3std/.test(name))).toEqual([]);
 });
 
 test.each(blocks("console"))("$page prints what it shows: $code", async ({ code }) => {

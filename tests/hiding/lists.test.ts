@@ -39,6 +39,29 @@ describe.each([
     await expectKept({ unexportedSymbolsLists, keep: ["dump", "open"] }, "sdk_open");
   });
 
+  test("-r wins over -k", async () => {
+    await expectKept({ keep: ["^sdk_"], remove: ["_debug_", "v2$"] }, "sdk_open sdk_v1");
+  });
+
+  test.each([
+    [
+      "api.def",
+      "LIBRARY sdk.dll\nEXPORTS\n  sdk_open\n  sdk_v1 @2 NONAME ; old\n  sdk_v2 @ 3 DATA PRIVATE\n",
+      "sdk_open sdk_v1 sdk_v2",
+    ],
+    ["api.def", '; the API\nEXPORTS "sdk_open" @1\nEXPORTS\nopen2 = sdk_v2\nsleep=kernel32.Sleep\n', "sdk_open sdk_v2"],
+    [
+      "api.def",
+      'NAME "a b"\nVERSION 1.2\nEXPORTS sdk_v1 sdk_v2\nSECTIONS\n zip_read READ\nHEAPSIZE 1,2',
+      "sdk_v1 sdk_v2",
+    ],
+    ["api.def", "library sdk\nexports\nsdk_open@8\nzip_read data == read\n", "sdk_open zip_read"],
+    ["exports.txt", "EXPORTS\nsdk_open;sdk_v1\n", "sdk_open"],
+    ["plain.def", "sdk_v?\n", "sdk_v1 sdk_v2"],
+  ])("the file %s with %j keeps %s", async (name, text, names) => {
+    await expectKept({ exportedSymbolsLists: [await dir.write(name, text)] }, names);
+  });
+
   test("lists and -k add up", async () => {
     const exportedSymbolsLists = [await dir.write("a.txt", "_sdk_v1"), await dir.write("b.txt", "_sdk_v2")];
     await expectKept({ exportedSymbolsLists, keep: ["^zip_"] }, "sdk_v1 sdk_v2 zip_read");
@@ -64,9 +87,33 @@ describe("messages", async () => {
   test("an entry that matches nothing is a warning with its line", async () => {
     await dir.write("api.txt", Buffer.from("\ufeff_sdk_open\r\n_sdk_close\r\n", "utf16le"));
     expect(await succeeds(dir, "--exported-symbols-list", "api.txt", "liba.a")).toBe(
-      'arweld: warning: api.txt:2: "_sdk_close" matches no symbol that the inputs define. Correct the entry or remove it.\n',
+      'arweld: warning: api.txt:2: "_sdk_close" matches no symbol that the inputs define; the nearest is "_sdk_open". Correct the entry or remove it.\n',
     );
     expect(await definedGlobals(dir.path(OUTPUT))).toEqual(["_sdk_open"]);
+  });
+
+  test.each([
+    ["--exported-symbols-list", "sdk_v1\nsdk_opne\n"],
+    ["--exported-symbols-list", "EXPORTS sdk_v1\nsdk_opne @2\n"],
+    ["--version-script", "{ global: sdk_v1;\nsdk_opne; };"],
+  ])("%s with %j gets the nearest name", async (option, text) => {
+    await dir.write("api.txt", text);
+    expect(await succeeds(dir, option, "api.txt", "liba.a")).toContain(
+      'api.txt:2: "sdk_opne" matches no symbol that the inputs define; the nearest is "sdk_open".',
+    );
+  });
+
+  test.each([
+    ["EXPORTS\nsdk_open =\n", "a name should come here, but the line ends"],
+    ["EXPORTS\n@1 sdk_open\n", 'a name should come here, but there is "@1"'],
+    ['EXPORTS\n"sdk_open\n', "a quote is never closed"],
+  ])("the .def file %j is refused", async (text, reason) => {
+    await dir.write("api.def", text);
+    await expectError(
+      dir,
+      ["--exported-symbols-list", "api.def", "liba.a"],
+      `api.def:2: ${reason}. An export in a .def file reads: name[=internal] [@ordinal [NONAME]] [DATA] [PRIVATE]`,
+    );
   });
 
   test("an empty list keeps nothing, which is an error", async () => {
@@ -87,9 +134,8 @@ describe("messages", async () => {
     ["{\n /* global: a; };", `api.map:2: a comment is never closed. ${EXAMPLE}`],
     ["", `api.map:1: "{" should come here, but the file ends. ${EXAMPLE}`],
     [
-      '{ global:\n extern "C++" { sdk::*; }; };',
-      'api.map:2: extern "C++" matches demangled names, which arweld does not do. ' +
-        "Write the mangled form instead: _ZN3sdk* and _ZNK3sdk* for sdk::*.",
+      '{ global:\n extern "Java" { sdk.*; }; };',
+      'api.map:2: extern "Java" is no language that arweld knows. Write extern "C++" or extern "C".',
     ],
   ])("the version script %j is refused", async (text, message) => {
     await dir.write("api.map", text);

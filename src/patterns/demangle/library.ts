@@ -3,9 +3,7 @@
 // webpack and cannot replace an instance that was stopped, so this file calls the WebAssembly itself.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { setImmediate } from "node:timers/promises";
 import { createContext, Script } from "node:vm";
-import { throwIfAborted } from "../../messages/abort.js";
 
 interface Exports {
   readonly memory: { readonly buffer: ArrayBuffer };
@@ -35,12 +33,11 @@ const IMPORTS = { "./index_bg.js": { __wbindgen_init_externref_table: (): void =
 /** A script's timeout is the only way to stop code that runs on this thread. */
 const TAKE_TURN = new Script("takeTurn()");
 
-/** What the library makes of each ASCII name. Undefined or missing for one that it cannot read, or that was given up. */
-export async function runDemangler(
-  names: readonly string[],
-  signal: AbortSignal | undefined,
-): Promise<(string | undefined)[]> {
-  const results: (string | undefined)[] = [];
+/**
+ * Fills `results` with what the library makes of each ASCII name, and yields after each turn. A result is undefined or
+ * missing for a name that it cannot read, or that was given up.
+ */
+export function* runDemangler(names: readonly string[], results: (string | undefined)[]): Generator<void> {
   const context = createContext({
     takeTurn(): void {
       // A turn that is cut short leaves its instance's heap and stack in disorder.
@@ -62,10 +59,8 @@ export async function runDemangler(
         wasted += performance.now() - start;
       }
     }
-    await setImmediate();
-    throwIfAborted(signal);
+    yield;
   }
-  return results;
 }
 
 function demangleOne(library: Exports, name: string): string | undefined {

@@ -113,7 +113,7 @@ function respellCxx(output: string): string {
 }
 
 /** `{lambda(int)#1}` becomes `'lambda'(int)`, and `#2` becomes `'lambda0'`. Inner lambdas go first. */
-function respellLambdas(text: string): string {
+export function respellLambdas(text: string): string {
   const respelled = text.replace(
     /\{lambda(\([^{}]*\))#(\d+)\}/g,
     (_, parameters: string, ordinal: string) => `'lambda${ordinal === "1" ? "" : Number(ordinal) - 2}'${parameters}`,
