@@ -113,8 +113,10 @@ describe.each(BOTH_FORMATS)("$name", async ({ target, merged, globalsOf }) => {
   });
 
   test("inspect takes the same options", async () => {
-    const { diagnostics } = await inspect({ inputs, initializers: true, keepNamespaces: ["sdk", "dpe"] });
-    expect(diagnostics).toMatchObject([{ code: "unmatched-pattern", place: "--keep-namespace 'dpe'" }]);
+    await expect(inspect({ inputs, initializers: true, keepNamespaces: ["dpe"] })).rejects.toMatchObject({
+      code: "nothing-kept",
+      reason: expect.stringContaining("--keep-namespace 'dpe'"),
+    });
   });
 });
 
