@@ -5,6 +5,7 @@ import type { Diagnostic } from "../messages/diagnostics.js";
 import type { Target } from "../model/member.js";
 import type { LayoutOrder } from "../model/ordering.js";
 import type { Resolution } from "../model/resolution.js";
+import type { DeadCode, RenamedSymbol } from "../model/stripping.js";
 import type { WorkerPool } from "../workers/pool.js";
 
 export interface LinkJob {
@@ -16,6 +17,11 @@ export interface LinkJob {
   /** Mach-O: whether the app's linker may cut the object at its symbols. */
   readonly subsections: boolean;
   readonly stripDebug: boolean;
+  readonly deadStrip: boolean;
+  /** It comes with `stripDebug`. */
+  readonly stripNames: boolean;
+  /** Whether a map is wanted. Without one, nobody reads the old names. */
+  readonly explain: boolean;
   /** ELF: the `StackNote` to write, whatever the objects say. */
   readonly stackNote?: number;
 }
@@ -25,6 +31,10 @@ export interface LinkedObject {
   readonly contents: readonly Piece[];
   /** The globals it defines. */
   readonly symbols: NameList;
+  /** With `deadStrip`. */
+  readonly deadCode?: DeadCode;
+  /** With `stripNames` and `explain`. */
+  readonly renamed?: readonly RenamedSymbol[];
   readonly diagnostics: readonly Diagnostic[];
 }
 

@@ -23,6 +23,10 @@ export interface MergeOptions extends InputOptions, SelectionOptions {
   readonly subsections?: boolean;
   /** Leave debug info out. */
   readonly stripDebug?: boolean;
+  /** Leave out the code and data that nothing kept can reach. */
+  readonly deadStrip?: boolean;
+  /** Leave no hidden or local name to read. It implies `stripDebug`; the map pairs each new name with the old one. */
+  readonly stripNames?: boolean;
   /** A folder of headers for each slice of an xcframework, in place of the inputs' own. */
   readonly headers?: string;
   /** `builtin`, `system`, or the path of a linker. By default the built-in one, and the system's for what it cannot do. */
@@ -108,6 +112,20 @@ export const MERGE_OPTIONS = {
     default: false,
     group: Group.Packaging,
     describe: "Leave debug info out",
+  },
+  deadStrip: {
+    flag: "dead-strip",
+    type: FLAG,
+    default: false,
+    group: Group.Packaging,
+    describe: "Leave out the code and data that nothing kept can reach",
+  },
+  stripNames: {
+    flag: "strip-names",
+    type: FLAG,
+    default: false,
+    group: Group.Packaging,
+    describe: "Leave no hidden or local name to read, and no debug info",
   },
 
   map: {

@@ -27,6 +27,7 @@ export function settleMerge(options: MergeOptions): Settings {
     outputKind,
     forceLoad: [...given.forceLoad, ...given.wholeArchives.map(wholeArchiveGlob)],
     mode: chooseMode(given, outputKind),
+    stripDebug: given.stripDebug || given.stripNames,
     explain: given.explain || given.map !== undefined,
   };
 }
@@ -60,6 +61,8 @@ function prelinkNeeds(given: Given): Need[] {
     needs.push(["a repack cannot move symbols or sections", "the file that orders them"]);
   }
   if (given.stripDebug) needs.push(["a repack leaves members unchanged, debug info included", "--strip-debug"]);
+  if (given.deadStrip) needs.push(["a repack leaves members unchanged, dead code included", "--dead-strip"]);
+  if (given.stripNames) needs.push(["a repack leaves members unchanged, names included", "--strip-names"]);
   return needs;
 }
 

@@ -36,12 +36,20 @@ function sliceLines({ architecture, platforms, map }: SliceReport): string[] {
       "Left out: bytes, member, why",
       map.leftOut.map((entry) => `${column(entry.size, 17)}  ${entry.member}  ${whyOut(entry)}`),
     ),
+    ...section(
+      "Dead code and data: bytes, member",
+      map.members.flatMap(({ deadBytes, member }) => (deadBytes ? `${column(deadBytes, 17)}  ${member}` : [])),
+    ),
     ...section("Kept: symbol, member", map.kept.map(located)),
     ...section("Shared with the language runtime: symbol, member", map.shared.map(located)),
     ...section("Hidden: symbol, member", map.hidden.map(located)),
     ...section(
       "Undefined: symbol, first member that needs it",
       map.undefined.map(({ name, neededBy, weak }) => `${name}  ${neededBy}${weak ? "  weak" : ""}`),
+    ),
+    ...section(
+      "Renamed: new name, symbol, member",
+      (map.renamed ?? []).map((entry) => `${entry.newName}  ${located(entry)}`),
     ),
   ];
 }

@@ -18,17 +18,28 @@ export interface MergeReport {
   readonly output: string;
   readonly mode: "repack" | "prelink";
   readonly slices: readonly SliceReport[];
+  /** What the app must still link, as arguments for its compiler. Absent if there is nothing, as for a shared library. */
+  readonly leftToApp?: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
 }
+
+type StageResult = Pick<MergeReport, "diagnostics" | "leftToApp">;
 
 /** `stages` are in the order in which their diagnostics are to be read. One that did not run is undefined. */
 export function buildReport(
   { output, mode }: Pick<MergeReport, "output" | "mode">,
   slices: readonly { readonly report: SliceReport }[],
-  stages: readonly ({ readonly diagnostics: readonly Diagnostic[] } | undefined)[],
+  stages: readonly (StageResult | undefined)[],
 ): MergeReport {
   const diagnostics = stages.flatMap((stage) => stage?.diagnostics ?? []);
-  return { output, mode, slices: slices.map(({ report }) => report), diagnostics };
+  const leftToApp = stages.flatMap((stage) => stage?.leftToApp ?? []);
+  return {
+    output,
+    mode,
+    slices: slices.map(({ report }) => report),
+    diagnostics,
+    ...(leftToApp.length > 0 && { leftToApp }),
+  };
 }
 
 /** `merged` are the slice's members that went in, in output order. */

@@ -1,6 +1,7 @@
 import type { LoadedMember, Member, MemberEntry } from "../model/member.js";
 import { isLinkable } from "../model/member-kind.js";
 import { Scope } from "../model/resolution.js";
+import type { DeadCode, RenamedSymbol } from "../model/stripping.js";
 import type { NamedRoot } from "../order/arrange.js";
 import type { Resolved } from "../resolve/resolve.js";
 import type { Cause } from "../resolve/selection.js";
@@ -25,6 +26,8 @@ export interface MergedMember extends Inclusion {
   readonly position: number;
   /** Of the input member, in bytes. */
   readonly size: number;
+  /** With `deadStrip`: the bytes of its code and data that nothing kept could reach. */
+  readonly deadBytes?: number;
 }
 
 export interface LeftOutMember {
@@ -52,19 +55,23 @@ export interface SliceMap {
   readonly shared: readonly MappedSymbol[];
   readonly hidden: readonly MappedSymbol[];
   readonly undefined: readonly MissingSymbol[];
+  /** With `stripNames`: the hidden and local symbols that are left, by their new names. */
+  readonly renamed?: readonly RenamedSymbol[];
 }
 
 /** What a map needs beside the members themselves. */
 export interface MapContext {
   readonly excluded: readonly MemberEntry[];
   readonly missing: readonly MissingSymbol[];
+  readonly deadCode?: DeadCode;
+  readonly renamed?: readonly RenamedSymbol[];
 }
 
 export function mapPrelink(
   ordered: readonly LoadedMember[],
   { resolution, causes, originalOf }: Resolved,
   named: ReadonlyMap<LoadedMember, NamedRoot>,
-  { excluded, missing }: MapContext,
+  { excluded, missing, deadCode, renamed }: MapContext,
 ): SliceMap {
   const { objects, names, columns } = resolution;
   const roots = new Map([...named].map(([member, root]) => [originalOf(member), root]));
@@ -86,12 +93,17 @@ export function mapPrelink(
   const merged = new Set(objects.map(({ member }) => member));
   const unused = ordered.filter((member) => !merged.has(member));
   return {
-    members: [...merged].map((member, i) => ({ ...positioned(member, i), ...explain(member, causes.get(member)) })),
+    members: [...merged].map((member, i) => ({
+      ...positioned(member, i),
+      ...(deadCode?.bytes.has(member) && { deadBytes: deadCode.bytes.get(member) }),
+      ...explain(member, causes.get(member)),
+    })),
     leftOut: [...unused.map((member) => leftOut(member, originalOf(member))), ...excluded.map(asExcluded)],
     kept: inScope(Scope.Kept),
     shared: inScope(Scope.Shared),
     hidden: inScope(Scope.Hidden),
     undefined: byName(missing),
+    ...(renamed && { renamed }),
   };
 }
 

@@ -1,25 +1,25 @@
 // What --map and --no-undefined ask of a slice.
 import { loadMembers } from "../../extract/extract.js";
 import { architectureName } from "../../formats/macho/cpu.js";
-import type { LoadedMember, Member, Target } from "../../model/member.js";
+import type { LinkedObject } from "../../link/linker.js";
+import type { Member, Target } from "../../model/member.js";
 import type { Arrangement } from "../../order/arrange.js";
 import { type MapContext, mapPrelink, mapRepack, type SliceMap } from "../../report/slice-map.js";
 import type { Resolved } from "../../resolve/resolve.js";
-import { findUndefined, requireDefined } from "../../resolve/undefined-names.js";
+import { findUndefined, type MissingSymbol, requireDefined } from "../../resolve/undefined-names.js";
 import type { SliceJob } from "./merge-job.js";
 
 export function explainPrelink(
   target: Target,
   { ordered, forced }: Arrangement,
   resolved: Resolved,
+  { deadCode, renamed }: LinkedObject,
   job: SliceJob,
 ): SliceMap | undefined {
   if (!isAsked(job)) return undefined;
-  const context = checkedContext(
-    target,
-    resolved.resolution.objects.map(({ member }) => member),
-    job,
-  );
+  const merged = resolved.resolution.objects.map(({ member }) => member);
+  const missing = findUndefined(merged).filter(({ name }) => !deadCode?.imports.has(name));
+  const context = { ...checkedContext(target, missing, job), deadCode, renamed };
   return job.settings.explain ? mapPrelink(ordered, resolved, forced, context) : undefined;
 }
 
@@ -31,7 +31,7 @@ export async function explainRepack(
 ): Promise<SliceMap | undefined> {
   if (!isAsked(job)) return undefined;
   const members = await loadMembers(ordered, job.pool);
-  const context = checkedContext(target, members, job);
+  const context = checkedContext(target, findUndefined(members), job);
   return job.settings.explain ? mapRepack(members, context) : undefined;
 }
 
@@ -39,8 +39,7 @@ function isAsked({ settings }: SliceJob): boolean {
   return settings.explain || settings.noUndefined;
 }
 
-function checkedContext(target: Target, merged: readonly LoadedMember[], job: SliceJob): MapContext {
-  const missing = findUndefined(merged);
+function checkedContext(target: Target, missing: readonly MissingSymbol[], job: SliceJob): MapContext {
   if (job.settings.noUndefined) requireDefined(missing, job.allowUndefined, target);
   // An excluded member is never read, so only its container can say which slice it was meant for.
   const excluded = job.libraries

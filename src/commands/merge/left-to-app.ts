@@ -3,12 +3,7 @@ import { type Diagnostic, note } from "../../messages/diagnostics.js";
 import { usage } from "../../messages/errors.js";
 import { isSharedLibrary, type Settings } from "../../options/merge-settings.js";
 
-export interface LeftToApp {
-  /** What the app must still link, as arguments for its compiler. Absent if there is nothing, as for a shared library. */
-  readonly leftToApp?: readonly string[];
-}
-
-export function tellApp(settings: Settings): LeftToApp & { readonly diagnostics: readonly Diagnostic[] } {
+export function tellApp(settings: Settings): { leftToApp: readonly string[]; diagnostics: Diagnostic[] } {
   const { output, outputKind, mode, wholeArchives, objC } = settings;
   // A repack loads nothing, so it is the app's link that must load the Objective-C members.
   const loading = mode === "repack" && objC ? ["-ObjC"] : [];
@@ -27,10 +22,10 @@ export function tellApp(settings: Settings): LeftToApp & { readonly diagnostics:
       "Put that on its link line, after the library.",
     ]);
   }
-  if (duties.length === 0) return { diagnostics: [] };
+  if (duties.length === 0) return { leftToApp, diagnostics: [] };
   const reason = duties.map(([text]) => text).join(", and ");
   const remedy = duties.map(([, text]) => text).join(" ");
-  return { ...(leftToApp.length > 0 && { leftToApp }), diagnostics: [note("left-to-the-app", { reason, remedy })] };
+  return { leftToApp, diagnostics: [note("left-to-the-app", { reason, remedy })] };
 }
 
 function quoted(word: string): string {

@@ -76,12 +76,13 @@ async function prelink(given: Slice<LoadedMember>, job: SliceJob): Promise<Merge
   const arrangement = arrange(slice.members, job.order, settings);
   progress.enter("resolve");
   const resolved = resolveSymbols(resolveInput(arrangement, target, job));
-  const map = explainPrelink(target, arrangement, resolved, job);
   progress.enter("link");
   const { resolution } = resolved;
-  const { subsections, stripDebug } = settings;
+  const { subsections, stripDebug, deadStrip, stripNames, explain } = settings;
+  const options = { subsections, stripDebug, deadStrip, stripNames, explain };
   const libraryNames = libraries.map(({ name }) => name);
-  const linked = await link({ target, resolution, libraryNames, layout, subsections, stripDebug }, pool);
+  const linked = await link({ target, resolution, libraryNames, layout, ...options }, pool);
+  const map = explainPrelink(target, arrangement, resolved, linked, job);
 
   const { contents, symbols } = linked;
   const merged = resolution.objects.map(({ member }) => member);

@@ -7,27 +7,26 @@ import { settleMerge } from "../../options/merge-settings.js";
 import { planOutput } from "../../pack/output-plan.js";
 import { buildReport, type MergeReport } from "../../report/merge-report.js";
 import { withFinalLink } from "./final-link.js";
-import { type LeftToApp, tellApp } from "./left-to-app.js";
+import { tellApp } from "./left-to-app.js";
 import { type MergeJob, withMergeJob } from "./merge-job.js";
 import { mergeSlices, PRELINK, REPACK, type SliceMerger } from "./merge-slice.js";
 import { writeOutput } from "./output.js";
 import { withSideFiles } from "./side-files.js";
 
 /** Merges static libraries into one. Prints nothing; if it throws, the old output is untouched. */
-export async function merge(options: MergeOptions): Promise<MergeReport & LeftToApp> {
+export async function merge(options: MergeOptions): Promise<MergeReport> {
   const settings = settleMerge(options);
   return withMergeJob(settings, (job) => (settings.mode === "prelink" ? run(PRELINK, job) : run(REPACK, job)));
 }
 
-async function run<T extends Member>(merger: SliceMerger<T>, job: MergeJob): Promise<MergeReport & LeftToApp> {
+async function run<T extends Member>(merger: SliceMerger<T>, job: MergeJob): Promise<MergeReport> {
   const { settings, pool, progress } = job;
   const onePlatform = settings.outputKind !== "xcframework";
   const inputs = await readSlices({ ...settings, onePlatform }, merger.read, pool);
   const plan = planOutput(inputs, settings);
   const merged = await mergeSlices(inputs, merger, job);
   return withFinalLink(merged.slices, job, async (image) => {
-    const { diagnostics, ...app } = tellApp(settings);
-    const report = { ...buildReport(settings, merged.slices, [inputs, merged, plan, image, { diagnostics }]), ...app };
+    const report = buildReport(settings, merged.slices, [inputs, merged, plan, image, tellApp(settings)]);
     if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
     progress.enter("write");
     await withSideFiles(settings, report, plan.filesRead, () => writeOutput(plan, merged.slices, image, settings));
