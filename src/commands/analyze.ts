@@ -6,15 +6,16 @@ import { type OrderOptions, settleOrder } from "../options/reading-options.js";
 import { formsOfSymbol } from "../patterns/c-prefix.js";
 import { compileRustRegexes } from "../patterns/rust-regex.js";
 import { analyzeSlice } from "./analyze-slice.js";
+import { throwHostFailure } from "./host-failures.js";
 import { type Studied, studySlices } from "./study-slices.js";
 
 /** The dependencies among the initializers of each slice, with readable names. */
 export async function analyze(options: OrderOptions): Promise<Studied<SliceAnalysis[]>> {
   const settings = settleOrder(options);
-  const patterns = await compileRustRegexes(settings.ignore);
+  const patterns = await compileRustRegexes(settings.ignore).catch(throwHostFailure);
   const { result: slices, diagnostics } = await studySlices(settings, analyzeSlice);
   const names = slices.flatMap(({ dependencies }) => dependencies.flatMap(({ report }) => namesIn(report)));
-  if (settings.demangle) await demangleNames(names, settings.signal);
+  if (settings.demangle) await demangleNames(names, settings.signal).catch(throwHostFailure);
 
   const result = slices.map((slice) => {
     const { namePrefix } = rulesFor(slice.identity);

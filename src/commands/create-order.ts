@@ -1,5 +1,4 @@
 import { isAmong } from "../io/same-file.js";
-import { writeText } from "../io/text/write-text.js";
 import { throwIfAborted } from "../messages/abort.js";
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
 import { ArweldError, usage } from "../messages/errors.js";
@@ -8,6 +7,7 @@ import { CREATE_ORDER_OPTIONS, type CreateOrderOptions } from "../options/order-
 import { symbolEntry } from "../order/symbol-order-file.js";
 import { clusterCalls } from "../order-tools/call-clusters.js";
 import { recordedCalls } from "../order-tools/object-profiles.js";
+import { saveEntries } from "../order-tools/plain-entries.js";
 import { absentEntries } from "../order-tools/presence.js";
 import { readCallGraph, readFirstCalls } from "../order-tools/profile-files.js";
 import { loadSlices } from "./load-slices.js";
@@ -44,7 +44,7 @@ export async function createOrder(options: CreateOrderOptions): Promise<OrderRep
   const entries = [...new Set([...firstCalls.filter((name) => !absent.has(name)), ...clusterCalls(inside)])];
   throwIfAborted(signal);
   if (entries.length === 0) throw noProfile(file, absent.size > 0);
-  if (output !== undefined) await writeText(output, entries.map((entry) => `${entry}\n`).join(""), signal);
+  await saveEntries(output, entries, signal);
   return { entries, diagnostics: file === undefined || absent.size === 0 ? [] : [leftOut(file, [...absent])] };
 }
 

@@ -27,3 +27,8 @@ export function hostFailure(error: unknown): unknown {
   }
   return systemFailure(error);
 }
+
+/** For a step that runs outside `withPool`, which does the same for all inside it. */
+export function throwHostFailure(error: unknown): never {
+  throw hostFailure(error);
+}

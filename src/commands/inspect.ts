@@ -8,6 +8,7 @@ import { isLinkable } from "../model/member-kind.js";
 import { demangleNames } from "../model/symbol-name.js";
 import { type InspectOptions, settleInspect } from "../options/reading-options.js";
 import { type InspectedSlice, inspectSlice } from "../report/inspect-slice.js";
+import { throwHostFailure } from "./host-failures.js";
 import type { Job } from "./job.js";
 import { selectAsMerged, type Studied, studySlices } from "./study-slices.js";
 
@@ -29,7 +30,7 @@ export async function inspect(options: InspectOptions): Promise<InspectReport> {
       ...slice.undefinedSymbols,
       ...(slice.initializers ?? []),
     ]);
-    await demangleNames(names, settings.signal);
+    await demangleNames(names, settings.signal).catch(throwHostFailure);
   }
   return { slices, diagnostics };
 }

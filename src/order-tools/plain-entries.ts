@@ -1,6 +1,6 @@
 // Reads and writes order files as plain lines, for the commands that compare or combine entries without matching them.
 import { type ListEntry, readListFile } from "../io/text/text-file.js";
-import { writeAtomically } from "../io/write-file.js";
+import { writeText } from "../io/text/write-text.js";
 import { ArweldError } from "../messages/errors.js";
 
 const SCRIPT_BLOCK = /^(?:[^\s@:]+\s*:\s*)?\{(?:\s|\*\(|$)/;
@@ -24,6 +24,5 @@ export async function saveEntries(
   entries: readonly string[],
   signal?: AbortSignal,
 ): Promise<void> {
-  if (path !== undefined)
-    await writeAtomically(path, [Buffer.from(entries.map((entry) => `${entry}\n`).join(""))], signal);
+  if (path !== undefined) await writeText(path, entries.map((entry) => `${entry}\n`).join(""), signal);
 }

@@ -3,6 +3,7 @@ import { firstWhere } from "../collections/binary-search.js";
 import { append } from "../collections/lists-by-key.js";
 import { cName } from "../patterns/c-prefix.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
+import { SubstringIndex } from "../patterns/substring-index.js";
 import type { DefinedNames } from "./defined-names.js";
 
 /** Every companion starts with one of these, or has a version. The rest need not be decoded. */
@@ -15,6 +16,7 @@ export class Companions {
   /** What a subclass or a `@catch` needs beside a class, under the class's symbol. */
   private readonly classParts = new Map<string, number[]>();
   private sorted: string[] | undefined;
+  private substrings: SubstringIndex | undefined;
 
   constructor(
     private readonly defined: DefinedNames,
@@ -32,14 +34,16 @@ export class Companions {
   }
 
   /** The companions whose principal's name matches. */
-  matching({ prefix, test }: NameMatcher): number[] {
+  matching({ prefix, test, fragments = [] }: NameMatcher): number[] {
     if (test === undefined) return this.inseparable.get(prefix) ?? [];
     const sorted = (this.sorted ??= [...this.inseparable.keys()].sort());
-    const found: number[] = [];
-    for (let i = firstWhere(sorted.length, (at) => sorted[at] >= prefix); sorted.at(i)?.startsWith(prefix); i++) {
-      if (test(sorted[i])) found.push(...(this.inseparable.get(sorted[i]) ?? []));
-    }
-    return found;
+    const start = firstWhere(sorted.length, (i) => sorted[i] >= prefix);
+    const end = firstWhere(sorted.length, (i) => i >= start && !sorted[i].startsWith(prefix));
+    this.substrings ??= new SubstringIndex(sorted.length, (i) => sorted[i]);
+    const holders = this.substrings.candidates(fragments, end - start);
+    return (holders === undefined ? sorted.slice(start, end) : Array.from(holders, (i) => sorted[i]))
+      .filter((principal) => principal.startsWith(prefix) && test(principal))
+      .flatMap((principal) => this.inseparable.get(principal) ?? []);
   }
 
   /** Gives each companion its principal's rule, where that ranks higher. `precedences` is by name. */

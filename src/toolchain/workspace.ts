@@ -8,7 +8,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { writeFailure } from "../io/file-errors.js";
 import type { Piece } from "../io/pieces.js";
 import { writeAtomically } from "../io/write-file.js";
-import { throwIfAborted } from "../messages/abort.js";
+import { throwIfAborted, withCleanUp } from "../messages/abort.js";
 import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Settings } from "../options/merge-settings.js";
@@ -34,18 +34,20 @@ const limits = new WeakMap<Settings, LimitFunction>();
 const MAX_OUTPUT_LENGTH = 4000;
 
 /** Runs `work` with a temporary folder, which is removed however the work ends. */
-export async function inWorkspace<T>(settings: Settings, work: (workspace: Workspace) => Promise<T>): Promise<T> {
-  let root: string;
-  try {
-    root = await mkdtemp(join(await realpath(tmpdir()), "arweld-"));
-  } catch (error) {
-    throw writeFailure(error, tmpdir());
-  }
-  try {
-    return await work(new Workspace(root, settings));
-  } finally {
-    await rm(root, { recursive: true, force: true });
-  }
+export function inWorkspace<T>(settings: Settings, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+  return withCleanUp(settings.signal, async () => {
+    let root: string;
+    try {
+      root = await mkdtemp(join(await realpath(tmpdir()), "arweld-"));
+    } catch (error) {
+      throw writeFailure(error, tmpdir());
+    }
+    try {
+      return await work(new Workspace(root, settings));
+    } finally {
+      await rm(root, { recursive: true, force: true });
+    }
+  });
 }
 
 /** Where other programs read and write their files. */

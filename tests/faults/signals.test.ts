@@ -38,18 +38,21 @@ test.each([
   });
 });
 
-test("a signal ends a run that is matching a glob without end", async () => {
-  const dir = await withLibrary();
-  await dir.library("long.a", { [`${"a".repeat(240)}.o`]: "int a = 1;" });
-  await run("mkfifo", [dir.path("pipe")]);
-  await leavingNoTrace(dir, async () => {
-    const child = start(dir, ["--order-file", "pipe", "--exclude", "long.a@*a*a*a*a*a*[b]", "long.a"]);
-    await (await open(dir.path("pipe"), "w")).close();
-    // The match starts within milliseconds of that. A signal that came sooner would have to end the run too.
-    setTimeout(() => child.kill("SIGTERM"), 500);
-    expect(await once(child, "exit")).toEqual([null, "SIGTERM"]);
-  });
-});
+test.each(["--exclude", "--force-load"])(
+  "a signal ends a run that is matching a glob of %s without end",
+  async (option) => {
+    const dir = await withLibrary();
+    await dir.library("long.a", { [`${"a".repeat(240)}.o`]: "int a = 1;" });
+    await run("mkfifo", [dir.path("pipe")]);
+    await leavingNoTrace(dir, async () => {
+      const child = start(dir, ["--order-file", "pipe", option, "long.a@*a*a*a*a*a*[b]", "long.a"]);
+      await (await open(dir.path("pipe"), "w")).close();
+      // The match starts within milliseconds of that. A signal that came sooner would have to end the run too.
+      setTimeout(() => child.kill("SIGTERM"), 500);
+      expect(await once(child, "exit")).toEqual([null, "SIGTERM"]);
+    });
+  },
+);
 
 test("a signal ends a run whose map nobody reads", async () => {
   const dir = await withLongMap();

@@ -79,7 +79,7 @@ test("a descriptor that the shell did not open is refused", async () => {
   expect(stderr).toMatch(/^(?:arweld: error: \/dev\/fd\/\d+: .*\n){7}$/);
 });
 
-test("order create appends to a stream", async () => {
-  const script = "echo sdk_open > trace; echo before > log; arweld order create --profile trace -o /dev/stdout >> log";
+test.each(["create --profile", "merge"])("order %s appends to a stream", async (command) => {
+  const script = `echo sdk_open > trace; echo before > log; arweld order ${command} trace -o /dev/stdout >> log`;
   expect(await shell(await withLibrary(), `${script}; cat log`)).toEqual({ ...SILENT, stdout: "before\nsdk_open\n" });
 });

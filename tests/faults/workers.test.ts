@@ -56,9 +56,10 @@ test.each([
   async (format, name) => {
     const app = await scratchDir();
     await app.library("liba.a", cxx("int sdk_open(int) { return 1; }"));
-    const contents = `import { merge } from "arweld";
+    const contents = `import { inspect, merge } from "arweld";
     const show = (job) => job.then(console.log, (error) => console.log(error.code, error.remedy));
-    show(merge({ inputs: ["liba.a"], output: "out.a", keep: ["sdk_[a-z]+"] }).then(({ mode }) => mode));`;
+    show(merge({ inputs: ["liba.a"], output: "out.a", keep: ["sdk_[a-z]+"] }).then(({ mode }) => mode)).then(() =>
+      show(inspect({ inputs: ["liba.a"] }).then((report) => JSON.stringify(report).includes("sdk_open(int)"))));`;
     const bundleAndRun = async (external: string[]) => {
       const stdin = { contents, resolveDir: ROOT };
       await build({
@@ -73,10 +74,10 @@ test.each([
       return (await attempt(process.execPath, [name], { cwd: app.root, env: { NODE_PATH: "" } })).stdout;
     };
     const advice = 'missing-tool Mark "arweld" as external in the bundler, and install it beside the bundle.\n';
-    expect(await bundleAndRun([])).toBe(advice);
+    expect(await bundleAndRun([])).toBe(advice + advice);
     await mkdir(app.path("node_modules"));
     await symlink(ROOT, app.path("node_modules/arweld"));
-    expect(await bundleAndRun(["arweld"])).toBe("prelink\n");
+    expect(await bundleAndRun(["arweld"])).toBe("prelink\ntrue\n");
   },
 );
 
