@@ -41,7 +41,11 @@ export function describeOwnCopies(
   const names = scopes.flatMap((scope) => byScope.get(scope) ?? []);
   if (names.length === 0) return [];
 
-  const remedies = scopes.map((scope) => `--keep-namespace ${scope}`);
+  // A class needs no option of its own if its namespace gets one.
+  const named = new Set(scopes);
+  const remedies = scopes
+    .filter((scope) => !named.has(scope.replace(/::[^:]*$|^[^:]*$/, "")))
+    .map((scope) => `--keep-namespace ${scope}`);
   const subject = names.length === 1 ? "an inline static or type info" : `${names.length} inline statics or type infos`;
   return [
     note("app-has-own-copy", {

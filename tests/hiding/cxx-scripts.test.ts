@@ -86,6 +86,7 @@ describe.each(BOTH_FORMATS)("$name", async ({ target, merged, globalsOf }) => {
 
 test.each([
   ['"sdk::open(long)"', "sdk::open(int)"],
+  ['"strat(long)"', "start(long)"],
   ["sdk::detail::help", "sdk::detail::help()"],
   ["sdk::detial::*", "sdk::detail::*"],
 ])("the entry %s gets the nearest, %s", async (entry, nearest) => {

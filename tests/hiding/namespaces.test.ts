@@ -28,7 +28,7 @@ describe.each(BOTH_FORMATS)("$name", async ({ target, merged, globalsOf }) => {
         severity: "note",
         code: "app-has-own-copy",
         reason: expect.stringMatching(/^the app will have its own copy of \d+ inline statics or type infos .*: _Z/),
-        remedy: expect.stringContaining("add --keep-namespace sdk"),
+        remedy: "If the app must share any, add --keep-namespace sdk. If not, hide them with -r.",
       },
     ]);
     const remedied = await merged(dir, inputs, { keep, keepNamespaces: ["sdk"] });
@@ -113,10 +113,10 @@ describe.each(BOTH_FORMATS)("$name", async ({ target, merged, globalsOf }) => {
   });
 
   test("inspect takes the same options", async () => {
-    await expect(inspect({ inputs, initializers: true, keepNamespaces: ["dpe"] })).rejects.toMatchObject({
-      code: "nothing-kept",
-      reason: expect.stringContaining("--keep-namespace 'dpe'"),
-    });
+    const starting = (name: string) => cxx(`int start(); namespace ${name} { int level = start(); }`);
+    const library = await dir.library("libstart.a", { "sdk.o": starting("sdk"), "dep.o": starting("dep") });
+    const { slices } = await inspect({ inputs: [library], initializers: true, keepNamespaces: ["sdk"] });
+    expect(slices[0].initializers).toMatchObject([{ member: "libstart.a@sdk.o" }]);
   });
 });
 

@@ -166,6 +166,10 @@ test.each([
   ["OBJC_CLASS_$__TtCC3Sdk6Client5Inner", "Sdk::Client::Inner"],
   ["OBJC_METACLASS_$__TtC3SdkP33_0123456789ABCDEF0123456789ABCDEF5Cache", "Sdk::Cache"],
   ["OBJC_CLASS_$__TtCE3SdkCSo8NSObject6Helper", "Sdk"],
+  // Letters that are not ASCII: Punycode in Swift and in Rust's v0, and escapes in its legacy mangling.
+  ["$s0012vergenza_JFa4openyyF", "vergüenza"],
+  ["_RNvNtNtC3kitu8gdel_5qau6f_5gaa4open", "kit::gödel::föö"],
+  ["_ZN3kit9g$uf6$del4open17h0123456789abcdefE", "kit::gödel"],
   ["sdk_open", ""],
 ])("%s lies in %j", (name, scopes) => {
   expect(scopesOf(name)).toBe(scopes);
@@ -216,4 +220,5 @@ test("hostile names are read without a crash", () => {
     `_R${"Nv".repeat(MANY)}C3sdk`,
   ];
   for (const name of names) expect(["", "sdk", "Sdk", "xxx"]).toContain(scopesOf(name).slice(0, 3));
+  expect(originOf(`_ZN${"1a".repeat(MANY)}Ev`)?.scopes).toHaveLength(64);
 });

@@ -2,7 +2,7 @@
 // not do: `sdk::Id std::max<sdk::Id>(…)` starts with `sdk::`, and `vtable for sdk::File` does not.
 import { itaniumOrigin } from "./itanium.js";
 import { isMicrosoftName, microsoftOrigin } from "./microsoft.js";
-import type { Origin } from "./origin.js";
+import { DEEPEST_SCOPES, type Origin } from "./origin.js";
 import { isLegacyRustName, legacyRustOrigin, rustV0Origin } from "./rust.js";
 import { isSwiftName, swiftForeignOrigin, swiftOrigin } from "./swift.js";
 
@@ -11,16 +11,17 @@ const [UNDERSCORE, DOLLAR, K, N, Z, ZERO, NINE] = Buffer.from("_$KNZ09");
 
 /** `name` is as C sees it, without Mach-O's underscore. Undefined if it is not mangled, or does not tell. */
 export function originOf(name: string): Origin | undefined {
-  if (!NOT_ASCII.test(name)) return originOfBytes(name);
-  const origin = originOfBytes(Buffer.from(name).toString("latin1"));
-  const decode = (text: string): string => Buffer.from(text, "latin1").toString();
-  return (
-    origin && {
-      ...origin,
-      scopes: origin.scopes.map((scope) => decode(scope).normalize("NFC")),
-      moduleInitializer: origin.moduleInitializer && decode(origin.moduleInitializer),
-    }
-  );
+  const origin = originOfBytes(NOT_ASCII.test(name) ? Buffer.from(name).toString("latin1") : name);
+  if (origin === undefined) return undefined;
+  const { scopes, moduleInitializer } = origin;
+  if (scopes.length > DEEPEST_SCOPES) scopes.length = DEEPEST_SCOPES;
+  for (let i = 0; i < scopes.length; i++) if (NOT_ASCII.test(scopes[i])) scopes[i] = decode(scopes[i]).normalize("NFC");
+  if (moduleInitializer !== undefined) origin.moduleInitializer = decode(moduleInitializer);
+  return origin;
+}
+
+function decode(bytes: string): string {
+  return Buffer.from(bytes, "latin1").toString();
 }
 
 function originOfBytes(name: string): Origin | undefined {

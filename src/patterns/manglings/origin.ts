@@ -16,3 +16,6 @@ export interface Origin {
 
 /** The outermost namespaces of the C++ standard library. */
 export const STANDARD_NAMESPACES: ReadonlySet<string> = new Set(["std", "__gnu_cxx", "__cxxabiv1"]);
+
+/** Deeper scopes are dropped. No real name has so many, and searches visit each scope around a name. */
+export const DEEPEST_SCOPES = 64;

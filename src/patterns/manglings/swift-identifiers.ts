@@ -1,9 +1,11 @@
 // Swift's identifiers. One may borrow words from those before it in the name: after `16SASSharedStorage`, the module
 // `SharedAsyncStorage` is spelled `011SharedAsyncB0`. So a module's name need not occur in its own symbols.
 import { NameReader } from "./name-reader.js";
+import { decodePunycode } from "./punycode.js";
 
 /** A word has two characters or more and starts with no digit. It ends at `_`, or at a capital after anything else. */
 const WORD = /(?:[A-Z]+|[^\d_A-Z])[^_A-Z]*/g;
+const PUNYCODE_DIGITS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJ";
 const MOST_WORDS = 26;
 /** Each letter can repeat a long word, so a hostile name could spell a huge identifier. */
 const LONGEST_IDENTIFIER = 4096;
@@ -11,12 +13,11 @@ const LONGEST_IDENTIFIER = 4096;
 export class SwiftIdentifierReader extends NameReader {
   private readonly words: string[] = [];
 
-  /** One that is not ASCII stays in Punycode. */
   protected readIdentifier(): string {
     if (this.accept("00")) {
       const length = this.decimal();
       this.accept("_");
-      return this.take(length);
+      return decodePunycode(this.take(length), PUNYCODE_DIGITS);
     }
     if (!this.accept("0")) return this.readLiteralPart();
 

@@ -6,7 +6,7 @@
 // function's parameters, all operators that make types are followed. The first operator of any other kind ends the
 // reading, since it completes a declaration and what follows cannot move that.
 import { NameReader } from "./name-reader.js";
-import type { Origin } from "./origin.js";
+import { DEEPEST_SCOPES, type Origin } from "./origin.js";
 import { SwiftIdentifierReader } from "./swift-identifiers.js";
 
 /** Swift 5 and later, 4.2, Embedded Swift, and 4.0. */
@@ -17,9 +17,8 @@ const RUNTIME_CLASS = /^OBJC_(?:META)?CLASS_\$__Tt[CVO]+/;
 const FORCE_LOAD = /^_swift_FORCE_LOAD_\$_(\w+)$/;
 /** The descriptors, witness tables, accessors and records that end with a conformance. */
 const OF_CONFORMANCE = /^(?:M[cA]|W[PpaGrIlL]|Hc)/;
-/** No real name comes near these. */
+/** No real name comes near this. */
 const MOST_NODES = 4096;
-const DEEPEST_SCOPES = 64;
 
 interface Node {
   readonly kind: "identifier" | "module" | "type" | "empty-list" | "first-marker" | "requirement" | "signature";
