@@ -168,7 +168,7 @@ test.each([
   ["OBJC_CLASS_$__TtCE3SdkCSo8NSObject6Helper", "Sdk"],
   // Letters that are not ASCII: Punycode in Swift and in Rust's v0, and escapes in its legacy mangling.
   ["$s0012vergenza_JFa4openyyF", "vergüenza"],
-  ["_RNvNtNtC3kitu8gdel_5qau6f_5gaa4open", "kit::gödel::föö"],
+  ["_RNvNtNtC3kitu8gdel_5qau6f_5gaa4open", "kit::gödel::føø"],
   ["_ZN3kit9g$uf6$del4open17h0123456789abcdefE", "kit::gödel"],
   ["sdk_open", ""],
 ])("%s lies in %j", (name, scopes) => {
