@@ -65,12 +65,16 @@ export function malformed(place: string, reason: string): ArweldError {
   });
 }
 
+/** The end of a remedy. `--no-prelink` alone would be refused beside the options that called for the prelink. */
+export const REPACK_INSTEAD =
+  "repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols";
+
 /** The bytes may be valid, but linking them would be a guess. */
 export function unsupported(place: string, what: string): ArweldError {
   return new ArweldError("unsupported-input", {
     place,
     reason: `arweld cannot prelink ${what}`,
-    remedy: "Leave the member out with --exclude, or repack without hiding (--no-prelink).",
+    remedy: `Leave the member out with --exclude, or ${REPACK_INSTEAD}.`,
   });
 }
 

@@ -1,6 +1,6 @@
 // Members that do not go in: the error where the job cannot do without one, and the notes where it can.
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
-import { ArweldError } from "../messages/errors.js";
+import { ArweldError, REPACK_INSTEAD } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";
 import { describeKind, isForeignCode, isLinkable, isLto } from "../model/member-kind.js";
 
@@ -45,7 +45,7 @@ export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --li
   return new ArweldError("unlinkable-member", {
     place: member.place,
     reason: describeUnlinkable(unlinkable),
-    remedy: `${own} it out with --exclude, or repack with --no-prelink.`,
+    remedy: `${own} it out with --exclude, or ${REPACK_INSTEAD}.`,
   });
 }
 

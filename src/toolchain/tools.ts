@@ -98,12 +98,15 @@ export async function namedTool(workspace: Workspace, format: "elf" | "macho"): 
   if (path !== undefined && kind !== undefined && (format === "elf" ? ELF_KINDS : MACHO_KINDS).includes(kind)) {
     return { kind, command: [path, ...flags] };
   }
+  // ld64.lld has no relocatable link.
+  const machOLinkers =
+    workspace.settings.outputKind === "dylib" ? "ld64.lld or Apple's ld" : "Apple's ld, or drop --linker";
   const fault =
     path === undefined ? "is no program that can be run" : `is no ${format === "elf" ? "ELF" : "Mach-O"} linker`;
   throw new ArweldError("missing-tool", {
     place: named.origin,
     reason: `"${name}" ${fault}`,
-    remedy: `Give the path of ${format === "elf" ? "ld.lld, GNU ld or a C compiler" : "ld64.lld or Apple's ld"}.`,
+    remedy: `Give the path of ${format === "elf" ? "ld.lld, GNU ld or a C compiler" : machOLinkers}.`,
   });
 }
 

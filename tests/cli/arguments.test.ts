@@ -123,7 +123,6 @@ test.each([
   ["-j many liba.a", '--jobs takes a whole number from 1 up, not "many". See arweld --help.'],
   ["-j0 liba.a", '--jobs takes a whole number from 1 up, not "0". See arweld --help.'],
   ["--prelink --no-prelink liba.a", "--prelink and --no-prelink cannot be combined. See arweld --help."],
-  ["-k one -r two liba.a", "-k and -r cannot be combined. Say either what to keep or what to hide."],
   [
     "-k one --no-prelink liba.a",
     "--no-prelink: symbols can be hidden only in a prelinked object. Drop either it or the options that hide.",

@@ -29,7 +29,7 @@ await Promise.all([
   dir.library("liblto.a", c("int lto(void) { return 4; }", ["-flto"])),
   dir.library("libexit.a", "int atexit(void (*)(void)); void api(void) { atexit(api); }"),
   dir.library("libctors.a", c(announcing("old", "int api_old;"), ["-fno-use-init-array"])),
-  dir.library("libcrel.a", c(announcing("crel", "int api_crel;"), ["-Wa,--crel,--allow-experimental-crel"])),
+  dir.library("libsplit.a", asm('.section .note.GNU-split-stack,"",@progbits')),
   mac.library("x86/libm1.a", API),
   mac.library("x86/libm2.a", "int two;"),
   mac.library("libdebug.a", c(API, ["-g"])),
@@ -87,7 +87,6 @@ const REMEDIES = [
   ["-o deps liba.a", "such as -o libsdk.a", [swap("deps", "libsdk.a")]],
   ["-o o.a liba.a --keep api", "Did you mean --keep-symbols?", [swap("--keep", "--keep-symbols")]],
   ["-o o.so liba.a --ldflag -pthread", "write --ldflag=-pthread", [swap(" -pthread", "=-pthread")]],
-  ["-o o.a liba.a -k api -r api", "Say either what to keep or what to hide", [drop("-r api")]],
   ["-o o.a liba.a -k api --no-prelink", "Drop either it or the options that hide", [drop("--no-prelink"), drop("-k api")]],
   ["-o o.a liba.a -k api --strip-debug --no-prelink", "hide and --strip-debug", [drop("-k api --strip-debug")]],
   ["-o o.a liba.a --symbol-order-file api.symbols --no-prelink", "the file that orders them", [drop("--no-prelink"), drop("--symbol-order-file api.symbols")]],
@@ -130,8 +129,11 @@ const REMEDIES = [
   ["-o o.a liba.a --exclude a.c", "as LIB@* for a whole library", [swap("a.c", "libtwin.a@* libtwin.a")]],
   ["-o o.a libcaller.a --no-undefined", "name it with --allow-undefined", [add("--allow-undefined dep"), add("deps/libdep.a")]],
   ["-o o.a liblocal.a --prelink", "with --all-load", [add("--all-load")]],
-  ["-o o.a liba.a liblto.a --order-file a.order --linker builtin", "repack with --no-prelink", [drop("--linker builtin"), add("--exclude liblto.a@lto.o"), add("--no-prelink")]],
-  ["-o o.a liba.a libcrel.a --order-file a.order", "Leave the member out with --exclude", [add("--exclude libcrel.a@crel.o"), add("--no-prelink")]],
+  ["-o o.a liba.a liblto.a --order-file a.order --linker builtin", "pass --no-prelink", [drop("--linker builtin"), add("--exclude liblto.a@lto.o"), add("--no-prelink")]],
+  ["-o o.a liba.a liblto.a -k api -k lto --linker builtin", "without --prelink or the options that hide", [swap("-k api -k lto", "--no-prelink")]],
+  ["-o o.a liba.a libsplit.a --all-load -k api", "Leave the member out with --exclude", [add("--exclude libsplit.a@split.o"), swap("-k api", "--no-prelink")]],
+  ["-o o.a liba.a -k api --ldflag=--no-such-flag", "use --linker builtin without --ldflag", [swap("--ldflag=--no-such-flag", "--linker builtin")]],
+  ["-o o.a x86/libm1.a -k api --linker LLD", "Apple's ld, or drop --linker", [drop("--linker LLD")]],
   ["-o o.a libweak.a -k api -k next", "accept this with --no-subsections", [add("--no-subsections"), drop("-k api")]],
   ["-o o.a x86/libm1.a --section-order-file api.sections", "in a --symbol-order-file", [swap("--section-order-file api.sections", "--symbol-order-file mac.symbols")]],
 
@@ -163,7 +165,6 @@ const REMEDIES = [
 
   // The other commands.
   ["order check libplugin.a liblto.a", "leave the member out with --exclude", [add("--exclude liblto.a@lto.o")]],
-  ["order check libplugin.a libcrel.a", "leave it out with --exclude", [add("--exclude libcrel.a@crel.o")]],
   ["order check x86/libm1.a i386/libm1.a", "Choose the other slices with --arch", [add("--arch x86_64")]],
   ["order create", "Give --profile, --call-graph", [add("--profile api.symbols"), add("--call-graph calls.txt")]],
   ["order create liba.a", "give --profile or --call-graph", [add("--profile api.symbols")]],

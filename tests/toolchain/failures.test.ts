@@ -36,7 +36,7 @@ test.each([
 test("--linker system needs a linker", async () => {
   const dir = await withLibrary(HOST_ELF);
   expect(await refusal(dir, "libout.a", ["--prelink", "--linker=system", "liba.a"], await pathWith(dir))).toBe(
-    `there is no linker for ${HOST_ELF.arch} ELF objects on PATH. Install lld, give a linker's path with --linker, or use --linker builtin.`,
+    `there is no linker for ${HOST_ELF.arch} ELF objects on PATH. Install lld, give a linker's path with --linker, or use --linker builtin without --ldflag.`,
   );
 });
 

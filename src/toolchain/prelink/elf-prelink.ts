@@ -22,7 +22,8 @@ import { findTool, gnuName, isCompiler, namedTool, userFlags } from "../tools.js
 import { inWorkspace, type Workspace } from "../workspace.js";
 import { type MemberEdit, writeInputs } from "./input-files.js";
 
-const REMEDY = "Check the linker's flags, choose another linker with --linker, or use --linker builtin.";
+const REMEDY =
+  "Check the linker's flags, choose another linker with --linker, or use --linker builtin without --ldflag.";
 
 export function afterSystemLinker(builtIn: Linker, settings: Settings, hiding: HidingPolicy): Linker {
   return async (job, pool) => {
@@ -64,7 +65,7 @@ async function join(
   if (tool === undefined) {
     throw new ArweldError("missing-tool", {
       reason: `there is no linker for ${architecture} ELF objects on PATH`,
-      remedy: "Install lld, give a linker's path with --linker, or use --linker builtin.",
+      remedy: "Install lld, give a linker's path with --linker, or use --linker builtin without --ldflag.",
     });
   }
   const inputs = await writeInputs(workspace, resolution, undefineOverridden(resolution));
@@ -101,7 +102,7 @@ function requireNoLegacyInitializers({ objects }: Resolution): void {
       throw new ArweldError("unsupported-input", {
         place,
         reason: `the system's linker would not keep ${object.name(section)} in order with other members' initializers`,
-        remedy: "Use --linker builtin, or build the member with -fuse-init-array.",
+        remedy: "Use --linker builtin without --ldflag, or build the member with -fuse-init-array.",
       });
     }
   }

@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import { requireOneFormat, targetOf } from "../../extract/compatibility.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
-import { ArweldError } from "../../messages/errors.js";
+import { ArweldError, REPACK_INSTEAD } from "../../messages/errors.js";
 import type { LoadedMember, Slice } from "../../model/member.js";
 import { isLto } from "../../model/member-kind.js";
 import type { Settings } from "../../options/merge-settings.js";
@@ -75,7 +75,7 @@ function requireSeparable({ bytes, place }: LoadedMember): void {
   throw new ArweldError("unlinkable-member", {
     place,
     reason: "it is LLVM bitcode that can be compiled only with the whole program",
-    remedy: "Build it without -fwhole-program-vtables and -fsanitize=cfi, or repack with --no-prelink.",
+    remedy: `Build it without -fwhole-program-vtables and -fsanitize=cfi, or ${REPACK_INSTEAD}.`,
   });
 }
 

@@ -8,7 +8,7 @@ import type { LinkedObject, Linker, LinkJob } from "../../link/linker.js";
 import { withClassStubs } from "../../link/macho/class-stubs.js";
 import { noteCopiedTypeNames, notePrivateRuntime } from "../../link/macho/type-info.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
-import { ArweldError } from "../../messages/errors.js";
+import { ArweldError, REPACK_INSTEAD } from "../../messages/errors.js";
 import { Binding } from "../../model/global-symbols.js";
 import { Scope, staysGlobal } from "../../model/resolution.js";
 import type { Settings } from "../../options/merge-settings.js";
@@ -52,7 +52,7 @@ function unknownProcessor({ target, resolution }: LinkJob, prelinker: "builtin" 
   return new ArweldError("unsupported-input", {
     place: resolution.objects[0].member.place,
     reason: `arweld cannot prelink ${target.architecture} objects`,
-    remedy: `Choose the other slices with --arch, ${apple}, or repack without hiding (--no-prelink).`,
+    remedy: `Choose the other slices with --arch, ${apple}, or ${REPACK_INSTEAD}.`,
   });
 }
 

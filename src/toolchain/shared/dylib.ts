@@ -56,7 +56,7 @@ async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): 
     throw new ArweldError("incompatible-inputs", {
       place: output,
       reason: "no member says which platform it is for",
-      remedy: "Pass -platform_version and its three values, each with --ldflag.",
+      remedy: "Pass --ldflag=-platform_version, and its three values each with --ldflag.",
     });
   }
   const numbers = platforms.map(({ platform }) => platform);
