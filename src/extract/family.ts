@@ -1,7 +1,7 @@
 import { basename, dirname } from "node:path";
 import type { LibrarySource } from "../model/member.js";
 
-const ARCHITECTURE = /arm64_32|arm64e?|armv7[sk]?|aarch64|arm|x86_64h?|x86|x64|i386|intel/;
+const ARCHITECTURE = /arm64e\.x1|arm64_32|arm64e?|armv7[sk]?|aarch64|arm|x86_64h?|x86|x64|i386|intel/;
 const PLATFORM = /(?:i|mac|tv|watch|xr|vision)os|macosx|osx|mac|(?:mac)?catalyst|device|sim|simulator/;
 const SDK = /(?:iphone|appletv)os|(?:iphone|appletv|watch|xr)simulator/;
 const TARGET_WORD = new RegExp(

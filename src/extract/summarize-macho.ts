@@ -70,6 +70,7 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
   const { symbols } = object;
   const { strings } = symbols;
   const personalities = findPersonalities(object);
+  const classStubs: number[] = [];
   const flagsBySection = object.sections.map(sectionFlags);
 
   for (let i = 0; i < symbols.count; i++) {
@@ -77,7 +78,12 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
     if (type & C.N_STAB) continue;
     const kind = type & C.N_TYPE;
     const external = (type & C.N_EXT) !== 0;
-    if (!external && (kind === C.N_SECT || kind === C.N_ABS)) continue;
+    if (!external && (kind === C.N_SECT || kind === C.N_ABS)) {
+      // A final link finds a personality by name, so even a local one stands for any global that has its name.
+      if (personalities.has(i))
+        globals.add(strings, symbols.nameOffset(i), Binding.Undefined, SymbolFlag.Personality, NO_TABLE_INDEX);
+      continue;
+    }
 
     const name = symbols.nameOffset(i);
     const desc = symbols.desc(i);
@@ -90,7 +96,7 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
     } else if (kind === C.N_UNDF && symbols.value(i) === 0) {
       const need = desc & C.N_WEAK_REF ? SymbolFlag.WeakReference : SymbolFlag.StrongReference;
       globals.add(strings, name, Binding.Undefined, use | need, i);
-      if (hasClassStubPrefix(strings, name)) addStubClass(object, i, globals);
+      if (hasClassStubPrefix(strings, name)) classStubs.push(i);
     } else if (kind === C.N_UNDF) {
       globals.add(strings, name, Binding.Common, flags | descFlags(desc), i, symbols.value(i));
     } else if (kind === C.N_ABS) {
@@ -107,14 +113,22 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
       );
     }
   }
+  if (classStubs.length > 0) addStubClasses(object, classStubs, globals);
 }
 
-/** A class stub refers to the class whose symbol ends its name, and the object may have no other reference to it. */
-function addStubClass({ symbols }: MachOObject, symbol: number, globals: GlobalSymbolsBuilder): void {
-  const stub = parseClassStub(symbols.name(symbol));
-  if (stub === undefined) return;
-  const start = symbols.nameOffset(symbol) + symbols.nameLength(symbol) - Buffer.byteLength(stub.classSymbol);
-  globals.add(symbols.strings, start, Binding.Undefined, SymbolFlag.StrongReference, NO_TABLE_INDEX);
+/**
+ * A class stub refers to the class whose symbol ends its name, and the object may have no other reference to it. Where
+ * it has one, that says whether the import is weak.
+ */
+function addStubClasses({ symbols }: MachOObject, stubs: readonly number[], globals: GlobalSymbolsBuilder): void {
+  const mentioned = new Set<string>();
+  for (let i = 0; i < symbols.count; i++) if (!(symbols.type(i) & C.N_STAB)) mentioned.add(symbols.name(i));
+  for (const symbol of stubs) {
+    const stub = parseClassStub(symbols.name(symbol));
+    if (stub === undefined || mentioned.has(stub.classSymbol)) continue;
+    const start = symbols.nameOffset(symbol) + symbols.nameLength(symbol) - Buffer.byteLength(stub.classSymbol);
+    globals.add(symbols.strings, start, Binding.Undefined, SymbolFlag.StrongReference, NO_TABLE_INDEX);
+  }
 }
 
 /** What a definition inherits from its section, or undefined if the section's symbols do not count. */

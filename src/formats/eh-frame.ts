@@ -17,8 +17,6 @@ export interface FrameFormat {
   /** For messages. */
   readonly sectionName: string;
   readonly littleEndian: boolean;
-  /** Every record's size must be a multiple of this. */
-  readonly recordAlignment: number;
 }
 
 /** Steps through a section's records, and checks that each lies inside it. Its fields describe the current record. */
@@ -50,13 +48,13 @@ export class FrameCursor {
   /** Moves to the next record or terminator, and returns false at the end of the section. */
   next(): boolean {
     const { view, place } = this;
-    const { sectionName, littleEndian, recordAlignment } = this.format;
+    const { sectionName, littleEndian } = this.format;
     const offset = (this.offset += this.size);
     if (offset >= view.byteLength) return false;
     const room = view.byteLength - offset - LENGTH_SIZE;
     const length = room >= 0 ? view.getUint32(offset, littleEndian) : undefined;
     if (length === EXTENDED_LENGTH) throw unsupported(place, `64-bit records in ${sectionName}`);
-    const fits = length !== undefined && length <= room && length % recordAlignment === 0;
+    const fits = length !== undefined && length <= room;
     if (!fits || (length > 0 && length < CIE_POINTER_SIZE)) {
       throw malformed(place, `the ${sectionName} record at offset ${offset} has an impossible length`);
     }

@@ -10,7 +10,7 @@ const CPU_TYPES: Readonly<Record<string, RegExp>> = {
   i386: /^i386$/,
   x86_64: /^x86_64h?$/,
   arm: /^arm(?:v\w+)?$/,
-  arm64: /^(?:arm64e?|aarch64)$/,
+  arm64: /^(?:arm64|arm64e(?:\.x1)?|aarch64)$/,
 };
 
 export async function readSymbolOrder(path: string): Promise<LayoutEntry[]> {

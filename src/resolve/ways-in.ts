@@ -3,6 +3,7 @@
 import { readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { bufferOf, dataViewOf } from "../formats/bytes.js";
 import * as Elf from "../formats/elf/constants.js";
+import { openWithoutCrel } from "../formats/elf/crel.js";
 import { ElfObject } from "../formats/elf/read.js";
 import * as MachO from "../formats/macho/constants.js";
 import { MachOObject } from "../formats/macho/read.js";
@@ -58,7 +59,7 @@ function namesInOwnUse({ summary, bytes, place }: LoadedMember, sets: ReadonlySe
     const placed = readBitcodeSymbols(bytes, place)?.symbols.filter(({ sectionName }) => sectionName.length > 0);
     return new Set(placed?.map(({ name }) => bufferOf(name).toString()));
   }
-  const object = summary.format === "macho" ? new MachOObject(bytes, place) : new ElfObject(bytes, place);
+  const object = summary.format === "macho" ? new MachOObject(bytes, place) : openWithoutCrel(bytes, place);
   const used = object instanceof MachOObject ? usedInMachO(object, sets) : usedInElf(object, sets);
   return new Set([...used].filter((i) => i < object.symbols.count).map((i) => object.symbols.name(i)));
 }

@@ -58,3 +58,12 @@ test.each([
     new RegExp(String.raw`adrp\s+x0[^]*_Other\.\d+[^]*ldr\s+${register}, \[x0\][^]*BRANCH26\s+_objc_msgSend\$answer`),
   );
 });
+
+test("a stub does not make the import of a weakly linked class strong", async () => {
+  const dir = await scratchDir(MACOS_ARM64);
+  const source = `extern char newer __asm__("_OBJC_CLASS_$_Newer") __attribute__((weak_import));
+    int stub(void) __asm__("${stubName("answer", "Newer")}");
+    int api(void) { return &newer ? stub() : 0; }`;
+  const { output } = await merged(dir, [await dir.library("liba.a", source)], KEEP_API);
+  expect((await symbolDescriptions(output))["_OBJC_CLASS_$_Newer"]).toBe("(undefined) weak external");
+});

@@ -1,13 +1,5 @@
 // What an LLVM triple says of the object that its bitcode will become.
-import {
-  architectureName,
-  type Cpu,
-  CPU_TYPE_ARM,
-  CPU_TYPE_ARM64,
-  CPU_TYPE_ARM64_32,
-  CPU_TYPE_I386,
-  CPU_TYPE_X86_64,
-} from "../macho/cpu.js";
+import { architectureName, type Cpu, cpuNamed } from "../macho/cpu.js";
 import { APPLE_PLATFORMS, effectivePlatform, platformName } from "../macho/platform.js";
 
 /** What bitcode will be compiled to, in the names that such an object would get. What is not certain is left out. */
@@ -24,9 +16,6 @@ const TBD_SPELLINGS = [
   [/^ios-macabi$/, "maccatalyst"],
   [/^visionos/, "xros"],
 ] as const;
-
-const CPU_TYPES = [CPU_TYPE_I386, CPU_TYPE_X86_64, CPU_TYPE_ARM, CPU_TYPE_ARM64, CPU_TYPE_ARM64_32];
-const SUBTYPE_LIMIT = 32;
 
 const COMMON_ARCHITECTURES = /^(?:i386|x86_64|arm|aarch64|arm64ec|riscv(?:32|64)|loongarch64|s390x)$/;
 
@@ -52,13 +41,4 @@ function appleTarget(name: string, system: string): TripleTarget {
   if (cpu === undefined) return { format: "macho", platforms: [] };
   const platforms = platform === undefined ? [] : [platformName(effectivePlatform(platform, cpu))];
   return { format: "macho", architecture: architectureName(cpu), cpu, platforms };
-}
-
-/** The inverse of `architectureName`. Of two subtypes with one name, the lower is what a compiler writes. */
-function cpuNamed(name: string): Cpu | undefined {
-  for (let subtype = 0; subtype < SUBTYPE_LIMIT; subtype++) {
-    const type = CPU_TYPES.find((type) => architectureName({ type, subtype }) === name);
-    if (type !== undefined) return { type, subtype };
-  }
-  return undefined;
 }

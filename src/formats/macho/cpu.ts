@@ -42,6 +42,12 @@ export function architectureName(cpu: Cpu): string {
   return known?.name ?? `cputype-${cpu.type}-${subtype}`;
 }
 
+/** Of two subtypes with one name, this gives the lower, which is what a compiler writes. */
+export function cpuNamed(name: string): Cpu | undefined {
+  const row = ARCHITECTURES.find((known) => known.name === name);
+  return row && { type: row.type, subtype: row.subtype };
+}
+
 /** Whether this is arm64e or one of its variants, such as arm64e.x1, whose code signs its pointers. */
 export function isArm64e(architecture: string | undefined): boolean {
   return architecture?.split(".")[0] === "arm64e";

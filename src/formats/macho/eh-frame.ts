@@ -6,7 +6,7 @@ import { CIE_POINTER, FDE_FUNCTION, FrameCursor, type FrameFormat } from "../eh-
 
 export { CIE_POINTER, FDE_FUNCTION };
 
-const FRAME_FORMAT: FrameFormat = { sectionName: "__eh_frame", littleEndian: true, recordAlignment: 1 };
+const FRAME_FORMAT: FrameFormat = { sectionName: "__eh_frame", littleEndian: true };
 
 const DW_EH_PE_OMIT = 0xff;
 /** DW_EH_PE_indirect | DW_EH_PE_pcrel | DW_EH_PE_sdata4: through the GOT. */

@@ -14,6 +14,7 @@ const DECODERS = new Map<string, new (context: ReaderContext) => FunctionReader>
   ["x86_64h", X86Reader],
   ["arm64", Arm64Reader],
   ["arm64e", Arm64Reader],
+  ["arm64e.x1", Arm64Reader],
   ["arm64_32", Arm64Reader],
   ["aarch64", Arm64Reader],
 ]);

@@ -77,7 +77,7 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
  */
 function readFrames(object: ElfObject, section: number): number[] {
   const { place, target } = object;
-  const format = { sectionName: ".eh_frame", littleEndian: target.littleEndian, recordAlignment: 1 };
+  const format = { sectionName: ".eh_frame", littleEndian: target.littleEndian };
   const frames: number[] = [];
   for (const record = new FrameCursor(object.contents(section), format, place); record.next();) {
     // A terminator is left out: in the middle of the joined section it would hide every record after it.
