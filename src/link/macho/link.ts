@@ -72,6 +72,7 @@ export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<Linke
     pointerSize,
     subsections,
     hasDwarf,
+    stripNames: job.stripNames,
   });
 
   const header = {
@@ -92,6 +93,7 @@ export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<Linke
   return {
     contents,
     symbols: symbols.defined,
+    renamed: job.explain ? symbols.listRenamed?.() : undefined,
     diagnostics: [
       ...diagnostics,
       ...commons.diagnostics,

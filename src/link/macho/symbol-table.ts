@@ -7,6 +7,7 @@ import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
 import type { ObjectDescription } from "../../formats/macho/write-commands.js";
 import { SymbolFlag } from "../../model/global-symbols.js";
 import type { Resolution } from "../../model/resolution.js";
+import type { RenamedSymbol } from "../../model/stripping.js";
 import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 import { type Definition, type GlobalEntry, listGlobals, resolveAliases } from "./global-entries.js";
 import type { Layout } from "./layout.js";
@@ -24,6 +25,7 @@ export interface SymbolTableInput {
   readonly pointerSize: number;
   readonly subsections: boolean;
   readonly hasDwarf: boolean;
+  readonly stripNames: boolean;
 }
 
 export interface OutputSymbols {
@@ -38,6 +40,8 @@ export interface OutputSymbols {
   readonly indexByPlan: readonly Int32Array[];
   /** What the archive's index lists. */
   readonly defined: NameList;
+  /** With `stripNames`: pairs each new name with the old one, which takes a string for each. */
+  readonly listRenamed?: () => RenamedSymbol[];
 }
 
 const N_DESC_BITS = 0xffff;
