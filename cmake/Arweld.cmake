@@ -1,5 +1,7 @@
 # arweld_merge(<name> LIBRARIES <target or file>... [TRANSITIVE]
-#              [OUTPUT <file>] [KEEP <regex>...] [REMOVE <regex>...] [ORDER_FILE <file>] [OPTIONS <argument>...])
+#              [KEEP <regex>...] [KEEP_NAMESPACE <name>...] [KEEP_LIBRARY <target or glob>...]
+#              [REMOVE <regex>...] [HIDE_LIBRARY <target or glob>...] [DEAD_STRIP] [STRIP_NAMES]
+#              [OUTPUT <file>] [ORDER_FILE <file>] [OPTIONS <argument>...])
 #
 # Adds a target <name> that builds the merged library, and that links, installs and exports like any static library. Its
 # property ARWELD_OUTPUT holds the file's path. TRANSITIVE also merges what the named targets link to. Relative inputs
@@ -21,14 +23,15 @@ include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Directories.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Targets.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/Arweld/LinkItems.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Usage.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Hiding.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Inputs.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/Arweld/Library.cmake")
 _arweld_watch_directories()
 
 function(arweld_merge name)
-  set(switches TRANSITIVE)
+  set(switches TRANSITIVE DEAD_STRIP STRIP_NAMES)
   set(single_values OUTPUT ORDER_FILE)
-  set(lists LIBRARIES KEEP REMOVE OPTIONS)
+  set(lists LIBRARIES KEEP KEEP_NAMESPACE KEEP_LIBRARY REMOVE HIDE_LIBRARY OPTIONS)
   cmake_parse_arguments(PARSE_ARGV 1 arg "${switches}" "${single_values}" "${lists}")
   if(DEFINED arg_UNPARSED_ARGUMENTS OR NOT DEFINED arg_LIBRARIES)
     message(FATAL_ERROR "arweld_merge(${name}): name the inputs after LIBRARIES, and arweld's own options after OPTIONS.")
@@ -37,6 +40,13 @@ function(arweld_merge name)
   set(options "")
   _arweld_add_options(--keep-symbols arg_KEEP)
   _arweld_add_options(--remove-symbols arg_REMOVE)
+  _arweld_add_options(--keep-namespace arg_KEEP_NAMESPACE)
+  if(arg_DEAD_STRIP)
+    list(APPEND options --dead-strip)
+  endif()
+  if(arg_STRIP_NAMES)
+    list(APPEND options --strip-names)
+  endif()
   list(APPEND options ${arg_OPTIONS})
   if(DEFINED arg_ORDER_FILE)
     cmake_path(ABSOLUTE_PATH arg_ORDER_FILE)
@@ -60,6 +70,8 @@ function(arweld_merge name)
     ARWELD_OUTPUT "${output}"
     _ARWELD_FOLDER "${private}"
     _ARWELD_LIBRARIES "${arg_LIBRARIES}"
+    _ARWELD_KEEP_LIBRARY "${arg_KEEP_LIBRARY}"
+    _ARWELD_HIDE_LIBRARY "${arg_HIDE_LIBRARY}"
     _ARWELD_OPTIONS "${options}"
     _ARWELD_TRANSITIVE "${arg_TRANSITIVE}"
   )
