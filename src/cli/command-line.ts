@@ -1,5 +1,5 @@
 // From the words of a command line to what they ask for.
-import { listNames } from "../messages/diagnostics.js";
+import { type Diagnostic, listNames } from "../messages/diagnostics.js";
 import { type ArweldError, usage } from "../messages/errors.js";
 import { type Argument, isLinkArgument, type Operand, readArguments } from "./argument-list.js";
 import type { Command, Invocation } from "./command.js";
@@ -18,6 +18,8 @@ export type Request =
       readonly kind: "command";
       readonly command: Command;
       readonly options: Record<string, unknown>;
+      /** About the files that only the command line reads. */
+      readonly diagnostics: readonly Diagnostic[];
       readonly invocation: Omit<Invocation, "signal">;
     };
 
@@ -43,11 +45,12 @@ export async function readCommandLine(args: readonly string[]): Promise<Request>
   const display = valuesOf(command.display, own);
   const commandWords = new Set<Argument>(leading.slice(0, named?.words.length ?? 0));
   const rest = items.filter((item) => !commandWords.has(item));
-  const { filesRead, ...line } = await locateInputs(rest, literal);
+  const { filesRead, diagnostics, ...line } = await locateInputs(rest, literal);
   return {
     kind: "command",
     command,
     options,
+    diagnostics,
     invocation: { ...display, ...line, argumentFiles: [...responseFiles, ...filesRead] },
   };
 }

@@ -2,11 +2,12 @@
 import { readFileSync } from "node:fs";
 import { ArweldError } from "../index.js";
 import { systemFailure } from "../io/file-errors.js";
+import { requireNoWarnings } from "../messages/combine-diagnostics.js";
 import type { Outcome } from "./command.js";
 import { readCommandLine, type Request } from "./command-line.js";
 import { interruption } from "./interruption.js";
 import { printLines } from "./standard-output.js";
-import { printMessage } from "./terminal.js";
+import { printDiagnostics, printMessage } from "./terminal.js";
 
 const ExitStatus = { Done: 0, Failed: 1, Usage: 2 } as const;
 
@@ -26,8 +27,12 @@ export async function main(args: readonly string[]): Promise<number> {
 }
 
 async function carryOut(request: Request): Promise<Outcome> {
-  if (request.kind === "command")
-    return request.command.run(request.options, { ...request.invocation, signal: interruption() });
+  if (request.kind === "command") {
+    const { command, options, invocation, diagnostics } = request;
+    if (options.fatalWarnings) requireNoWarnings(diagnostics);
+    printDiagnostics(diagnostics, invocation);
+    return command.run(options, { ...invocation, signal: interruption() });
+  }
   await printLines(request.kind === "help" ? request.lines : [`arweld ${packageVersion()}`]);
   return "done";
 }

@@ -2,6 +2,7 @@ import { namesIn, type PlacedName } from "../initializers/report.js";
 import type { SliceAnalysis } from "../initializers/slice-analysis.js";
 import { rulesFor } from "../model/object-formats.js";
 import { demangleNames } from "../model/symbol-name.js";
+import { warnOfEmptyPatterns } from "../options/empty-options.js";
 import { type OrderOptions, settleOrder } from "../options/reading-options.js";
 import { formsOfSymbol } from "../patterns/c-prefix.js";
 import { compileRustRegexes } from "../patterns/rust-regex.js";
@@ -24,5 +25,5 @@ export async function analyze(options: OrderOptions): Promise<Studied<SliceAnaly
       !patterns.some((pattern) => spellings(variable).some((spelling) => pattern.test(spelling)));
     return { ...slice, dependencies: slice.dependencies.filter(({ report }) => matters(report.variable)) };
   });
-  return { result, diagnostics };
+  return { result, diagnostics: [...warnOfEmptyPatterns("--ignore", settings.ignore), ...diagnostics] };
 }

@@ -1,5 +1,7 @@
 // What a command holds while it takes libraries through the stages.
+import type { Diagnostic } from "../messages/diagnostics.js";
 import { ProgressMeter } from "../messages/progress.js";
+import { warnOfEmptyFile } from "../options/empty-options.js";
 import type { SelectionSettings } from "../options/selection-options.js";
 import { type OrderEntry, readOrderFile } from "../order/order-file.js";
 import { type HidingPolicy, readHidingPolicy } from "../resolve/hiding-policy.js";
@@ -13,6 +15,8 @@ export interface Job<Settings extends SelectionSettings = SelectionSettings> {
   readonly hiding: HidingPolicy;
   readonly pool: WorkerPool;
   readonly progress: ProgressMeter;
+  /** About the options and their files. */
+  readonly diagnostics: readonly Diagnostic[];
 }
 
 /** Reads the files that select members, so that their faults show before any library is read, and then runs `work`. */
@@ -25,6 +29,7 @@ export function withJob<Settings extends SelectionSettings, T>(
     progress.enter("extract");
     const hiding = await readHidingPolicy(settings);
     const order = settings.orderFile === undefined ? undefined : await readOrderFile(settings.orderFile);
-    return work({ settings, order, hiding, pool, progress });
+    const ofOrder = await warnOfEmptyFile("--order-file", settings.orderFile, order?.length ?? 0);
+    return work({ settings, order, hiding, pool, progress, diagnostics: [...hiding.diagnostics, ...ofOrder] });
   });
 }

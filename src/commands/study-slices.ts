@@ -27,7 +27,11 @@ export function studySlices<T>(
     const inputs = await readSlices(settings, loadMembers, job.pool);
     const studied: Studied<T>[] = [];
     for (const slice of inputs.slices) studied.push(await study(slice, job));
-    const diagnostics = [...inputs.diagnostics, ...combineDiagnostics(studied.map((each) => each.diagnostics))];
+    const diagnostics = [
+      ...job.diagnostics,
+      ...inputs.diagnostics,
+      ...combineDiagnostics(studied.map((each) => each.diagnostics)),
+    ];
     return { result: studied.map(({ result }) => result), diagnostics };
   });
 }

@@ -24,6 +24,7 @@ export type DiagnosticCode =
   | "dsym-incomplete"
   | "dsym-not-written"
   | "bundle-contents"
+  | "empty-option"
   | "output-name"
   | "left-to-the-app"
   | "private-type-info"

@@ -78,6 +78,10 @@ export class Ordering {
     this.wildcards = new FragmentFilter([...byWildcard.values()], ({ matcher }) => matcher.fragments ?? []);
   }
 
+  get entryCount(): number {
+    return this.entries.length;
+  }
+
   mentions(name: string): boolean {
     return this.groupsFor(name).length > 0;
   }

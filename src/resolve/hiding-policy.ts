@@ -1,4 +1,6 @@
 // Turns the namespaces, libraries, patterns, lists and version scripts that the user gave into one set of rules.
+import type { Diagnostic } from "../messages/diagnostics.js";
+import { warnOfEmptyFile, warnOfEmptyPatterns } from "../options/empty-options.js";
 import type { HidingSettings } from "../options/selection-options.js";
 import { regexMatcher } from "../patterns/name-matchers.js";
 import { compileRustRegexes } from "../patterns/rust-regex.js";
@@ -13,6 +15,8 @@ export interface HidingPolicy {
   readonly localizeHidden: boolean;
   /** The options that the policy came from, for messages. */
   readonly options: readonly string[];
+  /** About the options themselves, whatever the inputs. */
+  readonly diagnostics: readonly Diagnostic[];
 }
 
 export async function readHidingPolicy(options: HidingSettings): Promise<HidingPolicy> {
@@ -26,13 +30,20 @@ export async function readHidingPolicy(options: HidingSettings): Promise<HidingP
     ...(await regexRules("-r", remove, Precedence.Hide)),
   ];
   const fromFiles: SymbolRule[][] = [];
-  for (const path of exportedSymbolsLists) fromFiles.push(await listRules(path, Precedence.Keep));
-  for (const path of unexportedSymbolsLists) fromFiles.push(await listRules(path, Precedence.Hide));
+  const diagnostics = [...warnOfEmptyPatterns("-k", keep), ...warnOfEmptyPatterns("-r", remove)];
+  const addList = async (option: string, path: string, precedence: number): Promise<void> => {
+    const rules = await listRules(path, precedence);
+    fromFiles.push(rules);
+    diagnostics.push(...(await warnOfEmptyFile(option, path, rules.length)));
+  };
+  for (const path of exportedSymbolsLists) await addList("--exported-symbols-list", path, Precedence.Keep);
+  for (const path of unexportedSymbolsLists) await addList("--unexported-symbols-list", path, Precedence.Hide);
   for (const path of versionScripts) fromFiles.push(await scriptRules(path));
   return {
     rules: [...fromArguments, ...fromFiles.flat()],
     keepsUnmatched: [keepNamespaces, keepLibraries, keep, exportedSymbolsLists].every(({ length }) => length === 0),
     localizeHidden,
+    diagnostics,
     options: [
       ...new Set(fromArguments.map(({ place }) => place)),
       ...exportedSymbolsLists.map((path) => `--exported-symbols-list ${path}`),

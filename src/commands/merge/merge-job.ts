@@ -1,6 +1,7 @@
 import type { InputSlices, Member, Target } from "../../model/member.js";
 import { rulesFor } from "../../model/object-formats.js";
 import type { LayoutOrder } from "../../model/ordering.js";
+import { warnOfEmptyFile, warnOfEmptyPatterns } from "../../options/empty-options.js";
 import { isSharedLibrary, type Settings } from "../../options/merge-settings.js";
 import type { Arrangement } from "../../order/arrange.js";
 import { readLayoutOrder } from "../../order/layout-order.js";
@@ -20,7 +21,13 @@ export function withMergeJob<T>(settings: Settings, work: (job: MergeJob) => Pro
   return withJob(settings, async (job) => {
     const layout = await readLayoutOrder(settings);
     const allowUndefined = await compileRustRegexes(settings.allowUndefined);
-    return work({ ...job, layout, allowUndefined });
+    const diagnostics = [
+      ...job.diagnostics,
+      ...(await warnOfEmptyFile("--symbol-order-file", settings.symbolOrderFile, layout.symbols?.entryCount ?? 0)),
+      ...(await warnOfEmptyFile("--section-order-file", settings.sectionOrderFile, layout.sections?.entryCount ?? 0)),
+      ...warnOfEmptyPatterns("--allow-undefined", settings.allowUndefined),
+    ];
+    return work({ ...job, layout, allowUndefined, diagnostics });
   });
 }
 

@@ -26,7 +26,7 @@ async function run<T extends Member>(merger: SliceMerger<T>, job: MergeJob): Pro
   const plan = planOutput(inputs, settings);
   const merged = await mergeSlices(inputs, merger, job);
   return withFinalLink(merged.slices, job, async (image) => {
-    const report = buildReport(settings, merged.slices, [inputs, merged, plan, image, tellApp(settings)]);
+    const report = buildReport(settings, merged.slices, [job, inputs, merged, plan, image, tellApp(settings)]);
     if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
     progress.enter("write");
     await withSideFiles(settings, report, plan.filesRead, () => writeOutput(plan, merged.slices, image, settings));

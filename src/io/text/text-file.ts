@@ -39,6 +39,10 @@ export async function readListFile(path: string, what: string): Promise<ListEntr
   return entries;
 }
 
+export async function hasVisibleText(path: string): Promise<boolean> {
+  return VISIBLE_SPAN.test((await readText(path, "the file")).text);
+}
+
 async function readText(path: string, what: string): Promise<DecodedText> {
   const bytes = await readBounded(path, what).catch((error: unknown) => {
     throw readFailure(error, path, what);
