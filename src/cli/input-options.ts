@@ -1,6 +1,6 @@
 // The ways to name inputs that linkers have, for every command that takes libraries.
 import { existsSync } from "node:fs";
-import { isAbsolute, sep } from "node:path";
+import { isAbsolute } from "node:path";
 import { existingSpelling } from "../io/text/path-spelling.js";
 import { readListFile } from "../io/text/text-file.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
@@ -88,7 +88,7 @@ async function lineSettings(all: readonly Argument[], diagnostics: Diagnostic[])
 /** Returns the list's own path. Apple's `-filelist FILE,DIR` puts DIR before each line. */
 async function addFileList(line: LinkLine, value: string, diagnostics: Diagnostic[]): Promise<string> {
   const comma = existsSync(value) ? -1 : value.lastIndexOf(",");
-  const [file, folder] = comma < 0 ? [value, ""] : [value.slice(0, comma), value.slice(comma + 1) + sep];
+  const [file, folder] = comma < 0 ? [value, ""] : [value.slice(0, comma), `${value.slice(comma + 1)}/`];
   const entries = await readListFile(file, "the file list");
   diagnostics.push(...(await warnOfEmptyFile("--filelist", file, entries.length)));
   for (const { text: path } of entries) {

@@ -1,7 +1,8 @@
 import { existsSync, realpathSync } from "node:fs";
-import { isAbsolute, join, relative, sep, win32 } from "node:path";
+import { isAbsolute, relative, sep, win32 } from "node:path";
 import { ArweldError } from "../messages/errors.js";
 import { mayBeMisread, readFailure } from "./file-errors.js";
+import { joinWithSlashes } from "./paths.js";
 
 /** A bundle comes from a stranger: no path or symbolic link in it may bring another of the user's files into the output. */
 export class BundleFolder {
@@ -17,7 +18,7 @@ export class BundleFolder {
     if (win32.isAbsolute(name) || parts.includes("..") || name.includes("\0")) {
       throw this.escape(this.root, `the path "${name}" in its Info.plist leads out of its folder`);
     }
-    const path = join(folder, parts.join(sep));
+    const path = joinWithSlashes(folder, ...parts);
     if (!existsSync(path)) return undefined;
     this.requireInside(path);
     return path;

@@ -1,7 +1,7 @@
 // Paths that stay usable when the working folder has been deleted, or has a name that is not UTF-8. Node reads such a
 // name with U+FFFD for each bad byte, so an absolute path made from it leads nowhere, while a relative one still works.
 import { lstatSync, readlinkSync } from "node:fs";
-import { basename, isAbsolute, normalize, resolve, sep } from "node:path";
+import { basename, isAbsolute, join, normalize, resolve, sep } from "node:path";
 import { errorCodeOf, mayBeMisread } from "./file-errors.js";
 
 /** Linux follows no more than this either. */
@@ -16,6 +16,11 @@ export function absoluteIfPossible(path: string): string {
     if (errorCodeOf(error) === undefined) throw error;
     return plainForm(path);
   }
+}
+
+/** For an input that arweld finds itself. Its path may name it in a map, which must not depend on the host. */
+export function joinWithSlashes(...parts: readonly string[]): string {
+  return join(...parts).replaceAll(sep, "/");
 }
 
 /** `name` in the folder that holds `path`. Unlike `join`, it leaves `link/..` for the system to read. */

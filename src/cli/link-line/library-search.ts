@@ -1,7 +1,7 @@
 // Looks for what `-l` and `-framework` name. Only the folders that the line gives can supply a library.
 import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { namesIn } from "../../io/folder-names.js";
+import { joinWithSlashes } from "../../io/paths.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { LinkModes } from "./linker-flags.js";
 
@@ -24,7 +24,7 @@ export function isNamedAsShared(path: string): boolean {
 /** The first folder that has one of these files. */
 export function findFile(fileNames: readonly string[], folders: readonly string[]): Found | undefined {
   return folders
-    .flatMap((folder) => fileNames.map((fileName) => ({ folder, path: join(folder, fileName) })))
+    .flatMap((folder) => fileNames.map((fileName) => ({ folder, path: joinWithSlashes(folder, fileName) })))
     .find(({ path }) => existsSync(path));
 }
 
