@@ -11,6 +11,8 @@ cross_packages="$cross_packages g++-i686-linux-gnu g++-arm-linux-gnueabihf g++-r
 
 # Any Rust will do, such as rustup's.
 if command -v cargo >/dev/null; then apt_rust= brew_rust=; else apt_rust="rustc cargo" brew_rust=rust; fi
+# On a Mac, so will any Go.
+if command -v go >/dev/null; then brew_go=; else brew_go=go; fi
 
 # The LLVM release is also named in tests/support/tools.ts.
 apt_packages="
@@ -29,6 +31,7 @@ apt_packages="
   ninja-build
   graphviz
   make
+  git
   $cross_packages
   $apt_rust
   libssl-dev
@@ -51,8 +54,10 @@ brew_packages="
   cmake
   ninja
   graphviz
+  make
   pkgconf
   $brew_rust
+  $brew_go
 "
 
 apt_has() { [ "$(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null | grep -cx installed)" -gt 0 ]; }
@@ -68,9 +73,22 @@ apt_install() {
 }
 brew_install() { brew install "$@"; }
 
+# Neither is installed from here, since each has a licence to agree to.
+require_xcode_and_rosetta() {
+  if ! xcrun --sdk iphoneos --show-sdk-path >/dev/null 2>&1; then
+    echo "The tests need the iOS SDK, which the Command Line Tools lack. Install Xcode, and choose it with xcode-select." >&2
+    exit 1
+  fi
+  if ! arch -arm64 true 2>/dev/null || ! arch -x86_64 true 2>/dev/null; then
+    echo "The tests run arm64 and x86_64 programs, which takes Apple silicon and Rosetta: softwareupdate --install-rosetta" >&2
+    exit 1
+  fi
+}
+
 if command -v apt-get >/dev/null; then
   manager=apt packages=$apt_packages
 elif [ "$(uname -s)" = Darwin ] && command -v brew >/dev/null; then
+  require_xcode_and_rosetta
   manager=brew packages=$brew_packages
 else
   echo "The test toolchain comes from apt on Debian or Homebrew on a Mac, and this machine has neither." >&2

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { run, type CommandOptions } from "./command.js";
@@ -24,10 +25,12 @@ export async function runTool(name: string, args: readonly string[], options?: C
   return run(tool(name), args, options);
 }
 
-/** Apple's ld64 built for Linux, where scripts/test-ld64.sh runs the tests. */
-export const LD64 = process.env.TEST_LD64;
+/** Apple's linker, if that is what links: Xcode's own on a Mac, and ld64 built for Linux under scripts/test-ld64.sh. */
+export const LD64 = ON_MAC
+  ? execFileSync("xcrun", ["--find", "ld"], { encoding: "utf8" }).trim()
+  : process.env.TEST_LD64;
 
-/** What links the tests' Mach-O programs on Linux. */
+/** What links the tests' Mach-O programs. */
 export function machOLinker(): string {
   return LD64 ?? tool("ld64.lld");
 }

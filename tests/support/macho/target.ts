@@ -22,12 +22,17 @@ export const MACOS_TARGETS = [MACOS_X86_64, MACOS_ARM64];
 
 type Toolchain = Pick<Target, "compiler" | "link" | "launcher">;
 
+/** ld64 counts even the warnings that -w silences. */
+function strictness(flags: readonly string[]): string[] {
+  return flags.includes("-w") ? [] : ["-fatal_warnings"];
+}
+
 function xcodeToolchain({ triple, sdk }: AppleTriple): Toolchain {
   return {
     compiler: async () => [tool("xcrun"), "--sdk", sdk, "clang", `--target=${triple}`],
     async link(output, inputs, flags) {
       const driver = ["--sdk", sdk, "clang++", `--target=${triple}`];
-      const linkerFlags = ["-fatal_warnings", ...flags].flatMap((flag) => ["-Xlinker", flag]);
+      const linkerFlags = [...strictness(flags), ...flags].flatMap((flag) => ["-Xlinker", flag]);
       await runTool("xcrun", [...driver, ...linkerFlags, ...inputs, "-lobjc", "-o", output]);
     },
     launcher: async (program) => [program],
@@ -58,9 +63,8 @@ function llvmToolchain({ triple, arch, platform, version }: AppleTriple): Toolch
       const target = ["-arch", arch, "-platform_version", platform, version, version];
       // The stub comes last, so that a library's definition wins over a namesake in glibc.
       const files = [...inputs, systemStub, "-o", output];
-      // ld64 counts even the warnings that -w silences, and without -Z it warns that a Mac's folders are missing.
-      const strictness = ["-Z", ...(flags.includes("-w") ? [] : ["-fatal_warnings"])];
-      await run(machOLinker(), [...target, ...strictness, "-no_fixup_chains", ...flags, ...files]);
+      // Without -Z, ld64 warns that a Mac's folders are missing.
+      await run(machOLinker(), [...target, "-Z", ...strictness(flags), "-no_fixup_chains", ...flags, ...files]);
     },
     async launcher(program) {
       return [...linuxLauncher(linuxArch, (await loader(linuxArch)).path), program];
