@@ -1,7 +1,17 @@
 import { configDefaults, defineConfig } from "vitest/config";
 
-// These link and run Linux programs, with Debian's cross compilers and qemu-user.
-const LINUX_ONLY = ["tests/elf/**", "tests/harness/elf-*.test.ts", "tests/toolchain/**"];
+const LINUX_ONLY = [
+  // These link and run Linux programs, with Debian's compilers, libraries and qemu-user.
+  "tests/elf/**",
+  "tests/harness/elf-*.test.ts",
+  "tests/toolchain/**",
+  "tests/build-systems/link-line.test.ts",
+  "tests/cli/{output-name,remedies}.test.ts",
+  // It takes /proc to tell Node's own pipes from those that the shell opened.
+  "tests/faults/streams.test.ts",
+  // BSD's `script` passes the end of its input on to the terminal, whose echo would count as arweld's output.
+  "tests/cli/terminal.test.ts",
+];
 
 export default defineConfig({
   test: {
