@@ -75,8 +75,12 @@ export const SHF_OS_NONCONFORMING = 0x100;
 export const SHF_GROUP = 0x200;
 export const SHF_TLS = 0x400;
 export const SHF_COMPRESSED = 0x800;
+export const SHF_GNU_RETAIN = 0x200000;
 export const SHF_X86_64_LARGE = 0x10000000;
 export const SHF_EXCLUDE = 0x80000000;
+
+/** The size of an entry in `.llvm.call-graph-profile`. */
+export const CALL_WEIGHT_SIZE = 8;
 
 export const GRP_COMDAT = 1;
 export const GROUP_WORD_SIZE = 4;

@@ -57,6 +57,12 @@ export function newName(object: ElfObject, section: number, fate: number): strin
   return wasCompressed ? `.${object.name(section).slice(".z".length)}` : undefined;
 }
 
+/** In bytes, without the NUL. */
+export function outputNameLength(object: ElfObject, section: number, fate: number): number {
+  const name = newName(object, section, fate);
+  return name === undefined ? object.sectionNames.length(object.nameOffset(section)) : Buffer.byteLength(name);
+}
+
 /**
  * A relocation section's name is this prefix and the name of the section that it patches, so one string in the table
  * serves both.

@@ -1,5 +1,6 @@
-// Deals with relocations that refer into a discarded copy of a COMDAT group. Debug info and a few tables lie outside
-// the group that they describe, so they are left with such references. From any other loaded section, one is an error.
+// Deals with relocations that refer into a discarded copy of a COMDAT group, or into dead code. Debug info and a few
+// tables lie outside what they describe, so they are left with such references. From any other loaded section, one is
+// an error.
 import { writeWord } from "../../formats/bytes.js";
 import { R_NONE, SHF_ALLOC, SHN_UNDEF } from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";

@@ -37,8 +37,17 @@ export interface FramePlan {
   readonly relocationCount: number;
 }
 
-/** Keeps every CIE, and each FDE whose function stays, and gives them their offsets in the contribution. */
-export function planFrames(object: ElfObject, section: number, relocations: number, fates: Uint8Array): FramePlan {
+/**
+ * Keeps each FDE whose function stays, with its CIE, and gives them their offsets in the contribution. After dead
+ * stripping no other CIE may stay, since its personality routine may be gone.
+ */
+export function planFrames(
+  object: ElfObject,
+  section: number,
+  relocations: number,
+  fates: Uint8Array,
+  keepsEveryCie: boolean,
+): FramePlan {
   const frames = readFrames(object, section);
   const relocationCounts = scratchInt32s(frames.length / FRAME.STRIDE);
   const live = scratchBytes(relocationCounts.length);
@@ -53,7 +62,10 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
     relocationCounts[frame / FRAME.STRIDE]++;
     if (offset !== frames[frame + FRAME.inputOffset] + FDE_FUNCTION) continue;
     const functionSection = symbols.section(format.symbol(view, at));
-    if (functionSection !== SHN_UNDEF && fates[functionSection] !== Fate.Dropped) live[frame / FRAME.STRIDE] = 1;
+    const cie = frames[frame + FRAME.cie];
+    // Some assemblers write the address as a pair of relocations, of which the second names a label in this section.
+    if (cie === IS_CIE || functionSection === SHN_UNDEF || functionSection === section) continue;
+    if (fates[functionSection] !== Fate.Dropped) live[frame / FRAME.STRIDE] = live[cie / FRAME.STRIDE] = 1;
   }
 
   // An FDE that no relocation ties to a section is what an earlier `ld -r` left of a discarded one.
@@ -61,7 +73,7 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
   let relocationCount = 0;
   for (let frame = 0; frame < frames.length; frame += FRAME.STRIDE) {
     const cie = frames[frame + FRAME.cie];
-    if (cie !== IS_CIE && !live[frame / FRAME.STRIDE]) continue;
+    if (!live[frame / FRAME.STRIDE] && !(cie === IS_CIE && keepsEveryCie)) continue;
     if (cie !== IS_CIE) frames[frame + FRAME.cie] = frames[cie + FRAME.outputOffset];
     frames[frame + FRAME.outputOffset] = size;
     size += alignUp(frames[frame + FRAME.size], RECORD_ALIGNMENT);
@@ -75,7 +87,7 @@ export function planFrames(object: ElfObject, section: number, relocations: numb
 /**
  * Every record starts as discarded. Until `planFrames` places them, an FDE's `cie` field holds the frame of its CIE.
  */
-function readFrames(object: ElfObject, section: number): number[] {
+export function readFrames(object: ElfObject, section: number): number[] {
   const { place, target } = object;
   const format = { sectionName: ".eh_frame", littleEndian: target.littleEndian };
   const frames: number[] = [];

@@ -19,7 +19,7 @@ export interface SyntheticSection {
 }
 
 /** One section made of all objects' contributions. Its relocation section, if it has any, is the next. */
-export interface JoinedSection extends Omit<Contribution, "section" | "relocations" | "frames"> {
+export interface JoinedSection extends Omit<Contribution, "section" | "relocations" | "frames" | "calls"> {
   readonly index: number;
 }
 

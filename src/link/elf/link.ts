@@ -5,8 +5,10 @@
 // identical ones and relax code. So no relocation is applied, and nearly every input section stays a section of its
 // own. Only `.eh_frame`, DWARF and the call graph profile are joined, since their readers expect one of each.
 //
+// 0. With --dead-strip, each object lists its sections and what they refer to, and one search marks what is live (live/).
 // 1. Each object is planned by itself, in parallel (plan-object.ts): which sections and symbols stay, and how much room
 //    they take. Duplicate COMDAT groups go, and a group that holds a hidden name stops being COMDAT.
+//    With --strip-names, the sections and local symbols get new names (names/).
 // 2. What describes an object as a whole, such as `e_flags` and the build attributes, is merged, or refused if the
 //    objects disagree.
 // 3. The sections and local symbols are numbered, object after object unless an order file says otherwise. The global
@@ -20,12 +22,15 @@
 import { readTarget } from "../../formats/elf/read.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import type { LinkedObject, LinkJob } from "../linker.js";
+import { describeDeadCode } from "../live/dead-names.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { mergeAddressSignificance } from "./address-significance.js";
 import { planFile } from "./file-plan.js";
 import { mergeAbiFields } from "./header-flags.js";
 import { layOut } from "./layout.js";
+import { findLive } from "./live/find-live.js";
 import { memberNotes, noteHiddenIfuncs } from "./member-notes.js";
+import { listRenamed, numberNames } from "./names/number-names.js";
 import { buildGlobals } from "./output-globals.js";
 import { planObjects } from "./plan-object.js";
 import { orderSections } from "./section-order.js";
@@ -39,16 +44,19 @@ export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObj
   const target = readTarget(members[0].bytes, members[0].place);
   const hasOrder = (job.layout.symbols ?? job.layout.sections) !== undefined;
 
-  const plans = await planObjects(job, hasOrder, pool);
+  const live = job.deadStrip ? await findLive(job, pool) : undefined;
+  const planned = await planObjects(job, hasOrder, live, pool);
+  const numbered = job.stripNames ? numberNames(planned, resolution) : undefined;
+  const plans = numbered?.plans ?? planned;
   requireThreadLocalsAgree(plans, resolution);
 
   const attributes = plans.map((plan) => plan.attributes);
   const abi = mergeAbiFields(attributes, target.machine);
   const merged = mergeObjectAttributes(attributes, target, job);
 
-  const order = hasOrder ? orderSections(plans, job) : undefined;
+  const order = hasOrder ? orderSections(plans, job, live) : undefined;
   const layout = layOut(plans, order?.sectionIndexes);
-  const globals = buildGlobals(plans, layout, resolution, target);
+  const globals = buildGlobals(plans, layout, resolution, target, numbered?.commons);
 
   // The commons' sections come first, because their symbols already have the indexes that follow the joined sections.
   const synthetic = [
@@ -63,6 +71,14 @@ export async function linkElf(job: LinkJob, pool: WorkerPool): Promise<LinkedObj
   return {
     contents: [{ size: filePlan.size, writeTo: (file) => writeOutput(output, file, pool) }],
     symbols: globals.defined,
+    deadCode:
+      live &&
+      describeDeadCode(
+        resolution,
+        live,
+        plans.map(({ deadBytes }) => deadBytes),
+      ),
+    renamed: numbered && job.explain ? listRenamed(numbered, globals.commonIds, resolution) : undefined,
     diagnostics: [
       ...merged.diagnostics,
       ...memberNotes(attributes),

@@ -7,6 +7,7 @@ import type { SymbolTable } from "../../formats/elf/symbol-table.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { MemberEntry, Target } from "../../model/member.js";
 import type { LayoutOrder, Movable, Ordering } from "../../model/ordering.js";
+import type { Liveness } from "../live/mark-live.js";
 import { Fate, NO_NAME, type ObjectPlan } from "./plan.js";
 import { hasSpecialName } from "./special-names.js";
 
@@ -15,12 +16,16 @@ export interface OpenObject {
   readonly position: number;
   readonly object: ElfObject;
   readonly plan: ObjectPlan;
+  /** With dead stripping. */
+  readonly live?: Liveness;
 }
 
 export interface ListedSection extends Movable {
   readonly owner: OpenObject;
   /** `SHN_UNDEF` for a common or absolute symbol. */
   readonly section: number;
+  /** Dead stripping has cut it. It still matches its entry, so that one list serves with and without that option. */
+  readonly isDead: boolean;
 }
 
 interface ListedSymbol extends ListedSection {
@@ -71,24 +76,27 @@ export function findListedSections(
     ),
   ];
   return {
-    moved: arranged.flatMap((result): ListedSection[] => result?.moved ?? []),
+    moved: arranged.flatMap((result): ListedSection[] => result?.moved ?? []).filter(({ isDead }) => !isDead),
     diagnostics: arranged.flatMap((result) => result?.diagnostics ?? []),
   };
 }
 
 function listedSections(owner: OpenObject, ordering: Ordering): ListedSection[] {
-  const { member, object, plan } = owner;
+  const { member, position, object, plan, live } = owner;
   const listed: ListedSection[] = [];
   for (let section = 1; section < object.sectionCount; section++) {
-    if (plan.fates[section] === Fate.Dropped || !(object.sectionFlags(section) & C.SHF_ALLOC)) continue;
+    const isDropped = plan.fates[section] === Fate.Dropped;
+    const isDead = isDropped && live?.atoms[position][section] === 0;
+    if ((isDropped && !isDead) || !(object.sectionFlags(section) & C.SHF_ALLOC)) continue;
     const name = object.name(section);
-    if (ordering.mentions(name)) listed.push({ name, member, owner, section, obstacle: obstacleOf(owner, section) });
+    if (!ordering.mentions(name)) continue;
+    listed.push({ name, member, owner, section, isDead, obstacle: isDead ? undefined : obstacleOf(owner, section) });
   }
   return listed;
 }
 
 function listedSymbols(owner: OpenObject, definers: Int32Array, ordering: Ordering): ListedSymbol[] {
-  const { member, position, object, plan } = owner;
+  const { member, position, object, plan, live } = owner;
   const { symbols } = object;
   const listed: ListedSymbol[] = [];
   const startsBySection = new Map<Storage, number[]>();
@@ -98,17 +106,16 @@ function listedSymbols(owner: OpenObject, definers: Int32Array, ordering: Orderi
     const type = symbols.type(symbol);
     const id = plan.symbolNameIds[symbol];
     if (storage === "undefined" || type === C.STT_SECTION || type === C.STT_FILE) continue;
-    if (
-      (section !== C.SHN_UNDEF && plan.fates[section] === Fate.Dropped) ||
-      (id !== NO_NAME && definers[id] !== position)
-    )
-      continue;
+    const isDropped = section !== C.SHN_UNDEF && plan.fates[section] === Fate.Dropped;
+    const isDead = storage === "common" ? live?.names[id] === 0 : isDropped && live?.atoms[position][section] === 0;
+    if ((isDropped && !isDead) || (id !== NO_NAME && definers[id] !== position)) continue;
     const name = symbols.name(symbol);
     if (!ordering.mentions(name)) continue;
     const value = symbols.value(symbol);
     append(startsBySection, storage, value);
     const starts = startsBySection.get(storage) ?? [];
-    listed.push({ name, member, owner, section, value, starts, obstacle: obstacleOf(owner, storage) });
+    const obstacle = isDead ? undefined : obstacleOf(owner, storage);
+    listed.push({ name, member, owner, section, value, starts, isDead, obstacle });
   }
   if (listed.length > 0) completeStarts(object, startsBySection);
   return listed;
@@ -145,7 +152,8 @@ function pinSharedSections(candidates: readonly ListedSymbol[], ordering: Orderi
   // For each section, known by its array of starts: how many of them the list has named so far, or `OUT_OF_STEP`.
   const listedCounts = new Map<ListedSymbol["starts"], number>();
   let previous: ListedSymbol["starts"] | undefined;
-  for (const { starts, value } of [...ordering.match(candidates, target).values()].flat()) {
+  for (const { starts, value, isDead } of [...ordering.match(candidates, target).values()].flat()) {
+    if (isDead) continue;
     const count = listedCounts.get(starts) ?? 0;
     // An alias, or a name that is listed again, asks for nothing new.
     if (count > 0 && value <= starts[count - 1]) continue;
@@ -154,7 +162,9 @@ function pinSharedSections(candidates: readonly ListedSymbol[], ordering: Orderi
     previous = starts;
   }
   return candidates.map((candidate) =>
-    candidate.obstacle === undefined && listedCounts.get(candidate.starts) !== candidate.starts.length
+    candidate.obstacle === undefined &&
+    !candidate.isDead &&
+    listedCounts.get(candidate.starts) !== candidate.starts.length
       ? { ...candidate, obstacle: Obstacle.Shared }
       : candidate,
   );

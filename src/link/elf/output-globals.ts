@@ -11,11 +11,12 @@ import type { Diagnostic } from "../../messages/diagnostics.js";
 import { Binding, SymbolFlag } from "../../model/global-symbols.js";
 import { NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
+import { anonymousNameLength, writeAnonymousName } from "../anonymous-names.js";
 import { commonTooLarge } from "../symbol-conflicts.js";
 import { badAlignment, isAlignment } from "./copied-sections.js";
 import type { Layout, SyntheticSection } from "./layout.js";
 import { PlacedObject } from "./placed-object.js";
-import { Fate, NO_INDEX, type ObjectPlan } from "./plan.js";
+import { Fate, NO_INDEX, type Numbering, type ObjectPlan } from "./plan.js";
 
 export interface OutputGlobals {
   /** By the id of a name: the index of its symbol in the output, or `NO_INDEX`. */
@@ -28,6 +29,8 @@ export interface OutputGlobals {
   readonly defined: NameList;
   /** One for each hidden common, so that an unused one can be discarded. They follow the joined sections. */
   readonly commonSections: readonly SyntheticSection[];
+  /** The ids of their names. */
+  readonly commonIds: readonly number[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -38,13 +41,15 @@ interface SourceSymbol {
   readonly symbol: number;
 }
 
+/** With `numbering`, the hidden commons get anonymous names. */
 export function buildGlobals(
   plans: readonly ObjectPlan[],
   layout: Layout,
   resolution: Resolution,
   target: ElfTarget,
+  numbering: Numbering | undefined,
 ): OutputGlobals {
-  return new GlobalsBuilder(plans, layout, resolution, target).build();
+  return new GlobalsBuilder(plans, layout, resolution, target).build(numbering);
 }
 
 class GlobalsBuilder {
@@ -67,14 +72,18 @@ class GlobalsBuilder {
     this.importOthers = new Uint8Array(resolution.names.count);
   }
 
-  build(): OutputGlobals {
+  build(numbering: Numbering | undefined): OutputGlobals {
     const { names } = this.resolution;
     const { end } = this.layout;
     const { commons, defined, imported } = this.findSources();
     const sources = [...commons, ...defined, ...imported];
     const sizeOfNames = (list: readonly SourceSymbol[]): number =>
       list.reduce((size, { id }) => size + names.length(id) + 1, 0);
-    const strings = new Uint8Array(sizeOfNames(sources));
+    const definedStart = numbering
+      ? commons.reduce((size, _, i) => size + anonymousNameLength(numbering.first + i) + 1, 0)
+      : sizeOfNames(commons);
+    const definedEnd = definedStart + sizeOfNames(defined);
+    const strings = new Uint8Array(definedEnd + sizeOfNames(imported));
     const records = new Uint8Array(sources.length * layoutsFor(this.target.wordSize).sym.size);
     const extendedIndexes = new Uint8Array(sources.length * EXTENDED_INDEX_SIZE);
     const writer = new SymbolWriter(records, extendedIndexes, this.target);
@@ -82,12 +91,13 @@ class GlobalsBuilder {
     let at = 0;
     sources.forEach((source, i) => {
       const name = end.symbolNamesStart + at;
-      at += names.copy(source.id, strings, at) + 1;
+      if (numbering && i < commons.length)
+        at = writeAnonymousName(numbering.prefix, numbering.first + i, strings, at) + 1;
+      else at += names.copy(source.id, strings, at) + 1;
       if (i < commons.length) this.writeHiddenCommon(writer, i, name, source);
       else if (i < commons.length + defined.length) this.writeDefinition(writer, i, name, source);
       else this.writeImport(writer, i, name, source);
     });
-    const definedStart = sizeOfNames(commons);
     return {
       indexByName: this.indexNames(sources),
       firstGlobal: end.firstSymbol + commons.length,
@@ -95,8 +105,9 @@ class GlobalsBuilder {
       records,
       extendedIndexes,
       names: strings,
-      defined: { bytes: strings.subarray(definedStart, definedStart + sizeOfNames(defined)), count: defined.length },
+      defined: { bytes: strings.subarray(definedStart, definedEnd), count: defined.length },
       commonSections: commons.map((source) => this.storageFor(source)),
+      commonIds: commons.map(({ id }) => id),
       diagnostics: this.diagnostics,
     };
   }

@@ -4,7 +4,7 @@ import type { ElfObject } from "../../formats/elf/read.js";
 import type { SymbolWriter } from "../../formats/elf/symbol-table.js";
 import { mapFrameOffset } from "./eh-frame.js";
 import type { JoinedSection, Placement } from "./layout.js";
-import { Fate, NO_INDEX, NO_NAME, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { Fate, NO_INDEX, NO_NAME, type SymbolPlan, type WritablePlan } from "./plan.js";
 
 /** The index in the output of what an input symbol stands for, or `NO_INDEX`. A global name leads to its winner. */
 export function outputSymbol(plan: SymbolPlan, placement: Placement, indexByName: Int32Array, symbol: number): number {
@@ -16,7 +16,7 @@ export function outputSymbol(plan: SymbolPlan, placement: Placement, indexByName
 export class PlacedObject {
   constructor(
     readonly object: ElfObject,
-    readonly plan: SectionPlan & SymbolPlan,
+    readonly plan: WritablePlan,
     readonly placement: Placement,
     private readonly joined: readonly JoinedSection[],
   ) {}

@@ -4,9 +4,18 @@ import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
-import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
+import {
+  fileAlignment,
+  newName,
+  outputAlignment,
+  outputNameLength,
+  outputSize,
+  relocationPrefix,
+} from "./copied-sections.js";
 import { planFrames } from "./eh-frame.js";
 import { describeInitializers, requireNoSentinels } from "./initializer-sections.js";
+import { findLiveCalls } from "./live/live-calls.js";
+import type { LiveObject } from "./live/live-object.js";
 import {
   type Contribution,
   Fate,
@@ -24,6 +33,7 @@ export function planSections(
   roles: Uint8Array,
   sections: SectionFates,
   arena: SharedArena,
+  live?: LiveObject,
 ): SectionPlan {
   const { fates, relocationSections } = sections;
   const sectionSlots = arena.zeroedInt32s(object.sectionCount).fill(NO_INDEX);
@@ -36,7 +46,8 @@ export function planSections(
   for (let section = 1; section < object.sectionCount; section++) {
     const fate = fates[section];
     if (fate === Fate.Joined) {
-      sectionSlots[section] = contributions.push(contributionOf(object, section, roles[section], sections, arena)) - 1;
+      sectionSlots[section] =
+        contributions.push(contributionOf(object, section, roles[section], sections, arena, live)) - 1;
     }
     if (!hasOwnHeader(fate)) continue;
     sectionSlots[section] = sectionCount++;
@@ -47,9 +58,7 @@ export function planSections(
     if (!isCopied(fate)) continue;
 
     requireKnownLinks(object, section, fates);
-    const name = newName(object, section, fate);
-    const length =
-      name === undefined ? object.sectionNames.length(object.nameOffset(section)) : Buffer.byteLength(name);
+    const length = outputNameLength(object, section, fate);
     sectionNamesSize += relocationPrefix(object, relocationSections[section]).length + length + 1;
     if (fate === Fate.Initializers && describeInitializers(object, section).legacy) {
       requireNoSentinels(object, section, relocationSections[section]);
@@ -72,6 +81,7 @@ function contributionOf(
   role: number,
   sections: SectionFates,
   arena: SharedArena,
+  live: LiveObject | undefined,
 ): Contribution {
   const relocations = sections.relocationSections[section];
   const format = object.relocationFormat(relocations);
@@ -88,7 +98,12 @@ function contributionOf(
     relocationCount: relocations === 0 ? 0 : object.size(relocations) / format.entrySize,
     hasAddends: format.hasAddend,
   };
+  if (role === Role.CallGraph && live !== undefined) {
+    const calls = arena.int32s(findLiveCalls(object, relocations, live));
+    return { ...contribution, calls, size: calls.length * C.CALL_WEIGHT_SIZE, relocationCount: 2 * calls.length };
+  }
   if (role !== Role.EhFrame) return contribution;
-  const { frames, ...measures } = planFrames(object, section, relocations, sections.fates);
+  const keepsEveryCie = live === undefined || live.hasSection(section);
+  const { frames, ...measures } = planFrames(object, section, relocations, sections.fates, keepsEveryCie);
   return { ...contribution, ...measures, frames: arena.int32s(frames) };
 }

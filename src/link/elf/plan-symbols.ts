@@ -1,7 +1,6 @@
 // Decides what becomes of each symbol of an object. It gets a slot if it is local in the output: the object's own
 // locals, the definitions that are hidden, and those that lost their name but whose section stays. A symbol that may be
 // global is left to output-globals.ts, and the rest are dropped.
-import { startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
@@ -10,7 +9,15 @@ import { type NameColumns, Scope } from "../../model/resolution.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { DISCARDED, mapFrameOffset } from "./eh-frame.js";
 import type { InputSymbols } from "./input-symbols.js";
+import type { LiveObject } from "./live/live-object.js";
+import { isAssemblerLabel, isOnlyAName } from "./names/symbol-names.js";
 import { Fate, NO_INDEX, NO_NAME, type SectionPlan, type SymbolPlan } from "./plan.js";
+
+/** What a job leaves out beyond the usual. */
+export interface Stripping {
+  readonly live?: LiveObject;
+  readonly stripNames: boolean;
+}
 
 export function planSymbols(
   object: ElfObject,
@@ -18,6 +25,7 @@ export function planSymbols(
   { names, wins }: InputSymbols,
   referenced: Uint8Array,
   { scope }: NameColumns,
+  { live, stripNames }: Stripping,
   arena: SharedArena,
 ): SymbolPlan {
   const { symbols } = object;
@@ -40,8 +48,11 @@ export function planSymbols(
         `"${symbols.name(symbol)}", which lies in the special section 0x${reserved.toString(16)}`,
       );
     }
+    // Dead definitions, commons and imports go, even if debug info still names them. A section that stays keeps its symbols.
+    if (live !== undefined && !(hasAddress && section !== C.SHN_UNDEF) && !live.hasSymbol(symbol)) continue;
     if (id === NO_NAME) {
       if (!hasAddress || isNeedless(object, symbol, referenced[symbol] === 1, sections.fates[section])) continue;
+      if (stripNames && !referenced[symbol] && isOnlyAName(object, symbol)) continue;
     } else if (wins[symbol] && !hasAddress && !isCommon) {
       // GCC's LTO ties units together with global labels, which go when debug info is stripped.
       if (isDwarf(object, section)) continue;
@@ -73,9 +84,9 @@ export function planSymbols(
  * Section symbols and an assembler's `.L` labels exist only for relocations, so they go if nothing refers to them. A
  * joined section has one symbol for all its contributions, which replaces theirs.
  */
-function isNeedless({ symbols }: ElfObject, local: number, referenced: boolean, sectionFate: number): boolean {
-  if (symbols.type(local) === C.STT_SECTION) return !referenced || sectionFate === Fate.Joined;
-  return !referenced && startsWith(symbols.strings.bytes, ".L", symbols.nameOffset(local));
+function isNeedless(object: ElfObject, local: number, referenced: boolean, sectionFate: number): boolean {
+  if (object.symbols.type(local) === C.STT_SECTION) return !referenced || sectionFate === Fate.Joined;
+  return !referenced && isAssemblerLabel(object, local);
 }
 
 /** Whether the bytes that a symbol points at are in the output. */

@@ -7,7 +7,7 @@ import type { AbiFields } from "../../formats/elf/write-headers.js";
 
 /** What becomes of an input section. */
 export const Fate = {
-  /** Nothing may refer to it: it is a discarded copy, or the link makes its own. */
+  /** Nothing may refer to it: it is a discarded copy or dead code, or the link makes its own. */
   Dropped: 0,
   /** It stays a section of its own, with its name and contents. */
   Copied: 1,
@@ -41,6 +41,8 @@ export function hasOwnHeader(fate: number): boolean {
 export const NO_INDEX = -1;
 /** In place of a name's id in the resolution: the symbol is local. */
 export const NO_NAME = -1;
+/** In dead stripping an atom is a section. No section has index 0, so that atom stands for the object as a whole. */
+export const WHOLE_OBJECT = 0;
 
 /** What one input section adds to a joined section. */
 export interface Contribution {
@@ -58,6 +60,8 @@ export interface Contribution {
   readonly hasAddends: boolean;
   /** For `.eh_frame`: a `FRAME` row for each record. */
   readonly frames?: Int32Array;
+  /** For a call graph profile under dead stripping: the numbers of the entries that stay. */
+  readonly calls?: Int32Array;
 }
 
 export interface AttributesSection {
@@ -118,7 +122,38 @@ export interface SymbolPlan {
   readonly hidesIfunc: boolean;
 }
 
-export interface ObjectPlan extends SectionPlan, SymbolPlan {
+/** In place of an offset in `NewNames.strings`: the symbol gets the next numbered name. */
+export const ANONYMOUS = -1;
+/** Likewise: the section has the name that it would have without --strip-names. */
+export const UNCHANGED = -2;
+
+/** What --strip-names calls an object's sections and local symbols. */
+export interface NewNames {
+  /** By input section and by input symbol, for those that have a name in the output: its offset in `strings`. */
+  readonly sections: Int32Array;
+  readonly symbols: Int32Array;
+  readonly strings: Uint8Array;
+  readonly anonymousCount: number;
+  /** Of the old names of the anonymous symbols. */
+  readonly digest: number;
+}
+
+/** What the anonymous names begin with, and the number of the first in some run of them. */
+export interface Numbering {
+  readonly prefix: Uint8Array;
+  readonly first: number;
+}
+
+/** All that the writer of an object needs. */
+export interface WritablePlan extends SectionPlan, SymbolPlan {
+  /** With --strip-names. The numbering is added once all objects are planned. */
+  readonly newNames?: NewNames;
+  readonly numbering?: Numbering;
+}
+
+export interface ObjectPlan extends WritablePlan {
+  /** The bytes of code and data that dead stripping has cut. */
+  readonly deadBytes: number;
   readonly attributes: ObjectAttributes;
   /** The symbols whose addresses the program compares. Undefined if the object does not say, so that all count. */
   readonly addressSignificant?: Int32Array;

@@ -2,7 +2,7 @@
 // that nothing uses.
 import { STB_LOCAL, STT_SECTION } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
-import { malformed } from "../../messages/errors.js";
+import { type ArweldError, malformed } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import { Fate, isGroup, type SectionFates } from "./plan.js";
 
@@ -27,12 +27,15 @@ export function findReferencedSymbols(
     const end = object.offset(relocations) + object.size(relocations);
     for (let at = object.offset(relocations); at < end; at += format.entrySize) {
       const symbol = format.symbol(view, at);
-      if (symbol >= referenced.length)
-        throw malformed(object.place, `${object.name(relocations)} names a symbol that does not exist`);
+      if (symbol >= referenced.length) throw missingSymbol(object, relocations);
       referenced[symbol] = 1;
     }
   }
   return referenced;
+}
+
+export function missingSymbol(object: ElfObject, relocations: number): ArweldError {
+  return malformed(object.place, `${object.name(relocations)} names a symbol that does not exist`);
 }
 
 /** Assemblers make these three whether or not they are used. */

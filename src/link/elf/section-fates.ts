@@ -1,15 +1,14 @@
 // Decides what becomes of each section of an object. Its role gives the default. Then the COMDAT groups that lost are
-// discarded, with all that depends on them, and the other groups are kept, weakened or dissolved.
+// discarded, with all that depends on them, and so is dead code. The other groups are kept, weakened or dissolved.
 import * as C from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { malformed, unsupported } from "../../messages/errors.js";
 import { GroupState, type InputSymbols } from "./input-symbols.js";
+import { findLiveCalls } from "./live/live-calls.js";
+import type { LiveObject } from "./live/live-object.js";
 import { Fate, isCopied, type SectionFates } from "./plan.js";
 import { Role } from "./section-roles.js";
 import { hasSpecialName } from "./special-names.js";
-
-/** The size of an entry in `.llvm.call-graph-profile`. */
-const CALL_WEIGHT_SIZE = 8;
 
 /** By `Role`. Relocation sections and groups start as dropped, and are kept later if their sections are. */
 const DEFAULT_FATES = new Uint8Array(Object.keys(Role).length).fill(Fate.Dropped);
@@ -21,7 +20,13 @@ DEFAULT_FATES[Role.Dwarf] = Fate.Joined;
 DEFAULT_FATES[Role.CallGraph] = Fate.Joined;
 
 /** Fills in `sections`, whose arrays start zeroed. */
-export function decideFates(object: ElfObject, roles: Uint8Array, symbols: InputSymbols, sections: SectionFates): void {
+export function decideFates(
+  object: ElfObject,
+  roles: Uint8Array,
+  symbols: InputSymbols,
+  sections: SectionFates,
+  live?: LiveObject,
+): void {
   const { fates } = sections;
   const groups: number[] = [];
   const relocationSections: number[] = [];
@@ -37,6 +42,7 @@ export function decideFates(object: ElfObject, roles: Uint8Array, symbols: Input
   }
 
   const remaining = groups.filter((group) => !discardIfLost(object, group, symbols, roles, fates));
+  live?.dropDeadSections(roles, fates);
   // A section with SHF_LINK_ORDER, such as an unwind table, only describes another and is dropped with it. Such links
   // can form chains, so this repeats until nothing changes.
   for (let changed = true; changed;) {
@@ -49,7 +55,13 @@ export function decideFates(object: ElfObject, roles: Uint8Array, symbols: Input
     }
   }
   for (const section of relocationSections) attachRelocations(object, section, roles, sections);
-  for (const graph of callGraphs) if (sections.relocationSections[graph] === 0) fates[graph] = Fate.Dropped;
+  // lld warns of a call graph that has no relocations.
+  for (const graph of callGraphs) {
+    const calls = sections.relocationSections[graph];
+    if (calls !== 0 && (live === undefined || findLiveCalls(object, calls, live).length > 0)) continue;
+    fates[graph] = Fate.Dropped;
+    sections.relocationSections[graph] = 0;
+  }
   for (const group of remaining) decideGroupFate(object, group, symbols, sections);
 }
 
@@ -127,7 +139,7 @@ function attachRelocations(
  */
 function isIntactCallGraph(object: ElfObject, graph: number, relocations: number): boolean {
   const { hasAddend, entrySize } = object.relocationFormat(relocations);
-  return !hasAddend && object.size(relocations) / entrySize === (2 * object.size(graph)) / CALL_WEIGHT_SIZE;
+  return !hasAddend && object.size(relocations) / entrySize === (2 * object.size(graph)) / C.CALL_WEIGHT_SIZE;
 }
 
 /**

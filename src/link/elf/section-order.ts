@@ -5,6 +5,7 @@ import { ElfObject } from "../../formats/elf/read.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { sharedInt32s } from "../../workers/shared-memory.js";
 import type { LinkJob } from "../linker.js";
+import type { Liveness } from "../live/mark-live.js";
 import { findListedSections, type OpenObject } from "./movable-sections.js";
 import { Fate, isCopied, isGroup, type ObjectPlan } from "./plan.js";
 
@@ -29,12 +30,17 @@ export interface SectionOrder {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export function orderSections(plans: readonly ObjectPlan[], { resolution, layout, target }: LinkJob): SectionOrder {
+export function orderSections(
+  plans: readonly ObjectPlan[],
+  { resolution, layout, target }: LinkJob,
+  live: Liveness | undefined,
+): SectionOrder {
   const objects = resolution.objects.map(({ member }, position) => ({
     member,
     position,
     object: new ElfObject(member.bytes, member.place),
     plan: plans[position],
+    live,
   }));
   const { moved, diagnostics } = findListedSections(objects, resolution.columns.definer, layout, target);
 

@@ -13,15 +13,17 @@ import type { Task } from "../../workers/task.js";
 import { writeFrames } from "./eh-frame.js";
 import type { FileContext } from "./file-plan.js";
 import type { JoinedSection, Placement } from "./layout.js";
+import { writeCallWeights } from "./live/live-calls.js";
+import { symbolNamer } from "./names/write-names.js";
 import { PlacedObject } from "./placed-object.js";
-import { NO_INDEX, NO_NAME, type SectionPlan, type SymbolPlan } from "./plan.js";
+import { NO_INDEX, NO_NAME, type WritablePlan } from "./plan.js";
 import { RelocationRewriter } from "./write-relocations.js";
 import { SectionWriter } from "./write-sections.js";
 
 export interface PlannedObject {
   readonly place: string;
   readonly bytes: Uint8Array;
-  readonly plan: SectionPlan & SymbolPlan;
+  readonly plan: WritablePlan;
   readonly placement: Placement;
 }
 
@@ -99,6 +101,7 @@ function writeContributions(
     const { joined, offset, firstRelocation } = placement.contributions[i];
     const contents = claim(offsets.joined[joined].contents, offset, contribution.size);
     if (contribution.frames) writeFrames(object, contribution.section, contribution.frames, contents);
+    else if (contribution.calls) writeCallWeights(object, contribution.section, contribution.calls, contents);
     else contents.set(plainContents(object, contribution.section));
     if (contribution.relocationCount === 0) return;
     const { entrySize } = object.relocationFormat(contribution.relocations);
@@ -122,12 +125,13 @@ function writeLocals(placed: PlacedObject, { offsets }: FileContext, claim: Clai
     claim(offsets.symbolNames, placement.symbolNamesStart, plan.symbolNamesSize),
     placement.symbolNamesStart,
   );
+  const addName = symbolNamer(symbols, plan, names);
 
   for (let symbol = 1; symbol < symbols.count; symbol++) {
     const slot = plan.symbolSlots[symbol];
     if (slot === NO_INDEX) continue;
     const type = symbols.type(symbol);
-    const name = type === C.STT_SECTION ? 0 : names.add(symbols.strings.view, symbols.nameOffset(symbol));
+    const name = type === C.STT_SECTION ? 0 : addName(symbol);
     // Visibility means nothing to a local, so a global that becomes one loses it.
     const wasGlobal = plan.symbolNameIds[symbol] !== NO_NAME;
     const other = wasGlobal ? symbols.other(symbol) & ~C.VISIBILITY_BITS : symbols.other(symbol);

@@ -10,6 +10,7 @@ import { scratchInt32s } from "../../workers/scratch-memory.js";
 import { clearRelocation } from "./discarded-references.js";
 import { DISCARDED, findFrame, FRAME, IS_CIE, NO_FRAME } from "./eh-frame.js";
 import { joinedSectionSymbol } from "./layout.js";
+import { copyCallRelocations } from "./live/live-calls.js";
 import { outputSymbol, type PlacedObject } from "./placed-object.js";
 import { type Contribution, Fate, NO_INDEX } from "./plan.js";
 import { addendField, outsideSection, type Site } from "./relocation-site.js";
@@ -50,12 +51,13 @@ export class RelocationRewriter {
   /** Writes the entries of a contribution that starts at `offset` in its joined section. */
   writeJoined(contribution: Contribution, offset: number, contents: Uint8Array, out: Uint8Array): void {
     const { object } = this.placed;
-    const { section, relocations, frames, size } = contribution;
+    const { section, relocations, frames, calls, size } = contribution;
     const format = object.relocationFormat(relocations);
     const site = { section, format, contents: dataViewOf(contents), start: 0, size };
     const view = dataViewOf(out);
     if (frames === undefined) {
-      out.set(object.contents(relocations));
+      if (calls === undefined) out.set(object.contents(relocations));
+      else copyCallRelocations(object, relocations, calls, out);
       this.renumber(view, 0, out.length, site);
     } else {
       this.copyFrameRelocations(relocations, frames, out, site);

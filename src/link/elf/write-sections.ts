@@ -1,6 +1,6 @@
 // Writes the sections of one object that are not joined: their contents, relocations, groups, headers and names.
 import { alignUp } from "../../formats/align.js";
-import { dataViewOf } from "../../formats/bytes.js";
+import { dataViewOf, NO_BYTES } from "../../formats/bytes.js";
 import { plainContents } from "../../formats/elf/compression.js";
 import * as C from "../../formats/elf/constants.js";
 import type { StringWriter } from "../../formats/elf/string-table.js";
@@ -10,7 +10,7 @@ import { scratchFloat64s } from "../../workers/scratch-memory.js";
 import { fileAlignment, newName, outputAlignment, outputSize, relocationPrefix } from "./copied-sections.js";
 import { describeInitializers, reverseInitializers } from "./initializer-sections.js";
 import type { PlacedObject } from "./placed-object.js";
-import { Fate, hasOwnHeader, isCopied, isGroup } from "./plan.js";
+import { Fate, hasOwnHeader, isCopied, isGroup, UNCHANGED } from "./plan.js";
 import type { RelocationRewriter } from "./write-relocations.js";
 
 /** One object's part of each table that describes sections. */
@@ -25,6 +25,7 @@ export interface SectionTables {
 
 export class SectionWriter {
   private readonly view: DataView;
+  private readonly newNames: DataView;
   /** By input section: where it is in the body. */
   private readonly offsets: Float64Array;
 
@@ -34,6 +35,7 @@ export class SectionWriter {
     private readonly tables: SectionTables,
   ) {
     this.view = dataViewOf(tables.body);
+    this.newNames = dataViewOf(placed.plan.newNames?.strings ?? NO_BYTES);
     this.offsets = scratchFloat64s(placed.object.sectionCount);
   }
 
@@ -66,14 +68,10 @@ export class SectionWriter {
     // ".rela.text" is stored once: the name of the section itself starts after the prefix.
     const relocationsName = tables.names.offset;
     tables.names.addPrefix(relocationPrefix(object, relocations));
-    const renamed = newName(object, section, fate);
     const link = object.link(section);
     const info = object.info(section);
     tables.headers.set(plan.sectionSlots[section], {
-      name:
-        renamed === undefined
-          ? tables.names.add(object.sectionNames.view, object.nameOffset(section))
-          : tables.names.add(dataViewOf(Buffer.from(`${renamed}\0`)), 0),
+      name: this.addName(section, fate),
       type: initializers?.type ?? object.type(section),
       flags:
         (object.sectionFlags(section) & ~(C.SHF_GROUP | C.SHF_COMPRESSED)) |
@@ -89,6 +87,16 @@ export class SectionWriter {
     });
     if (relocations !== 0) this.writeRelocations(section, contents.length, relocationsName, inGroup);
     if (initializers?.legacy && relocations !== 0) this.reverse(section, relocations);
+  }
+
+  private addName(section: number, fate: number): number {
+    const { object, plan } = this.placed;
+    const { names } = this.tables;
+    const stripped = plan.newNames?.sections[section] ?? UNCHANGED;
+    if (stripped !== UNCHANGED) return names.add(this.newNames, stripped);
+    const renamed = newName(object, section, fate);
+    if (renamed === undefined) return names.add(object.sectionNames.view, object.nameOffset(section));
+    return names.add(dataViewOf(Buffer.from(`${renamed}\0`)), 0);
   }
 
   private writeRelocations(section: number, sectionSize: number, name: number, inGroup: number): void {
