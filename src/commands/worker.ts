@@ -6,6 +6,7 @@ serveTasks({
   indexMembers: async () => (await import("../extract/read-members.js")).INDEX_MEMBERS,
   planMachO: async () => (await import("../link/macho/plan-object.js")).PLAN_MACHO,
   writeMachO: async () => (await import("../link/macho/write-object.js")).WRITE_MACHO,
+  graphElf: async () => (await import("../link/elf/live/find-live.js")).GRAPH_ELF,
   planElf: async () => (await import("../link/elf/plan-object.js")).PLAN_ELF,
   writeElf: async () => (await import("../link/elf/write-object.js")).WRITE_ELF,
   traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
