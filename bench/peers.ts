@@ -22,7 +22,7 @@ function armerge(dir: Workspace, args: readonly string[]): Contender[] {
 
 export async function llvmPrelink(dir: Workspace): Promise<void> {
   const inputs = await llvmLibraries();
-  const [output, peer] = [dir.path("libllvm.a"), dir.path("llvm.o")];
+  const [output, stripped, peer] = [dir.path("libllvm.a"), dir.path("libstripped.a"), dir.path("llvm.o")];
   dir.race("All of LLVM, -k '^LLVM'", 5, [
     {
       name: "ld.lld -r --whole-archive",
@@ -30,6 +30,7 @@ export async function llvmPrelink(dir: Workspace): Promise<void> {
       command: [tool("ld.lld"), "-r", "--whole-archive", "-o", peer, ...inputs],
     },
     arweld("arweld", output, ["-k", "^LLVM", ...inputs]),
+    arweld("arweld --dead-strip", stripped, ["--dead-strip", "-k", "^LLVM", ...inputs]),
     arweld("arweld --all-load", dir.path("liball.a"), ["--all-load", "-k", "^LLVM", ...inputs]),
     ...armerge(dir, ["-k", "^LLVM", ...inputs]),
   ]);
@@ -37,7 +38,9 @@ export async function llvmPrelink(dir: Workspace): Promise<void> {
     (await definedGlobals(output)).filter((name) => !/^(LLVM|_ZT[IS])/.test(name)),
     [],
   );
-  assert.match(await (await linkLlvmProgram(dir, output)).run(), /ret i32 42/);
+  assert.deepEqual(await definedGlobals(stripped), await definedGlobals(output));
+  for (const library of [output, stripped])
+    assert.match(await (await linkLlvmProgram(dir, library)).run(), /ret i32 42/);
 }
 
 export async function llvmRepack(dir: Workspace): Promise<void> {
