@@ -4,6 +4,7 @@ import { serveTasks } from "../workers/serve.js";
 serveTasks({
   loadMembers: async () => (await import("../extract/read-members.js")).LOAD_MEMBERS,
   indexMembers: async () => (await import("../extract/read-members.js")).INDEX_MEMBERS,
+  listMachOAtoms: async () => (await import("../link/macho/live/list-atoms.js")).LIST_MACHO_ATOMS,
   planMachO: async () => (await import("../link/macho/plan-object.js")).PLAN_MACHO,
   writeMachO: async () => (await import("../link/macho/write-object.js")).WRITE_MACHO,
   graphElf: async () => (await import("../link/elf/live/find-live.js")).GRAPH_ELF,

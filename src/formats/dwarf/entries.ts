@@ -4,6 +4,8 @@ import { hasFixedSize, skipValue } from "./forms.js";
 import { type DwarfReader, hex } from "./reader.js";
 
 export interface UnitHeader {
+  /** Where the header starts. References within the unit count from there. */
+  readonly start: number;
   readonly version: number;
   /** Where the header names its abbreviation table. */
   readonly abbreviationsField: number;
@@ -17,6 +19,10 @@ export class EntryCursor {
   tag = 0;
   /** The unit's own entry has depth 0. */
   depth = 0;
+  /** The depth at which the next entry lies, unless zeros first close some lists of children. */
+  nextDepth = 0;
+  /** Where the entry starts in the section. */
+  entryStart = 0;
   attribute = 0;
   form = 0;
   /** Where the attribute's value lies in the section. */
@@ -24,7 +30,6 @@ export class EntryCursor {
   end: number;
   private specs: readonly number[] = [];
   private nextSpec = 0;
-  private nextDepth = 0;
 
   constructor(
     private readonly reader: DwarfReader,
@@ -44,6 +49,7 @@ export class EntryCursor {
   nextEntry(): boolean {
     const { reader, unit } = this;
     for (reader.offset = this.end; reader.offset < unit.end;) {
+      this.entryStart = reader.offset;
       const code = reader.uleb128();
       if (code === 0) {
         this.nextDepth = Math.max(0, this.nextDepth - 1);
@@ -77,6 +83,10 @@ export class EntryCursor {
     this.end = reader.offset;
     this.nextSpec += SPEC.STRIDE;
     return true;
+  }
+
+  skipAttributes(): void {
+    while (this.nextAttribute());
   }
 
   /** Of an attribute that is an address, an offset, an index or an unsigned constant. */

@@ -1,8 +1,8 @@
 // Range lists and location lists, in the encoding of DWARF 2 to 4 and in that of DWARF 5.
-import { DW_AT, DW_FORM } from "./constants.js";
+import { DW_AT, DW_FORM, OFFSET_SIZE } from "./constants.js";
 import { isAddressIndex } from "./forms.js";
 import { type DwarfReader, hex } from "./reader.js";
-import { indexedAddress, type Unit, type UnitAttribute } from "./units.js";
+import { indexedAddress, indexedField, type Unit, type UnitAttribute } from "./units.js";
 
 export type ListSectionName = "ranges" | "rnglists" | "loc" | "loclists";
 
@@ -23,6 +23,18 @@ export function isListSection(name: string): name is ListSectionName {
 
 export function holdsLocations(name: string): boolean {
   return name === "loc" || name === "loclists";
+}
+
+/** The attribute by which a unit finds its table in a DWARF 5 section of lists. */
+export function baseAttributeOf(name: ListSectionName): number {
+  return holdsLocations(name) ? DW_AT.loclists_base : DW_AT.rnglists_base;
+}
+
+/** The offset of the list that a `DW_FORM_rnglistx` or `DW_FORM_loclistx` attribute names. */
+export function indexedList(name: ListSectionName, reader: DwarfReader, unit: Unit, index: number): number {
+  const attribute = baseAttributeOf(name);
+  const base = unit.attributes.get(attribute)?.value ?? 0;
+  return base + reader.peek(indexedField(reader, unit, attribute, index), OFFSET_SIZE);
 }
 
 /** The addresses from a unit's `DW_AT_low_pc` to its `DW_AT_high_pc`. Its lists count from `low`. */

@@ -40,6 +40,7 @@ export function readUnits(info: DwarfReader, abbrev: DwarfReader): Unit[] {
   const tables = readAbbreviationTables(abbrev);
   const units: Unit[] = [];
   for (info.offset = 0; !info.atEnd;) {
+    const start = info.offset;
     const end = info.initialLength();
     const version = info.version(2, 5);
     const type = version === 5 ? info.byte() : DW_UT.compile;
@@ -51,7 +52,9 @@ export function readUnits(info: DwarfReader, abbrev: DwarfReader): Unit[] {
     if (abbreviations === undefined) throw info.malformed("has a unit whose abbreviation table does not exist");
     if (version < 5) requireAddressSize(info);
     info.skip(tailSize);
-    units.push(readUnitEntry(info, { version, abbreviationsField, abbreviations, firstEntry: info.offset, end }));
+    units.push(
+      readUnitEntry(info, { start, version, abbreviationsField, abbreviations, firstEntry: info.offset, end }),
+    );
     info.finish(end);
   }
   return units;

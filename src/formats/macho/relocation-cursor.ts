@@ -3,7 +3,7 @@ import { malformed, unsupported } from "../../messages/errors.js";
 import { readSignedWord, readWord } from "../bytes.js";
 import type { MachOObject, Section } from "./read.js";
 import { type RelocationKind, type RelocationKinds, relocationKinds } from "./relocation-kinds.js";
-import { isExtern, isPcrel, symbolnumOf, typeOf, widthOf } from "./relocations.js";
+import { addendOf, isExtern, isPcrel, RELOC_UNSIGNED, symbolnumOf, typeOf, widthOf } from "./relocations.js";
 import { fullName } from "./section.js";
 
 const R_SCATTERED = 0x80000000;
@@ -63,6 +63,15 @@ export class RelocationCursor {
     // The field holds the distance from a label somewhere after the start of the subtracted section.
     if (this.subtracts && !isExtern(this.prefix)) address += sections[symbolnumOf(this.prefix) - 1].address;
     return address - sections[symbolnumOf(this.info) - 1].address;
+  }
+
+  /** For an extern entry: how far from its symbol it leads. One that goes through the GOT or a descriptor adds nothing. */
+  addend(): number {
+    const { kind, prefixKind, info } = this;
+    if (prefixKind?.role === "addend") return addendOf(this.prefix);
+    if (kind.pcBias !== undefined) return this.field() + kind.pcBias - widthOf(info);
+    if (kind.isAuthenticated) return this.object.view.getInt32(this.section.fileOffset + this.offset, true);
+    return typeOf(info) === RELOC_UNSIGNED ? this.field() : 0;
   }
 
   /** Names the current entry in a message. */

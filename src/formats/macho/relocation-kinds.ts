@@ -13,6 +13,8 @@ export interface RelocationKind {
   readonly pcBias?: number;
   /** The entry modifies the next one, which patches the same field and has one of these types. */
   readonly next?: readonly number[];
+  /** Only the field's lower half is the addend. The upper half says how to sign the pointer. */
+  readonly isAuthenticated?: true;
   readonly role?: "subtractor" | "addend" | "branch" | "got" | "tlv";
 }
 
@@ -50,7 +52,7 @@ const ARM64: RelocationKinds = [
   { name: "ARM64_RELOC_TLVP_LOAD_PAGE21",      pcrelWidths: [4], role: "tlv" },
   { name: "ARM64_RELOC_TLVP_LOAD_PAGEOFF12",   absoluteWidths: [4], role: "tlv" },
   { name: "ARM64_RELOC_ADDEND",                absoluteWidths: [4], role: "addend", next: [BRANCH26, PAGE21, PAGEOFF12] },
-  { name: "ARM64_RELOC_AUTHENTICATED_POINTER", absoluteWidths: [8] },
+  { name: "ARM64_RELOC_AUTHENTICATED_POINTER", absoluteWidths: [8], isAuthenticated: true },
 ];
 
 const KINDS_BY_CPU = new Map([

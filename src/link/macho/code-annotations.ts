@@ -19,7 +19,7 @@ const LAST_KNOWN_HINT = 8;
 const MAX_ULEB_SIZE = 5;
 
 /** The section of atoms that holds an address, or `NO_SECTION`. */
-function sectionAt(object: MachOObject, rules: readonly SectionRule[], address: number): number {
+export function sectionAt(object: MachOObject, rules: readonly SectionRule[], address: number): number {
   for (let i = 0; i < rules.length; i++) {
     const section = object.sections[i];
     if (address >= section.address && address < section.address + section.size && rules[i].role === "atoms") return i;

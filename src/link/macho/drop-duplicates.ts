@@ -3,6 +3,7 @@
 import type { MachOObject } from "../../formats/macho/read.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
 import type { InputSymbols } from "./input-symbols.js";
+import type { DeadAtoms } from "./live/dead-atoms.js";
 import { DROPPED, OffsetMap, type Span } from "./offset-map.js";
 import { NO_NAME } from "./plan.js";
 import type { References } from "./references.js";
@@ -19,8 +20,9 @@ export const MAX_IMMEDIATE_SIZE = 4;
 const NO_SLACK = 0;
 
 export interface Survivors {
-  /** By section: where its bytes go once the duplicates are cut out. */
+  /** By section: where its bytes go once the duplicates and the dead atoms are cut out. */
   readonly maps: readonly OffsetMap[];
+  readonly dead: DeadAtoms | undefined;
   /**
    * By symbol: for a local label at the start of a duplicate, the global name to which its references now go. `NO_NAME`
    * for every other symbol.
@@ -43,6 +45,7 @@ export function dropDuplicates(
   symbols: InputSymbols,
   references: References,
   unwind: UnwindRecords,
+  dead: DeadAtoms | undefined,
 ): Survivors {
   const aliasOf = scratchInt32s(object.symbols.count).fill(NO_NAME);
   const isLocal = (symbol: number): boolean => symbols.nameIds[symbol] === NO_NAME;
@@ -64,11 +67,14 @@ export function dropDuplicates(
     );
   };
   const duplicates = symbols.bySection.map((list, section) =>
-    list.some((symbol) => symbols.isOverridden(symbol)) ? removableAtoms(section, isDuplicate) : [],
+    list.some((symbol) => symbols.isOverridden(symbol) && !dead?.hasSymbol(symbol))
+      ? removableAtoms(section, isDuplicate)
+      : [],
   );
-  const maps = duplicates.map(
-    (dropped, section) => new OffsetMap(section, object.sections[section].size, rules[section].alignment, dropped),
-  );
+  const maps = duplicates.map((dropped, section) => {
+    const map = new OffsetMap(section, object.sections[section].size, rules[section].alignment, dropped);
+    return dead === undefined ? map : map.withCuts(dead.spans[section]);
+  });
 
   for (const [section, uses] of lsdasOfDroppedFunctions(unwind, maps)) {
     const isUnused = (atom: Atom): boolean =>
@@ -77,7 +83,7 @@ export function dropDuplicates(
     const tables = withoutAddressed(removableAtoms(section, isUnused), uses.live, NO_SLACK);
     maps[section] = maps[section].withCuts(tables);
   }
-  return { maps, aliasOf };
+  return { maps, dead, aliasOf };
 }
 
 /**

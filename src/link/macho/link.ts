@@ -6,10 +6,11 @@
 // symbols into atoms, then drops and reorders the atoms. So no relocation is resolved here, every atom must still start
 // at a symbol, and code that was not safe to cut must stay in one piece. The steps are:
 //
-// 1. Plan each object alone, on worker threads (plan-object.ts). That cuts out duplicate weak definitions and the
-//    functions that a symbol order moves, and rewrites the symbols, relocations, unwind records and DWARF to match. A
-//    plan (plan.ts) holds no output address, so no object waits for another. The stubs through which code reaches
-//    hidden Objective-C classes are made beforehand, as one more object (class-stubs.ts).
+// 1. Plan each object alone, on worker threads (plan-object.ts). That cuts out duplicate weak definitions, dead atoms
+//    and the functions that a symbol order moves, and rewrites the symbols, relocations, unwind records and DWARF to
+//    match. A plan (plan.ts) holds no output address, so no object waits for another. Two things come beforehand: the
+//    stubs through which code reaches hidden Objective-C classes are made as one more object (class-stubs.ts), and
+//    with --dead-strip a pass over all objects finds the atoms that are live (live/find-live.ts).
 // 2. Settle what concerns all objects: whether the output may be cut at symbols (subsections.ts), and what the link
 //    must add itself, such as storage for hidden commons and one Objective-C image info.
 // 3. Lay out: join the sections that have one name, and give every contribution its address (layout.ts).
@@ -22,6 +23,7 @@ import type { DeferredBytes, OutputFile } from "../../io/output-file.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import type { LinkedObject, LinkJob } from "../linker.js";
+import { describeDeadCode, withoutDeadImports } from "../live/dead-names.js";
 import { planRequests } from "../object-input.js";
 import { requireThreadLocalsAgree } from "../symbol-conflicts.js";
 import { withClassStubs } from "./class-stubs.js";
@@ -31,6 +33,7 @@ import { leadingUnit } from "./debug/plan-dwarf.js";
 import { noteMissingDebugInfo, warnOfSectionOrder } from "./diagnostics.js";
 import { mergeImageInfo } from "./image-info.js";
 import { type Layout, layOut } from "./layout.js";
+import { findLive, type MachOLiveness } from "./live/find-live.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { assembleObject, relocationsOffsetOf } from "./object-file.js";
 import { type Contribution, type Fragment, type ObjectPlan, syntheticFragment } from "./plan.js";
@@ -45,14 +48,15 @@ const NO_ORDERED_CODE: OrderedCode = { leading: [], fragments: [], diagnostics: 
 
 export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<LinkedObject> {
   const job = withClassStubs(given);
-  const { resolution } = job;
   const { cpu } = job.target;
   if (cpu === undefined) throw new Error("a Mach-O slice has no processor");
   const pointerSize = pointerSizeOf(cpu);
 
+  const live = job.deadStrip ? await findLive(job, pool) : undefined;
+  const resolution = live === undefined ? job.resolution : withoutDeadImports(job.resolution, live);
   const order = job.layout.symbols && new SymbolOrder(job.layout.symbols, resolution, job.target);
-  const runtimeTypeNames = findRuntimeTypeNames(resolution);
-  const plans = await planAllObjects(job, order, runtimeTypeNames, pool);
+  const runtimeTypeNames = findRuntimeTypeNames(job.resolution).filter((id) => live?.names[id] !== 0);
+  const plans = await planAllObjects(job, order, live, runtimeTypeNames, pool);
   requireThreadLocalsAgree(plans, resolution);
 
   const { subsections, diagnostics } = decideSubsections(job.subsections, plans, resolution);
@@ -93,6 +97,13 @@ export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<Linke
   return {
     contents,
     symbols: symbols.defined,
+    deadCode:
+      live &&
+      describeDeadCode(
+        job.resolution,
+        live,
+        plans.map(({ deadBytes }) => deadBytes),
+      ),
     renamed: job.explain ? symbols.listRenamed?.() : undefined,
     diagnostics: [
       ...diagnostics,
@@ -109,12 +120,14 @@ export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<Linke
 async function planAllObjects(
   job: LinkJob,
   order: SymbolOrder | undefined,
+  live: MachOLiveness | undefined,
   runtimeTypeNames: readonly number[],
   pool: WorkerPool,
 ): Promise<ObjectPlan[]> {
   const requests = planRequests(job).map((request) => ({
     ...request,
     runtimeTypeNames,
+    live: live && request.objects.map(({ position }) => live.objects[position]),
     listed: order && request.objects.map(({ position }) => order.symbolsOf(position)),
   }));
   return (await pool.map(PLAN_MACHO, requests)).flat();

@@ -6,6 +6,7 @@ import type { MachOObject } from "../../formats/macho/read.js";
 import { holdsCode } from "../../formats/macho/section.js";
 import { MAX_IMMEDIATE_SIZE, atomsOf } from "./drop-duplicates.js";
 import type { InputSymbols } from "./input-symbols.js";
+import type { DeadAtoms } from "./live/dead-atoms.js";
 import { type Cut, DROPPED, type OffsetMap, type Span } from "./offset-map.js";
 import { NO_SECTION, Obstacle } from "./plan.js";
 import type { References } from "./references.js";
@@ -24,7 +25,8 @@ export interface ObjectAnalysis {
   readonly symbols: InputSymbols;
   readonly references: References;
   readonly unwind: UnwindRecords;
-  /** By section, with the duplicates cut out. */
+  readonly dead: DeadAtoms | undefined;
+  /** By section, with the duplicates and the dead atoms cut out. */
   readonly maps: readonly OffsetMap[];
 }
 
@@ -42,7 +44,8 @@ export function moveFunctions(analysis: ObjectAnalysis, listed: readonly number[
   const movers = new Map<number, FunctionMover>();
   const outcomes = listed.map((symbol) => {
     const section = symbols.sections[symbol];
-    const obstacle = symbols.isOverridden(symbol) ? Obstacle.Duplicate : sectionObstacle(analysis, section);
+    if (symbols.isOverridden(symbol)) return Obstacle.Duplicate;
+    const obstacle = analysis.dead?.hasSymbol(symbol) ? Obstacle.Dead : sectionObstacle(analysis, section);
     if (obstacle !== undefined) return obstacle;
     const mover = movers.get(section) ?? new FunctionMover(analysis, section);
     movers.set(section, mover);

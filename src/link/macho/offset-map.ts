@@ -53,8 +53,14 @@ export class OffsetMap {
     this.size = size;
   }
 
+  /** Only cuts that drop their bytes may overlap. */
   withCuts(more: readonly Cut[]): OffsetMap {
-    const cuts = [...this.cuts, ...more].sort((a, b) => a.start - b.start);
+    const cuts: Cut[] = [];
+    for (const cut of [...this.cuts, ...more].sort((a, b) => a.start - b.start)) {
+      const last = cuts.at(-1);
+      if (last === undefined || last.end <= cut.start) cuts.push(cut);
+      else cuts[cuts.length - 1] = { start: last.start, end: Math.max(last.end, cut.end) };
+    }
     return new OffsetMap(this.section, this.inputSize, this.alignment, cuts);
   }
 
@@ -64,6 +70,15 @@ export class OffsetMap {
     const run = this.runAt(input);
     if (run === DROPPED) return DROPPED;
     return this.runs[run * RUN.STRIDE + RUN.offset] + input - this.runs[run * RUN.STRIDE + RUN.source];
+  }
+
+  /** How many of the bytes before an input offset are gone. It is for a map that moves nothing and has no alignment. */
+  bytesCutBefore(input: number): number {
+    const { runs } = this;
+    const at = (firstAtLeast(runs, input + 1, RUN.STRIDE, RUN.source) - 1) * RUN.STRIDE;
+    return at < 0
+      ? input
+      : input - runs[at + RUN.offset] - Math.min(input - runs[at + RUN.source], runs[at + RUN.size]);
   }
 
   /** The part to which an input offset goes. The section's end goes wherever its last atom does. */

@@ -1,11 +1,7 @@
 // The worker task that plans one object: it decides everything that does not depend on where the other objects go. It
 // reads the object, decides which bytes stay and which move, and then rewrites whatever refers to those bytes.
 import * as C from "../../formats/macho/constants.js";
-import { architectureName } from "../../formats/macho/cpu.js";
-import { MachOObject } from "../../formats/macho/read.js";
-import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
-import { holdsCode } from "../../formats/macho/section.js";
-import { unsupported } from "../../messages/errors.js";
+import type { MachOObject } from "../../formats/macho/read.js";
 import { withScratch } from "../../workers/scratch-memory.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import type { Task } from "../../workers/task.js";
@@ -13,12 +9,11 @@ import type { ObjectInput, PlanRequest } from "../object-input.js";
 import { planDataInCode, planHints } from "./code-annotations.js";
 import { readCommons } from "./commons.js";
 import { AddressMap } from "./debug/address-map.js";
-import { hasUsableAddresses, readDwarf } from "./debug/input-dwarf.js";
 import { planDwarf } from "./debug/plan-dwarf.js";
-import { forbidsMovingCode } from "./debug/unit-ranges.js";
 import { dropDuplicates } from "./drop-duplicates.js";
 import { readImageInfo } from "./image-info.js";
-import { InputSymbols } from "./input-symbols.js";
+import { readObject } from "./input-object.js";
+import { DeadAtoms, type ObjectLiveness } from "./live/dead-atoms.js";
 import { moveFunctions } from "./move-functions.js";
 import type { OffsetMap } from "./offset-map.js";
 import type { SectionContents } from "./patches.js";
@@ -27,7 +22,7 @@ import { RelocationPlanner } from "./plan-relocations.js";
 import { UnwindPlanner } from "./plan-unwind.js";
 import { PlannedSymbols } from "./planned-symbols.js";
 import { findReferences } from "./references.js";
-import { isCopied, ruleFor, type SectionRule, instructionAlignment } from "./section-rules.js";
+import { isCopied, type SectionRule, instructionAlignment } from "./section-rules.js";
 import { findWeakInChain, hasUnwindInChain } from "./subsections.js";
 import { readUnwindRecords } from "./unwind-records.js";
 
@@ -43,6 +38,8 @@ interface PartContents extends SectionContents {
 export interface MachOPlanRequest extends PlanRequest {
   /** By object: the symbols that a symbol order lists. */
   readonly listed?: readonly (readonly number[])[];
+  /** By object, with dead stripping. */
+  readonly live?: readonly ObjectLiveness[];
   /** The hidden `_ZTS` names whose pointers go to the C++ runtime instead (see type-info.ts). */
   readonly runtimeTypeNames: readonly number[];
 }
@@ -52,33 +49,28 @@ export const PLAN_MACHO: Task<MachOPlanRequest, ObjectPlan[]> = { name: "planMac
 function planObjects(request: MachOPlanRequest): ObjectPlan[] {
   const arena = new SharedArena();
   return request.objects.map((input, i) =>
-    withScratch(() => planObject(input, request.listed?.[i] ?? [], request, arena)),
+    withScratch(() => planObject(input, request.listed?.[i] ?? [], request.live?.[i], request, arena)),
   );
 }
 
 function planObject(
   input: ObjectInput,
   listed: readonly number[],
+  live: ObjectLiveness | undefined,
   { columns, stripDebug, runtimeTypeNames }: MachOPlanRequest,
   arena: SharedArena,
 ): ObjectPlan {
-  const object = new MachOObject(input.bytes, input.place);
-  requireUnderstood(object);
-  const found = stripDebug ? undefined : readDwarf(object, arena);
-  const dwarf = found !== undefined && hasUsableAddresses(found) ? found : undefined;
-  const codeMustStay = dwarf !== undefined && forbidsMovingCode(dwarf.units);
-  const rules = object.sections.map((section) => {
-    const rule = ruleFor(object, section);
-    return codeMustStay && holdsCode(section.flags) ? { ...rule, canCutAtoms: false } : rule;
-  });
-  const symbols = new InputSymbols(object, rules, input, columns);
-  const references = findReferences(object, rules);
-  const unwind = readUnwindRecords(object, rules);
+  const read = readObject(input, columns, stripDebug, arena);
+  const { object, rules, symbols, dwarf } = read;
+  const dead = live && new DeadAtoms(object, symbols, live);
+  const references = findReferences(object, rules, dead);
+  const records = readUnwindRecords(object, rules);
+  const unwind = dead?.withoutTheirRecords(records) ?? records;
 
-  const survivors = dropDuplicates(object, rules, symbols, references, unwind);
-  const moves = moveFunctions({ object, rules, symbols, references, unwind, maps: survivors.maps }, listed);
+  const survivors = dropDuplicates(object, rules, symbols, references, unwind, dead);
+  const moves = moveFunctions({ object, rules, symbols, references, unwind, dead, maps: survivors.maps }, listed);
   const { maps } = moves;
-  const planned = new PlannedSymbols(object, rules, symbols, references, { maps, aliasOf: survivors.aliasOf });
+  const planned = new PlannedSymbols(object, rules, symbols, references, { ...survivors, maps });
 
   // Planning relocations and unwind records can add labels, and a label at a contribution's end makes it longer. So
   // both come before any size is settled.
@@ -98,10 +90,13 @@ function planObject(
   const contributions = contents
     .map((content) => contributionOf(object, rules[content.section], content, maps[content.section], planned, arena))
     .filter(({ size, part }) => size > 0 || planned.hasSymbols[part]);
-  if (dwarf !== undefined) {
-    const code = { object, maps, planned, addresses: new AddressMap(object, rules, maps) };
+  const codeAndDataCount = contributions.length;
+  // Debug info that cannot follow a cut has seen none, unless the whole object is dead.
+  if (dwarf !== undefined && !(read.codeMustStay && dead?.isEverything)) {
+    const code = { object, maps, planned, dead, addresses: new AddressMap(object, rules, maps) };
     contributions.push(...planDwarf(dwarf, code, moves.partCount, arena));
   }
+  const hasDwarf = dead === undefined ? dwarf !== undefined : contributions.length > codeAndDataCount;
 
   return {
     place: object.place,
@@ -111,25 +106,20 @@ function planObject(
     absoluteValues: planned.absoluteValues,
     dataInCode: arena.int32s(planDataInCode(object, rules, maps)),
     hints: arena.int32s(planHints(object, rules, symbols, maps)),
-    commons: readCommons(object, symbols),
+    commons: readCommons(object, symbols).filter(({ nameId }) => !dead?.hasName(nameId)),
     platforms: object.platforms,
     linkerOptions: object.linkerOptions,
     imageInfo: readImageInfo(object),
     moveOutcomes: moves.outcomes,
-    hasDwarf: dwarf !== undefined,
-    hasSkeletonUnits: dwarf?.units.some(({ isSkeleton }) => isSkeleton) ?? false,
-    dropsDwarf: found !== dwarf,
+    deadBytes: dead?.size ?? 0,
+    hasDwarf,
+    hasSkeletonUnits: hasDwarf && (dwarf?.units.some(({ isSkeleton }) => isSkeleton) ?? false),
+    dropsDwarf: read.dropsDwarf,
     dropsStabs: !stripDebug && symbols.hasStabs,
     weakInChain: findWeakInChain(symbols, planned),
     unwindInChain: hasUnwindInChain(unwind, rules),
     threadLocalMismatch: relocations.threadLocalMismatch,
   };
-}
-
-function requireUnderstood({ place, cpu, unknownCommands, sections }: MachOObject): void {
-  if (relocationKinds(cpu).length === 0) throw unsupported(place, `${architectureName(cpu)} objects`);
-  if (unknownCommands.length > 0) throw unsupported(place, `load command 0x${unknownCommands[0].toString(16)}`);
-  if (sections.length > C.MAX_SECT) throw unsupported(place, `an object with ${sections.length} sections`);
 }
 
 function contributionOf(

@@ -84,6 +84,8 @@ export const Obstacle = {
   NoFunction: -5,
   ReachedByAddress: -6,
   DebugInfo: -7,
+  /** Dead stripping cut it out. The order is right to list it, so this gets no message. */
+  Dead: -8,
 } as const;
 
 /** An entry of `LC_DATA_IN_CODE`, with its address as a part and an offset. */
@@ -151,6 +153,8 @@ export interface ObjectPlan extends Fragment {
   readonly imageInfo?: ImageInfo;
   /** For each symbol that the order lists: the part that its function became, or an `Obstacle`. */
   readonly moveOutcomes: readonly number[];
+  /** The bytes of code and data that dead stripping cut out. */
+  readonly deadBytes: number;
   readonly hasDwarf: boolean;
   /** Some of its DWARF lies in other files. */
   readonly hasSkeletonUnits: boolean;

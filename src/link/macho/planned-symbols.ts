@@ -151,8 +151,10 @@ export class PlannedSymbols {
     const { symbols, object } = this;
     const list = symbols.bySection[section];
     const symbol = list[place];
-    if (symbols.wins[symbol] || this.references.named[symbol]) return false;
     const offset = symbols.offsets[symbol];
+    // No cut takes the section's end with it.
+    if (offset === object.sections[section].size && this.survivors.dead?.hasSymbol(symbol)) return true;
+    if (symbols.wins[symbol] || this.references.named[symbol]) return false;
     if (offset === object.sections[section].size) return true;
     if (!symbols.isTemporary(symbol)) return false;
     for (let i = symbols.firstFrom(section, offset); i < list.length && symbols.offsets[list[i]] === offset; i++) {
@@ -164,7 +166,7 @@ export class PlannedSymbols {
   private planAbsolutes(): void {
     const { symbols } = this.object;
     for (const symbol of this.symbols.absolutes) {
-      if (this.symbols.isOverridden(symbol)) continue;
+      if (this.symbols.isOverridden(symbol) || this.survivors.dead?.hasSymbol(symbol)) continue;
       const desc =
         (symbols.desc(symbol) & ROOT_BITS) | (this.references.named[symbol] ? PendingDesc.RelocationTarget : 0);
       this.addInputSymbol(symbol, NO_SECTION, NO_PART, this.absoluteValues.push(symbols.exactValue(symbol)) - 1, desc);

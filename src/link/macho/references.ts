@@ -5,9 +5,10 @@ import { isExtern, symbolnumOf, widthOf } from "../../formats/macho/relocations.
 import { fullName } from "../../formats/macho/section.js";
 import { unsupported } from "../../messages/errors.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
+import type { DeadAtoms } from "./live/dead-atoms.js";
 import { isCopied, type SectionRule } from "./section-rules.js";
 
-/** Unwind information does not count as a reference, since it is dropped or moved along with its function. */
+/** Unwind information does not count as a reference, since it is dropped or moved along with its function. Nor does dead code. */
 export interface References {
   /** By symbol: 1 if a relocation names it. */
   readonly named: Uint8Array;
@@ -15,7 +16,7 @@ export interface References {
   readonly addressed: readonly number[][];
 }
 
-export function findReferences(object: MachOObject, rules: readonly SectionRule[]): References {
+export function findReferences(object: MachOObject, rules: readonly SectionRule[], dead?: DeadAtoms): References {
   const named = scratchBytes(object.symbols.count);
   const addressed = object.sections.map((): number[] => []);
 
@@ -32,13 +33,14 @@ export function findReferences(object: MachOObject, rules: readonly SectionRule[
     // Relocations come by descending offset. If each pointer has exactly one, this counts down to 0.
     let pointersEnd = section.size;
     while (cursor.next()) {
+      const isNextPointer =
+        cursor.offset === pointersEnd - object.pointerSize && widthOf(cursor.info) === object.pointerSize;
+      pointersEnd = isNextPointer ? cursor.offset : -1;
+      if (dead?.has(index, cursor.offset)) continue;
       if (isExtern(cursor.info)) named[symbolnumOf(cursor.info)] = 1;
       else record(cursor.info, cursor.targetOffset());
       if (cursor.subtracts && isExtern(cursor.prefix)) named[symbolnumOf(cursor.prefix)] = 1;
       else if (cursor.subtracts) record(cursor.prefix, 0);
-      const isNextPointer =
-        cursor.offset === pointersEnd - object.pointerSize && widthOf(cursor.info) === object.pointerSize;
-      pointersEnd = isNextPointer ? cursor.offset : -1;
     }
     if (rules[index].everyPointerRelocated && pointersEnd !== 0) {
       throw unsupported(

@@ -69,6 +69,11 @@ export function isCopied({ role }: SectionRule): boolean {
   return role === "atoms" || role === "literals" || role === "table";
 }
 
+/** Whether it is one of the sections in which compilers put functions and variables unless told otherwise. */
+export function holdsOrdinaryAtoms({ segment, name }: Section): boolean {
+  return STANDARD_SEGMENTS.has(segment) && STANDARD_NAMES.has(name);
+}
+
 /** The alignment that the section's instructions need, or 1 if it holds none or they need none. */
 export function instructionAlignment(object: MachOObject, section: Section): number {
   return holdsCode(section.flags) && !isIntel(object.cpu) ? ARM64_INSTRUCTION_SIZE : 1;
@@ -132,8 +137,7 @@ function refuse(object: MachOObject, section: Section, detail: string): SectionR
 }
 
 function atomsRule(object: MachOObject, section: Section): SectionRule {
-  const isCustom =
-    !holdsCode(section.flags) && !(STANDARD_SEGMENTS.has(section.segment) && STANDARD_NAMES.has(section.name));
+  const isCustom = !holdsCode(section.flags) && !holdsOrdinaryAtoms(section);
   // Assembly often declares no alignment, and its pointers are aligned only because it starts its section. After a
   // neighbour of odd size they would not be.
   const mayHoldPointers = !isCustom && !holdsCode(section.flags) && section.relocations.count > 0;

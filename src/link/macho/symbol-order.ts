@@ -79,7 +79,7 @@ export class SymbolOrder {
       return this.listed[position].flatMap((candidate, i) => {
         const outcome = moveOutcomes[i];
         if (outcome === Obstacle.Duplicate) return [];
-        const obstacle = candidate.obstacle ?? REASONS.get(outcome);
+        const obstacle = outcome === Obstacle.Dead ? undefined : (candidate.obstacle ?? REASONS.get(outcome));
         return [{ ...candidate, obstacle, contribution: byPart.get(outcome) }];
       });
     });

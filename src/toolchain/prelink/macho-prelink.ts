@@ -8,11 +8,11 @@ import type { LinkedObject, Linker, LinkJob } from "../../link/linker.js";
 import { withClassStubs } from "../../link/macho/class-stubs.js";
 import { noteCopiedTypeNames, notePrivateRuntime } from "../../link/macho/type-info.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
-import { ArweldError, REPACK_INSTEAD } from "../../messages/errors.js";
+import { ArweldError, REPACK_INSTEAD, usage } from "../../messages/errors.js";
 import { Binding } from "../../model/global-symbols.js";
 import { Scope, staysGlobal } from "../../model/resolution.js";
 import type { Settings } from "../../options/merge-settings.js";
-import { prelinkerOf } from "../../options/prelinker.js";
+import { type Prelinker, prelinkerOf } from "../../options/prelinker.js";
 import { symbolList, targetFlags } from "../apple-flags.js";
 import { wholeFile } from "../read-back.js";
 import { prelinkFlags, requireNoLayout } from "../request.js";
@@ -27,6 +27,7 @@ export function appleLinker(settings: Settings): Linker {
   const link = async (workspace: Workspace, job: LinkJob): Promise<LinkedObject> => {
     const tool = prelinker === "builtin" ? undefined : await machOTool(workspace);
     requireNoLayout(job, "Drop it, or use the built-in linker, with --arch for the slices that it can link.");
+    requireNoStripping(job, prelinker);
     if (tool?.kind !== "apple-ld") throw prelinker === "system" ? noAppleLd(tool) : unknownProcessor(job, prelinker);
     const linked = await prelinkWith(workspace, tool, withClassStubs(job));
     if (prelinker === "system") return linked;
@@ -37,6 +38,25 @@ export function appleLinker(settings: Settings): Linker {
     return { ...linked, diagnostics: [fallback, ...linked.diagnostics] };
   };
   return (job) => inWorkspace(settings, (workspace) => link(workspace, job));
+}
+
+/** ld64 has no -dead_strip for a relocatable link, and its -x leaves no way to pair the new names with the old. */
+function requireNoStripping({ deadStrip, stripNames, target }: LinkJob, prelinker: Prelinker): void {
+  if (!deadStrip && !stripNames) return;
+  const [flag, deed] = deadStrip ? ["--dead-strip", "leave out dead code"] : ["--strip-names", "strip names"];
+  const flags = deadStrip && stripNames ? "--dead-strip and --strip-names" : flag;
+  if (prelinker === "system") {
+    throw usage(
+      flag,
+      `only the built-in linker can ${deed} in a Mach-O prelink`,
+      `Drop ${flags}, or use the built-in linker: drop --linker, --ldflag and ARMERGE_LDFLAGS.`,
+    );
+  }
+  throw usage(
+    flag,
+    `only the built-in linker can ${deed}, and it cannot link ${target.architecture}`,
+    `Drop ${flags}, or choose the other slices with --arch.`,
+  );
 }
 
 function noAppleLd(found: Tool | undefined): ArweldError {

@@ -9,7 +9,7 @@ import { checkImageInfo, checkPointerLists, checkThreadLocals } from "./rules/ru
 import { checkCodeAlignment, checkSymbolRanges, checkSymbols, checkUniqueNames } from "./rules/symbol-table.js";
 import { checkPlatform, checkPointerAuthenticationAbi } from "./rules/target.js";
 import { checkCompactUnwind, checkEhFrame } from "./rules/unwind.js";
-import { readSubject } from "./subject.js";
+import { type Changes, readSubject } from "./subject.js";
 import { readOrReport, type Report } from "./violation.js";
 
 const CHECKS = [
@@ -40,9 +40,9 @@ export async function checkObject(
   file: InputFile,
   inputs: InputFile[],
   report: Report,
-  reordered = false,
+  changes: Changes = { reordered: false, deadStripped: false },
 ): Promise<void> {
-  const object = readOrReport("object-unreadable", report, () => readSubject(file, inputs, reordered));
+  const object = readOrReport("object-unreadable", report, () => readSubject(file, inputs, changes));
   if (!object || !checkHeader(object, report)) return;
   for (const check of CHECKS) readOrReport("object-unreadable", report, () => check(object, report));
   await checkDwarf(object, report);

@@ -20,7 +20,7 @@ type Distances = Map<string, number>;
  * it could stem from gives the same N. That misses some starts and never invents one.
  */
 export function findContributionStarts(object: Subject): Map<Section, Set<number>> {
-  const distances = measureInputs(object.inputs);
+  const distances = measureInputs(object);
   const placedByMerge = namesWithoutSection(object.inputs);
   const starts = new Map<Section, Set<number>>();
   for (const section of object.sections) {
@@ -38,7 +38,7 @@ export function findContributionStarts(object: Subject): Map<Section, Set<number
   return starts;
 }
 
-function measureInputs(inputs: LabelledObject[]): Map<string, Distances> {
+function measureInputs({ inputs, deadStripped }: Subject): Map<string, Distances> {
   const contested = namesDefinedTwice(inputs);
   const bySectionName = new Map<string, Distances>();
   for (const input of inputs) {
@@ -53,7 +53,9 @@ function measureInputs(inputs: LabelledObject[]): Map<string, Distances> {
       const firstLoser =
         section.name === EXCEPTION_TABLES && input.symbols.some(mayLose) ? symbols[0] : symbols.find(mayLose);
       for (const symbol of symbols) {
-        const distance = keepsItsPlace(symbol, section, firstLoser) ? symbol.value - section.address : UNKNOWN;
+        const mayShift = deadStripped && input.subsectionsViaSymbols && symbol.value > section.address;
+        const distance =
+          !mayShift && keepsItsPlace(symbol, section, firstLoser) ? symbol.value - section.address : UNKNOWN;
         distances.set(symbol.name, (distances.get(symbol.name) ?? distance) === distance ? distance : UNKNOWN);
       }
     }

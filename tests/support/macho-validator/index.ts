@@ -26,6 +26,8 @@ export interface LibraryOptions extends ObjectOptions {
   repacked?: boolean;
   /** A symbol order moved functions. */
   reordered?: boolean;
+  /** Dead atoms were cut out. */
+  deadStripped?: boolean;
 }
 
 /** Raw and wrapped. */
@@ -33,7 +35,7 @@ const BITCODE_MAGICS = ["4243c0de", "dec0170b"];
 
 /** Checks an archive, or a universal file of archives. */
 export async function validateMachOLibrary(path: string, options: LibraryOptions = {}): Promise<Violation[]> {
-  const { repacked = false, reordered = false } = options;
+  const { repacked = false, reordered = false, deadStripped = false } = options;
   const inputs = await readInputs(options.inputs ?? []);
   const violations: Violation[] = [];
   const report = reportInto(violations, basename(path));
@@ -43,7 +45,10 @@ export async function validateMachOLibrary(path: string, options: LibraryOptions
   if (repacked) return violations;
   checkPlatformsAgree(objects, report);
   for (const object of objects) {
-    await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`), reordered);
+    await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`), {
+      reordered,
+      deadStripped,
+    });
   }
   return violations;
 }

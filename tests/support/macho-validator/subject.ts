@@ -9,20 +9,26 @@ export interface LabelledObject extends MachOObject {
   labels: Labels;
 }
 
+/** What the merge did, after which the inputs no longer say where contributions start. */
+export interface Changes {
+  /** Functions were moved. */
+  reordered: boolean;
+  /** Atoms were cut out of the inputs that have `MH_SUBSECTIONS_VIA_SYMBOLS`. */
+  deadStripped: boolean;
+}
+
 /** The object under validation, with what several rules need worked out once. */
-export interface Subject extends LabelledObject {
+export interface Subject extends LabelledObject, Changes {
   relocations: Map<Section, Relocation[]>;
   /** The input objects of the same architecture, whether or not they were selected. */
   inputs: LabelledObject[];
-  /** Functions were moved, so the inputs do not say where contributions of code start. */
-  reordered: boolean;
 }
 
-export function readSubject(file: InputFile, inputs: InputFile[], reordered: boolean): Subject {
+export function readSubject(file: InputFile, inputs: InputFile[], changes: Changes): Subject {
   const object = readLabelled(file);
   return {
     ...object,
-    reordered,
+    ...changes,
     relocations: new Map(object.sections.map((section) => [section, readRelocations(object, section)])),
     inputs: inputs
       .filter(({ bytes }) => isMachO(bytes) && architectureOf(readCpu(bytes)) === architectureOf(object))

@@ -21,6 +21,8 @@ export async function merged(
   const output = dir.path(name);
   const report = await merge({ ...options, inputs, output });
   const [repacked, reordered] = [report.mode === "repack", options.symbolOrderFile !== undefined];
-  expect(await validateMachOLibrary(output, { inputs, repacked, reordered })).toEqual([]);
+  expect(await validateMachOLibrary(output, { inputs, repacked, reordered, deadStripped: options.deadStrip })).toEqual(
+    [],
+  );
   return { output, report };
 }

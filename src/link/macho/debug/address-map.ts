@@ -57,6 +57,13 @@ export class AddressMap {
     return run !== undefined && run.start <= address ? run : undefined;
   }
 
+  /** Whether any of a range of code survives. */
+  holdsCodeIn(low: number, high: number): boolean {
+    if (!this.rearranged) return true;
+    const run = this.runs.at(this.firstEndingAfter(low));
+    return run !== undefined && low < high && run.start < high;
+  }
+
   /** Visits what survives of a range of addresses, a run at a time. */
   forEachPiece(low: number, high: number, visit: (run: AddressRun, start: number, end: number) => void): void {
     const { runs } = this;

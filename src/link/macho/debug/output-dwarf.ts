@@ -1,6 +1,7 @@
 // One object's debug sections as they are being planned, and the offsets that lead from one to another.
 import { DWARF_SECTIONS, type DwarfSectionName, OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
 import { hex } from "../../../formats/dwarf/reader.js";
+import type { OffsetMap } from "../offset-map.js";
 import type { InputDwarf } from "./input-dwarf.js";
 import { OutputDwarfSection, type PlannedCode } from "./output-section.js";
 
@@ -12,6 +13,8 @@ export class OutputDwarf {
   constructor(
     input: InputDwarf,
     readonly code: PlannedCode,
+    /** Where the entries of `__debug_info` go, if some are cut out. Fields there keep their input offsets until the end. */
+    readonly entryMap: OffsetMap | undefined,
   ) {
     const entries = DWARF_SECTIONS.map((name) => [name, new OutputDwarfSection(name, input.sections[name], code)]);
     this.sections = Object.fromEntries(entries) as OutputDwarf["sections"];
@@ -26,12 +29,22 @@ export class OutputDwarf {
     const { reader } = from.input;
     const { end, sectionName } = this.sections[target].input.reader;
     const value = reader.peek(at, OFFSET_SIZE);
-    const moved = target === "line" ? this.lineTables.get(value) : value;
+    const moved = target === "line" ? this.lineTables.get(value) : target === "info" ? this.entryAt(value) : value;
     if (moved === undefined || value >= end + (mayBeEnd && end > 0 ? 1 : 0)) {
       throw reader.malformed(`has an offset at ${hex(at)} that leads to nothing in ${sectionName}`);
     }
     if (moved !== value) from.patches.fix(at + shift, OFFSET_SIZE, moved - value);
     from.offsetFields[target].push(at + shift);
+  }
+
+  /** Where an offset in `__debug_info` ends up, or `DROPPED`. */
+  entryAt(offset: number): number {
+    return this.entryMap?.map(offset) ?? offset;
+  }
+
+  /** For an offset in `__debug_info` that stays, or that ends something that does. */
+  bytesCutBefore(offset: number): number {
+    return this.entryMap?.bytesCutBefore(offset) ?? 0;
   }
 
   /** Makes a field of `__debug_info` an offset into a rebuilt section. */

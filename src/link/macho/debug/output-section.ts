@@ -4,6 +4,7 @@ import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/co
 import { DwarfWriter } from "../../../formats/dwarf/writer.js";
 import { isExtern, RELOC_UNSIGNED, relocationInfo, symbolnumOf, widthOf } from "../../../formats/macho/relocations.js";
 import type { MachOObject } from "../../../formats/macho/read.js";
+import type { DeadAtoms } from "../live/dead-atoms.js";
 import { DROPPED, type OffsetMap } from "../offset-map.js";
 import { Patches } from "../patches.js";
 import type { PlannedSymbols } from "../planned-symbols.js";
@@ -16,6 +17,7 @@ export interface PlannedCode {
   readonly maps: readonly OffsetMap[];
   readonly addresses: AddressMap;
   readonly planned: PlannedSymbols;
+  readonly dead: DeadAtoms | undefined;
 }
 
 /** The sections that hold distances between functions. They are written anew when those change. */
@@ -81,14 +83,16 @@ export class OutputDwarfSection {
   }
 
   private planAddress(field: number, at: number): void {
-    const { object, maps, addresses, planned } = this.code;
+    const { object, maps, addresses, planned, dead } = this.code;
     const source = this.input.addressFields[field];
     const info = this.input.relocationInfos[field];
-    if (isExtern(info)) return this.patches.relocate(at, info, planned.target(symbolnumOf(info)));
+    if (isExtern(info) && !dead?.hasSymbol(symbolnumOf(info))) {
+      return this.patches.relocate(at, info, planned.target(symbolnumOf(info)));
+    }
 
     const section = symbolnumOf(info) - 1;
     const address = this.input.reader.peek(source, widthOf(info));
-    const owner = addresses.owningOffset(section, address, this.endFields.has(source));
+    const owner = isExtern(info) ? DROPPED : addresses.owningOffset(section, address, this.endFields.has(source));
     if (owner === DROPPED) return this.patches.fix(at, widthOf(info), this.tombstone - address);
     const part = maps[section].partOf(owner);
     this.patches.relocate(at, info, part);

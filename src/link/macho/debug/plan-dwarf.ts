@@ -3,14 +3,16 @@
 // Each debug section is appended to those of the objects before it. Addresses have relocations and follow their code.
 // Offsets from one debug section into another have none in Mach-O, so the DWARF is parsed to find them. If functions
 // were dropped or moved, the sections that hold distances between functions are written anew: the line tables, the
-// range lists and the location lists.
+// range lists and the location lists. Dead stripping also cuts entries out of `__debug_info` (dead-entries.ts).
 import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { encodeEmptyUnit } from "../../../formats/dwarf/empty-unit.js";
 import { findFrameOffsets, findMacroOffsets, findStringOffsets } from "../../../formats/dwarf/side-tables.js";
 import { S_ATTR_DEBUG, S_REGULAR } from "../../../formats/macho/constants.js";
 import { DWARF_SEGMENT, machONameOf } from "../../../formats/macho/dwarf-sections.js";
 import type { SharedArena } from "../../../workers/shared-memory.js";
-import { type Contribution, RELOCATION, wholeContribution } from "../plan.js";
+import { DROPPED, OffsetMap } from "../offset-map.js";
+import { type Contribution, FIXUP, RELOCATION, wholeContribution } from "../plan.js";
+import { findDeadEntries } from "./dead-entries.js";
 import { type InputDwarf, sharedCopy } from "./input-dwarf.js";
 import { OutputDwarf } from "./output-dwarf.js";
 import type { PlannedCode } from "./output-section.js";
@@ -28,7 +30,11 @@ const SIDE_TABLES = [
 
 /** The contributions get part numbers from `firstPart` up. */
 export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: number, arena: SharedArena): Contribution[] {
-  const dwarf = new OutputDwarf(input, code);
+  const cuts = code.dead === undefined ? [] : findDeadEntries(input, code);
+  const [part, alignment] = [firstPart + DWARF_SECTIONS.indexOf("info"), 1];
+  const entryMap = cuts.length === 0 ? undefined : new OffsetMap(part, input.sections.info.reader.end, alignment, cuts);
+  if (entryMap?.size === 0) return [];
+  const dwarf = new OutputDwarf(input, code, entryMap);
   const { sections } = dwarf;
   // The line tables come first, since units and macros point to where they end up.
   planLineTables(dwarf);
@@ -49,8 +55,32 @@ export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: numbe
     });
     const relocations = descending(section.patches.relocations.view(), arena);
     const fixups = arena.int32s(section.patches.fixups.view());
-    return [{ ...dwarfContribution(name, firstPart + index, bytes), relocations, fixups, offsetFields }];
+    const whole = { ...dwarfContribution(name, firstPart + index, bytes), relocations, fixups, offsetFields };
+    return [name === "info" && entryMap !== undefined ? afterCuts(whole, entryMap, arena) : whole];
   });
+}
+
+/** Moves each field to where the cuts leave it, in place, and leaves out those that are cut. */
+function afterCuts(whole: Contribution, map: OffsetMap, arena: SharedArena): Contribution {
+  const move = (records: Int32Array, stride: number, field: number): Int32Array => {
+    let length = 0;
+    for (let at = 0; at < records.length; at += stride) {
+      const offset = map.map(records[at + field]);
+      if (offset === DROPPED) continue;
+      records.copyWithin(length, at, at + stride);
+      records[length + field] = offset;
+      length += stride;
+    }
+    return records.subarray(0, length);
+  };
+  return {
+    ...whole,
+    size: map.size,
+    runs: arena.int32s(map.runs),
+    relocations: move(whole.relocations, RELOCATION.STRIDE, RELOCATION.offset),
+    fixups: move(whole.fixups, FIXUP.STRIDE, FIXUP.offset),
+    offsetFields: whole.offsetFields?.map(({ part, fields }) => ({ part, fields: move(fields, 1, 0) })),
+  };
 }
 
 /** Returns the abbreviations, which change if the code is rearranged. */
@@ -65,6 +95,7 @@ function planUnits({ units, sections }: InputDwarf, dwarf: OutputDwarf, arena: S
     loclists: new ListPlanner("loclists", dwarf),
   };
   for (const unit of units) {
+    if (dwarf.entryAt(unit.start) === DROPPED) continue;
     if (rearranged) convertUnitRange(unit, dwarf, unit.version < 5 ? lists.ranges : lists.rnglists, abbreviations);
     new UnitPlanner(unit, dwarf, lists).plan();
   }

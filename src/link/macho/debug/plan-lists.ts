@@ -1,14 +1,16 @@
 // Plans an object's range lists and location lists, in their forms before and since DWARF 5.
-import { DW_AT, OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
+import { OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
 import { findExpressionOffsets } from "../../../formats/dwarf/expressions.js";
 import {
+  baseAttributeOf,
   ENTRY_KINDS,
   holdsLocations,
+  indexedList,
   LIST_TABLE_HEADER_SIZE,
   ListCursor,
   type ListSectionName,
 } from "../../../formats/dwarf/lists.js";
-import { indexedField, type Unit } from "../../../formats/dwarf/units.js";
+import type { Unit } from "../../../formats/dwarf/units.js";
 import type { AddressRun } from "./address-map.js";
 import type { OutputDwarf } from "./output-dwarf.js";
 import type { OutputDwarfSection } from "./output-section.js";
@@ -28,7 +30,6 @@ interface IndexedTable {
 export class ListPlanner {
   private readonly section: OutputDwarfSection;
   private readonly hasTables: boolean;
-  private readonly baseAttribute: number;
   /** The tables of a rebuilt section, by the input offset of their first index. */
   private readonly tables = new Map<number, IndexedTable>();
   private cursor: ListCursor | undefined;
@@ -42,7 +43,6 @@ export class ListPlanner {
   ) {
     this.section = dwarf.sections[name];
     this.hasTables = name === "rnglists" || name === "loclists";
-    this.baseAttribute = holdsLocations(name) ? DW_AT.loclists_base : DW_AT.rnglists_base;
   }
 
   /** Plans the attribute at `at`, which holds a list's offset, and that list. */
@@ -108,7 +108,7 @@ export class ListPlanner {
   }
 
   private baseOf(unit: Unit): number {
-    return unit.attributes.get(this.baseAttribute)?.value ?? 0;
+    return unit.attributes.get(baseAttributeOf(this.name))?.value ?? 0;
   }
 
   private tableOf(unit: Unit): IndexedTable {
@@ -118,8 +118,7 @@ export class ListPlanner {
   }
 
   private offsetOf(unit: Unit, index: number): number {
-    const { reader } = this.section.input;
-    return this.baseOf(unit) + reader.peek(indexedField(reader, unit, this.baseAttribute, index), OFFSET_SIZE);
+    return indexedList(this.name, this.section.input.reader, unit, index);
   }
 
   /** In a list that is copied as it is, only the operands of expressions can be offsets. */

@@ -1,13 +1,14 @@
 // Walks the entries of one unit in `__debug_info` to find every offset into another debug section. Mach-O has no
 // relocations for those, so only the attributes' forms can tell where they are.
 import { blockIsExpression, constantIsOffset, isTableBase, offsetTarget } from "../../../formats/dwarf/attributes.js";
-import { DW_AT, DW_FORM, DW_TAG, type OffsetVisitor } from "../../../formats/dwarf/constants.js";
+import { DW_AT, DW_FORM, DW_TAG, OFFSET_SIZE, type OffsetVisitor } from "../../../formats/dwarf/constants.js";
 import { EntryCursor } from "../../../formats/dwarf/entries.js";
 import { findExpressionOffsets } from "../../../formats/dwarf/expressions.js";
 import { isAddressIndex } from "../../../formats/dwarf/forms.js";
 import { isListSection, type ListSectionName } from "../../../formats/dwarf/lists.js";
 import { hex } from "../../../formats/dwarf/reader.js";
 import { indexedField, type Unit } from "../../../formats/dwarf/units.js";
+import { DROPPED } from "../offset-map.js";
 import type { OutputDwarf } from "./output-dwarf.js";
 import type { OutputDwarfSection } from "./output-section.js";
 import type { ListPlanner } from "./plan-lists.js";
@@ -31,7 +32,13 @@ export class UnitPlanner {
   plan(): void {
     const { entries, functionStarts } = this;
     this.relocate(this.unit.abbreviationsField, "abbrev");
+    const hasCuts = this.dwarf.entryMap !== undefined;
+    if (hasCuts) this.shorten(this.unit.start, this.unit.end);
     while (entries.nextEntry()) {
+      if (hasCuts && this.dwarf.entryAt(entries.entryStart) === DROPPED) {
+        entries.skipAttributes();
+        continue;
+      }
       const { depth, tag } = entries;
       functionStarts[depth] = depth === 0 || tag === DW_TAG.subprogram ? undefined : functionStarts[depth - 1];
       while (entries.nextAttribute()) this.planAttribute();
@@ -47,6 +54,8 @@ export class UnitPlanner {
         return this.relocate(entries.start, "line_str");
       case DW_FORM.ref_addr:
         return this.relocate(entries.start, "info");
+      case DW_FORM.ref4:
+        return this.dwarf.entryMap && this.shorten(entries.start, unit.start + entries.value());
       case DW_FORM.sec_offset:
         return this.planSectionOffset();
       case DW_FORM.data4:
@@ -66,6 +75,12 @@ export class UnitPlanner {
       default:
         if (entries.form === DW_FORM.addr || isAddressIndex(entries.form)) this.planAddress();
     }
+  }
+
+  /** Takes the bytes that are cut between the unit's start and `target` off the distance in a field. */
+  private shorten(field: number, target: number): void {
+    const cut = this.dwarf.bytesCutBefore(target) - this.dwarf.bytesCutBefore(this.unit.start);
+    if (cut > 0) this.info.patches.fix(field, OFFSET_SIZE, -cut);
   }
 
   private planSectionOffset(): void {
