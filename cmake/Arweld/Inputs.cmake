@@ -40,6 +40,7 @@ function(_arweld_settle merge)
   _arweld_library_options(hidden ${merge} HIDE_LIBRARY --hide-library)
   set_property(TARGET ${merge} PROPERTY _ARWELD_ARGUMENTS "$<REMOVE_DUPLICATES:$<1:${forced};${kept};${hidden};--;${inputs}>>")
   _arweld_declare_languages(${merge})
+  _arweld_keep_copy_apart(${merge})
 endfunction()
 
 # Takes one target's links, or the call's own. Flags act on their neighbours, so what is left for the app stays together.

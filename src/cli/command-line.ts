@@ -35,7 +35,8 @@ export async function readCommandLine(args: readonly string[]): Promise<Request>
 
   const own = given.filter((item) => !isLinkArgument(item));
   const { help, version } = valuesOf(ABOUT_OPTIONS, own);
-  if (help || helpWord) return { kind: "help", lines: family.length > 0 ? familyHelp(family) : commandHelp(command) };
+  if (help || helpWord || (family.length > 0 && words.at(1) === "help"))
+    return { kind: "help", lines: family.length > 0 ? familyHelp(family) : commandHelp(command) };
   if (version) return { kind: "version" };
   if (family.length > 0) throw noSuchCommand(family, words.at(1));
   // A link line that suits a merge suits every command that reads libraries, even one with no use for some of it.

@@ -27,6 +27,7 @@ export type DiagnosticCode =
   | "empty-option"
   | "output-name"
   | "left-to-the-app"
+  | "runtime-shared"
   | "private-type-info"
   | "lookup-targets-left-out"
   | "objc-names-visible"

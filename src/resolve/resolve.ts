@@ -13,6 +13,7 @@ import { findOriginals } from "./identical-members.js";
 import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
 import type { LookupTargets } from "./lookup-targets.js";
 import { type Cause, selectMembers } from "./selection.js";
+import { describeSharedRuntimes } from "./shared-runtimes.js";
 import { describeSharedSets, describeVisibleObjC } from "./still-shared.js";
 import { describeStrengthened } from "./weak-imports.js";
 import { chooseWinners } from "./winners.js";
@@ -97,6 +98,7 @@ function describeOutput(
   const isStatic = output === "static";
   const hides = hiding.options.length > 0 || hiding.localizeHidden;
   return [
+    ...describeSharedRuntimes(resolution, catalog, rules.namePrefix),
     ...(hides ? describeVisibleObjC(resolution, isStatic) : []),
     ...(hides && isStatic ? describeSharedSets(catalog, (rank) => selected[rank] !== undefined) : []),
     ...(isStatic ? describeStrengthened(resolution, rules) : []),
@@ -110,7 +112,7 @@ function select(input: ResolveInput): Selection {
   const forced = new Set([...input.forced.keys()].map(originalOf));
 
   const catalog = buildCatalog(members);
-  const verdicts = judgeNames(catalog, input.hiding, input.rules);
+  const verdicts = judgeNames(catalog, input.hiding, input.rules, originals);
   if (input.earlier !== undefined) adoptVerdicts(verdicts, catalog, input.earlier);
   const { selected, targets } = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), input.rules);
   const unlinkable = findNeeded(members.filter((_, rank) => selected[rank])) ?? findUndescribed(members);

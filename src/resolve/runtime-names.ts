@@ -6,6 +6,7 @@ function anyOf(...patterns: RegExp[]): RegExp {
 
 /** Two unwinders cannot work on one exception. */
 export const UNWINDER = /^_Unwind_/;
+export const CXX_PERSONALITY_V0 = "__gxx_personality_v0";
 export const CXX_PERSONALITY = /^__gxx_personality_\w+$/;
 /** Most personalities are found from the unwind information that names them; these count even where nothing does. */
 const PERSONALITY = /(?:__(?:gxx|gcc|objc|gnu_objc)_personality_\w+|rust_eh_personality|__aeabi_unwind_cpp_pr\d)$/;
@@ -100,6 +101,8 @@ export function isCalledByRuntime(name: string): boolean {
 
 /** Inputs that define most of these hold a whole C library. An allocator or a compiler's support library has one or two. */
 export const C_LIBRARY_HALLMARKS = words("printf snprintf fopen fwrite exit abort strlen memcpy strtol qsort");
+/** Only libgcc's DWARF unwinder defines it. */
+export const GCC_UNWINDER_HALLMARK = "__frame_state_for";
 /** A library that defines one of these is a part of a C++ runtime. */
 export const CXX_RUNTIME_HALLMARKS = words("__cxa_allocate_exception _ZSt15get_new_handlerv _ZSt17__throw_bad_allocv");
 

@@ -54,6 +54,20 @@ export function findSharedNames(
   const replacements = findReplacements(catalog, idsOf).map((ids) => ids.filter((id) => !kept[id] && !refused[id]));
   for (const id of replacements.flat()) sharing[id] = Sharing.Global | Sharing.Yields;
 
+  // The app's runtime must use the same unwinder as the private one, and so must find all of it.
+  if (privateCxxRuntime) {
+    const unwinder = defined
+      .matching({ prefix: `${namePrefix}_Unwind_`, test: () => true })
+      .filter((id) => !refused[id]);
+    for (const id of unwinder) sharing[id] |= Sharing.Exported;
+    replacements.push(unwinder);
+    // gold does not export it to a runtime that asks for a version, and libgcc_s aborts on another copy's context.
+    // The app's frames must then have the personality routine that is linked to this copy.
+    if (idsOf([Runtime.GCC_UNWINDER_HALLMARK]).length > 0) {
+      for (const id of idsOf([Runtime.CXX_PERSONALITY_V0])) sharing[id] |= Sharing.Global;
+    }
+  }
+
   for (const id of defined.ids) {
     if (refused[id]) sharing[id] &= Sharing.Interchangeable;
     // Only Mach-O has this mark. ld64 finds a personality by its name among the globals, so no rule can hide one.

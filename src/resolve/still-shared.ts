@@ -24,7 +24,10 @@ export function describeVisibleObjC(resolution: Resolution, isStatic: boolean): 
   );
   const kinds = [
     { names: hidden.sort(), what: "hidden classes, which clash with any others of their names" },
-    { names: categories.sort(), what: "categories on classes from elsewhere, whose methods the whole app gets" },
+    {
+      names: [...new Set(categories)].sort(),
+      what: "categories on classes from elsewhere, whose methods the whole app gets",
+    },
   ].filter(({ names }) => names.length > 0);
   if (kinds.length === 0) return [];
 
@@ -39,7 +42,7 @@ export function describeVisibleObjC(resolution: Resolution, isStatic: boolean): 
     isStatic && !isLoadedByObjC
       ? " With no class kept, an app's -ObjC does not load the library: the app must use a kept symbol, or -force_load."
       : "";
-  const remedy = `If an app may have the same names, give yours a prefix in their source.${loading}`;
+  const remedy = `That is harmless if no app has the same names. Otherwise give them a prefix in their source.${loading}`;
   return [
     note("objc-names-visible", { reason, ...(brief !== reason && { briefReason: `${brief} (-v lists all)` }), remedy }),
   ];

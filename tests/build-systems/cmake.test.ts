@@ -232,3 +232,16 @@ test("Xcode's build settings in an input's path are expanded", async () => {
   await run("cmake", [`-DFILE=${file}`, "-P", script], { env });
   expect(await readFile(`${file}.expanded`, "utf8")).toBe('"/b/Debug-iphoneos/liba.a"\n"/Debug/$b.a"\n');
 });
+
+test.each([NINJA, MULTI_CONFIG])(
+  "under %s, the archive may be asked for in the output's own folder",
+  async (generator) => {
+    const project = new CMakeProject(await hostDir(), generator);
+    const body = `add_library(core STATIC core.c)
+    arweld_merge(sdk LIBRARIES core KEEP ^sdk_)
+    set_target_properties(core sdk PROPERTIES ARCHIVE_OUTPUT_DIRECTORY \${CMAKE_BINARY_DIR})`;
+    await project.configure({ "CMakeLists.txt": listFile("C", body), "core.c": "int sdk_level = 1, detail = 2;" });
+    await project.build();
+    expect(await definedNames(project.built("libsdk.a"))).toEqual(["sdk_level"]);
+  },
+);

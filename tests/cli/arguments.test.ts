@@ -89,6 +89,7 @@ test("the help names each value, and marks the options that repeat", async () =>
 test.each([
   ["help inspect", "arweld inspect [options] INPUT..."],
   ["order check --help", "arweld order check [options] INPUT..."],
+  ["order help", "arweld order COMMAND [options] INPUT..."],
   ["order -h", "arweld order COMMAND [options] INPUT..."],
 ])("%s shows that command's help", async (line, usage) => {
   expect((await arweld(line.split(" "))).stdout.split("\n")[0]).toBe(usage);

@@ -91,18 +91,19 @@ test("a library's own exception type is caught if its type info is kept", async 
   expect(await runWithEach(dir, [output], app)).toBe("42");
 });
 
-test("a bundled C++ runtime's unwinder and std type info stay shared", async () => {
+test("a bundled C++ runtime's personality stays shared beside GCC's unwinder, with a note", async () => {
   const dir = await scratchDir(HOST_ELF);
   const runtime = await Promise.all(
     ["libsupc++.a", "libgcc_eh.a"].map(async (name) => (await runTool("gcc", [`-print-file-name=${name}`])).trim()),
   );
   const library = await dir.library("liba.a", cxx(`#include <new>\nextern "C" void api() { throw std::bad_alloc(); }`));
-  const { output } = await merged(dir, [library, ...runtime], { keep });
+  const { output, report } = await merged(dir, [library, ...runtime], { keep });
+  expect(report.diagnostics).toContainEqual(expect.objectContaining({ severity: "note", code: "runtime-shared" }));
   const globals = await definedGlobals(output);
   expect(globals).toEqual(
-    expect.arrayContaining(["_Unwind_RaiseException", "_ZTISt9exception", "__gxx_personality_v0"]),
+    expect.arrayContaining(["_Unwind_RaiseException", "_ZTSSt9exception", "__gxx_personality_v0"]),
   );
-  expect(globals).not.toContain("__cxa_throw");
+  expect(globals.filter((name) => /^(__cxa_|_ZTI)/.test(name))).toEqual([]);
   const app = cxx(`#include <exception>
     extern "C" { void api(); int printf(const char *, ...); }
     int main() { try { api(); } catch (std::exception &error) { printf("%s", error.what()); } }`);

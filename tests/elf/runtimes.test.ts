@@ -1,5 +1,5 @@
 // Libraries that bring a part of a runtime along, or share variables with one.
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { merge } from "arweld";
 import { describe, expect, test } from "vitest";
 import { ALLOCATOR } from "../hiding/allocator.js";
@@ -35,7 +35,7 @@ describe("an allocator", () => {
       debianLibrary("libjemalloc_pic.a", "libjemalloc-dev"),
     ];
     const { output, report } = await merged(dir, inputs, { keep });
-    expect(report.diagnostics.filter(({ severity }) => severity !== "detail")).toEqual([]);
+    expect(report.diagnostics.filter(({ severity }) => severity === "warning")).toEqual([]);
     expect(await definedGlobals(output)).not.toContain("mallctl");
     expect(await runWithEach(dir, [output], PRINT_API)).toBe("4");
   });
@@ -100,6 +100,20 @@ describe("a C++ runtime", () => {
       "api_fail",
       "api_parse",
     ]);
+    const program = await dir.for(withFlags(`-stdlib=${apps}`)).link([output], cxx(app(body), [`-stdlib=${apps}`]));
+    expect(await program.run()).toBe(printed);
+  });
+
+  test.each([
+    ["libstdc++", "libgcc_eh.a", "libstdc++", PARSES + CROSSES, "caught -1 crossed"],
+    ["libc++", "libunwind.a", "libc++", PARSES + CROSSES, "caught -1 crossed"],
+    ["libc++", "libunwind.a", "libstdc++", PARSES, "caught -1"],
+  ])("a private %s with %s shares that unwinder with an app's %s", async (own, unwinder, apps, body, printed) => {
+    const dir = await scratchDir(HOST_ELF);
+    const runtime = await runtimeFiles(own);
+    const unwinderFile = own === "libc++" ? join(dirname(runtime[0]), unwinder) : await compilerFile("g++", unwinder);
+    const inputs = [await dir.library("libsdk.a", cxx(SDK, [`-stdlib=${own}`])), ...runtime, unwinderFile];
+    const { output } = await merged(dir, inputs, { keep });
     const program = await dir.for(withFlags(`-stdlib=${apps}`)).link([output], cxx(app(body), [`-stdlib=${apps}`]));
     expect(await program.run()).toBe(printed);
   });

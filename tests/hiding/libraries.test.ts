@@ -119,3 +119,14 @@ describe("a library's name", async () => {
     );
   });
 });
+
+test("a kept library owns a member of which an earlier library has the same bytes", async () => {
+  const [{ target, merged, globalsOf }] = BOTH_FORMATS;
+  const dir = await scratchDir(target);
+  const twin = { file: await dir.object("twin.o", "int twin;") };
+  const inputs = [
+    await dir.library("libdep.a", { "twin.o": twin, "dep.o": "int dep;" }),
+    await dir.library("libsdk.a", { "twin.o": twin, "api.o": "int api;" }),
+  ];
+  expect(await globalsOf((await merged(dir, inputs, { keepLibraries: ["sdk"] })).output)).toEqual(["api", "twin"]);
+});

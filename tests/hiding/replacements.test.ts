@@ -16,7 +16,9 @@ describe.each(BOTH_FORMATS)("on $name", ({ target, merged, globalsOf }) => {
   test("a bundled allocator serves the whole program, with the members that only the app needs", async () => {
     const { dir, inputs } = await withAllocator();
     const { output, report } = await merged(dir, inputs, { keep, explain: true });
-    expect(report.diagnostics).toEqual([]);
+    expect(report.diagnostics).toMatchObject([
+      { severity: "note", code: "runtime-shared", place: "liballoc.a@malloc.o" },
+    ]);
     expect(await globalsOf(output)).toEqual([
       "api_drop",
       "api_make",

@@ -246,11 +246,11 @@ describe.each(MACOS_TARGETS)("exceptions for $arch", (target) => {
       int main() { try { api(); } catch (const ${type} &) { printf("matched"); } catch (...) { printf("missed"); } }`),
   });
 
-  test("type info for a std type that the library defines stays shared with the app", async () => {
+  test("a std type that the library defines is one type with the app's, by its shared name", async () => {
     const dir = await scratchDir(target);
     const { thrower, main } = throwAndCatch("namespace std { struct some_error {}; }", "std::some_error");
     expect(await printedAsOriginals(dir, [await dir.library("libthrow.a", thrower)], main)).toBe("matched");
-    expect((await symbolDescriptions(dir.path("libmerged.a"))).__ZTISt10some_error).toMatch(
+    expect((await symbolDescriptions(dir.path("libmerged.a"))).__ZTSSt10some_error).toMatch(
       / weak (private )?external/,
     );
   });
