@@ -35,6 +35,8 @@ describe.each([
     const { output } = await merged(dir, [library], { keep: ["^api_[abc]$"], deadStrip: true });
     expect(await named(library, "subprogram")).toContain("api_last_b");
     expect((await named(output, "subprogram")).filter((name) => /last|short/.test(name))).toEqual([]);
+    const strings = await runTool("llvm-dwarfdump", ["--debug-str", output]);
+    expect(strings.includes("api_last_b")).toBe(flags.includes("-gdwarf-5"));
 
     const link = (input) => dir.link([main, input], [], { flags: ["-dead_strip"] });
     const [original, program] = await Promise.all([link(library), link(output)]);

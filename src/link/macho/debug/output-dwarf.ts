@@ -2,6 +2,7 @@
 import { DWARF_SECTIONS, type DwarfSectionName, OFFSET_SIZE } from "../../../formats/dwarf/constants.js";
 import { hex } from "../../../formats/dwarf/reader.js";
 import type { OffsetMap } from "../offset-map.js";
+import { UsedStrings } from "./dead-strings.js";
 import type { InputDwarf } from "./input-dwarf.js";
 import { OutputDwarfSection, type PlannedCode } from "./output-section.js";
 
@@ -9,6 +10,8 @@ export class OutputDwarf {
   readonly sections: Readonly<Record<DwarfSectionName, OutputDwarfSection>>;
   /** Maps each line table's offset in the input to its offset in this object's contribution. */
   readonly lineTables = new Map<number, number>();
+  /** Only if entries are cut out. */
+  readonly usedStrings: UsedStrings | undefined;
 
   constructor(
     input: InputDwarf,
@@ -18,6 +21,7 @@ export class OutputDwarf {
   ) {
     const entries = DWARF_SECTIONS.map((name) => [name, new OutputDwarfSection(name, input.sections[name], code)]);
     this.sections = Object.fromEntries(entries) as OutputDwarf["sections"];
+    this.usedStrings = entryMap && new UsedStrings(input.sections.str.reader.contents);
   }
 
   /**
@@ -34,6 +38,7 @@ export class OutputDwarf {
       throw reader.malformed(`has an offset at ${hex(at)} that leads to nothing in ${sectionName}`);
     }
     if (moved !== value) from.patches.fix(at + shift, OFFSET_SIZE, moved - value);
+    if (target === "str") this.usedStrings?.note(from.patches, at + shift, value);
     from.offsetFields[target].push(at + shift);
   }
 

@@ -3,7 +3,8 @@
 // Each debug section is appended to those of the objects before it. Addresses have relocations and follow their code.
 // Offsets from one debug section into another have none in Mach-O, so the DWARF is parsed to find them. If functions
 // were dropped or moved, the sections that hold distances between functions are written anew: the line tables, the
-// range lists and the location lists. Dead stripping also cuts entries out of `__debug_info` (dead-entries.ts).
+// range lists and the location lists. Dead stripping also cuts entries out of `__debug_info` (dead-entries.ts),
+// and their strings (dead-strings.ts).
 import { DWARF_SECTIONS, type DwarfSectionName } from "../../../formats/dwarf/constants.js";
 import { encodeEmptyUnit } from "../../../formats/dwarf/empty-unit.js";
 import { findFrameOffsets, findMacroOffsets, findStringOffsets } from "../../../formats/dwarf/side-tables.js";
@@ -31,8 +32,10 @@ const SIDE_TABLES = [
 /** The contributions get part numbers from `firstPart` up. */
 export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: number, arena: SharedArena): Contribution[] {
   const cuts = code.dead === undefined ? [] : findDeadEntries(input, code);
-  const [part, alignment] = [firstPart + DWARF_SECTIONS.indexOf("info"), 1];
-  const entryMap = cuts.length === 0 ? undefined : new OffsetMap(part, input.sections.info.reader.end, alignment, cuts);
+  const partOf = (name: DwarfSectionName): number => firstPart + DWARF_SECTIONS.indexOf(name);
+  const alignment = 1;
+  const entryMap =
+    cuts.length === 0 ? undefined : new OffsetMap(partOf("info"), input.sections.info.reader.end, alignment, cuts);
   if (entryMap?.size === 0) return [];
   const dwarf = new OutputDwarf(input, code, entryMap);
   const { sections } = dwarf;
@@ -42,13 +45,18 @@ export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: numbe
     findOffsets(sections[name].input.reader, (at, target) => dwarf.relocateOffset(sections[name], at, target));
   }
   const abbreviations = planUnits(input, dwarf, arena);
+  const maps: Partial<Record<DwarfSectionName, OffsetMap>> = {
+    info: entryMap,
+    str: dwarf.usedStrings?.cutTheRest(partOf("str")),
+  };
 
   return DWARF_SECTIONS.flatMap((name, index): Contribution[] => {
     const section = sections[name];
     if (!section.isRebuilt) section.planAddresses();
     const copied = name === "abbrev" ? abbreviations : section.input.reader.contents;
     const bytes = section.isRebuilt ? sharedCopy(section.writer.bytes, arena) : copied;
-    if (bytes.length === 0) return [];
+    const map = maps[name];
+    if ((map?.size ?? bytes.length) === 0) return [];
     const offsetFields = DWARF_SECTIONS.flatMap((target, i) => {
       const fields = section.offsetFields[target];
       return fields.length === 0 ? [] : [{ part: firstPart + i, fields: arena.int32s(fields) }];
@@ -56,7 +64,7 @@ export function planDwarf(input: InputDwarf, code: PlannedCode, firstPart: numbe
     const relocations = descending(section.patches.relocations.view(), arena);
     const fixups = arena.int32s(section.patches.fixups.view());
     const whole = { ...dwarfContribution(name, firstPart + index, bytes), relocations, fixups, offsetFields };
-    return [name === "info" && entryMap !== undefined ? afterCuts(whole, entryMap, arena) : whole];
+    return [map === undefined ? whole : afterCuts(whole, map, arena)];
   });
 }
 
