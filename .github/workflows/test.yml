@@ -21,8 +21,8 @@ jobs:
     container:
       # Debian 12, whose packages scripts/install-toolchain.sh names, with the oldest Node that arweld supports.
       image: node:20-bookworm
-      # Tests wait for killed processes to be gone, which takes an init, and give Wine a network namespace of its own.
-      options: --init --cap-add SYS_ADMIN
+      # Tests wait for killed processes to be gone, which takes an init, and run Wine under unshare and setarch.
+      options: --init --cap-add SYS_ADMIN --security-opt seccomp=unconfined
     steps:
       - uses: actions/checkout@v5
         with:

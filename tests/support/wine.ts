@@ -38,6 +38,9 @@ const KEEPER = `
   flock 9
   if flock --exclusive --nonblock 8; then "$WINESERVER" --kill; "$WINESERVER" --wait; fi`;
 
+/** Debian's Wine has no preloader to reserve Windows' fixed addresses, so a heap that is placed at random may lie on them. */
+const FIXED_ADDRESSES = ["setarch", "--addr-no-randomize"];
+
 /** Node for Windows cannot open a Unix pipe as a standard stream, so a program writes to files. */
 const INTO_FILES = `folder=$1; shift; exec "$@" >"$folder/stdout" 2>"$folder/stderr"`;
 
@@ -52,7 +55,18 @@ export class Wine {
   async attempt(program: string, args: readonly string[] = [], options: CommandOptions = {}): Promise<Outcome> {
     const streams = await mkdtemp(join(tmpdir(), "arweld-wine-"));
     try {
-      const command = [...this.offline, "sh", "-c", INTO_FILES, "sh", streams, WINE, program, ...args];
+      const command = [
+        ...this.offline,
+        ...FIXED_ADDRESSES,
+        "sh",
+        "-c",
+        INTO_FILES,
+        "sh",
+        streams,
+        WINE,
+        program,
+        ...args,
+      ];
       const env = { ...environment(this.folder), ...options.env };
       const { status } = await attempt("unshare", command, { ...options, env });
       const [stdout, stderr] = await Promise.all(["stdout", "stderr"].map((s) => readFile(join(streams, s), "utf8")));
@@ -92,7 +106,7 @@ export function windowsPath(path: string): string {
 /** Starts the server or joins it, and returns what lets go of it. */
 async function holdServer(folder: string, offline: readonly string[]): Promise<() => Promise<void>> {
   // In a process group of its own, the keeper outlives a Ctrl-C and still stops the server.
-  const keeper = spawn("unshare", [...offline, "sh", "-c", KEEPER], {
+  const keeper = spawn("unshare", [...offline, ...FIXED_ADDRESSES, "sh", "-c", KEEPER], {
     cwd: folder,
     env: { ...process.env, ...environment(folder) },
     stdio: ["pipe", "pipe", "ignore"],
