@@ -1,5 +1,6 @@
 // What describes a function goes with it under --dead-strip, and still describes the functions that are left.
 import { readFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { codeSize } from "../support/elf/code-size.js";
 import { linkWithEach, PRINT_API, runWithEach } from "../support/elf/every-linker.js";
@@ -10,6 +11,7 @@ import { everyMachine, HOST_ELF, linuxTarget } from "../support/elf/target.js";
 import { panickingRustLibrary } from "../support/real/rust.js";
 import { scratchDir } from "../support/scratch.js";
 import { asm, c, cxx } from "../support/source.js";
+import { symbols } from "../support/symbols.js";
 import { runTool } from "../support/tools.js";
 
 const APART = ["-O1", "-ffunction-sections", "-fdata-sections"];
@@ -90,6 +92,50 @@ test("the call-graph profile and the address-significance table lose their dead 
     "Sym: callee",
   ]);
   expect((await relocations(output)).filter(({ symbol }) => symbol === "")).toEqual([]);
+});
+
+describe("instrumented code, without its names too,", () => {
+  const source = (flags: string[]) =>
+    c(
+      `int table[4] = {42}, dead_table[4]; int dead_reader(int i) { return dead_table[i]; }
+      int api_read(int i) { return table[i]; }`,
+      [...APART, ...flags],
+    );
+  const APP = "int api_read(int); int main(int count, char **words) { return api_read(4 * (count - 1)) != 42; }";
+
+  async function build(flags: string[]) {
+    const dir = await scratchDir(HOST_ELF.with({ programFlags: flags }));
+    const { output } = await merged(dir, [await dir.library("liba.a", source(flags))], { ...STRIP, stripNames: true });
+    return dir.link([output], APP);
+  }
+
+  test("still has its variables guarded by AddressSanitizer", async () => {
+    const program = await build(["-fsanitize=address"]);
+    expect((await program.attempt("overflow")).stderr).toMatch(/global-buffer-overflow[^]*global variable 'table'/);
+  });
+
+  test("still counts its calls", async () => {
+    const program = await build(["-fprofile-instr-generate"]);
+    await program.run();
+    const profile = join(dirname(program.path), "default.profraw");
+    expect(await runTool("llvm-profdata", ["show", "--function=api_read", profile])).toContain("Function count: 1");
+  });
+});
+
+test("GCC's LTO keeps the debug info that one of its units has for another", async () => {
+  const dir = await scratchDir(HOST_ELF.with({ compiler: "gcc" }));
+  const { output } = await merged(dir, [await dir.library("liba.a", members(["-g", "-flto"]))], STRIP);
+  const program = await dir.link([output], PRINT_API);
+  expect(await runTool("llvm-symbolizer", ["--obj", program.path, "api"])).toContain("a.c:3");
+  expect(await program.run()).toBe("42");
+});
+
+test("CREL relocations are edges too", async () => {
+  const dir = await scratchDir(HOST_ELF);
+  const library = await dir.library("liba.a", members(["-Wa,--crel,--allow-experimental-crel"]));
+  const { output } = await merged(dir, [library], STRIP);
+  expect((await symbols(output)).map(({ name }) => name).sort()).toEqual(["api", "second"]);
+  expect(await runWithEach(dir, [output], PRINT_API)).toBe("42");
 });
 
 test("a Rust library gives an app no more code than ld -r --gc-sections does, and catches its panics", async () => {

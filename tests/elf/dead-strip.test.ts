@@ -221,8 +221,9 @@ test("a shared library links, though dead code had an import that nothing define
 });
 
 test("it works after the system's linker", async () => {
-  const { dir, output } = await stripped(HOST_ELF, C_MEMBERS, { linker: "system" });
-  expect(await namesWith("dead", output)).toEqual([]);
+  const { dir, output } = await stripped(HOST_ELF, CXX_MEMBERS, { linker: "system" });
+  // It joins the members' `.data`, and so their pointers to type info.
+  expect(await namesWith("dead", output)).toEqual(["_ZTI10dead_error", "_ZTS10dead_error"]);
   expect(await runWithEach(dir, [output], PRINT_API)).toBe("42");
 });
 

@@ -1,3 +1,4 @@
+import { readFile } from "node:fs/promises";
 import { describe, expect, test } from "vitest";
 import { linkWithEach, runWithEach } from "../support/elf/every-linker.js";
 import { merged } from "../support/elf/merged.js";
@@ -44,6 +45,17 @@ test("two SDKs, each with a private copy of LLVM, run in one process", async () 
     char *one_rewrite(const char *), *two_rewrite(const char *); void *one_context(void), *two_context(void);
     int main(void) { printf("%d\\n%s%s", one_context() != two_context(), one_rewrite("${SAMPLE_IR}"), two_rewrite("${SAMPLE_IR}")); }`;
   expect(await runWithEach(dir, inputs, app, GC)).toMatch(/^1\n([^]*%product = mul i32 6, 7[^]*)\1$/);
+});
+
+test("an SDK on LLVM runs without its dead code and its names", async () => {
+  const dir = await scratchDir(HOST_ELF);
+  const { source, libraries, system } = await llvmSdk("sdk");
+  const inputs = [await dir.library("libsdk.a", source), ...libraries];
+  const { output } = await merged(dir, inputs, { keep: ["^sdk_"], deadStrip: true, stripNames: true });
+  // The program's own strings name types, as "N4llvm…", but no function or variable.
+  expect((await readFile(output, "latin1")).match(/_Z[NL]K?4llvm\w*|LLVMParseIRInContext/g)).toBeNull();
+  const app = `int puts(const char *); char *sdk_rewrite(const char *); int main(void) { puts(sdk_rewrite("${SAMPLE_IR}")); }`;
+  expect(await runWithEach(dir, [output, ...system], app)).toContain("%product = mul i32 6, 7");
 });
 
 test("two SDKs each have a private libstdc++, whose tracing probes keep one base", async () => {

@@ -5,10 +5,10 @@
 // identical ones and relax code. So no relocation is applied, and nearly every input section stays a section of its
 // own. Only `.eh_frame`, DWARF and the call graph profile are joined, since their readers expect one of each.
 //
-// 0. With --dead-strip, each object lists its sections and what they refer to, and one search marks what is live (live/).
 // 1. Each object is planned by itself, in parallel (plan-object.ts): which sections and symbols stay, and how much room
 //    they take. Duplicate COMDAT groups go, and a group that holds a hidden name stops being COMDAT.
-//    With --strip-names, the sections and local symbols get new names (names/).
+//    With --dead-strip, a search over all objects' sections has first marked what is live (live/), and the rest goes
+//    too. With --strip-names, the sections and local symbols get new names (names/).
 // 2. What describes an object as a whole, such as `e_flags` and the build attributes, is merged, or refused if the
 //    objects disagree.
 // 3. The sections and local symbols are numbered, object after object unless an order file says otherwise. The global

@@ -48,7 +48,7 @@ export function planSymbols(
         `"${symbols.name(symbol)}", which lies in the special section 0x${reserved.toString(16)}`,
       );
     }
-    // Dead definitions, commons and imports go, even if debug info still names them. A section that stays keeps its symbols.
+    // What is dead goes, even if debug info still names it. A section that stays keeps all its symbols.
     if (live !== undefined && !(hasAddress && section !== C.SHN_UNDEF) && !live.hasSymbol(symbol)) continue;
     if (id === NO_NAME) {
       if (!hasAddress || isNeedless(object, symbol, referenced[symbol] === 1, sections.fates[section])) continue;

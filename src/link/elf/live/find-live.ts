@@ -1,4 +1,4 @@
-// The first step of a link with dead stripping: the workers list each object's graph, and one search marks what is live.
+// The first step of dead stripping: the workers list each object's graph, and one search marks what is live.
 import { openWithoutCrel } from "../../../formats/elf/crel.js";
 import type { WorkerPool } from "../../../workers/pool.js";
 import { scratchBytes, scratchInt32s, withScratch } from "../../../workers/scratch-memory.js";

@@ -1,5 +1,5 @@
-// Cuts the calls of dead code out of `.llvm.call-graph-profile`. An entry is a weight, and two relocations at its offset
-// that name the caller and the callee.
+// Cuts the calls of dead code out of `.llvm.call-graph-profile`. An entry is a weight, and two relocations at its
+// offset that name the caller and the callee.
 import { copyBytes, dataViewOf } from "../../../formats/bytes.js";
 import { CALL_WEIGHT_SIZE } from "../../../formats/elf/constants.js";
 import type { ElfObject } from "../../../formats/elf/read.js";

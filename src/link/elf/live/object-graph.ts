@@ -106,7 +106,7 @@ export class ObjectGraph {
     if (linked !== 0) graph.addEdge(section, linked);
     if (object.sectionFlags(section) & C.SHF_INFO_LINK) graph.addEdge(section, object.relocatedSection(section));
 
-    // A joined section in a group is a macro table whose group lost, and serves only this object.
+    // What is joined is the DWARF that serves only this object.
     const isJoined = this.sections.fates[section] === Fate.Joined;
     const lifetime = isJoined
       ? Lifetime.WithObject

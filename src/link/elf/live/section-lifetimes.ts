@@ -23,7 +23,7 @@ const COMPILERS_NAMES = [
   ...[".sdata", ".sbss", ".srodata", ".ltext", ".ldata", ".lbss", ".lrodata", ".toc", ".literal"],
 ].flatMap((name) => [`${name}.`, `${name}\0`]);
 
-/** `inLoadedGroup`: the section is in a group that holds code or data. */
+/** For a section that is copied. `inLoadedGroup` says that it is in a group that holds code or data. */
 export function lifetimeOf(object: ElfObject, section: number, role: number, inLoadedGroup: boolean): number {
   const flags = object.sectionFlags(section);
   if (role === Role.Initializers || flags & C.SHF_GNU_RETAIN) return Lifetime.Root;
@@ -32,8 +32,7 @@ export function lifetimeOf(object: ElfObject, section: number, role: number, inL
     return hasCompilersName(object, section) ? Lifetime.Referenced : Lifetime.Root;
   }
   if (inLoadedGroup) return Lifetime.Referenced;
-  // A type unit in a group of its own serves every object that had a copy of it.
-  if (role === Role.Dwarf) return flags & C.SHF_GROUP ? Lifetime.Root : Lifetime.WithObject;
+  // Among these roots are the type units in groups of their own, which serve every object that had a copy.
   return object.nameStartsWith(section, ".comment\0") ? Lifetime.WithObject : Lifetime.Root;
 }
 

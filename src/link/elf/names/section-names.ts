@@ -7,7 +7,7 @@ import type { ElfObject } from "../../../formats/elf/read.js";
 import { scratchBytes } from "../../../workers/scratch-memory.js";
 import { isAssemblerLabel, isMappingSymbol } from "./symbol-names.js";
 
-const KIND = String.raw`\.(?:l?text|[ls]?rodata|[lst]?data|[lst]?bss|gcc_except_table|literal)`;
+const KIND = String.raw`\.(?:l?text|[ls]?rodata|[lst]?data|[lst]?bss|sdata2|gcc_except_table|literal)`;
 const POOL = String.raw`\.(?:str\d+\.\d+|cst\d+)`;
 const QUALIFIERS = [
   String.raw`\.rel(?:\.ro)?(?:\.ordered)?(?:\.local)?`,
