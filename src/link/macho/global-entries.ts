@@ -6,7 +6,6 @@ import { ArweldError } from "../../messages/errors.js";
 import { Binding, SymbolFlag } from "../../model/global-symbols.js";
 import { type NameColumns, NO_DEFINER, type Resolution, Scope, staysGlobal } from "../../model/resolution.js";
 import { type CommonSymbol, PendingDesc } from "./plan.js";
-import type { PrivateNames } from "./private-names.js";
 
 /** A symbol's `n_sect`, `n_value` and `n_desc`. `desc` may still hold `PendingDesc` bits. */
 export interface Definition {
@@ -29,7 +28,8 @@ export interface GlobalsInput {
   readonly aliases: ReadonlyMap<number, number>;
   readonly commons: ReadonlyMap<number, CommonSymbol>;
   readonly runtimeTypeNames: readonly number[];
-  readonly privateNames: PrivateNames;
+  /** Gives a hidden symbol that must stay external a name that no other library has. */
+  readonly privateNameOf: (nameId: number) => Uint8Array;
   /** Undefined for a name that no section and no absolute symbol defines. */
   readonly definitionOf: (nameId: number) => Definition | undefined;
 }
@@ -51,7 +51,7 @@ export function listGlobals(input: GlobalsInput): { defined: GlobalEntry[]; unde
       // name that nothing else has.
       const definition = input.definitionOf(id);
       if (!definition || !(definition.desc & PendingDesc.RelocationTarget || columns.flags[id] & REFERENCED)) continue;
-      entries.push({ ...definition, nameId: id, name: input.privateNames.of(id), type: C.N_ABS | C.N_EXT | C.N_PEXT });
+      entries.push({ ...definition, nameId: id, name: input.privateNameOf(id), type: C.N_ABS | C.N_EXT | C.N_PEXT });
     }
   }
   input.runtimeTypeNames.forEach((id, i) => entries.push(imported(names.count + i, names.bytes(id), 0)));

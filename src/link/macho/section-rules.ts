@@ -41,7 +41,7 @@ const STANDARD_NAMES = new Set(
 const OBJC_POINTER_LIST =
   /^__objc_(?:classlist|nlclslist|catlist2?|nlcatlist|classrefs|superrefs|selrefs|proto(?:list|refs))$/;
 
-const LITERAL_SIZES = new Map([
+export const LITERAL_SIZES = new Map([
   [C.S_CSTRING_LITERALS, C_STRING],
   [C.S_4BYTE_LITERALS, 4],
   [C.S_8BYTE_LITERALS, 8],

@@ -4,7 +4,7 @@ import { bytesOf } from "../../formats/bytes.js";
 import { hashName, NameTable } from "../../model/name-table.js";
 import { LABEL_NAMES } from "./plan.js";
 
-const LABEL_BYTES = LABEL_NAMES.map(bytesOf);
+export const LABEL_BYTES = LABEL_NAMES.map(bytesOf);
 /** Room for a dot, a 32-bit number and a NUL. */
 const MAX_SUFFIX_SIZE = 12;
 /** The table is padded to a multiple of the pointer size. */

@@ -1,6 +1,7 @@
 // Builds the output's symbol table from the plans and the layout. This is where hiding takes effect: a definition whose
 // name does not stay global is written as a local symbol.
 import { type NameList, nameListOf } from "../../formats/ar/name-list.js";
+import { bufferOf } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import { MAX_RELOCATION_SYMBOLS } from "../../formats/macho/relocations.js";
 import { nlistSize, SymbolWriter } from "../../formats/macho/symbol-table.js";
@@ -12,9 +13,11 @@ import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 import { type Definition, type GlobalEntry, listGlobals, resolveAliases } from "./global-entries.js";
 import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
+import { MERGED } from "./merge-literals.js";
 import { type CommonSymbol, type Fragment, NO_NAME, NO_PART, NO_SYMBOL, PendingDesc, SYMBOL } from "./plan.js";
 import { isObjcClass, PrivateNames, escapeThinLtoSuffix } from "./private-names.js";
-import { StringTable } from "./string-table.js";
+import { LABEL_BYTES, StringTable } from "./string-table.js";
+import { StrippedNames } from "./stripped-names.js";
 
 export interface SymbolTableInput {
   readonly resolution: Resolution;
@@ -44,6 +47,12 @@ export interface OutputSymbols {
   readonly listRenamed?: () => RenamedSymbol[];
 }
 
+/** The string table, and by output symbol the offset of its name there. */
+interface Names {
+  readonly strings: Uint8Array;
+  readonly nameOffsets: Uint32Array;
+}
+
 const N_DESC_BITS = 0xffff;
 
 /**
@@ -59,7 +68,10 @@ class SymbolTableBuilder {
   /** By name: the fragment that defines it, and where in that fragment's records. */
   private readonly definingFragment: Int32Array;
   private readonly definingRecord: Int32Array;
-  private readonly plannedCount: number;
+  /** What `indexByPlan` divides among the fragments. */
+  private readonly plannedIndexes: Int32Array;
+  /** The planned symbols that get an entry of their own, which leaves out the labels of merged literals. */
+  private plannedCount: number;
   private readonly privateNames: PrivateNames;
 
   constructor(private readonly input: SymbolTableInput) {
@@ -69,15 +81,16 @@ class SymbolTableBuilder {
     this.definingFragment = new Int32Array(count).fill(NO_SYMBOL);
     this.definingRecord = new Int32Array(count);
     this.plannedCount = input.fragments.reduce((sum, { symbols }) => sum + symbols.length / SYMBOL.STRIDE, 0);
-    const indexes = sharedInt32s(this.plannedCount);
+    this.plannedIndexes = sharedInt32s(this.plannedCount);
     let used = 0;
     this.indexByPlan = input.fragments.map(({ symbols }) =>
-      indexes.subarray(used, (used += symbols.length / SYMBOL.STRIDE)),
+      this.plannedIndexes.subarray(used, (used += symbols.length / SYMBOL.STRIDE)),
     );
   }
 
   build(): OutputSymbols {
-    const { resolution, commons, runtimeTypeNames, pointerSize } = this.input;
+    const { resolution, fragments, commons, runtimeTypeNames, pointerSize, stripNames } = this.input;
+    const stripped = stripNames ? new StrippedNames(resolution, fragments) : undefined;
     this.findDefinitions();
     const aliases = resolveAliases(resolution);
     const definitionOf = (id: number): Definition | undefined => this.definitionOf(id);
@@ -86,14 +99,16 @@ class SymbolTableBuilder {
       aliases,
       commons,
       runtimeTypeNames,
-      privateNames: this.privateNames,
+      privateNameOf: (id) => stripped?.takeName() ?? this.privateNames.of(id),
       definitionOf,
     });
     const globals = [...lists.defined, ...lists.undefined];
     const localCount = this.assignIndexes(globals, aliases);
     if (localCount + globals.length > MAX_RELOCATION_SYMBOLS) throw tooLarge("there are more than 2^24 symbols");
 
-    const { strings, nameOffsets } = this.assignNames(globals, localCount);
+    const { strings, nameOffsets } = stripped
+      ? this.assignStrippedNames(stripped, globals, localCount)
+      : this.assignNames(globals, localCount);
     const records = sharedBytes((localCount + globals.length) * nlistSize(pointerSize));
     const writer = new SymbolWriter(records, pointerSize);
     this.forEachLocal(localCount, (index, fragment, at) => {
@@ -114,7 +129,7 @@ class SymbolTableBuilder {
 
     return {
       records,
-      strings: strings.finish(pointerSize),
+      strings,
       counts: { local: localCount, external: lists.defined.length, undefined: lists.undefined.length },
       indexByName: this.indexByName,
       indexByPlan: this.indexByPlan,
@@ -122,6 +137,7 @@ class SymbolTableBuilder {
       defined: nameListOf(
         [...lists.defined, ...lists.undefined.filter(({ value }) => value !== 0)].map(({ name }) => name),
       ),
+      listRenamed: stripped && (() => this.listRenamed({ strings, nameOffsets })),
     };
   }
 
@@ -129,6 +145,7 @@ class SymbolTableBuilder {
     this.input.fragments.forEach(({ symbols }, fragment) => {
       for (let at = 0; at < symbols.length; at += SYMBOL.STRIDE) {
         const id = symbols[at + SYMBOL.nameId];
+        if (symbols[at + SYMBOL.part] === MERGED) this.plannedCount--;
         if (id === NO_NAME) continue;
         this.definingFragment[id] = fragment;
         this.definingRecord[id] = at;
@@ -146,8 +163,10 @@ class SymbolTableBuilder {
     this.input.fragments.forEach(({ symbols }, fragment) => {
       const indexes = this.indexByPlan[fragment];
       for (let i = 0; i < indexes.length; i++) {
-        const id = symbols[i * SYMBOL.STRIDE + SYMBOL.nameId];
-        if (id === NO_NAME) indexes[i] = next++;
+        const at = i * SYMBOL.STRIDE;
+        const id = symbols[at + SYMBOL.nameId];
+        if (symbols[at + SYMBOL.part] === MERGED) indexes[i] = this.plannedIndexes[symbols[at + SYMBOL.offset]];
+        else if (id === NO_NAME) indexes[i] = next++;
         else indexes[i] = indexByName[id] === NO_SYMBOL ? (indexByName[id] = next++) : indexByName[id];
       }
     });
@@ -162,11 +181,8 @@ class SymbolTableBuilder {
    * suffix. So those that are or were external are added first, and only the inputs' own locals are renamed. A
    * local personality routine is the exception: it keeps its name even if that repeats another.
    */
-  private assignNames(
-    globals: readonly GlobalEntry[],
-    localCount: number,
-  ): { strings: StringTable; nameOffsets: Uint32Array } {
-    const { fragments, resolution, hasDwarf } = this.input;
+  private assignNames(globals: readonly GlobalEntry[], localCount: number): Names {
+    const { fragments, resolution, hasDwarf, pointerSize } = this.input;
     const strings = new StringTable(localCount + globals.length);
     const declared = new Int32Array(localCount + globals.length);
     const wasExternal = new Uint8Array(localCount + globals.length).fill(1, localCount);
@@ -185,9 +201,7 @@ class SymbolTableBuilder {
       const isPersonality = (symbols[at + SYMBOL.desc] & PendingDesc.LocalPersonality) !== 0;
       if (isPersonality) personalities.add(index);
       const respelled =
-        hasDwarf && !isPersonality
-          ? escapeThinLtoSuffix(id === NO_NAME ? source.subarray(start, start + length) : resolution.names.bytes(id))
-          : undefined;
+        hasDwarf && !isPersonality ? escapeThinLtoSuffix(this.plannedName(fragments[fragment], at)) : undefined;
       if (respelled !== undefined) declared[index] = strings.declareName(respelled);
       else if (id !== NO_NAME) declared[index] = declareHidden(id);
       else if (start < 0) declared[index] = strings.declareLabel(~start);
@@ -201,13 +215,61 @@ class SymbolTableBuilder {
       if (wasExternal[i] && nameOffsets[i] === 0) nameOffsets[i] = strings.add(declared[i]);
     for (const i of personalities) nameOffsets[i] = strings.addUnchanged(declared[i]);
     for (let i = 0; i < declared.length; i++) if (nameOffsets[i] === 0) nameOffsets[i] = strings.add(declared[i]);
-    return { strings, nameOffsets };
+    return { strings: strings.finish(pointerSize), nameOffsets };
+  }
+
+  /** Builds the string table with new names for the locals. ld64 finds a local personality routine by its old one. */
+  private assignStrippedNames(strings: StrippedNames, globals: readonly GlobalEntry[], localCount: number): Names {
+    const { fragments, layout, pointerSize } = this.input;
+    const nameOffsets = new Uint32Array(localCount + globals.length);
+    this.forEachLocal(localCount, (index, fragment, at) => {
+      const { sectionNumber, desc } = this.definitionAt(fragment, at);
+      const name = this.plannedName(fragments[fragment], at);
+      nameOffsets[index] =
+        desc & PendingDesc.LocalPersonality
+          ? strings.addUnchanged(name)
+          : strings.addInPlaceOf(
+              name,
+              sectionNumber === C.NO_SECT ? undefined : layout.sections[sectionNumber - 1].name,
+            );
+    });
+    globals.forEach(({ name }, i) => (nameOffsets[localCount + i] = strings.addUnchanged(name)));
+    return { strings: strings.finish(pointerSize), nameOffsets };
+  }
+
+  /** Leaves out the labels that the link added, which no member had, and those that went with their literals. */
+  private listRenamed({ strings, nameOffsets }: Names): RenamedSymbol[] {
+    const { objects, columns } = this.input.resolution;
+    const newNames = bufferOf(strings);
+    const renamed: RenamedSymbol[] = [];
+    this.input.fragments.forEach((fragment, position) => {
+      this.indexByPlan[position].forEach((index, i) => {
+        const at = i * SYMBOL.STRIDE;
+        if (fragment.symbols[at + SYMBOL.nameStart] < 0 || fragment.symbols[at + SYMBOL.part] === MERGED) return;
+        const name = bufferOf(this.plannedName(fragment, at)).toString();
+        const newName = newNames.toString("utf8", nameOffsets[index], strings.indexOf(0, nameOffsets[index]));
+        if (newName === name) return;
+        // A hidden common's storage is in a fragment of the link's own.
+        const id = fragment.symbols[at + SYMBOL.nameId];
+        const member = id === NO_NAME ? fragment.place : objects[columns.definer[id]].member.place;
+        renamed.push({ name, newName, member });
+      });
+    });
+    return renamed;
+  }
+
+  private plannedName({ symbols, strings }: Fragment, at: number): Uint8Array {
+    const id = symbols[at + SYMBOL.nameId];
+    if (id !== NO_NAME) return this.input.resolution.names.bytes(id);
+    const start = symbols[at + SYMBOL.nameStart];
+    return start < 0 ? LABEL_BYTES[~start] : strings.subarray(start, start + symbols[at + SYMBOL.nameLength]);
   }
 
   private forEachLocal(localCount: number, visit: (index: number, fragment: number, at: number) => void): void {
     this.indexByPlan.forEach((indexes, fragment) => {
-      for (let i = 0; i < indexes.length; i++)
-        if (indexes[i] < localCount) visit(indexes[i], fragment, i * SYMBOL.STRIDE);
+      const { symbols } = this.input.fragments[fragment];
+      for (let i = 0, at = 0; i < indexes.length; i++, at += SYMBOL.STRIDE)
+        if (indexes[i] < localCount && symbols[at + SYMBOL.part] !== MERGED) visit(indexes[i], fragment, at);
     });
   }
 
