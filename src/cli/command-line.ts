@@ -73,7 +73,12 @@ function requireKnown(given: readonly OptionArgument[], command: Command): void 
   const belongsElsewhere = COMMANDS.flatMap(flagsFor).some(({ names }) => names.includes(typed));
   if (belongsElsewhere)
     throw usage(undefined, `${reason} for this command`, `See arweld ${command.words.join(" ")} --help.`);
-  const meant = suggestOption(typed, [...known.keys()]);
+  // Of two that are equally near, one that has a letter too is the more common.
+  const commonFirst = flagsFor(command).sort((a, b) => b.names.length - a.names.length);
+  const meant = suggestOption(
+    typed,
+    commonFirst.flatMap(({ names }) => names),
+  );
   if (meant !== undefined) throw usage(undefined, reason, `Did you mean ${meant}?`);
   throw command === COMMANDS[0] && isForeignFlag(typed) ? cannotHonour(typed) : wrongUsage(reason);
 }

@@ -128,10 +128,7 @@ test.each([
     "-k one --no-prelink liba.a",
     "--no-prelink: symbols can be hidden only in a prelinked object. Drop either it or the options that hide.",
   ],
-  [
-    "-k ( liba.a",
-    'the pattern "(" is invalid: a "(" is never closed. Add the ")", or write \\( for the character itself.',
-  ],
+  ["-k ( liba.a", 'the pattern "(" is invalid: unclosed group. Add the ")", or write \\( for the character itself.'],
 ])("%s is wrong usage", (line, message) => expectError(dir, line.split(" "), message, 2));
 
 test.each([["liba.a", "there is no output. Name the library to write with -o."]])(

@@ -43,7 +43,7 @@ test("-v gives the time of each stage", async () => {
 });
 
 test.each([
-  ["arweld --keep", "--keep-symbols"],
+  ["arweld --keep-s", "--keep-symbols"],
   ["arweld ins", "inspect"],
   ["arweld order s", "suggest"],
   ["arweld order suggest --d", "--dot"],
