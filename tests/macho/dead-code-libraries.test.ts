@@ -1,8 +1,10 @@
 // --dead-strip on vendors' libraries.
+import { merge } from "arweld";
 import { expect, test } from "vitest";
 import { merged } from "../support/macho/merged.js";
 import { sectionSizes } from "../support/macho/sections.js";
-import { appleTarget, MACOS_TARGETS } from "../support/macho/target.js";
+import { appleTarget, MACOS_TARGETS, MACOS_X86_64 } from "../support/macho/target.js";
+import { goLibrary } from "../support/real/go.js";
 import {
   asyncStorageXcframework,
   frameworkBinary,
@@ -66,4 +68,17 @@ test.each([
   expect(metadata(cut)).toEqual(metadata(full));
   expect(cut[TEXT]).toBeLessThanOrEqual(full[TEXT]);
   expect(cut[TEXT] / stripped[TEXT]).toBeLessThan(1.1);
+});
+
+// Go's tables hold distances into its code and data with no relocation.
+test("a Go archive keeps every byte of its data and tables", async () => {
+  const dir = await scratchDir(MACOS_X86_64);
+  const sizesWith = async (deadStrip) => {
+    const options = { keep: ["^sdk_"], stripDebug: true, deadStrip, output: dir.path(`lib${deadStrip}.a`) };
+    const { output } = await merge({ ...options, inputs: [await goLibrary()] });
+    return Object.entries(await sectionSizes(output)).filter(([name]) => /pclntab|link$|rodata|noptr/.test(name));
+  };
+  const whole = await sizesWith(false);
+  expect(whole.length).toBeGreaterThan(3);
+  expect(await sizesWith(true)).toEqual(whole);
 });

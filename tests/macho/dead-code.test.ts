@@ -12,6 +12,7 @@ import { scratchDir } from "../support/scratch.js";
 import { c, cxx, objc } from "../support/source.js";
 import { symbols, undefinedSymbols } from "../support/symbols.js";
 import { machOLinker, runTool } from "../support/tools.js";
+import { APP_WITH_HELPER, helperLibrary, stubName } from "./class-stub-library.js";
 
 const DEAD_STRIP = { ...KEEP_API, deadStrip: true };
 
@@ -401,6 +402,32 @@ test("on x86_64, a reference by address keeps each atom that it may mean", async
   const { output } = await stripped(dir, library);
   expect((await relocations(output)).filter(({ extern }) => !extern)).toHaveLength(3);
   expect(await (await dir.link([output], PRINT_API)).run()).toBe("42");
+});
+
+test("on x86_64, code that no symbol precedes keeps its whole section", async () => {
+  const dir = await scratchDir(MACOS_X86_64);
+  const library = flagged(`Lstart: jmp Lthere
+    function _between
+      ret
+    function _other
+    Lthere: result 42
+      ret
+    function _api
+      goto Lstart
+    .data
+    _dead: .long 1`);
+  const { output, names } = await stripped(dir, library);
+  expect(names).toContain("_between");
+  expect(await (await dir.link([output], PRINT_API)).run()).toBe("42");
+});
+
+test("the stubs of hidden classes stay if live code calls them", async () => {
+  const dir = await scratchDir(MACOS_ARM64);
+  const unused = `int stub(void) __asm__("${stubName("deadSelector", "Helper")}"); int unused(void) { return stub(); }`;
+  const inputs = [await helperLibrary(dir), await dir.object("unused.o", unused)];
+  const { output } = await merged(dir, inputs, { ...DEAD_STRIP, forceLoad: ["*"] });
+  expect(await readFile(output, "latin1")).not.toContain("deadSelector");
+  expect(await printed(dir, [output], APP_WITH_HELPER)).toBe("4295 1");
 });
 
 test("a dylib needs no import that only dead code had", async () => {

@@ -26,7 +26,11 @@ const PRELUDE = `
   template <int N> struct Shape : Base { long area(long x) const override { return (x & 15) * N; } };
   template <int N> __attribute__((noinline)) void raise(long x) { if (x & 1) throw Shape<N>(); }`;
 
-const step = fc.record({ feature: fc.constantFrom(...Object.keys(FEATURES)), number: fc.nat(2) });
+const step = fc.record({
+  feature: fc.constantFrom(...Object.keys(FEATURES)),
+  number: fc.nat(2),
+  hasUnusedTwin: fc.boolean(),
+});
 const unit = fc.record({
   steps: fc.array(step, { minLength: 2, maxLength: 7 }),
   flags: fc.subarray(["-O2", "-g", "-ffunction-sections", "-fdata-sections", "-fvisibility=hidden"]),
@@ -36,9 +40,11 @@ const unit = fc.record({
 /** The members of a library whose one entry point, `unit0`, runs through them all. */
 export const generatedLibrary = fc.array(unit, { minLength: 2, maxLength: 4 }).map((units) =>
   units.map(({ steps, flags, initializer }, i) => {
-    const functions = steps.map(
-      ({ feature, number }, j) => `static long step${j}(long x) { ${FEATURES[feature].replaceAll("$", number)} }`,
-    );
+    const functions = steps.map(({ feature, number, hasUnusedTwin }, j) => {
+      const body = (n: number) => `(long x) { ${FEATURES[feature].replaceAll("$", n)} }`;
+      // Nothing calls the twin, but its copy of a weak definition may be the one that another unit needs.
+      return `${hasUnusedTwin ? `long unused${i}_${j}${body((number + 1) % 3)}` : ""} static long step${j}${body(number)}`;
+    });
     const text = `${PRELUDE}
       ${functions.join("\n")}
       extern "C" long unit${i + 1}(long);
