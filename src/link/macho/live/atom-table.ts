@@ -2,11 +2,10 @@
 import { firstAtLeast } from "../../../collections/binary-search.js";
 import { IntList } from "../../../collections/int-list.js";
 import * as C from "../../../formats/macho/constants.js";
-import type { Section } from "../../../formats/macho/read.js";
+import type { MachOObject, Section } from "../../../formats/macho/read.js";
 import { scratchInt32s } from "../../../workers/scratch-memory.js";
 import type { SharedArena } from "../../../workers/shared-memory.js";
 import type { InputSymbols } from "../input-symbols.js";
-import type { InputObject } from "../input-object.js";
 import { C_STRING, holdsOrdinaryAtoms, isCopied, type SectionRule } from "../section-rules.js";
 
 /** Plain data, which a worker can return. */
@@ -44,7 +43,12 @@ export function retentionOf(section: Section, rule: SectionRule): Retention {
   return holdsOrdinaryAtoms(section) || LITERALS_AND_RECORDS.has(name) ? Retention.None : Retention.Always;
 }
 
-export function divideIntoAtoms({ object, rules, symbols }: InputObject, arena: SharedArena): AtomBounds {
+export function divideIntoAtoms(
+  object: MachOObject,
+  rules: readonly SectionRule[],
+  symbols: InputSymbols,
+  arena: SharedArena,
+): AtomBounds {
   const firstAtom = arena.zeroedInt32s(rules.length + 1);
   const starts = new IntList(scratchInt32s);
   rules.forEach((rule, index) => {

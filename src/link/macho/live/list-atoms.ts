@@ -36,7 +36,7 @@ function listAtoms({ objects, columns, stripDebug }: PlanRequest): ListedAtoms[]
   return objects.map((input) =>
     withScratch(() => {
       const read = readObject(input, columns, stripDebug, arena);
-      const bounds = divideIntoAtoms(read, arena);
+      const bounds = divideIntoAtoms(read.object, read.rules, read.symbols, arena);
       const atoms = new AtomTable(read.object.sections, bounds);
       new EdgeLister(read, atoms, columns, builder).list(input);
       return { bounds, graph: builder.finish(atoms.count, arena) };
