@@ -40,7 +40,7 @@ export function secretLibrary(dir: ScratchDir): Promise<string> {
       `int secret_common; __thread int secret_thread = 30000; static __thread int secret_zero;
       static volatile int secret_static = 4000;
       int secret_data(void) { return secret_common + secret_thread + secret_zero++ + secret_static; }`,
-      ["-fcommon", "-g"],
+      ["-fcommon", "-g", "-frecord-command-line", "-Dsecret_macro"],
     ),
     "secret_assembly.o": flagged(`
       .globl _secret_limit

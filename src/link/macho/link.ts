@@ -36,6 +36,7 @@ import { type Layout, layOut } from "./layout.js";
 import { findLive, type MachOLiveness } from "./live/find-live.js";
 import { mergeLinkerOptions, mergePlatforms } from "./load-commands.js";
 import { mergeLiterals } from "./merge-literals.js";
+import { withoutNameSections } from "./name-sections.js";
 import { assembleObject, relocationsOffsetOf } from "./object-file.js";
 import { type Contribution, type Fragment, type ObjectPlan, syntheticFragment } from "./plan.js";
 import { PLAN_MACHO } from "./plan-object.js";
@@ -66,7 +67,7 @@ export async function linkMachO(given: LinkJob, pool: WorkerPool): Promise<Linke
   const hasDwarf = plans.some((plan) => plan.hasDwarf);
   const firstUnit = hasDwarf ? [syntheticFragment("the first debug unit", leadingUnit(pointerSize))] : [];
   const all = [...plans, ...commons.fragments, ...mergeImageInfo(plans), ...ordered.fragments, ...firstUnit];
-  const fragments = job.stripNames ? mergeLiterals(all, pointerSize) : all;
+  const fragments = job.stripNames ? mergeLiterals(all.map(withoutNameSections), pointerSize) : all;
 
   const layout = layOut(fragments, [...ordered.leading, ...contributionsOf(firstUnit)]);
   const symbols = buildSymbolTable({

@@ -7,14 +7,18 @@
 import { bufferOf, copyBytes, startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import { againstSymbol, isExtern } from "../../formats/macho/relocations.js";
-import { type Contribution, FIXUP, type Fragment, NO_NAME, RELOCATION, RUN, SYMBOL, wholeRun } from "./plan.js";
+import {
+  type Contribution,
+  FIXUP,
+  type Fragment,
+  NO_NAME,
+  OMITTED,
+  RELOCATION,
+  RUN,
+  SYMBOL,
+  wholeRun,
+} from "./plan.js";
 import { C_STRING, LITERAL_SIZES } from "./section-rules.js";
-
-/**
- * The `part` of a planned symbol whose literal was cut out. Its `offset` is then the number of the symbol that stands
- * for it, counting through all fragments.
- */
-export const MERGED = -2;
 
 /** The tables whose records final linkers merge by what they point to, with the size of a record in pointers. */
 const POINTER_TABLES = new Map([
@@ -75,7 +79,7 @@ class LiteralMerger {
     const keptRelocations: number[][] = [];
     let [size, nextLabel, nextRelocation] = [0, 0, relocations.length - RELOCATION.STRIDE];
 
-    for (let start = 0, end = 0; start < bytes.length; start = end) {
+    for (let start = 0, end: number; start < bytes.length; start = end) {
       end = recordSize === C_STRING ? bytes.indexOf(0, start) + 1 : start + recordSize;
       const own: number[] = [];
       while (nextLabel < labels.length && symbols[labels[nextLabel] + SYMBOL.offset] < end)
@@ -120,7 +124,7 @@ class LiteralMerger {
       return false;
     }
     for (const at of labels) {
-      this.symbols[at + SYMBOL.part] = MERGED;
+      this.symbols[at + SYMBOL.part] = OMITTED;
       this.symbols[at + SYMBOL.offset] = first;
     }
     return true;
@@ -139,7 +143,7 @@ class LiteralMerger {
 
   /** The number, through all fragments, of the symbol that this one is or stands for. */
   private numberOf(at: number): number {
-    const isMerged = this.symbols[at + SYMBOL.part] === MERGED;
+    const isMerged = this.symbols[at + SYMBOL.part] === OMITTED;
     return isMerged ? this.symbols[at + SYMBOL.offset] : this.firstSymbol + at / SYMBOL.STRIDE;
   }
 

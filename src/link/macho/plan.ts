@@ -55,6 +55,12 @@ export const SYMBOL = {
   STRIDE: 7,
 } as const;
 
+/**
+ * The `part` of a planned symbol whose bytes --strip-names cut out afterwards. Its `offset` is then `NO_SYMBOL`, or the
+ * number of the symbol that stands for it, counting through all fragments.
+ */
+export const OMITTED = -2;
+
 /** A planned `desc` holds these above the 16 bits of `n_desc`, for what only the whole link can settle. */
 export const PendingDesc = {
   /** Becomes `N_ALT_ENTRY` if the output has `MH_SUBSECTIONS_VIA_SYMBOLS`. */

@@ -13,8 +13,7 @@ import { sharedBytes, sharedInt32s } from "../../workers/shared-memory.js";
 import { type Definition, type GlobalEntry, listGlobals, resolveAliases } from "./global-entries.js";
 import type { Layout } from "./layout.js";
 import { tooLarge } from "./limits.js";
-import { MERGED } from "./merge-literals.js";
-import { type CommonSymbol, type Fragment, NO_NAME, NO_PART, NO_SYMBOL, PendingDesc, SYMBOL } from "./plan.js";
+import { type CommonSymbol, type Fragment, NO_NAME, NO_PART, NO_SYMBOL, OMITTED, PendingDesc, SYMBOL } from "./plan.js";
 import { isObjcClass, PrivateNames, escapeThinLtoSuffix } from "./private-names.js";
 import { LABEL_BYTES, StringTable } from "./string-table.js";
 import { StrippedNames } from "./stripped-names.js";
@@ -70,7 +69,7 @@ class SymbolTableBuilder {
   private readonly definingRecord: Int32Array;
   /** What `indexByPlan` divides among the fragments. */
   private readonly plannedIndexes: Int32Array;
-  /** The planned symbols that get an entry of their own, which leaves out the labels of merged literals. */
+  /** The planned symbols that get an entry of their own, which are all but the `OMITTED`. */
   private plannedCount: number;
   private readonly privateNames: PrivateNames;
 
@@ -145,7 +144,7 @@ class SymbolTableBuilder {
     this.input.fragments.forEach(({ symbols }, fragment) => {
       for (let at = 0; at < symbols.length; at += SYMBOL.STRIDE) {
         const id = symbols[at + SYMBOL.nameId];
-        if (symbols[at + SYMBOL.part] === MERGED) this.plannedCount--;
+        if (symbols[at + SYMBOL.part] === OMITTED) this.plannedCount--;
         if (id === NO_NAME) continue;
         this.definingFragment[id] = fragment;
         this.definingRecord[id] = at;
@@ -159,13 +158,14 @@ class SymbolTableBuilder {
     const localCount =
       this.plannedCount - globals.filter(({ nameId }) => this.definingFragment[nameId] !== NO_SYMBOL).length;
     globals.forEach(({ nameId }, i) => (indexByName[nameId] = localCount + i));
+    const standIn = (planned: number): number => (planned === NO_SYMBOL ? NO_SYMBOL : this.plannedIndexes[planned]);
     let next = 0;
     this.input.fragments.forEach(({ symbols }, fragment) => {
       const indexes = this.indexByPlan[fragment];
       for (let i = 0; i < indexes.length; i++) {
         const at = i * SYMBOL.STRIDE;
         const id = symbols[at + SYMBOL.nameId];
-        if (symbols[at + SYMBOL.part] === MERGED) indexes[i] = this.plannedIndexes[symbols[at + SYMBOL.offset]];
+        if (symbols[at + SYMBOL.part] === OMITTED) indexes[i] = standIn(symbols[at + SYMBOL.offset]);
         else if (id === NO_NAME) indexes[i] = next++;
         else indexes[i] = indexByName[id] === NO_SYMBOL ? (indexByName[id] = next++) : indexByName[id];
       }
@@ -237,7 +237,7 @@ class SymbolTableBuilder {
     return { strings: strings.finish(pointerSize), nameOffsets };
   }
 
-  /** Leaves out the labels that the link added, which no member had, and those that went with their literals. */
+  /** Leaves out the labels that the link added, which no member had, and those that went with their bytes. */
   private listRenamed({ strings, nameOffsets }: Names): RenamedSymbol[] {
     const { objects, columns } = this.input.resolution;
     const newNames = bufferOf(strings);
@@ -245,7 +245,7 @@ class SymbolTableBuilder {
     this.input.fragments.forEach((fragment, position) => {
       this.indexByPlan[position].forEach((index, i) => {
         const at = i * SYMBOL.STRIDE;
-        if (fragment.symbols[at + SYMBOL.nameStart] < 0 || fragment.symbols[at + SYMBOL.part] === MERGED) return;
+        if (fragment.symbols[at + SYMBOL.nameStart] < 0 || fragment.symbols[at + SYMBOL.part] === OMITTED) return;
         const name = bufferOf(this.plannedName(fragment, at)).toString();
         const newName = newNames.toString("utf8", nameOffsets[index], strings.indexOf(0, nameOffsets[index]));
         if (newName === name) return;
@@ -269,7 +269,7 @@ class SymbolTableBuilder {
     this.indexByPlan.forEach((indexes, fragment) => {
       const { symbols } = this.input.fragments[fragment];
       for (let i = 0, at = 0; i < indexes.length; i++, at += SYMBOL.STRIDE)
-        if (indexes[i] < localCount && symbols[at + SYMBOL.part] !== MERGED) visit(indexes[i], fragment, at);
+        if (indexes[i] < localCount && symbols[at + SYMBOL.part] !== OMITTED) visit(indexes[i], fragment, at);
     });
   }
 
