@@ -110,14 +110,6 @@ test.each([
 const textOf = (units: string[], maxLength: number) => fc.string({ unit: fc.constantFrom(...units), maxLength });
 const ASCII = Array.from({ length: 128 }, (_, code) => String.fromCharCode(code));
 
-function crateRegex(pattern: string) {
-  try {
-    return new RRegex(pattern);
-  } catch {
-    return undefined;
-  }
-}
-
 test("each ASCII character, bare or escaped, means to the plain path what it means to the crate", () => {
   const plain = ASCII.flatMap((character) => [character, `\\${character}`]).filter((text) => compilePlain(text));
   expect(plain.length).toBeGreaterThan(110);
