@@ -12,6 +12,7 @@ export class NearestText {
   /** Undefined if there are no candidates, or the budget ran out before all were seen. `candidates` is not called after that. */
   to(text: string, candidates: () => readonly string[]): string | undefined {
     if (this.stepsLeft <= 0) return undefined;
+    const lowerCase = text.toLowerCase();
     let nearest: string | undefined;
     let least = Infinity;
     for (const candidate of likeliestFirst(text, candidates())) {
@@ -20,7 +21,9 @@ export class NearestText {
       if (Math.abs(candidate.length - text.length) >= least) continue;
       this.stepsLeft -= Math.ceil(text.length / CHARACTERS_A_STEP) * candidate.length;
       if (this.stepsLeft <= 0) return undefined;
-      const edits = distance(text, candidate);
+      // By edits alone, `yaml` is as far from `YAML` as from any other short name.
+      const differsInCase = candidate.length === text.length && candidate.toLowerCase() === lowerCase;
+      const edits = differsInCase ? Math.min(1, distance(text, candidate)) : distance(text, candidate);
       if (edits < least) [nearest, least] = [candidate, edits];
     }
     return nearest;

@@ -128,6 +128,8 @@ describe("a namespace that matches nothing gets the nearest", async () => {
   test.each([
     ["sdk::Sqaure", "sdk::Square"],
     ["Square", "sdk::Square"],
+    ["SDK::SQUARE", "sdk::Square"],
+    ["DEP", "dep"],
     ["sdk::Registry<int>", "sdk::Registry"],
   ])("%s: %s", async (name, nearest) => {
     expect(await succeeds(dir, "--keep-namespace", "sdk", "--keep-namespace", name, "libcore.a")).toBe(
