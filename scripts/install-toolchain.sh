@@ -73,22 +73,9 @@ apt_install() {
 }
 brew_install() { brew install "$@"; }
 
-# Neither is installed from here, since each has a licence to agree to.
-require_xcode_and_rosetta() {
-  if ! xcrun --sdk iphoneos --show-sdk-path >/dev/null 2>&1; then
-    echo "The tests need the iOS SDK, which the Command Line Tools lack. Install Xcode, and choose it with xcode-select." >&2
-    exit 1
-  fi
-  if ! arch -arm64 true 2>/dev/null || ! arch -x86_64 true 2>/dev/null; then
-    echo "The tests run arm64 and x86_64 programs, which takes Apple silicon and Rosetta: softwareupdate --install-rosetta" >&2
-    exit 1
-  fi
-}
-
 if command -v apt-get >/dev/null; then
   manager=apt packages=$apt_packages
 elif [ "$(uname -s)" = Darwin ] && command -v brew >/dev/null; then
-  require_xcode_and_rosetta
   manager=brew packages=$brew_packages
 else
   echo "The test toolchain comes from apt on Debian or Homebrew on a Mac, and this machine has neither." >&2
