@@ -36,8 +36,10 @@ async function expectLinks(library: string, listed: Listed, arch: string, origin
   ]);
   const defined = new Set(await namesIn(originals, arch, "--defined-only"));
   expect(Math.min(defined.size, imports.length)).toBeGreaterThan(0);
+  // Skia's hidden type info for standard exceptions is made to point to the runtime's names.
+  const fromRuntime = /^__ZTSSt\d+(exception|bad_alloc|bad_array_new_length|logic_error|length_error)$/;
   expect(
-    imports.filter((name) => defined.has(name)),
+    imports.filter((name) => defined.has(name) && !fromRuntime.test(name)),
     `${platform} ${arch}`,
   ).toEqual([]);
 }

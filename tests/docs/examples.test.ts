@@ -68,7 +68,7 @@ const linux = await scratchDir(HOST_ELF, afterAll);
 beforeAll(async () => {
   await furnish(apple);
   await apple.library("libmodule.a", SWIFT);
-  await apple.library("libclient.a", objc(OBJC));
+  await apple.library("libobjects.a", objc(OBJC));
   if (!ON_MAC) await furnish(linux);
   const ios = apple.for(appleTarget("arm64-apple-ios15"));
   const [core, vendor] = [

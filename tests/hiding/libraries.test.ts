@@ -9,11 +9,11 @@ import { definedGlobals } from "../support/symbols.js";
 
 describe.each(BOTH_FORMATS)("$name", ({ target, merged, globalsOf }) => {
   /** The globals after a merge of libraries that are each made from one source. */
-  async function kept(sources: Record<string, string>, options: object) {
+  async function kept(sources: Record<string, string>, options: object, notes: string[] = []) {
     const dir = await scratchDir(target);
     const inputs = await Promise.all(Object.entries(sources).map(([name, text]) => dir.library(name, cxx(text))));
     const { output, report } = await merged(dir, inputs, options);
-    expect(report.diagnostics).toEqual([]);
+    expect(report.diagnostics.map(({ code }) => code)).toEqual(notes);
     return globalsOf(output);
   }
 
@@ -78,7 +78,7 @@ describe.each(BOTH_FORMATS)("$name", ({ target, merged, globalsOf }) => {
       "libapi.a": 'extern "C" void *malloc(unsigned long); extern "C" void *sdk_new() { return malloc(1); }',
       "liballoc.a": 'extern "C" { char arena[8]; void *malloc(unsigned long) { return arena; } }',
     };
-    expect(await kept(sources, { hideLibraries: ["alloc"] })).toEqual(["malloc", "sdk_new"]);
+    expect(await kept(sources, { hideLibraries: ["alloc"] }, ["runtime-shared"])).toEqual(["malloc", "sdk_new"]);
     expect(await kept(sources, { hideLibraries: ["alloc"], remove: ["^malloc$"] })).toEqual(["sdk_new"]);
   });
 });
