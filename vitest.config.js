@@ -1,5 +1,10 @@
 import { configDefaults, defineConfig } from "vitest/config";
 
+// With these certificates, each of the thousands of Node processes takes twice as long to start. Only npm needs them,
+// and gets them back in tests/support/command.ts.
+if (process.env.NODE_EXTRA_CA_CERTS) process.env.TEST_NPM_CA_CERTS = process.env.NODE_EXTRA_CA_CERTS;
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const LINUX_ONLY = [
   // These link and run Linux programs, with Debian's compilers, libraries and qemu-user.
   "tests/elf/**",

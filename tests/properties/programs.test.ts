@@ -6,8 +6,8 @@ import { merged as mergedMachO } from "../support/macho/merged.js";
 import { MACOS_ARM64, MACOS_X86_64 } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { symbols } from "../support/symbols.js";
-import { DRIVER, generatedLibrary } from "./generated-program.js";
 import { LD64 } from "../support/tools.js";
+import { DRIVER, generatedLibrary } from "./generated-program.js";
 
 const MACH_O = { merged: mergedMachO, strip: "-dead_strip" };
 const ELF = { merged: mergedElf, strip: "--gc-sections" };
@@ -19,7 +19,7 @@ const LINUX_ONLY = [
 test.each([
   { ...MACH_O, target: MACOS_X86_64, seed: 1 },
   { ...MACH_O, target: MACOS_ARM64, seed: 2 },
-  ...(process.platform === "linux" ? LINUX_ONLY : []),
+  ...(LD64 ? [] : LINUX_ONLY),
 ])("generated $target.triple programs print the same unmerged, merged, merged again and stripped", async (setting) => {
   const { target, merged, strip, seed } = setting;
   const dir = await scratchDir(target);

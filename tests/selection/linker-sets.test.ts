@@ -4,7 +4,7 @@ import { BOTH_FORMATS } from "../support/both-formats.js";
 import { rustLibrary } from "../support/real/rust.js";
 import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
-import { ON_MAC } from "../support/tools.js";
+import { LD64 } from "../support/tools.js";
 import { codesOf, placesIn, whyMerged } from "./reports.js";
 
 const options = { keep: ["^api$"], explain: true };
@@ -128,7 +128,7 @@ describe.each(BOTH_FORMATS)("$name", async ({ name, target, merged }) => {
   }
 });
 
-if (!ON_MAC) {
+if (!LD64) {
   test("Rust modules that register as linkme and inventory do are roots", async () => {
     const { target, merged } = BOTH_FORMATS[1];
     const dir = await scratchDir(target);

@@ -4,7 +4,7 @@ import { BOTH_FORMATS } from "../support/both-formats.js";
 import { linuxTarget } from "../support/elf/target.js";
 import { HOST_ARCH } from "../support/linux-system.js";
 import { scratchDir } from "../support/scratch.js";
-import { ON_MAC } from "../support/tools.js";
+import { LD64 } from "../support/tools.js";
 
 const keep = ["^api"];
 const WEAK = "int newer(void) __attribute__((weak));";
@@ -51,7 +51,7 @@ describe.each(BOTH_FORMATS)("$name", ({ target, merged, prefix }) => {
   });
 });
 
-if (!ON_MAC) {
+if (!LD64) {
   test.each([
     ["bfd", "1"],
     ["lld", "2"],

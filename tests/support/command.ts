@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { basename } from "node:path";
 
 export interface CommandOptions {
   cwd?: string;
@@ -16,7 +17,8 @@ export interface Outcome {
 /** Runs a command to its end and reports how it went, whatever its exit status. */
 export function attempt(file: string, args: readonly string[], options: CommandOptions = {}): Promise<Outcome> {
   return new Promise((resolve, reject) => {
-    const env = { ...process.env, ...options.env };
+    const certificates = /^np[mx]$/.test(basename(file)) ? { NODE_EXTRA_CA_CERTS: process.env.TEST_NPM_CA_CERTS } : {};
+    const env = { ...certificates, ...process.env, ...options.env };
     const child = spawn(file, args, { cwd: options.cwd, env, stdio: ["ignore", "pipe", "pipe"] });
     let stdout = "";
     let stderr = "";
