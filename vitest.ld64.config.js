@@ -14,6 +14,7 @@ export default defineConfig({
       "tests/bundles/real-libraries.test.ts",
       "tests/properties/programs.test.ts",
     ],
-    exclude: [],
+    // It spends its time on merging, which is the same under either linker.
+    exclude: ["tests/order/large-lists.test.ts"],
   },
 });

@@ -56,6 +56,8 @@ describe.each(MACOS_TARGETS)("--strip-names for $arch", (target) => {
       (await symbols((await dir.link([path], PRINT_API, { flags: ["-dead_strip"] })).path))
         .map(({ name, address }) => `${address} ${oldNames.get(name) ?? name.replace(/\.\d+$/, "")}`)
         .filter((line) => !line.includes("GCC_except_table"))
+        // Of two local names for one address, ld64 may keep only one, which it picks by the alphabet.
+        .map((line) => line.replace("_secret_alias", "_secret_assembly"))
         .sort();
     const restored = await listing(output);
     expect(restored).toEqual(await listing(plain.output));
