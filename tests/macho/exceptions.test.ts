@@ -10,6 +10,7 @@ import { unwindEntries } from "../support/macho/unwind-entries.js";
 import { scratchDir } from "../support/scratch.js";
 import { cxx } from "../support/source.js";
 import { LD64 } from "../support/tools.js";
+import { CALL_ARGUMENT } from "./call-argument.js";
 
 /** No compact encoding can say this, so the function gets an FDE. */
 const FORCE_DWARF = `asm volatile(".cfi_escape 0");`;
@@ -25,27 +26,6 @@ const THROW_THROUGH_API = cxx(
   }`,
   ["-O2"],
 );
-
-/** Calls its first argument from a standard frame. */
-const CALL_ARGUMENT = `
-  #ifdef __x86_64__
-    pushq %rbp
-    .cfi_def_cfa_offset 16
-    .cfi_offset %rbp, -16
-    movq %rsp, %rbp
-    .cfi_def_cfa_register %rbp
-    callq *%rdi
-    popq %rbp
-  #else
-    stp x29, x30, [sp, -16]!
-    mov x29, sp
-    .cfi_def_cfa w29, 16
-    .cfi_offset w30, -8
-    .cfi_offset w29, -16
-    blr x0
-    ldp x29, x30, [sp], 16
-  #endif
-    ret`;
 
 describe.each(MACOS_TARGETS)("exceptions for $arch", (target) => {
   describe.each([

@@ -10,6 +10,7 @@ import { scratchDir } from "../support/scratch.js";
 import { cxx } from "../support/source.js";
 import { symbols } from "../support/symbols.js";
 import { LD64 } from "../support/tools.js";
+import { CALL_ARGUMENT } from "./call-argument.js";
 
 const ENCODINGS = { absptr: [0x10, ".quad"], sdata4: [0x1b, ".long"], sdata8: [0x1c, ".quad"] };
 
@@ -102,24 +103,7 @@ describe.each(MACOS_TARGETS)("hand-written frames for $arch", (target) => {
         `${prefix}function _api_${n}
           .cfi_startproc
           .cfi_personality 155, _decide
-        #ifdef __x86_64__
-          pushq %rbp
-          .cfi_def_cfa_offset 16
-          .cfi_offset %rbp, -16
-          movq %rsp, %rbp
-          .cfi_def_cfa_register %rbp
-          callq *%rdi
-          popq %rbp
-        #else
-          stp x29, x30, [sp, -16]!
-          mov x29, sp
-          .cfi_def_cfa w29, 16
-          .cfi_offset w30, -8
-          .cfi_offset w29, -16
-          blr x0
-          ldp x29, x30, [sp], 16
-        #endif
-          ret
+          ${CALL_ARGUMENT}
           .cfi_endproc`,
         flags,
       );
