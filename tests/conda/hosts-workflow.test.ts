@@ -22,7 +22,7 @@ test("actionlint passes the workflow, and not a copy that names an unknown runne
 });
 
 test("Linux runs the scripts that .ci/run does, and macOS the README's test command", async () => {
-  const scriptsIn = (lines: string) => lines.match(/(?<=^|run: )scripts\/\S+$/gm);
+  const scriptsIn = (lines: string) => lines.match(/(?<=^|run: )scripts\/\S+/gm);
   const read = (name: string) => readFile(new URL(`../../${name}`, import.meta.url), "utf8");
   const [linux, macos] = text.split(/^ {2}macos:$/m);
   expect(scriptsIn(linux)).toEqual(scriptsIn(await read(".ci/run")));
