@@ -8,10 +8,28 @@ import { type FolderFile, writeFolderAtomically } from "../io/write-folder.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 
-/** What the final link leaves in the workspace. */
+/** What the final link leaves in the workspace for one platform: all of its architectures, in one file. */
 export interface FinalLink {
+  /** As the first of `Target.platforms` spells it, such as "iOS Simulator". A .so has none. */
+  readonly platform?: string;
   readonly contents: readonly Piece[];
+  /** The files of its .dSYM, with paths that start inside that bundle. */
   readonly dsym?: readonly FolderFile[];
+  /** What each architecture was linked for. A .so has none. */
+  readonly versions: readonly LinkedVersions[];
+}
+
+/** Packed as in `LC_BUILD_VERSION`. */
+export interface LinkedVersions {
+  readonly architecture: string;
+  readonly minimumOs: number;
+  readonly sdk: number;
+}
+
+export interface FinalLinks {
+  /** One for each platform, in the order of the slices. A static library has none. */
+  readonly images: readonly FinalLink[];
+  /** One message covers all platforms. */
   readonly diagnostics: readonly Diagnostic[];
 }
 

@@ -1,18 +1,18 @@
 // The stage that only a shared library has: the platform's linker turns the prelinked objects into an image.
 import { ArweldError } from "../../messages/errors.js";
 import { isSharedLibrary } from "../../options/merge-settings.js";
-import type { FinalLink } from "../../pack/final-link.js";
+import type { FinalLinks } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";
 import { finalFlags } from "./left-to-app.js";
 import type { MergeJob } from "./merge-job.js";
 
-/** The image lies in a temporary folder, which lasts as long as `use` does. A static library has no image. */
+/** The images, one for each platform, lie in a temporary folder that lasts as long as `use` does. */
 export async function withFinalLink<T>(
   slices: readonly OutputSlice[],
   { settings, progress }: MergeJob,
-  use: (image: FinalLink | undefined) => Promise<T>,
+  use: (linked: FinalLinks) => Promise<T>,
 ): Promise<T> {
-  if (!isSharedLibrary(settings.outputKind)) return use(undefined);
+  if (!isSharedLibrary(settings.outputKind)) return use({ images: [], diagnostics: [] });
   progress.enter("link");
   const { withSharedLibrary } = await import("../../toolchain/shared/shared-library.js");
   const linkWith = (flags: readonly string[]): Promise<T> =>

@@ -25,11 +25,13 @@ async function run<T extends Member>(merger: SliceMerger<T>, job: MergeJob): Pro
   const inputs = await readSlices({ ...settings, onePlatform }, merger.read, pool);
   const plan = planOutput(inputs, settings);
   const merged = await mergeSlices(inputs, merger, job);
-  return withFinalLink(merged.slices, job, async (image) => {
-    const report = buildReport(settings, merged.slices, [job, inputs, merged, plan, image, tellApp(settings)]);
+  return withFinalLink(merged.slices, job, async (linked) => {
+    const report = buildReport(settings, merged.slices, [job, inputs, merged, plan, linked, tellApp(settings)]);
     if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
     progress.enter("write");
-    await withSideFiles(settings, report, plan.filesRead, () => writeOutput(plan, merged.slices, image, settings));
+    await withSideFiles(settings, report, plan.filesRead, () =>
+      writeOutput(plan, merged.slices, linked.images, settings),
+    );
     return report;
   });
 }

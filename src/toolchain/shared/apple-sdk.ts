@@ -60,7 +60,7 @@ export function sdkFlags(sdk: string, platform: number | undefined, { imports }:
 export async function stubFlags(
   workspace: Workspace,
   platforms: readonly number[],
-  { architecture, imports }: PrelinkedFile,
+  { architecture, folder, imports }: PrelinkedFile,
 ): Promise<string[]> {
   const known = platforms.length > 0 ? platforms : APPLE_PLATFORMS.map(({ number }) => number);
   const targets = known.map((platform) => `${architecture}-${applePlatform(platform)?.tbd ?? `<${platform}>`}`);
@@ -74,7 +74,7 @@ export async function stubFlags(
     const list = `targets: [ ${targets.join(", ")} ]`;
     const lines = ["--- !tapi-tbd", "tbd-version: 4", list, `install-name: '${installName}'`];
     if (symbols !== "") lines.push("exports:", `  - ${list}`, `    symbols: [ ${symbols} ]`);
-    flags.push(await workspace.write(`${architecture}/stubs/lib${name}.tbd`, `${lines.join("\n")}\n...\n`));
+    flags.push(await workspace.write(`${folder}/stubs/lib${name}.tbd`, `${lines.join("\n")}\n...\n`));
   }
   return flags;
 }

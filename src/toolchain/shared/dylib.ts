@@ -1,13 +1,15 @@
 // Links prelinked Mach-O slices into a dylib with Apple's ld or ld64.lld. Each architecture is linked on its own, and
-// the results are joined into a universal file.
+// each platform's results are joined into a universal file.
 import { basename, dirname, join } from "node:path";
+import { append } from "../../collections/lists-by-key.js";
 import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import type { FileRange } from "../../io/file-range.js";
+import { combineDiagnostics } from "../../messages/combine-diagnostics.js";
 import { listing, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { isLinkerMade } from "../../model/linker-made-names.js";
-import type { FinalLink } from "../../pack/final-link.js";
+import type { FinalLink, FinalLinks } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";
 import { universalImage } from "../../pack/universal-image.js";
 import { allInOrder } from "../../workers/in-order.js";
@@ -20,7 +22,7 @@ import { makeDsym } from "./dsym.js";
 import type { LinkedSlice } from "./linked-slice.js";
 import { writePrelinked } from "./prelinked-file.js";
 
-export async function linkDylib(workspace: Workspace, slices: readonly OutputSlice[]): Promise<FinalLink> {
+export async function linkDylibs(workspace: Workspace, slices: readonly OutputSlice[]): Promise<FinalLinks> {
   const tool = await machOTool(workspace);
   if (tool === undefined) {
     throw new ArweldError("missing-tool", {
@@ -30,7 +32,11 @@ export async function linkDylib(workspace: Workspace, slices: readonly OutputSli
     });
   }
   const linked = await allInOrder(slices.map((slice) => linkSlice(workspace, tool, slice)));
-  const { dsym, diagnostics } = await makeDsym(workspace, tool, linked);
+  const byPlatform = new Map<string | undefined, LinkedSlice[]>();
+  for (const slice of linked) append(byPlatform, slice.platform, slice);
+  const groups = [...byPlatform.values()];
+  const dsyms = await allInOrder(groups.map((group) => makeDsym(workspace, tool, group)));
+  const diagnostics = combineDiagnostics([...linked, ...dsyms].map((stage) => stage.diagnostics));
   const unbound = [...new Set(linked.flatMap((slice) => slice.unbound))].sort();
   if (unbound.length > 0) {
     diagnostics.push(
@@ -40,17 +46,19 @@ export async function linkDylib(workspace: Workspace, slices: readonly OutputSli
       }),
     );
   }
-  return {
-    contents: universalImage(linked),
-    dsym,
-    diagnostics: [...linked.flatMap((slice) => slice.diagnostics), ...diagnostics],
-  };
+  const images = groups.map((group, i): FinalLink => ({
+    platform: group[0].platform,
+    contents: universalImage(group),
+    dsym: dsyms[i].dsym,
+    versions: group.flatMap(({ versions }) => versions ?? []),
+  }));
+  return { images, diagnostics };
 }
 
 async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): Promise<LinkedSlice> {
   const { output, installName = `@rpath/${basename(output)}`, ldflags } = workspace.settings;
   const file = await writePrelinked(workspace, slice);
-  const { architecture } = file;
+  const { architecture, folder } = file;
   const { platforms, sections } = new MachOObject(file.bytes, file.path);
   if (platforms.length === 0 && !ldflags.includes("-platform_version")) {
     throw new ArweldError("incompatible-inputs", {
@@ -63,13 +71,13 @@ async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): 
   const sdk = await findSdk(workspace, numbers.at(0));
   const objectFolder = dirname(file.path);
   // The file's name goes into its UUID and its signature.
-  const path = await workspace.write(`${architecture}/linked/${basename(output)}`, "");
+  const path = await workspace.write(`${folder}/linked/${basename(output)}`, "");
   const diagnostics = await workspace.link(
     [
       ...tool.command,
       ...targetFlags(tool, architecture, platforms),
       ...["-dylib", "-install_name", installName, "-oso_prefix", join(objectFolder, "/"), "-o", path],
-      ...["-exported_symbols_list", await workspace.write(`${architecture}/exports.txt`, symbolList(file.exports))],
+      ...["-exported_symbols_list", await workspace.write(`${folder}/exports.txt`, symbolList(file.exports))],
       file.path,
       ...ldflags,
       ...(sdk === undefined ? await stubFlags(workspace, numbers, file) : sdkFlags(sdk, numbers.at(0), file)),
@@ -77,7 +85,10 @@ async function linkSlice(workspace: Workspace, tool: Tool, slice: OutputSlice): 
     "Add the libraries and frameworks that it lacks with --ldflag, or choose another linker with --linker.",
   );
   const range = await wholeFile(path);
+  const stated = platforms.at(0);
   return {
+    platform: slice.target.platforms.at(0),
+    versions: stated && { architecture, minimumOs: stated.minimumOs, sdk: Math.max(stated.sdk, stated.minimumOs) },
     cpu: requireArchitecture(range, architecture, tool),
     range,
     objectFolder,

@@ -9,22 +9,25 @@ import type { Workspace } from "../workspace.js";
 /** A slice's one object, on disk for the final link. */
 export interface PrelinkedFile {
   readonly architecture: string;
+  /** The slice's own folder, as a name in the workspace. */
+  readonly folder: string;
   readonly path: string;
   readonly bytes: Uint8Array;
   readonly exports: readonly string[];
   readonly imports: readonly string[];
 }
 
-/** Each slice gets a folder, named after its architecture. */
+/** Each slice gets a folder, named after its platform and architecture. */
 export async function writePrelinked(workspace: Workspace, { target, members }: OutputSlice): Promise<PrelinkedFile> {
   const [{ name, contents }] = members;
   const { architecture = "" } = target;
-  const path = await workspace.write(`${architecture}/${name}`, contents);
+  const folder = [...target.platforms.slice(0, 1), architecture].join("-").replaceAll(" ", "");
+  const path = await workspace.write(`${folder}/${name}`, contents);
   const bytes = await readFile(path);
   const builder = new GlobalSymbolsBuilder();
   const { strings } = summarize(bytes, name, builder);
   const globals = new GlobalSymbols({ records: builder.view(0), strings });
-  const file = { architecture, path, bytes, exports: [] as string[], imports: [] as string[] };
+  const file = { architecture, folder, path, bytes, exports: [] as string[], imports: [] as string[] };
   for (let i = 0; i < globals.count; i++) {
     const flags = globals.flags(i);
     const text = bufferOf(strings).toString("utf8", globals.nameStart(i), globals.nameStart(i) + globals.nameLength(i));

@@ -5,7 +5,7 @@ import { listing, listNames, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import { isLinkerMade } from "../../model/linker-made-names.js";
 import type { Settings } from "../../options/merge-settings.js";
-import type { FinalLink } from "../../pack/final-link.js";
+import type { FinalLinks } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";
 import { wholeFile } from "../read-back.js";
 import { namedLinker } from "../request.js";
@@ -21,7 +21,7 @@ const STATIC_ONLY =
 /** Android has no shared libgcc, so there the same goes for arithmetic, emulated TLS and the unwinder. */
 const STATIC_ON_ANDROID = /^(?:__[a-z]+(?:[sdt]i|[hsdtx][fc])\d?|__emutls_get_address|_Unwind_Resume)$/;
 
-export async function linkSo(workspace: Workspace, slice: OutputSlice): Promise<FinalLink> {
+export async function linkSo(workspace: Workspace, slice: OutputSlice): Promise<FinalLinks> {
   const { settings } = workspace;
   const { output, installName = basename(output), sdk } = settings;
   if (sdk !== undefined) requireSysroot(sdk);
@@ -50,7 +50,7 @@ export async function linkSo(workspace: Workspace, slice: OutputSlice): Promise<
       }),
     );
   }
-  return { contents: [await wholeFile(path)], diagnostics };
+  return { images: [{ contents: [await wholeFile(path)], versions: [] }], diagnostics };
 }
 
 /** 64-bit Android may run with 16 KB pages, and other arm64 Linux with 64 KB pages, which suits Android too. */
