@@ -5,6 +5,7 @@ import type { ByteSource } from "../identify.js";
 import * as C from "./constants.js";
 import type { Cpu } from "./cpu.js";
 import { readFixedName } from "./fixed-names.js";
+import { effectivePlatform, LEGACY_PLATFORMS, type PlatformVersion } from "./platform.js";
 import type { SectionHeader } from "./section.js";
 
 const HEADER = { magic: 0, cputype: 4, cpusubtype: 8, filetype: 12, ncmds: 16, sizeofcmds: 20, flags: 24 } as const;
@@ -16,6 +17,11 @@ const NSECTS_FROM_END = 8;
 const SECTION = { sectname: 0, segname: 16, addr: 32 } as const;
 /** The fields that follow `size`, counted from its end. */
 const SECTION_TAIL = { offset: 0, align: 4, reloff: 8, nreloc: 12, flags: 16 } as const;
+
+const VERSION_MIN = { version: 8, sdk: 12 } as const;
+const BUILD_VERSION = { platform: 8, minos: 12, sdk: 16 } as const;
+export const SYMTAB = { symoff: 8, nsyms: 12, stroff: 16, strsize: 20 } as const;
+export const LINKEDIT_DATA = { dataoff: 8, datasize: 12 } as const;
 
 export interface LoadCommand {
   /** Its LC_* number. */
@@ -35,6 +41,8 @@ export class MachOFile {
   readonly cpu: Cpu;
   /** `MH_OBJECT`, `MH_DYLIB` and so on. */
   readonly fileType: number;
+  /** The header's MH_* flags. */
+  readonly headerFlags: number;
   readonly subsectionsViaSymbols: boolean;
   /** All of `bytes`. */
   readonly view: DataView;
@@ -48,13 +56,18 @@ export class MachOFile {
     if (bytes.length < C.structureSizes(this.pointerSize).header) throw truncated(place, "the Mach-O header");
     this.cpu = { type: this.word(HEADER.cputype), subtype: this.word(HEADER.cpusubtype) };
     this.fileType = this.word(HEADER.filetype);
-    this.subsectionsViaSymbols = (this.word(HEADER.flags) & C.MH_SUBSECTIONS_VIA_SYMBOLS) !== 0;
+    this.headerFlags = this.word(HEADER.flags);
+    this.subsectionsViaSymbols = (this.headerFlags & C.MH_SUBSECTIONS_VIA_SYMBOLS) !== 0;
   }
 
   /** Reads only the header and the load commands of a file that may be large. */
   static fromSource(source: ByteSource, place: string): MachOFile {
+    return new MachOFile(MachOFile.readCommands(source, place), place);
+  }
+
+  protected static readCommands(source: ByteSource, place: string): Uint8Array {
     const commandsSize = new MachOFile(source.read(0, MAX_HEADER_SIZE), place).word(HEADER.sizeofcmds);
-    return new MachOFile(source.read(0, MAX_HEADER_SIZE + commandsSize), place);
+    return source.read(0, MAX_HEADER_SIZE + commandsSize);
   }
 
   forEachCommand(visit: (command: LoadCommand) => void): void {
@@ -91,6 +104,25 @@ export class MachOFile {
       throw malformed(this.place, `load command 0x${command.type.toString(16)} is cut short`);
     }
     return this.word(command.offset + offset);
+  }
+
+  /** What an `LC_BUILD_VERSION` or `LC_VERSION_MIN_*` command says. Undefined for any other. */
+  protected platformIn(command: LoadCommand): PlatformVersion | undefined {
+    const legacyPlatform = LEGACY_PLATFORMS.get(command.type);
+    if (legacyPlatform !== undefined) {
+      return {
+        platform: effectivePlatform(legacyPlatform, this.cpu),
+        minimumOs: this.field(command, VERSION_MIN.version),
+        sdk: this.field(command, VERSION_MIN.sdk),
+        legacyCommand: command.type,
+      };
+    }
+    if (command.type !== C.LC_BUILD_VERSION) return undefined;
+    return {
+      platform: effectivePlatform(this.field(command, BUILD_VERSION.platform), this.cpu),
+      minimumOs: this.field(command, BUILD_VERSION.minos),
+      sdk: this.field(command, BUILD_VERSION.sdk),
+    };
   }
 
   protected forEachSection(segment: LoadCommand, visit: (section: StatedSection) => void): void {
