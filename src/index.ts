@@ -21,6 +21,7 @@ export type { OrderConstraint, SuggestedEntry } from "./initializers/suggestion.
 export type { OrderProblem } from "./order-tools/order-rules.js";
 export type { Progress, ProgressListener, Stage } from "./messages/progress.js";
 export type { SymbolName } from "./model/symbol-name.js";
+export type { RenamedName, RenamedObjCName, Renaming, UnchangedObjCName } from "./model/renaming.js";
 export type { RenamedSymbol } from "./model/stripping.js";
 export type { SliceIdentity } from "./model/slice-identity.js";
 export type { Sizes } from "./report/inspect-object.js";

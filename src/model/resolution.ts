@@ -45,6 +45,13 @@ export interface Resolution {
   readonly columns: NameColumns;
 }
 
+/** The members whose definition of a kept name won, by position. */
+export function keepersOf({ objects, columns: { scope, definer } }: Resolution): LoadedMember[] {
+  const keeps = new Uint8Array(objects.length);
+  for (let id = 0; id < scope.length; id++) if (scope[id] === Scope.Kept) keeps[definer[id]] = 1;
+  return objects.filter((_, position) => keeps[position]).map(({ member }) => member);
+}
+
 export function staysGlobal(scope: number): boolean {
   return scope === Scope.Kept || scope === Scope.Shared;
 }

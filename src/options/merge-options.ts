@@ -2,9 +2,10 @@
 import { INPUT_OPTIONS, type InputOptions } from "./input-options.js";
 import { Group, type OptionTable } from "./option-table.js";
 import { FILE_TO_READ, FILE_TO_WRITE, FILES_TO_READ, FLAG, FOLDER, listOf, REGEXES, text } from "./option-types.js";
+import { RENAME_OPTIONS, type RenameOptions } from "./rename-options.js";
 import { SELECTION_OPTIONS, type SelectionOptions } from "./selection-options.js";
 
-export interface MergeOptions extends InputOptions, SelectionOptions {
+export interface MergeOptions extends InputOptions, SelectionOptions, RenameOptions {
   /** Its name picks its kind: `.xcframework`, `.dylib`, `.so`, `.o` for the prelinked object, or else a static library. */
   readonly output: string;
   /** The paths of those inputs of which a prelink takes every member, as between `--whole-archive` brackets. */
@@ -15,7 +16,7 @@ export interface MergeOptions extends InputOptions, SelectionOptions {
   readonly symbolOrderFile?: string;
   /** ELF: a file of section globs, in gold's or GNU ld's form: these sections come first. */
   readonly sectionOrderFile?: string;
-  /** Whether to link the members into one object. By default, only if something is hidden or ordered. */
+  /** Whether to link the members into one object. By default, only if something is ordered, or is hidden with no `prefix`. */
   readonly prelink?: boolean;
   /** Let the first of two strong definitions win. */
   readonly allowMultipleDefinition?: boolean;
@@ -63,6 +64,7 @@ export const MERGE_OPTIONS = {
   },
   ...SELECTION_OPTIONS,
   ...INPUT_OPTIONS,
+  ...RENAME_OPTIONS,
   wholeArchives: { type: listOf(text("INPUT")) },
   leftToApp: { type: listOf(text("ARG")) },
 
@@ -71,7 +73,7 @@ export const MERGE_OPTIONS = {
     type: FLAG,
     group: Group.Hiding,
     describe: "Link into one object even with no hiding",
-    negation: { flag: "no-prelink", describe: "Keep the members apart even with an order file" },
+    negation: { flag: "no-prelink", describe: "Keep the members apart, and hide by renaming" },
   },
   subsections: {
     type: FLAG,

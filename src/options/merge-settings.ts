@@ -1,24 +1,24 @@
 // What follows from a merge's options taken together: the mode, the kind of output, and the combinations that make no sense.
 import { usage } from "../messages/errors.js";
 import { MERGE_OPTIONS, type MergeOptions } from "./merge-options.js";
-import { flagsInUse, settle, type Settled } from "./option-table.js";
+import { chooseModes, type Modes } from "./mode.js";
+import { settle, type Settled } from "./option-table.js";
 import { type OutputKind, outputKindOf } from "./output-kind.js";
-import { checkSelection, HIDING_OPTIONS } from "./selection-options.js";
+import { checkRenaming } from "./rename-options.js";
+import { checkSelection } from "./selection-options.js";
 import { wholeArchiveGlob } from "./whole-archives.js";
-
-export type Mode = "repack" | "prelink";
 
 type Given = Settled<MergeOptions, typeof MERGE_OPTIONS>;
 
 /** The options, checked and with their defaults filled in. */
-export interface Settings extends Omit<Given, "prelink"> {
-  readonly mode: Mode;
+export interface Settings extends Omit<Given, "prelink">, Modes {
   readonly outputKind: OutputKind;
 }
 
 export function settleMerge(options: MergeOptions): Settings {
   const given = settle(options, MERGE_OPTIONS, "inputs and output");
   checkSelection(given, "merge");
+  checkRenaming(given);
   checkOutputPaths(given);
   const outputKind = outputKindOf(given.output);
   checkCombinations(given, outputKind);
@@ -26,7 +26,10 @@ export function settleMerge(options: MergeOptions): Settings {
     ...given,
     outputKind,
     forceLoad: [...given.forceLoad, ...given.wholeArchives.map(wholeArchiveGlob)],
-    mode: chooseMode(given, outputKind),
+    ...chooseModes(
+      given,
+      outputKind === "object" ? "object" : isSharedLibrary(outputKind) ? "shared library" : undefined,
+    ),
     stripDebug: given.stripDebug || given.stripNames,
     explain: given.explain || given.map !== undefined,
   };
@@ -34,36 +37,6 @@ export function settleMerge(options: MergeOptions): Settings {
 
 export function isSharedLibrary(kind: OutputKind): boolean {
   return kind === "dylib" || kind === "so";
-}
-
-/** Why a job cannot be a repack, and what to drop so that it can. */
-type Need = readonly [reason: string, cause: string];
-
-function chooseMode(given: Given, outputKind: OutputKind): Mode {
-  const needs = prelinkNeeds(given);
-  const isLinked = isSharedLibrary(outputKind) || outputKind === "object";
-  if (given.prelink === false && isLinked) {
-    const what = outputKind === "object" ? "an output named like an object is" : "a shared library is made from";
-    throw usage("--no-prelink", `${what} a prelinked object`, "Drop it.");
-  }
-  if (given.prelink === false && needs.length > 0) {
-    throw usage("--no-prelink", needs[0][0], `Drop either it or ${needs.map(([, cause]) => cause).join(" and ")}.`);
-  }
-  return (given.prelink ?? (isLinked || needs.length > 0 || given.orderFile !== undefined)) ? "prelink" : "repack";
-}
-
-function prelinkNeeds(given: Given): Need[] {
-  const needs: Need[] = [];
-  if (flagsInUse(given, HIDING_OPTIONS).length > 0) {
-    needs.push(["symbols can be hidden only in a prelinked object", "the options that hide"]);
-  }
-  if ((given.symbolOrderFile ?? given.sectionOrderFile) !== undefined) {
-    needs.push(["a repack cannot move symbols or sections", "the file that orders them"]);
-  }
-  if (given.stripDebug) needs.push(["a repack leaves members unchanged, debug info included", "--strip-debug"]);
-  if (given.deadStrip) needs.push(["a repack leaves members unchanged, dead code included", "--dead-strip"]);
-  if (given.stripNames) needs.push(["a repack leaves members unchanged, names included", "--strip-names"]);
-  return needs;
 }
 
 function checkCombinations(

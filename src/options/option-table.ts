@@ -7,6 +7,7 @@ export const Group = {
   General: "General",
   Inputs: "Inputs (@FILE reads more arguments from a file)",
   Hiding: "Hiding",
+  Renaming: "Renaming",
   Members: "Members and their order",
   Packaging: "Packaging",
   Reports: "Reports and checks",

@@ -1,6 +1,8 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
 import type { Member, Slice } from "../model/member.js";
+import type { Renaming } from "../model/renaming.js";
 import { identifySlice, type SliceIdentity } from "../model/slice-identity.js";
+import type { Mode } from "../options/mode.js";
 import type { SliceMap } from "./slice-map.js";
 
 export interface SliceReport extends SliceIdentity {
@@ -10,13 +12,15 @@ export interface SliceReport extends SliceIdentity {
   readonly leftOut: readonly string[];
   /** How many names the archive's index lists. */
   readonly globalCount: number;
+  /** If names got a prefix. */
+  readonly renaming?: Renaming;
   /** With the option `explain` or `map`. */
   readonly map?: SliceMap;
 }
 
 export interface MergeReport {
   readonly output: string;
-  readonly mode: "repack" | "prelink";
+  readonly mode: Mode;
   readonly slices: readonly SliceReport[];
   /** What the app must still link, as arguments for its compiler. Absent if there is nothing, as for a shared library. */
   readonly leftToApp?: readonly string[];

@@ -5,14 +5,14 @@ import { isSharedLibrary, type Settings } from "../../options/merge-settings.js"
 
 export function tellApp(settings: Settings): { leftToApp: readonly string[]; diagnostics: Diagnostic[] } {
   const { output, outputKind, mode, wholeArchives, objC } = settings;
-  // A repack loads nothing, so it is the app's link that must load the Objective-C members.
-  const loading = mode === "repack" && objC ? ["-ObjC"] : [];
+  // Where the members stay apart, it is the app's link that must load the Objective-C members.
+  const loading = mode !== "prelink" && objC ? ["-ObjC"] : [];
   const leftToApp = isSharedLibrary(outputKind) ? [] : [...loading, ...settings.leftToApp];
   const duties: [reason: string, remedy: string][] = [];
-  // A prelinked object is loaded as a whole. From a repack, the app's linker takes only the members that it misses.
-  if (mode === "repack" && wholeArchives.length > 0) {
+  // A prelinked object is loaded as a whole. From members that stay apart, the app's linker takes only the members that it misses.
+  if (mode !== "prelink" && wholeArchives.length > 0) {
     duties.push([
-      `a repack cannot make the app load all of ${wholeArchives.join(", ")}`,
+      `${mode === "repack" ? "a repack" : "renaming"} cannot make the app load all of ${wholeArchives.join(", ")}`,
       `Have the app link ${output} as a whole archive, or add --prelink.`,
     ]);
   }

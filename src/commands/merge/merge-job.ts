@@ -1,5 +1,5 @@
-import type { InputSlices, Member, Target } from "../../model/member.js";
-import { rulesFor } from "../../model/object-formats.js";
+import type { InputSlices, Member, Slice, Target } from "../../model/member.js";
+import { canPrelink, rulesFor } from "../../model/object-formats.js";
 import type { LayoutOrder } from "../../model/ordering.js";
 import { warnOfEmptyFile, warnOfEmptyPatterns } from "../../options/empty-options.js";
 import { isSharedLibrary, type Settings } from "../../options/merge-settings.js";
@@ -29,6 +29,13 @@ export function withMergeJob<T>(settings: Settings, work: (job: MergeJob) => Pro
     ];
     return work({ ...job, layout, allowUndefined, diagnostics });
   });
+}
+
+/** The job in the mode that its inputs' format allows. All slices of a job have one format. */
+export function withModeFor(slices: readonly Slice<Member>[], job: MergeJob): MergeJob {
+  const { settings } = job;
+  const lacksPrelink = slices.some(({ target }) => target.format !== undefined && !canPrelink(target));
+  return lacksPrelink ? { ...job, settings: { ...settings, mode: settings.modeWithoutPrelink } } : job;
 }
 
 export function resolveInput(arrangement: Arrangement, target: Target, { settings, hiding }: MergeJob): ResolveInput {

@@ -8,6 +8,7 @@ import { readRange } from "../../io/file-range.js";
 import { combineDiagnostics } from "../../messages/combine-diagnostics.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { IndexedMember, InputSlices, LoadedMember, Member, Slice } from "../../model/member.js";
+import { keepersOf } from "../../model/resolution.js";
 import { arrange } from "../../order/arrange.js";
 import { orderMembers } from "../../order/positions.js";
 import type { OutputSlice } from "../../pack/pack.js";
@@ -26,6 +27,8 @@ const SLICES_IN_FLIGHT = 2;
 
 export interface MergedSlice extends OutputSlice {
   readonly report: SliceReport;
+  /** The members that define a kept symbol. In a repack, that is all of them. */
+  readonly keepers: readonly Member[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -39,7 +42,7 @@ export const REPACK: SliceMerger<IndexedMember> = {
   read: async (entries, pool) => (await indexMembers(entries, pool)).map(withLtoSymbols),
   merge: repack,
 };
-export const PRELINK: SliceMerger<LoadedMember> = { read: loadMembers, merge: prelink };
+export const LOADED: SliceMerger<LoadedMember> = { read: loadMembers, merge: prelink };
 
 export async function mergeSlices<T extends Member>(
   { slices: given, libraries, excluded }: InputSlices<T>,
@@ -64,7 +67,13 @@ async function repack(slice: Slice<IndexedMember>, job: SliceJob): Promise<Merge
 
   const globalCount = members.reduce((count, { symbols }) => count + symbols.count, 0);
   const report = reportSlice(slice, ordered, globalCount, map);
-  return { target, members, report, diagnostics: [...diagnostics, ...copying.diagnostics, ...describeTwins(ordered)] };
+  return {
+    target,
+    members,
+    report,
+    keepers: ordered,
+    diagnostics: [...diagnostics, ...copying.diagnostics, ...describeTwins(ordered)],
+  };
 }
 
 async function prelink(given: Slice<LoadedMember>, job: SliceJob): Promise<MergedSlice> {
@@ -90,6 +99,7 @@ async function prelink(given: Slice<LoadedMember>, job: SliceJob): Promise<Merge
     target,
     members: [{ name: PRELINKED_NAME, contents, symbols }],
     report: reportSlice(slice, merged, symbols.count, map),
+    keepers: keepersOf(resolution),
     diagnostics: [compiling, arrangement, resolved, linked].flatMap((stage) => stage.diagnostics),
   };
 }

@@ -8,21 +8,22 @@ import { planOutput } from "../../pack/output-plan.js";
 import { buildReport, type MergeReport } from "../../report/merge-report.js";
 import { withFinalLink } from "./final-link.js";
 import { tellApp } from "./left-to-app.js";
-import { type MergeJob, withMergeJob } from "./merge-job.js";
-import { mergeSlices, PRELINK, REPACK, type SliceMerger } from "./merge-slice.js";
+import { type MergeJob, withMergeJob, withModeFor } from "./merge-job.js";
+import { LOADED, mergeSlices, REPACK, type SliceMerger } from "./merge-slice.js";
 import { writeOutput } from "./output.js";
 import { withSideFiles } from "./side-files.js";
 
 /** Merges static libraries into one. Prints nothing; if it throws, the old output is untouched. */
 export async function merge(options: MergeOptions): Promise<MergeReport> {
   const settings = settleMerge(options);
-  return withMergeJob(settings, (job) => (settings.mode === "prelink" ? run(PRELINK, job) : run(REPACK, job)));
+  return withMergeJob(settings, (job) => (settings.mode === "repack" ? run(REPACK, job) : run(LOADED, job)));
 }
 
-async function run<T extends Member>(merger: SliceMerger<T>, job: MergeJob): Promise<MergeReport> {
-  const { settings, pool, progress } = job;
-  const onePlatform = settings.outputKind !== "xcframework";
-  const inputs = await readSlices({ ...settings, onePlatform }, merger.read, pool);
+async function run<T extends Member>(merger: SliceMerger<T>, asked: MergeJob): Promise<MergeReport> {
+  const onePlatform = asked.settings.outputKind !== "xcframework";
+  const inputs = await readSlices({ ...asked.settings, onePlatform }, merger.read, asked.pool);
+  const job = withModeFor(inputs.slices, asked);
+  const { settings, progress } = job;
   const plan = planOutput(inputs, settings);
   const merged = await mergeSlices(inputs, merger, job);
   return withFinalLink(merged.slices, job, async (linked) => {
