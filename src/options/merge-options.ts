@@ -1,12 +1,26 @@
 // The options that a merge has beyond those that read and select members.
+import { FRAMEWORK_OPTIONS, type FrameworkOptions } from "./framework-options.js";
 import { INPUT_OPTIONS, type InputOptions } from "./input-options.js";
 import { Group, type OptionTable } from "./option-table.js";
-import { FILE_TO_READ, FILE_TO_WRITE, FILES_TO_READ, FLAG, FOLDER, listOf, REGEXES, text } from "./option-types.js";
+import {
+  FILE_TO_READ,
+  FILE_TO_WRITE,
+  FILES_TO_READ,
+  FLAG,
+  FOLDER,
+  listOf,
+  oneOrMore,
+  REGEXES,
+  text,
+} from "./option-types.js";
 import { RENAME_OPTIONS, type RenameOptions } from "./rename-options.js";
 import { SELECTION_OPTIONS, type SelectionOptions } from "./selection-options.js";
 
-export interface MergeOptions extends InputOptions, SelectionOptions, RenameOptions {
-  /** Its name picks its kind: `.xcframework`, `.dylib`, `.so`, `.o` for the prelinked object, or else a static library. */
+export interface MergeOptions extends InputOptions, FrameworkOptions, SelectionOptions, RenameOptions {
+  /**
+   * Its name picks its kind: `.xcframework` or `.framework`, either with `.zip` after it, `.dylib`, `.so`, `.o` for the
+   * prelinked object, or else a static library.
+   */
   readonly output: string;
   /** The paths of those inputs of which a prelink takes every member, as between `--whole-archive` brackets. */
   readonly wholeArchives?: readonly string[];
@@ -28,7 +42,7 @@ export interface MergeOptions extends InputOptions, SelectionOptions, RenameOpti
   readonly deadStrip?: boolean;
   /** Leave no hidden or local name to read. It implies `stripDebug`; the map pairs each new name with the old one. */
   readonly stripNames?: boolean;
-  /** A folder of headers for each slice of an xcframework, in place of the inputs' own. */
+  /** A folder of headers for a framework or each slice of an xcframework, in place of the inputs' own. */
   readonly headers?: string;
   /** `builtin`, `system`, or the path of a linker. By default the built-in one, and the system's for what it cannot do. */
   readonly linker?: string;
@@ -36,8 +50,8 @@ export interface MergeOptions extends InputOptions, SelectionOptions, RenameOpti
   readonly ldflags?: readonly string[];
   /** A dylib's install name, or a `.so`'s soname. */
   readonly installName?: string;
-  /** The Apple SDK, or the sysroot, that a shared library's imports bind to. */
-  readonly sdk?: string;
+  /** The sysroot, or an Apple SDK for each platform, that a shared library's imports bind to or `noUndefined` accepts. */
+  readonly sdk?: string | readonly string[];
   /** Fail if a merged member needs a symbol that no input defines. */
   readonly noUndefined?: boolean;
   /** Regexes for the symbols that may stay undefined even so. */
@@ -102,11 +116,12 @@ export const MERGE_OPTIONS = {
     describe: "Let the first of two strong definitions win",
   },
 
+  ...FRAMEWORK_OPTIONS,
   headers: {
     flag: "headers",
     type: FOLDER,
     group: Group.Packaging,
-    describe: "The folder of headers for an xcframework",
+    describe: "The folder of headers for a framework or xcframework",
   },
   stripDebug: {
     flag: "strip-debug",
@@ -179,8 +194,8 @@ export const MERGE_OPTIONS = {
   },
   sdk: {
     flag: "sdk",
-    type: FOLDER,
+    type: oneOrMore(FOLDER),
     group: Group.Linker,
-    describe: "The SDK or sysroot that a shared library's imports bind to",
+    describe: "The sysroot, or a platform's SDK, that imports bind to",
   },
 } satisfies OptionTable<MergeOptions>;

@@ -46,6 +46,13 @@ export function listOf<Item>(item: OptionType<Item>): OptionType<readonly Item[]
   };
 }
 
+/** A list for which the API also takes a lone item. */
+export function oneOrMore(item: OptionType<string>): OptionType<string | readonly string[]> {
+  const list = listOf(item);
+  const fits = (value: unknown): value is string | string[] => item.fits(value) || list.fits(value);
+  return { ...list, description: "a string or an array of strings", fits };
+}
+
 export const FILE_TO_READ: OptionType<string> = { ...text("FILE"), isRead: true };
 export const FILE_TO_WRITE = text("FILE");
 export const FILES_TO_READ = listOf(FILE_TO_READ);

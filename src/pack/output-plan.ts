@@ -1,5 +1,5 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
-import { ArweldError } from "../messages/errors.js";
+import { ArweldError, usage } from "../messages/errors.js";
 import type { InputSlices, Member } from "../model/member.js";
 import { canPrelink, formatName } from "../model/object-formats.js";
 import type { Settings } from "../options/merge-settings.js";
@@ -15,13 +15,16 @@ export interface OutputPlan {
 }
 
 export function planOutput(inputs: InputSlices<Member>, settings: Settings): OutputPlan {
-  const { output, outputKind } = settings;
+  const { output, outputKind, wrapper } = settings;
+  if (settings.frameworkName !== undefined || settings.zipped) {
+    throw usage(output, "arweld writes no framework folder or zip", "Name the output *.xcframework.");
+  }
   if (outputKind === "object") requireJoinable(inputs, output);
-  const xcframework = outputKind === "xcframework" ? planXcframework(inputs, settings) : undefined;
+  const xcframework = wrapper === "xcframework" ? planXcframework(inputs, settings) : undefined;
   return {
     xcframework,
     filesRead: [...inputs.libraries.flatMap(({ files }) => files), ...(xcframework?.filesRead ?? [])],
-    diagnostics: outputKind === "archive" ? checkArchiveName(output) : (xcframework?.diagnostics ?? []),
+    diagnostics: xcframework?.diagnostics ?? (outputKind === "archive" ? checkArchiveName(output) : []),
   };
 }
 

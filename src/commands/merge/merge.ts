@@ -20,7 +20,7 @@ export async function merge(options: MergeOptions): Promise<MergeReport> {
 }
 
 async function run<T extends Member>(merger: SliceMerger<T>, asked: MergeJob): Promise<MergeReport> {
-  const onePlatform = asked.settings.outputKind !== "xcframework";
+  const onePlatform = asked.settings.wrapper !== "xcframework";
   const inputs = await readSlices({ ...asked.settings, onePlatform }, merger.read, asked.pool);
   const job = withModeFor(inputs.slices, asked);
   const { settings, progress } = job;

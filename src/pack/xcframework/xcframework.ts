@@ -82,9 +82,6 @@ export async function writeXcframework(
 /** Xcode links it with -l, so its name must begin with "lib". */
 function libraryNameFor(output: string): string {
   const name = basename(resolve(output), ".xcframework").normalize("NFC");
-  if (/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u.test(name)) {
-    throw usage(output, "a property list cannot hold this name", "Name the output without control characters.");
-  }
   return `${name.startsWith("lib") ? "" : "lib"}${name}.a`;
 }
 
