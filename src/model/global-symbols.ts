@@ -114,7 +114,8 @@ export class GlobalSymbols implements GlobalSymbolData {
     return listed.map((i) => texts.toString("utf8", this.nameStart(i), this.nameStart(i) + this.nameLength(i)));
   }
 
-  private isListed(i: number): boolean {
+  /** Whether an archive's index lists it. */
+  isListed(i: number): boolean {
     return this.binding(i) !== Binding.Undefined && !(this.flags(i) & SymbolFlag.VersionAlias);
   }
 }

@@ -31,14 +31,17 @@ export class NameListBuilder {
   /** A NUL must follow `start` in `strings`. */
   add(strings: DataView, start: number): void {
     // No name is longer than the rest of its table, so the copy need not check for room.
-    const most = this.size + strings.byteLength - start;
-    if (most > this.bytes.length) {
-      const larger = new Uint8Array(Math.min(2 * most, MAX_ARRAY_LENGTH));
-      larger.set(this.bytes.subarray(0, this.size));
-      this.bytes = larger;
-      this.view = dataViewOf(larger);
-    }
+    this.reserve(strings.byteLength - start);
     this.size = copyCString(strings, start, this.view, this.size);
+    this.count++;
+  }
+
+  /** A name that has no NUL after it. */
+  addBytes(name: Uint8Array): void {
+    this.reserve(name.length + 1);
+    this.bytes.set(name, this.size);
+    this.size += name.length;
+    this.bytes[this.size++] = 0;
     this.count++;
   }
 
@@ -57,5 +60,14 @@ export class NameListBuilder {
   reset(): void {
     this.size = this.count = 0;
     this.ends = [];
+  }
+
+  private reserve(room: number): void {
+    const most = this.size + room;
+    if (most <= this.bytes.length) return;
+    const larger = new Uint8Array(Math.min(2 * most, MAX_ARRAY_LENGTH));
+    larger.set(this.bytes.subarray(0, this.size));
+    this.bytes = larger;
+    this.view = dataViewOf(larger);
   }
 }

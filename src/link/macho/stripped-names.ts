@@ -5,9 +5,9 @@
 // `hk3f9_1a`. A name then takes less room than the `l123` of Apple's `ld -r -x`, although it has the library's tag.
 import { alignUp } from "../../formats/align.js";
 import { bytesOf, NO_BYTES, startsWith } from "../../formats/bytes.js";
+import { addToDigest, anonymousNameLength, anonymousPrefix, writeAnonymousName } from "../../model/anonymous-names.js";
 import { hashName } from "../../model/name-table.js";
 import type { Resolution } from "../../model/resolution.js";
-import { addToDigest, anonymousNameLength, anonymousPrefix, writeAnonymousName } from "../anonymous-names.js";
 import { type Fragment, NO_NAME, SYMBOL } from "./plan.js";
 
 /** A kind of new name: the stem, the library's tag if it has one, and a number. */

@@ -1,8 +1,8 @@
 // Numbers the symbols that --strip-names makes anonymous: object after object, and then the hidden commons.
 import { ElfObject } from "../../../formats/elf/read.js";
+import { addToDigest, anonymousName, anonymousNameLength, anonymousPrefix } from "../../../model/anonymous-names.js";
 import type { Resolution } from "../../../model/resolution.js";
 import type { RenamedSymbol } from "../../../model/stripping.js";
-import { addToDigest, anonymousName, anonymousNameLength, anonymousPrefix } from "../../anonymous-names.js";
 import { ANONYMOUS, type Numbering, type ObjectPlan } from "../plan.js";
 
 export interface NumberedPlans {

@@ -1,11 +1,11 @@
 // Decides, under --strip-names, what one object's sections and local symbols are called in the output.
 import { STT_SECTION } from "../../../formats/elf/constants.js";
 import type { ElfObject } from "../../../formats/elf/read.js";
+import { addToDigest } from "../../../model/anonymous-names.js";
 import { NameScanner } from "../../../model/name-table.js";
 import { type NameColumns, Scope, staysGlobal } from "../../../model/resolution.js";
 import { scratchBytes } from "../../../workers/scratch-memory.js";
 import type { SharedArena } from "../../../workers/shared-memory.js";
-import { addToDigest } from "../../anonymous-names.js";
 import { newName, outputNameLength } from "../copied-sections.js";
 import {
   ANONYMOUS,

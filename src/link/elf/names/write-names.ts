@@ -2,7 +2,7 @@
 import { dataViewOf } from "../../../formats/bytes.js";
 import type { StringWriter } from "../../../formats/elf/string-table.js";
 import type { SymbolTable } from "../../../formats/elf/symbol-table.js";
-import { anonymousNameLength, writeAnonymousName } from "../../anonymous-names.js";
+import { anonymousNameLength, writeAnonymousName } from "../../../model/anonymous-names.js";
 import { ANONYMOUS, type WritablePlan } from "../plan.js";
 
 /** Returns what adds a symbol's name to `names` and gives its offset. The symbols must come in their order. */

@@ -6,8 +6,8 @@
 // underscore, so a crash report spells the name as the map does. The letter must sort before "l": of several local
 // symbols at one address, ld64 names the atom after the first in the alphabet, and an "l" label never reaches the app.
 import { bytesOf } from "../formats/bytes.js";
-import { hashName } from "../model/name-table.js";
-import { type Resolution, Scope } from "../model/resolution.js";
+import { hashName } from "./name-table.js";
+import { type Resolution, Scope } from "./resolution.js";
 
 const RADIX = 36;
 const DIGITS = bytesOf("0123456789abcdefghijklmnopqrstuvwxyz");
