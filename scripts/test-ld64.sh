@@ -23,4 +23,7 @@ TEST_LD64="${TEST_LD64:-$(from_conda_forge ld64_osx-arm64=956.6 arm64-apple-darw
 TEST_OLD_DSYMUTIL="${TEST_OLD_DSYMUTIL:-$(from_conda_forge llvm-tools=14 dsymutil)}"
 export TEST_LD64 TEST_OLD_DSYMUTIL
 
-npm test -- --config vitest.ld64.config.js "$@"
+# The build that scripts/test.sh made serves until a source changes.
+built=dist/bundle/load.cjs
+if [ ! -f "$built" ] || [ -n "$(find src scripts package-lock.json tsconfig.json -newer "$built")" ]; then npm run build; fi
+npx vitest run --config vitest.ld64.config.js "$@"

@@ -18,6 +18,14 @@ if [ "$(uname -s)" = Darwin ]; then
   # Apple's make is GNU make 3.81, whose times are whole seconds, so it misses a test's quick edits.
   PATH="$(brew --prefix make)/libexec/gnubin:$PATH"
 fi
-npm ci
-npm run check
-npm test -- "$@"
+npm ci --ignore-scripts
+
+# This is all of `npm run check`, on two cores: tsc checks the source's types as it builds.
+npm run lint &
+lint=$!
+status=0
+npm run build && npm run check:layout || status=$?
+wait "$lint" || status=$?
+[ "$status" -eq 0 ] || exit "$status"
+
+npx vitest run "$@"
