@@ -1,4 +1,6 @@
+import { relative } from "node:path";
 import { configDefaults, defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 // With these certificates, each of the thousands of Node processes takes twice as long to start. Only npm needs them,
 // and gets them back in tests/support/command.ts.
@@ -18,12 +20,27 @@ const LINUX_ONLY = [
   "tests/cli/terminal.test.ts",
 ];
 
+/** Vitest starts with the largest files. These are small and take long, and would keep one core busy at the end. */
+const SLOW = /installation|skia|libraries|prelink|strip-names|cmake|hosts/;
+
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => SLOW.test(relative(this.ctx.config.root, moduleId));
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
+
 export default defineConfig({
   test: {
     include: ["tests/**/*.test.ts"],
     exclude: [...configDefaults.exclude, "tests/{ld64,conda}/**", ...(process.platform === "darwin" ? LINUX_ONLY : [])],
     // The default spares a core, which on two cores doubles the time.
     maxWorkers: "100%",
+    // A process serves many files, since loading and warming up arweld anew for each takes longer than most files' tests.
+    // So a test puts back whatever it changes in `process`, and a module that tests share keeps no scratch folder.
+    isolate: false,
+    sequence: { sequencer: SlowFirst },
+    globalSetup: "tests/support/memo-folder.ts",
     // Tests compile, link and emulate; the limits only catch a hang.
     testTimeout: 300_000,
     hookTimeout: 600_000,

@@ -9,12 +9,16 @@ export default defineConfig({
   test: {
     ...base.test,
     include: [
-      "tests/{ld64,conda,macho,order,hiding,selection}/*.test.ts",
+      "tests/{ld64,conda,macho,order,hiding,selection,rename,frameworks,audit,dyld}/**/*.test.ts",
       "tests/toolchain/{dylib,dsym}.test.ts",
       "tests/bundles/real-libraries.test.ts",
       "tests/properties/programs.test.ts",
     ],
-    // It spends its time on merging, which is the same under either linker.
-    exclude: ["tests/order/large-lists.test.ts"],
+    exclude: [
+      // It spends its time on merging, which is the same under either linker.
+      "tests/order/large-lists.test.ts",
+      // A file that is named for another format links nothing with ld64.
+      "tests/{rename,audit}/{elf,coff,wasm}{,-*}.test.ts",
+    ],
   },
 });

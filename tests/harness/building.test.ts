@@ -1,8 +1,11 @@
+import { readFile } from "node:fs/promises";
 import { expect, test } from "vitest";
+import { attempt } from "../support/command.js";
 import { HOST_ELF } from "../support/elf/target.js";
 import { sectionSizes } from "../support/macho/sections.js";
 import { appleTarget } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
+import { asm, c } from "../support/source.js";
 import { archiveIndex, definedGlobals, memberNames, undefinedSymbols } from "../support/symbols.js";
 import { ON_MAC, runTool, tool } from "../support/tools.js";
 
@@ -20,6 +23,32 @@ test("a library has the members asked for, even under one name", async () => {
   expect(await definedGlobals(library)).toEqual(["_a", "_b"]);
   expect(await undefinedSymbols(library)).toEqual(["_outside"]);
   expect(await archiveIndex(library)).toContainEqual({ name: "_b", member: "twin.o" });
+});
+
+test.each([
+  ["a header", (n) => ["n.h", `int n${n};`], '#include "n.h"'],
+  ["a header in angle brackets", (n) => ["n.h", `int n${n};`], "#include <n.h>"],
+  ["a header that a flag names", (n) => ["n.h", `int n${n};`], c("", ["-include", "n.h"])],
+  ["included bytes", (n) => ["n.bin", `${n}`], asm('.incbin "n.bin"')],
+  ["__FILE__", () => ["unused", ""], "const char *file = __FILE__;"],
+  ["compressed debug info", () => ["unused", ""], c("int n;", ["-g", "-gz"])],
+])("a source is compiled again in another folder if its object depends on %s", async (_, fileFor, source) => {
+  const objects = [];
+  for (const n of [1, 2]) {
+    const dir = await scratchDir(HOST_ELF);
+    await dir.write(...fileFor(n));
+    objects.push(await readFile(await dir.object("a.o", source)));
+  }
+  expect(objects[0].equals(objects[1])).toBe(false);
+});
+
+test("a command that cannot start is an error, and later ones run", async () => {
+  await expect(attempt("no-such-command", [])).rejects.toMatchObject({ code: "ENOENT" });
+  expect(await attempt("sh", ["-c", "echo a; echo b >&2; exit 3"])).toEqual({
+    status: 3,
+    stdout: "a\n",
+    stderr: "b\n",
+  });
 });
 
 test.each([

@@ -2,7 +2,7 @@ import { copyFile, mkdir, mkdtemp, realpath, rm, writeFile } from "node:fs/promi
 import { tmpdir } from "node:os";
 import { dirname, join, parse } from "node:path";
 import { onTestFinished } from "vitest";
-import { run } from "./command.js";
+import { compile } from "./compile.js";
 import { MACOS_X86_64 } from "./macho/target.js";
 import { Program } from "./program.js";
 import { c, type Source } from "./source.js";
@@ -54,9 +54,7 @@ export class ScratchDir {
   async object(name: string, source: Source): Promise<string> {
     const { extension, text, flags } = typeof source === "string" ? c(source) : source;
     const input = await this.write(join(dirname(name), `${parse(name).name}.${extension}`), `${text}\n`);
-    const [compiler, ...args] = await this.target.compiler(extension);
-    // Debug info spells a source's path from the working folder, which must not be wherever the checkout lies.
-    await run(compiler, [...args, "-I", this.root, ...flags, "-c", input, "-o", this.path(name)], { cwd: this.root });
+    await compile(await this.target.compiler(extension), { root: this.root, input, text, flags }, this.path(name));
     return this.path(name);
   }
 
