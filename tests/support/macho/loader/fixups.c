@@ -35,9 +35,11 @@ enum { TYPE_POINTER = 1, BIND_SYMBOL_FLAGS_WEAK_IMPORT = 1 };
 
 typedef uint64_t __attribute__((aligned(1))) Slot;
 
-static uintptr_t segment_start(unsigned index) { return image.segments[index]->vmaddr + image.slide; }
+static uintptr_t segment_start(const Image *image, unsigned index) {
+  return image->segments[index]->vmaddr + image->slide;
+}
 
-static void rebase(Range opcodes) {
+static void rebase(const Image *image, Range opcodes) {
   uintptr_t address = 0;
   for (uint8_t *at = opcodes.start; at < opcodes.end;) {
     unsigned opcode = *at >> 4, immediate = *at++ & 15;
@@ -45,7 +47,7 @@ static void rebase(Range opcodes) {
     switch (opcode) {
     case REBASE_DONE: return;
     case REBASE_SET_TYPE_IMM: if (immediate != TYPE_POINTER) fail("rebase type %u", immediate); break;
-    case REBASE_SET_SEGMENT_AND_OFFSET_ULEB: address = segment_start(immediate) + read_uleb(&at); break;
+    case REBASE_SET_SEGMENT_AND_OFFSET_ULEB: address = segment_start(image, immediate) + read_uleb(&at); break;
     case REBASE_ADD_ADDR_ULEB: address += read_uleb(&at); break;
     case REBASE_ADD_ADDR_IMM_SCALED: address += immediate * sizeof(Slot); break;
     case REBASE_DO_IMM_TIMES: count = immediate; break;
@@ -54,21 +56,14 @@ static void rebase(Range opcodes) {
     case REBASE_DO_ULEB_TIMES_SKIPPING_ULEB: count = read_uleb(&at), skip = read_uleb(&at); break;
     default: fail("rebase opcode %u", opcode);
     }
-    for (; count; count--, address += sizeof(Slot) + skip) *(Slot *)address += image.slide;
+    for (; count; count--, address += sizeof(Slot) + skip) *(Slot *)address += image->slide;
   }
 }
 
-// With no library named (a weak bind or a flat lookup), the program is searched first.
-static uintptr_t resolve(const char *name, unsigned ordinal, unsigned flags) {
-  void *address = ordinal ? NULL : exported_address(name);
-  if (!address) address = import_address(name, ordinal ? image.dylibs[ordinal - 1] : "");
-  if (!address && !(flags & BIND_SYMBOL_FLAGS_WEAK_IMPORT)) fail("symbol not found: %s", name);
-  return (uintptr_t)address;
-}
-
-static void bind(Range opcodes) {
+// The opcodes of weak binds name no ordinal, so the caller gives the one to start with.
+static void bind(const Image *image, Range opcodes, int ordinal) {
   uintptr_t address = 0, addend = 0;
-  unsigned ordinal = 0, flags = 0;
+  unsigned flags = 0;
   const char *name = NULL;
   for (uint8_t *at = opcodes.start; at < opcodes.end;) {
     unsigned opcode = *at >> 4, immediate = *at++ & 15;
@@ -77,11 +72,11 @@ static void bind(Range opcodes) {
     case BIND_DONE: break; // it also separates lazy binds
     case BIND_SET_DYLIB_ORDINAL_IMM: ordinal = immediate; break;
     case BIND_SET_DYLIB_ORDINAL_ULEB: ordinal = read_uleb(&at); break;
-    case BIND_SET_DYLIB_SPECIAL_IMM: ordinal = 0; break;
+    case BIND_SET_DYLIB_SPECIAL_IMM: ordinal = immediate ? (int8_t)(immediate | 0xf0) : ORDINAL_SELF; break;
     case BIND_SET_SYMBOL_TRAILING_FLAGS_IMM: name = (char *)at, flags = immediate, at += strlen(name) + 1; break;
     case BIND_SET_TYPE_IMM: if (immediate != TYPE_POINTER) fail("bind type %u", immediate); break;
     case BIND_SET_ADDEND_SLEB: addend = read_leb128(&at, true); break;
-    case BIND_SET_SEGMENT_AND_OFFSET_ULEB: address = segment_start(immediate) + read_uleb(&at); break;
+    case BIND_SET_SEGMENT_AND_OFFSET_ULEB: address = segment_start(image, immediate) + read_uleb(&at); break;
     case BIND_ADD_ADDR_ULEB: address += read_uleb(&at); break;
     case BIND_DO: count = 1; break;
     case BIND_DO_ADD_ADDR_ULEB: count = 1, skip = read_uleb(&at); break;
@@ -89,13 +84,14 @@ static void bind(Range opcodes) {
     case BIND_DO_ULEB_TIMES_SKIPPING_ULEB: count = read_uleb(&at), skip = read_uleb(&at); break;
     default: fail("bind opcode %u", opcode);
     }
-    for (; count; count--, address += sizeof(Slot) + skip) *(Slot *)address = resolve(name, ordinal, flags) + addend;
+    for (; count; count--, address += sizeof(Slot) + skip)
+      *(Slot *)address = resolve(image, name, ordinal, flags & BIND_SYMBOL_FLAGS_WEAK_IMPORT) + addend;
   }
 }
 
-void apply_fixups(void) {
-  rebase(image.rebases);
-  bind(image.binds);
-  bind(image.lazy_binds);
-  bind(image.weak_binds);
+void apply_fixups(const Image *image) {
+  rebase(image, image->rebases);
+  bind(image, image->binds, ORDINAL_SELF);
+  bind(image, image->lazy_binds, ORDINAL_SELF);
+  bind(image, image->weak_binds, ORDINAL_WEAK);
 }

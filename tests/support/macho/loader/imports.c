@@ -1,4 +1,4 @@
-// Finds what stands in for each symbol that a program imports.
+// Finds what stands in for each symbol that an image imports from the system.
 #include "loader.h"
 #include "thunks.h"
 #include <dlfcn.h>
@@ -12,6 +12,11 @@
 extern char unavailable_thunks[];
 
 static const char *unavailable_names[THUNK_COUNT];
+
+bool is_system_library(const char *install_name) {
+  return starts_with(install_name, "/usr/lib/") || starts_with(install_name, "/System/") ||
+         !strcmp(install_name, UNAVAILABLE);
+}
 
 void unavailable_called(unsigned index) { fail("%s was called, and needs a real Mac", unavailable_names[index]); }
 

@@ -1,6 +1,7 @@
 // What Apple's C library has and glibc lacks, as far as compilers and the real libraries in the tests call for it.
 // Constants and structures are not translated: a call such as mmap or stat takes Linux's.
 #include "loader.h"
+#include <dlfcn.h>
 #include <errno.h>
 #include <malloc.h>
 #include <math.h>
@@ -50,6 +51,29 @@ typedef struct { float sine, cosine; } SinCosF;
 
 DARWIN_FUNCTION(SinCos, __sincos_stret, double x) { return (SinCos){sin(x), cos(x)}; }
 DARWIN_FUNCTION(SinCosF, __sincosf_stret, float x) { return (SinCosF){sinf(x), cosf(x)}; }
+
+// For one thread. Callers test for the final value inline.
+DARWIN_FUNCTION(void, dispatch_once_f, intptr_t *predicate, void *context, void (*function)(void *)) {
+  if (*predicate == -1) return;
+  function(context);
+  *predicate = -1;
+}
+
+#define DARWIN_RTLD_DEFAULT ((void *)-2)
+
+DARWIN_FUNCTION(void *, dlsym, void *handle, const char *name) {
+  if (handle != DARWIN_RTLD_DEFAULT) return dlsym(handle, name);
+  char symbol[sizeof "_" + strlen(name)];
+  sprintf(symbol, "_%s", name);
+  return (void *)resolve(images, symbol, ORDINAL_FLAT, true);
+}
+
+typedef struct { uint32_t platform, version; } BuildVersion;
+
+// What compiler-rt asks on behalf of @available. This system passes for macOS 14.0.
+DARWIN_FUNCTION(bool, _availability_version_check, uint32_t count, const BuildVersion *versions) {
+  return versions[0].version <= 14 << 16;
+}
 
 // Only code built with Apple's headers uses this name, and it expects Apple's struct stat.
 int fstat_inode64(void) DARWIN("fstat$INODE64");

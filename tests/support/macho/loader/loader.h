@@ -1,8 +1,9 @@
-// Runs a Mach-O program on Linux, on top of glibc and Debian's libc++. The program is linked with -no_fixup_chains.
+// Runs a Mach-O program and its dylibs on Linux. glibc and Debian's libc++ stand in for the system's libraries.
 #pragma once
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 // Marks a definition as what a program gets when it imports the C name `name`, ahead of any namesake in glibc.
 #define DARWIN(name) __asm__("darwin_" name)
@@ -23,13 +24,6 @@ typedef struct {
 } Segment;
 
 typedef struct {
-  uint32_t n_strx;
-  uint8_t n_type, n_sect;
-  uint16_t n_desc;
-  uint64_t n_value;
-} Symbol;
-
-typedef struct {
   uint8_t *start, *end;
 } Range;
 
@@ -43,46 +37,75 @@ enum {
 };
 
 typedef struct {
+  const char *install_name;
+  bool weak, reexported, upward;
+  struct Image *image; // NULL for a library of the system, and for a weak one that is missing
+  bool missing;
+} Dependency;
+
+enum { MAX_IMAGES = 32 };
+
+// The program, or one of its dylibs.
+typedef struct Image {
+  const char *path, *install_name;
+  const struct Image *loaded_by;
   uint8_t *header; // where the Mach header is mapped
   uintptr_t slide;
   void *entry;
   const Segment *segments[32];
   const Section *sections[255];
-  const char *dylibs[32];
-  unsigned segment_count, section_count, dylib_count;
-  const Symbol *symbols;
-  uint32_t symbol_count;
-  const char *strings;
-  Range rebases, binds, weak_binds, lazy_binds;
+  Dependency dependencies[128];
+  const char *run_paths[32];
+  unsigned segment_count, section_count, dependency_count, run_path_count;
+  Range rebases, binds, weak_binds, lazy_binds, chained_fixups, exports;
+  Range thread_locals;
+  bool initialized;
 } Image;
 
-// The one program that this process runs.
-extern Image image;
+// In the order of loading, so the program is first.
+extern Image images[MAX_IMAGES];
+extern unsigned image_count;
+
+// Where an import is to be found, if not in the dependency of that number.
+enum { ORDINAL_SELF = 0, ORDINAL_PROGRAM = -1, ORDINAL_FLAT = -2, ORDINAL_WEAK = -3 };
 
 #define FOR_EACH(Type, item, range) \
   for (typeof(Type) *item = (Type *)(range).start, *item##_end = (Type *)(range).end; item < item##_end; item++)
+
+#define FOR_EACH_IMAGE(image) for (Image *image = images; image < images + image_count; image++)
+
+static inline bool starts_with(const char *text, const char *prefix) { return !strncmp(text, prefix, strlen(prefix)); }
 
 // main.c
 __attribute__((noreturn, format(printf, 1, 2))) void fail(const char *format, ...);
 
 // image.c
-void map_image(const char *path);
-void protect_segments(void);
-Range section_range(const Section *section);
-Range section_named(const char *sectname); // empty if there is none
-void *exported_address(const char *name);
+Image *map_image(const char *path, const Image *loaded_by); // the program is loaded by none
+void protect_segments(const Image *image);
+Range section_range(const Image *image, const Section *section);
+Range section_named(const Image *image, const char *sectname); // empty if there is none
+
+// dependencies.c
+void load_dependencies(Image *image);
+
+// exports.c
+uintptr_t resolve(const Image *image, const char *name, int ordinal, bool weak_import);
 
 // fixups.c
-void apply_fixups(void);
+void apply_fixups(const Image *image);
+
+// chained-fixups.c
+void apply_chained_fixups(const Image *image);
 
 // imports.c
+bool is_system_library(const char *install_name);
 void *import_address(const char *name, const char *dylib);
 
 // thread-locals.c
-void prepare_thread_locals(void);
+void prepare_thread_locals(Image *image);
 
 // unwind.c
-void register_unwind_info(void);
+void register_unwind_info(const Image *image);
 
 // frame-rules.c
 #ifdef __aarch64__
@@ -93,5 +116,5 @@ enum { UNWIND_MODE_DWARF = 4, RETURN_ADDRESS_REGISTER = 16 };
 void write_frame_rules(uint8_t **out, uint32_t encoding, const uint8_t *function);
 
 // objc-runtime.c
-void register_objc_metadata(void);
-void call_objc_load_methods(void);
+void register_objc_metadata(const Image *image);
+void call_objc_load_methods(const Image *image);

@@ -146,24 +146,27 @@ static void load_class(Class *class) {
   call_load(class, class->isa->data->methods);
 }
 
-void register_objc_metadata(void) {
-  FOR_EACH(Selector, reference, section_named("__objc_selrefs")) *reference = darwin_sel_registerName(*reference);
-  FOR_EACH(Class *, class, section_named("__objc_classlist")) realize(*class);
-  FOR_EACH(Category *, entry, section_named("__objc_catlist")) {
+void register_objc_metadata(const Image *image) {
+  FOR_EACH(Selector, reference, section_named(image, "__objc_selrefs"))
+    *reference = darwin_sel_registerName(*reference);
+  FOR_EACH(Class *, class, section_named(image, "__objc_classlist")) realize(*class);
+  FOR_EACH(Category *, entry, section_named(image, "__objc_catlist")) {
     const Category *category = *entry;
     attach(realize(category->class), category->instance_methods);
     attach(realize(category->class->isa), category->class_methods);
   }
 }
 
-void call_objc_load_methods(void) {
-  FOR_EACH(Class *, class, section_named("__objc_nlclslist")) load_class(*class);
-  FOR_EACH(Category *, entry, section_named("__objc_nlcatlist")) call_load((*entry)->class, (*entry)->class_methods);
+void call_objc_load_methods(const Image *image) {
+  FOR_EACH(Class *, class, section_named(image, "__objc_nlclslist")) load_class(*class);
+  FOR_EACH(Category *, entry, section_named(image, "__objc_nlcatlist"))
+    call_load((*entry)->class, (*entry)->class_methods);
 }
 
 DARWIN_FUNCTION(Class *, objc_getClass, const char *name) {
-  FOR_EACH(Class *, class, section_named("__objc_classlist"))
-    if (!strcmp((*class)->data->name, name)) return *class;
+  FOR_EACH_IMAGE(image)
+    FOR_EACH(Class *, class, section_named(image, "__objc_classlist"))
+      if (!strcmp((*class)->data->name, name)) return *class;
   return strcmp(name, ns_object.data->name) ? NULL : &ns_object;
 }
 

@@ -1,4 +1,4 @@
-// Lets exceptions pass through the program. Linux's unwinder knows only DWARF, so each entry of __unwind_info becomes
+// Lets exceptions pass through an image. Linux's unwinder knows only DWARF, so each entry of __unwind_info becomes
 // an FDE. An FDE of __eh_frame is registered only when an entry points at it.
 #include "loader.h"
 #include <stdlib.h>
@@ -25,6 +25,8 @@ enum { PAGE_REGULAR = 2, HAS_LSDA = 0x40000000, DW_EH_PE_absptr = 0, MAX_FRAME_S
 
 void __register_frame(const void *fde);
 
+// The image that is being registered, and its __unwind_info.
+static const Image *image;
 static uint8_t *info;
 
 #define AT(Type, offset) ((const Type *)(info + (offset)))
@@ -43,13 +45,13 @@ static Entry page_entry(uint32_t base, uint32_t page_offset, unsigned i) {
 
 static void *personality_of(Entry entry) {
   unsigned number = entry.value >> 28 & 3;
-  return number ? *(void **)(image.header + AT(uint32_t, AT(Header, 0)->personalities)[number - 1]) : NULL;
+  return number ? *(void **)(image->header + AT(uint32_t, AT(Header, 0)->personalities)[number - 1]) : NULL;
 }
 
 static void *lsda_of(Entry entry, const IndexEntry *index) {
   if (!(entry.value & HAS_LSDA)) return NULL;
   for (const Entry *lsda = AT(Entry, index[0].lsdas); lsda < AT(Entry, index[1].lsdas); lsda++)
-    if (lsda->function == entry.function) return image.header + lsda->value;
+    if (lsda->function == entry.function) return image->header + lsda->value;
   fail("the function at %#x should have an LSDA", entry.function);
 }
 
@@ -77,20 +79,22 @@ static uint8_t *write_cie(uint8_t *cie, void *personality) {
 static void register_entry(Entry entry, uint32_t end, const IndexEntry *index) {
   unsigned mode = entry.value >> 24 & 15;
   if (!mode) return;
-  if (mode == UNWIND_MODE_DWARF) return __register_frame(section_named("__eh_frame").start + (entry.value & 0xffffff));
+  if (mode == UNWIND_MODE_DWARF)
+    return __register_frame(section_named(image, "__eh_frame").start + (entry.value & 0xffffff));
   uint8_t *cie = malloc(MAX_FRAME_SIZE), *fde = write_cie(cie, personality_of(entry)), *out = fde + 4;
   PUT(out, uint32_t, fde + 4 - cie);
-  PUT(out, void *, image.header + entry.function);
+  PUT(out, void *, image->header + entry.function);
   PUT(out, uint64_t, end - entry.function);
   *out++ = sizeof(void *);
   PUT(out, void *, lsda_of(entry, index));
-  write_frame_rules(&out, entry.value, image.header + entry.function);
+  write_frame_rules(&out, entry.value, image->header + entry.function);
   end_record(fde, out);
   __register_frame(fde);
 }
 
-void register_unwind_info(void) {
-  info = section_named("__unwind_info").start;
+void register_unwind_info(const Image *registered) {
+  image = registered;
+  info = section_named(image, "__unwind_info").start;
   if (!info) return;
   const Header *header = AT(Header, 0);
   // The last index entry only marks where the one before it ends.
