@@ -47,6 +47,7 @@ apt_packages="
   libnewlib-arm-none-eabi
   g++-mingw-w64-x86-64-posix
   wine64
+  wasi-libc libc++-19-dev-wasm32 libc++abi-19-dev-wasm32 libclang-rt-19-dev-wasm32
 "
 brew_packages="
   llvm@19
