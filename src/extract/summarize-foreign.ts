@@ -1,21 +1,17 @@
-// Members that a repack indexes but the built-in linker cannot link: LLVM bitcode, WebAssembly and COFF.
+// Members that a repack indexes but the built-in linker cannot link: LLVM bitcode and COFF.
 import { nameListOf } from "../formats/ar/name-list.js";
 import { readTriple } from "../formats/bitcode/module.js";
 import { BitcodeFlag, type BitcodeSymbol, readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { targetOfTriple } from "../formats/bitcode/triple.js";
 import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
 import { readCoffMember } from "../formats/coff/read.js";
-import { WasmFlag, WasmModule, type WasmSymbol } from "../formats/wasm/read.js";
-import { ArweldError, malformed } from "../messages/errors.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
 import { type MemberSummary, type Summarized, unreadSummary } from "../model/member.js";
+import { MAX_NAME_EXPANSION, namesRunTogether } from "./name-expansion.js";
 
 const INITIALIZER_LISTS = ["llvm.global_ctors", "llvm.global_dtors"];
 const INITIALIZER_SECTION = /^\.(?:(?:pre)?init_array|fini_array|ctors|dtors)|,\s*__mod_(?:init|term)_func/;
 const RUNTIME_SECTION = /__objc_(?:catlist|nlclslist|nlcatlist)|swift5_(?:proto\b|protocol_conformances|replace\b)/;
-
-/** Names may share bytes in their table, but not so much that copying them out would exhaust memory. */
-const MAX_NAME_EXPANSION = 16;
 
 interface ForeignSymbol {
   readonly name: Uint8Array;
@@ -30,7 +26,7 @@ interface ForeignMember {
   readonly symbols?: readonly ForeignSymbol[];
 }
 
-const READERS = { bitcode: readBitcode, wasm: readWasm, coff: readCoff };
+const READERS = { bitcode: readBitcode, coff: readCoff };
 
 export function summarizeForeign(
   kind: keyof typeof READERS,
@@ -42,7 +38,7 @@ export function summarizeForeign(
   if (symbols === undefined) return { summary, strings: NO_BYTES };
   const namesSize = symbols.reduce((size, { name }) => size + name.length, 0);
   if (namesSize > MAX_NAME_EXPANSION * bytes.length || symbols.some(({ name }) => name.includes(0))) {
-    throw malformed(place, "the names of its symbols run into each other");
+    throw namesRunTogether(place);
   }
   const strings = nameListOf(symbols.map(({ name }) => name)).bytes;
   let start = 0;
@@ -99,28 +95,6 @@ function fromBitcode({ name, flags, inComdat, commonSize }: BitcodeSymbol): Fore
       (flags & BitcodeFlag.Executable ? SymbolFlag.Code : 0),
     commonSize,
   };
-}
-
-function readWasm(bytes: Uint8Array, place: string): ForeignMember {
-  const { architecture, symbols, isRelocatable, hasCode, hasInitializers } = new WasmModule(bytes, place);
-  if (hasCode && !isRelocatable) {
-    throw new ArweldError("not-a-library", {
-      place,
-      reason: "this is a linked WebAssembly module, not an object",
-      remedy: "Only static libraries and objects can be merged: pass the library's static build.",
-    });
-  }
-  return {
-    summary: { ...unreadSummary(isRelocatable ? "object" : "data"), format: "wasm", architecture, hasInitializers },
-    symbols: symbols?.filter(({ flags }) => !(flags & WasmFlag.Local)).map(fromWasm),
-  };
-}
-
-function fromWasm({ name, flags }: WasmSymbol): ForeignSymbol {
-  const weak = (flags & WasmFlag.Weak) !== 0;
-  if (flags & WasmFlag.Undefined) return reference(name, weak);
-  const visibility = flags & WasmFlag.Hidden ? SymbolFlag.HiddenVisibility : 0;
-  return { name, binding: weak ? Binding.Weak : Binding.Strong, flags: visibility };
 }
 
 const COFF_BINDINGS = { defined: Binding.Strong, common: Binding.Common, weak: Binding.Weak } as const;

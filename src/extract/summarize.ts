@@ -5,6 +5,7 @@ import { type Summarized, unreadSummary } from "../model/member.js";
 import { summarizeElf } from "./summarize-elf.js";
 import { summarizeForeign } from "./summarize-foreign.js";
 import { summarizeMachO } from "./summarize-macho.js";
+import { summarizeWasm } from "./summarize-wasm.js";
 
 /** Reads what selection needs of one member, and adds its global symbols to `globals`. */
 export function summarize(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
@@ -14,8 +15,9 @@ export function summarize(bytes: Uint8Array, place: string, globals: GlobalSymbo
       return summarizeMachO(bytes, place, globals);
     case "elf":
       return summarizeElf(bytes, place, globals);
-    case "bitcode":
     case "wasm":
+      return summarizeWasm(bytes, place, globals);
+    case "bitcode":
     case "coff":
       return summarizeForeign(kind, bytes, place, globals);
     default:

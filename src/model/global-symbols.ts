@@ -29,6 +29,10 @@ export const SymbolFlag = {
   VersionAlias: 1 << 12,
   /** With `GroupKey`: the group holds an initializer, as clang's do for inline variables and template statics. */
   GroupInitializes: 1 << 13,
+  /** A reference that the linker or the host satisfies if no input does. */
+  Supplied: 1 << 14,
+  /** Its source asks the linker to export it, as WebAssembly's `export_name` does. */
+  MarkedForExport: 1 << 15,
 } as const;
 
 export const REFERENCE_FLAGS = SymbolFlag.StrongReference | SymbolFlag.WeakReference;

@@ -6,3 +6,12 @@ const PREFIX = /^(?:__start_|__stop_|(?:section|segment)\$(?:start|end)\$|_objc_
 export function isLinkerMade(name: string): boolean {
   return WHOLE_NAME.test(name) || PREFIX.test(name);
 }
+
+/** On ELF, some of these are names that a linker script may or may not define. */
+const WASM_NAME =
+  /^__(?:stack_(?:pointer|low|high)|(?:memory|table|global)_base|table_base32|heap_(?:base|end)|data_end|tls_(?:base|size|align)|indirect_function_table|wasm_(?:call_ctors|init_tls|apply_data_relocs|first_page_end))$/;
+
+/** The names that wasm-ld defines besides. */
+export function isMadeByWasmLinker(name: string): boolean {
+  return WASM_NAME.test(name);
+}

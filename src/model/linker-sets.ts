@@ -38,6 +38,8 @@ const ELF_STANDARD_SECTION = new RegExp(
       tm_clone_table jcr stapsdt probes$ interp$ fixup$ rustc swift nv hip ${GO}`),
 );
 const C_IDENTIFIER = /^[A-Za-z_]\w*$/;
+/** These hold JavaScript, which emcc takes out of the linked module. */
+const EMSCRIPTEN_SEGMENT = /^em_(?:asm|js|lib_deps)$/;
 
 const MACHO_TOOL_SEGMENT = /^__(?:LLVM\w*|DWARF|LD|OBJC|IMPORT|NV_CUDA)$/;
 const MACHO_STANDARD_SECTION = new RegExp(
@@ -56,6 +58,11 @@ export function elfSetSection(name: string, isData: boolean, isRetained: boolean
   const hasBounds = C_IDENTIFIER.test(name);
   if (!isData) return hasBounds ? { name, evidence: Evidence.None } : undefined;
   return { name, evidence: hasBounds || isRetained ? Evidence.Strong : Evidence.Some };
+}
+
+/** wasm-ld has no scripts, so only a data segment that it gives bounds to can be read from end to end. */
+export function wasmSetSection(name: string): SetSection | undefined {
+  return C_IDENTIFIER.test(name) && !EMSCRIPTEN_SEGMENT.test(name) ? elfSetSection(name, true, false) : undefined;
 }
 
 export function machOSetSection(segment: string, name: string, isData: boolean): SetSection | undefined {

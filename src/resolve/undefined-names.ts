@@ -15,25 +15,29 @@ export interface MissingSymbol {
   readonly neededBy: string;
   /** Every reference is weak, so a program links without it. */
   readonly weak: boolean;
+  /** WebAssembly: the linker defines it, or its declaration names an import from the host. */
+  readonly supplied?: true;
 }
 
 /** The names that these members refer to and none of them defines. */
 export function findUndefined(members: readonly LoadedMember[]): MissingSymbol[] {
   const { candidates, names, firstDefiner } = buildCatalog(members);
   const found = new Map<number, MissingSymbol>();
+  const supplied = new Set<number>();
   for (const { member, nameIds } of candidates) {
     const { globals } = member;
     for (let i = 0; i < globals.count; i++) {
       const id = nameIds[i];
       if (firstDefiner[id] !== NO_DEFINER || globals.binding(i) !== Binding.Undefined) continue;
       if (!(globals.flags(i) & REFERENCE_FLAGS)) continue;
+      if (globals.flags(i) & SymbolFlag.Supplied) supplied.add(id);
       const weak = !(globals.flags(i) & SymbolFlag.StrongReference);
       const known = found.get(id);
       if (known === undefined || (known.weak && !weak))
         found.set(id, { name: names.text(id), neededBy: member.place, weak });
     }
   }
-  return [...found.values()];
+  return [...found].map(([id, symbol]) => (supplied.has(id) ? { ...symbol, supplied: true } : symbol));
 }
 
 /** `--no-undefined`. */
@@ -45,7 +49,9 @@ export function requireDefined(
   const { namePrefix } = rulesFor(target);
   const isAllowed = (name: string): boolean =>
     formsOfSymbol(name, namePrefix).some((form) => allowed.some((pattern) => pattern.test(form)));
-  const [first, ...others] = symbols.filter(({ name, weak }) => !weak && !isLinkerMade(name) && !isAllowed(name));
+  const [first, ...others] = symbols.filter(
+    ({ name, weak, supplied }) => !weak && !supplied && !isLinkerMade(name) && !isAllowed(name),
+  );
   if (first === undefined) return;
   const more = listNames(others.map(({ name, neededBy }) => `${name} for ${neededBy}`));
   throw new ArweldError("undefined-symbol", {

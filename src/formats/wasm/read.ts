@@ -1,127 +1,101 @@
-// WebAssembly object files, as the tool conventions' Linking.md describes them.
-import { malformed } from "../../messages/errors.js";
-import { bufferOf } from "../bytes.js";
-import { Cursor } from "../cursor.js";
+// WebAssembly object files, as the tool conventions' Linking.md describes them: modules with a custom section named
+// `linking`, which holds the symbols, and one named `reloc.…` for each section that has relocations.
+import { HEADER_SIZE, LINKING_VERSION, SectionId, Subsection } from "./constants.js";
+import { WasmCursor } from "./cursor.js";
+import { ImportTable } from "./imports.js";
+import { type Comdat, type Initializer, readComdats, readInitializers, readSegments, type Segment } from "./linking.js";
+import { SymbolTable } from "./symbol-table.js";
 
-const HEADER_SIZE = 8;
-const SectionId = { Custom: 0, Import: 2, Code: 10 } as const;
-const ImportKind = { Function: 0, Table: 1, Memory: 2, Global: 3, Tag: 4 } as const;
-const Limits = { HasMaximum: 1, Is64: 4, HasPageSize: 8 } as const;
-const TYPES_WITH_HEAP_TYPE = [0x63, 0x64];
-const LINKING_VERSION = 2;
-const Subsection = { Initializers: 6, SymbolTable: 8 } as const;
-const SymbolKind = { Data: 1, Section: 3 } as const;
+/** A section or a subsection, by offsets in the file. */
+export interface Part {
+  readonly id: number;
+  /** Where its id lies. */
+  readonly start: number;
+  /** Past its size and, in a custom section, its name. Relocations count from here. */
+  readonly contents: number;
+  readonly end: number;
+}
 
-/** By the kind of a symbol: the kind of import that it is numbered among. */
-const IMPORT_KINDS = new Map<number, number>([
-  [0, ImportKind.Function],
-  [2, ImportKind.Global],
-  [4, ImportKind.Tag],
-  [5, ImportKind.Table],
-]);
+export interface Section extends Part {
+  /** Only a custom section has one. */
+  readonly name: string | undefined;
+}
 
-export const WasmFlag = { Weak: 1, Local: 2, Hidden: 4, Undefined: 0x10, ExplicitName: 0x40 } as const;
-
-export interface WasmSymbol {
+export interface Export {
   readonly name: Uint8Array;
-  readonly flags: number;
+  readonly kind: number;
+  readonly index: number;
 }
 
 export class WasmModule {
-  /** Undefined if it imports no memory. */
-  architecture: "wasm32" | "wasm64" | undefined;
-  /** Undefined without linking information of a version that we know. */
-  symbols: WasmSymbol[] | undefined;
-  isRelocatable = false;
-  hasCode = false;
-  hasInitializers = false;
-  /** By `ImportKind`. */
-  private readonly importNames: Uint8Array[][] = [[], [], [], [], []];
+  readonly sections: Section[] = [];
+  readonly imports: ImportTable;
+  /** Undefined in a linked module. */
+  readonly linking: Section | undefined;
+  /** The parts of `linking`. Undefined without linking information of a version that we know. */
+  readonly subsections: readonly Part[] | undefined;
+  readonly symbols: SymbolTable;
 
   constructor(
-    private readonly bytes: Uint8Array,
-    private readonly place: string,
+    readonly bytes: Uint8Array,
+    readonly place: string,
   ) {
-    const file = new Cursor(bytes, place, "the WebAssembly module");
-    file.skip(HEADER_SIZE);
-    while (!file.atEnd) {
-      const id = file.byte();
-      const section = this.sizedPart(file);
-      if (id === SectionId.Import) this.readImports(section);
-      else if (id === SectionId.Code) this.hasCode = true;
-      else if (id === SectionId.Custom && bufferOf(this.name(section)).toString() === "linking")
-        this.readLinking(section);
+    for (const part of readParts(new WasmCursor(bytes, place, HEADER_SIZE, bytes.length, "the WebAssembly module"))) {
+      const cursor = this.open(part);
+      const name = part.id === SectionId.Custom ? cursor.text() : undefined;
+      this.sections.push({ ...part, contents: cursor.offset, name });
     }
+    this.imports = new ImportTable(bytes, place, this.section(SectionId.Import));
+    this.linking = this.sections.find(({ name }) => name === "linking");
+    const linking = this.linking && this.open(this.linking);
+    this.subsections = linking?.uleb128() === LINKING_VERSION ? readParts(linking) : undefined;
+    this.symbols = new SymbolTable(bytes, place, this.imports, this.subsection(Subsection.Symbols));
   }
 
-  private sizedPart(outer: Cursor): Cursor {
-    const size = outer.uleb128();
-    outer.skip(size);
-    return new Cursor(this.bytes, this.place, "a WebAssembly section", outer.offset - size, outer.offset);
+  open({ contents, end }: Part): WasmCursor {
+    return new WasmCursor(this.bytes, this.place, contents, end);
   }
 
-  private name(cursor: Cursor): Uint8Array {
-    const { offset, end } = this.sizedPart(cursor);
-    return this.bytes.subarray(offset, end);
+  /** The contents of the standard section with this id, if there is one. */
+  section(id: number): WasmCursor | undefined {
+    const section = this.sections.find((each) => each.id === id);
+    return section && this.open(section);
   }
 
-  private readImports(section: Cursor): void {
-    for (let count = section.uleb128(); count > 0; count--) {
-      this.name(section);
-      const name = this.name(section);
-      const kind = section.byte();
-      if (kind > ImportKind.Tag) throw malformed(this.place, `a WebAssembly import has the unknown kind ${kind}`);
-      this.importNames[kind].push(name);
-      if (kind === ImportKind.Table || kind === ImportKind.Global) skipValueType(section);
-      if (kind === ImportKind.Global || kind === ImportKind.Tag) section.byte();
-      if (kind === ImportKind.Function || kind === ImportKind.Tag) section.uleb128();
-      if (kind === ImportKind.Table) readLimits(section);
-      if (kind === ImportKind.Memory) this.architecture = readLimits(section) & Limits.Is64 ? "wasm64" : "wasm32";
-    }
+  readExports(): Export[] {
+    const part = this.section(SectionId.Export);
+    return part?.vector(() => ({ name: part.name(), kind: part.byte(), index: part.index() })) ?? [];
   }
 
-  private readLinking(section: Cursor): void {
-    this.isRelocatable = true;
-    if (section.uleb128() !== LINKING_VERSION) return;
-    this.symbols = [];
-    while (!section.atEnd) {
-      const type = section.byte();
-      const subsection = this.sizedPart(section);
-      if (type === Subsection.Initializers) this.hasInitializers = subsection.uleb128() > 0;
-      if (type !== Subsection.SymbolTable) continue;
-      for (let count = subsection.uleb128(); count > 0; count--) this.symbols.push(this.readSymbol(subsection));
-    }
+  readSegments(): Segment[] {
+    return this.readSubsection(Subsection.Segments, readSegments);
   }
 
-  private readSymbol(table: Cursor): WasmSymbol {
-    const kind = table.byte();
-    const flags = table.uleb128();
-    const defined = !(flags & WasmFlag.Undefined);
-    if (kind === SymbolKind.Data) {
-      const name = this.name(table);
-      // Its segment, offset and size.
-      if (defined) for (let i = 0; i < 3; i++) table.uleb128();
-      return { name, flags };
-    }
-    const index = table.uleb128();
-    if (kind === SymbolKind.Section) return { name: this.bytes.subarray(0, 0), flags: flags | WasmFlag.Local };
-    const importKind = IMPORT_KINDS.get(kind);
-    if (importKind === undefined) throw malformed(this.place, `a WebAssembly symbol has the unknown kind ${kind}`);
-    const name = defined || flags & WasmFlag.ExplicitName ? this.name(table) : this.importNames[importKind].at(index);
-    if (name === undefined) throw malformed(this.place, "a WebAssembly symbol names an import that does not exist");
-    return { name, flags };
+  readInitializers(): Initializer[] {
+    return this.readSubsection(Subsection.Initializers, readInitializers);
+  }
+
+  readComdats(): Comdat[] {
+    return this.readSubsection(Subsection.Comdats, readComdats);
+  }
+
+  private readSubsection<T>(id: number, read: (part: WasmCursor) => T[]): T[] {
+    const part = this.subsection(id);
+    return part === undefined ? [] : read(part);
+  }
+
+  private subsection(id: number): WasmCursor | undefined {
+    const part = this.subsections?.find((each) => each.id === id);
+    return part && this.open(part);
   }
 }
 
-function skipValueType(cursor: Cursor): void {
-  if (TYPES_WITH_HEAP_TYPE.includes(cursor.byte())) cursor.uleb128();
-}
-
-/** Returns their flags. */
-function readLimits(cursor: Cursor): number {
-  const flags = cursor.uleb128();
-  cursor.uleb128();
-  if (flags & Limits.HasMaximum) cursor.uleb128();
-  if (flags & Limits.HasPageSize) cursor.uleb128();
-  return flags;
+/** Reads the rest of a module, or of a section that is made of subsections. */
+export function readParts(cursor: WasmCursor): Part[] {
+  const parts: Part[] = [];
+  while (!cursor.atEnd) {
+    const start = cursor.offset;
+    parts.push({ id: cursor.byte(), start, contents: cursor.skipSized(), end: cursor.offset });
+  }
+  return parts;
 }
