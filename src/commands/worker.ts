@@ -10,6 +10,7 @@ serveTasks({
   graphElf: async () => (await import("../link/elf/live/find-live.js")).GRAPH_ELF,
   planElf: async () => (await import("../link/elf/plan-object.js")).PLAN_ELF,
   writeElf: async () => (await import("../link/elf/write-object.js")).WRITE_ELF,
+  renameElf: async () => (await import("../rename/elf/rename.js")).RENAME_ELF,
   traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
   measureObjects: async () => (await import("../report/inspect-object.js")).MEASURE_OBJECTS,
 });

@@ -1,7 +1,7 @@
 import { architectureName } from "../formats/macho/cpu.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Library, Member, Slice } from "../model/member.js";
-import { describeKind, isForeignCode } from "../model/member-kind.js";
+import { describeKind } from "../model/member-kind.js";
 import { formatName } from "../model/object-formats.js";
 import { refuseArm64ec, requireOneFormat, requireOnePlatform, targetOf } from "./compatibility.js";
 
@@ -48,7 +48,7 @@ function architectureByMember(members: readonly Member[], several: boolean): (st
   return members.map((member) => {
     const neighbours = [...(byFile.get(member.libraryPath) ?? [])];
     const architecture = architectureOf(member) ?? (neighbours.length === 1 ? neighbours[0] : undefined);
-    if (architecture !== undefined || !several || !isForeignCode(member.summary)) return architecture;
+    if (architecture !== undefined || !several || member.summary.kind === "data") return architecture;
     throw new ArweldError("incompatible-inputs", {
       place: member.place,
       reason: `it is ${describeKind(member.summary)}, and nothing says which of the inputs' architectures it is for`,

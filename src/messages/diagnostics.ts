@@ -34,6 +34,7 @@ export type DiagnosticCode =
   | "linker-set-shared"
   | "weak-import-made-strong"
   | "identical-members"
+  | "order-not-binding"
   | "app-has-own-copy";
 
 export interface Diagnostic extends Message {

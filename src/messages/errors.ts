@@ -14,6 +14,7 @@ export type ErrorCode =
   | "nothing-to-merge"
   | "nothing-kept"
   | "duplicate-symbol"
+  | "name-collision"
   | "undefined-symbol"
   | "no-profile"
   | "unlinkable-member"
@@ -67,7 +68,7 @@ export function malformed(place: string, reason: string): ArweldError {
 
 /** The end of a remedy. `--no-prelink` alone would be refused beside the options that called for the prelink. */
 export const REPACK_INSTEAD =
-  "repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols";
+  "repack: pass --no-prelink, without --prelink or the options that hide, rename, strip or lay out symbols";
 
 /** The bytes may be valid, but linking them would be a guess. */
 export function unsupported(place: string, what: string): ArweldError {

@@ -1,5 +1,5 @@
 // The global symbols of a member, reduced to what resolution needs, so that it need know no object format.
-import type { NameList, NameListBuilder } from "../formats/ar/name-list.js";
+import { type NameList, type NameListBuilder, nameListOf } from "../formats/ar/name-list.js";
 import { bufferOf, dataViewOf } from "../formats/bytes.js";
 import { NameScanner } from "./name-table.js";
 
@@ -112,10 +112,23 @@ export class GlobalSymbols implements GlobalSymbolData {
     for (let i = 0; i < this.count; i++) if (this.isListed(i)) names.add(strings, this.nameStart(i));
   }
 
+  definedNameList(): NameList {
+    return nameListOf(this.listedRecords().map((i) => this.name(i)));
+  }
+
   definedNames(): string[] {
     const texts = bufferOf(this.strings);
-    const listed = Array.from({ length: this.count }, (_, i) => i).filter((i) => this.isListed(i));
-    return listed.map((i) => texts.toString("utf8", this.nameStart(i), this.nameStart(i) + this.nameLength(i)));
+    return this.listedRecords().map((i) =>
+      texts.toString("utf8", this.nameStart(i), this.nameStart(i) + this.nameLength(i)),
+    );
+  }
+
+  name(i: number): Uint8Array {
+    return this.strings.subarray(this.nameStart(i), this.nameStart(i) + this.nameLength(i));
+  }
+
+  private listedRecords(): number[] {
+    return Array.from({ length: this.count }, (_, i) => i).filter((i) => this.isListed(i));
   }
 
   /** Whether an archive's index lists it. */

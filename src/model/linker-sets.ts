@@ -70,9 +70,18 @@ export function machOSetSection(segment: string, name: string, isData: boolean):
   return { name: `${segment},${name}`, evidence: isData ? Evidence.Strong : Evidence.None };
 }
 
-/** The symbols that a linker defines for a set's two ends. */
-export function boundsOf(set: string): string[] {
+/** The symbols that a linker defines for the two ends of a set's section. */
+export function sectionBoundsOf(set: string): string[] {
   if (!set.includes(",")) return [`__start_${set}`, `__stop_${set}`];
   const [segment, section] = set.split(",");
-  return ["start", "end"].flatMap((end) => [`section$${end}$${segment}$${section}`, `segment$${end}$${segment}`]);
+  return ["start", "end"].map((end) => `section${end}${segment}${section}`);
+}
+
+/** On Mach-O, a set can also be read between the ends of its segment. */
+export function segmentBoundsOf(set: string): string[] {
+  return set.includes(",") ? ["start", "end"].map((end) => `segment${end}${set.split(",")[0]}`) : [];
+}
+
+export function boundsOf(set: string): string[] {
+  return [...sectionBoundsOf(set), ...segmentBoundsOf(set)];
 }

@@ -20,9 +20,9 @@ export function isLinkable(member: Kinded): boolean {
   return member.kind === "object" && canPrelink(member);
 }
 
-/** Code that the built-in linker cannot link as it is. Unlike data, it may define what another member needs. */
+/** Code that is no native object yet. Unlike data, it may define what another member needs. */
 export function isForeignCode(member: Kinded): boolean {
-  return member.kind !== "data" && !isLinkable(member);
+  return member.kind !== "data" && member.kind !== "object";
 }
 
 /** Whether a compiler's back end can turn it into an object that the built-in linker can link. */

@@ -82,9 +82,12 @@ export class NameTable {
   }
 
   text(id: number): string {
-    const source = this.sources[id];
-    if (source !== this.decoding.source) this.decoding = { source, buffer: bufferOf(source) };
-    return this.decoding.buffer.toString("utf8", this.starts[id], this.starts[id] + this.lengths[id]);
+    return this.decode(id, "utf8");
+  }
+
+  /** One character a byte, so that a name that is no UTF-8 can be written back. */
+  latin1(id: number): string {
+    return this.decode(id, "latin1");
   }
 
   startsWith(id: number, prefix: Uint8Array): boolean {
@@ -104,6 +107,12 @@ export class NameTable {
       if (difference !== 0) return difference;
     }
     return this.lengths[a] - this.lengths[b];
+  }
+
+  private decode(id: number, encoding: BufferEncoding): string {
+    const source = this.sources[id];
+    if (source !== this.decoding.source) this.decoding = { source, buffer: bufferOf(source) };
+    return this.decoding.buffer.toString(encoding, this.starts[id], this.starts[id] + this.lengths[id]);
   }
 
   private slotFor(source: Uint8Array, start: number, length: number, hash: number): number {

@@ -2,7 +2,7 @@
 // exactly when its principal is: left alone, the app's pointer to its own function would stand in for ours.
 
 /** What these put before the principal's whole symbol, its underscore included. */
-const LEADS = [
+export const LEADS: readonly string[] = [
   // The pointer through which unwind information reaches a personality routine or type info.
   "DW.ref.",
   // Windows: a pointer that the linker fills, and MinGW's pointer to what may lie in a DLL.
@@ -11,8 +11,6 @@ const LEADS = [
   // Arm's secure entry point, which the linker pairs with the plain name.
   "__acle_se_",
 ];
-
-export const DEPENDENT_LEADS: readonly string[] = LEADS;
 
 export interface Dependent {
   readonly lead: string;

@@ -29,6 +29,8 @@ export interface SliceEdits {
   readonly newNames: NewNames;
   /** The new names of the sections of linker sets, spelled as `SetSection` spells them. */
   readonly sections: ReadonlyMap<string, string>;
+  /** The file names of the inputs. A request to link one of them is met, and goes. */
+  readonly libraryNames: readonly string[];
   readonly stripDebug: boolean;
   /** With --strip-names: what the anonymous names begin with. */
   readonly anonymousPrefix: string | undefined;
@@ -90,6 +92,11 @@ export class ObjectEdits {
     const id = this.request.nameIds[record];
     const { text, starts } = this.slice.newNames;
     return this.isRenamed(record) ? text.subarray(starts[id], starts[id + 1] - 1) : NO_BYTES;
+  }
+
+  /** With --strip-names: what a section is called in place of the symbol that it holds. */
+  anonymousSection(section: number): string {
+    return `${this.request.position.toString(RADIX)}_${section.toString(RADIX)}`;
   }
 
   changes(record: number): number {

@@ -1,4 +1,5 @@
 import { printable, printableJson } from "../messages/printable.js";
+import type { Renaming } from "../model/renaming.js";
 import type { MergeReport, SliceReport } from "./merge-report.js";
 import type { Inclusion, LeftOutMember, MappedSymbol } from "./slice-map.js";
 
@@ -8,11 +9,12 @@ const MAP_VERSION = 1;
 /** The map as JSON if `path` ends in .json, and otherwise as text. */
 export function formatMap(path: string, { mode, slices }: Pick<MergeReport, "mode" | "slices">): string {
   if (/\.json$/i.test(path)) {
-    const mapped = slices.map(({ format, architecture, platforms, map }) => ({
+    const mapped = slices.map(({ format, architecture, platforms, renaming, map }) => ({
       format,
       architecture,
       platforms,
       ...map,
+      renaming,
     }));
     return printableJson({ version: MAP_VERSION, mode, slices: mapped });
   }
@@ -20,7 +22,7 @@ export function formatMap(path: string, { mode, slices }: Pick<MergeReport, "mod
   return `${lines.map(printable).join("\n")}\n`;
 }
 
-function sliceLines({ architecture, platforms, map }: SliceReport): string[] {
+function sliceLines({ architecture, platforms, renaming, map }: SliceReport): string[] {
   if (map === undefined) return [];
   const located = ({ name, member }: MappedSymbol): string => `${name}  ${member}`;
   return [
@@ -51,6 +53,25 @@ function sliceLines({ architecture, platforms, map }: SliceReport): string[] {
       "Renamed: new name, symbol, member",
       (map.renamed ?? []).map((entry) => `${entry.newName}  ${located(entry)}`),
     ),
+    ...(renaming === undefined ? [] : renamingLines(renaming)),
+  ];
+}
+
+function renamingLines({ prefix, linkerSets, objCRenamed, objCLeft }: Renaming): string[] {
+  return [
+    ...section("Prefix", [prefix]),
+    ...section(
+      "Private linker sets: new section, section",
+      linkerSets.map(({ name, newName }) => `${newName}  ${name}`),
+    ),
+    ...section(
+      "Objective-C, renamed: kind, new name, name",
+      objCRenamed.map(({ kind, name, newName }) => `${kind}  ${newName}  ${name}`),
+    ),
+    ...section(
+      "Objective-C, left as it was: kind, name, why",
+      objCLeft.map(({ kind, name, reason }) => `${kind}  ${name}  ${reason}`),
+    ),
   ];
 }
 
@@ -71,6 +92,7 @@ function whyIn({ reason, symbol, name, neededBy }: Inclusion): string {
     objc: "root: -ObjC",
     runtime: "root: registers with the Objective-C or Swift runtime",
     initializers: "root: has initializers, and nothing that could pull it in",
+    import: "root: part of an import library",
     replacement: `root: replaces the runtime's ${symbol}, along with other merged members`,
     "linker-set": `root: adds to the linker set ${name}, which ${neededBy === undefined ? "the app may read" : `${neededBy} reads`}`,
     "named-type": `root: defines ${name}, whose name ${neededBy} spells`,

@@ -1,5 +1,4 @@
 import type { LoadedMember, Member, MemberEntry } from "../model/member.js";
-import { isLinkable } from "../model/member-kind.js";
 import { Scope } from "../model/resolution.js";
 import type { DeadCode, RenamedSymbol } from "../model/stripping.js";
 import type { NamedRoot } from "../order/arrange.js";
@@ -10,7 +9,16 @@ import type { MissingSymbol } from "../resolve/undefined-names.js";
 /** Why a member is in. */
 export interface Inclusion {
   readonly reason:
-    NamedRoot | "runtime" | "initializers" | "replacement" | "linker-set" | "named-type" | "kept" | "needed" | "repack";
+    | NamedRoot
+    | "runtime"
+    | "initializers"
+    | "import"
+    | "replacement"
+    | "linker-set"
+    | "named-type"
+    | "kept"
+    | "needed"
+    | "repack";
   /** For "replacement", "kept" and "needed": the symbol that it defines. */
   readonly symbol?: string;
   /** For "linker-set": the set's section. For "named-type": the class or type. */
@@ -55,7 +63,7 @@ export interface SliceMap {
   readonly shared: readonly MappedSymbol[];
   readonly hidden: readonly MappedSymbol[];
   readonly undefined: readonly MissingSymbol[];
-  /** With `stripNames`: the hidden and local symbols that are left, by their new names. */
+  /** The symbols that have new names: those that got a prefix, and with `stripNames` the hidden and local ones. */
   readonly renamed?: readonly RenamedSymbol[];
 }
 
@@ -67,7 +75,7 @@ export interface MapContext {
   readonly renamed?: readonly RenamedSymbol[];
 }
 
-export function mapPrelink(
+export function mapSelection(
   ordered: readonly LoadedMember[],
   { resolution, causes, originalOf }: Resolved,
   named: ReadonlyMap<LoadedMember, NamedRoot>,
@@ -76,7 +84,7 @@ export function mapPrelink(
   const { objects, names, columns } = resolution;
   const roots = new Map([...named].map(([member, root]) => [originalOf(member), root]));
   const explain = (member: LoadedMember, cause: Cause | undefined): Inclusion => {
-    if (cause?.reason === "runtime" || cause?.reason === "initializers") return cause;
+    if (cause?.reason === "runtime" || cause?.reason === "initializers" || cause?.reason === "import") return cause;
     if (cause?.reason === "replacement") return { reason: cause.reason, symbol: names.text(cause.id) };
     if (cause?.reason === "linker-set" || cause?.reason === "named-type") {
       return { reason: cause.reason, name: cause.name, neededBy: cause.by?.place };
@@ -127,7 +135,7 @@ function leftOut(member: LoadedMember, original: Member): LeftOutMember {
   const { hasInitializers } = member.summary;
   const entry = { member: member.place, size: member.range.size, hasInitializers };
   if (original !== member) return { ...entry, reason: "identical", sameAs: original.place };
-  return { ...entry, reason: isLinkable(member.summary) ? "not-needed" : "not-linkable" };
+  return { ...entry, reason: member.summary.kind === "object" ? "not-needed" : "not-linkable" };
 }
 
 function asExcluded({ place, range }: MemberEntry): LeftOutMember {

@@ -19,6 +19,10 @@ export interface HidingPolicy {
   readonly diagnostics: readonly Diagnostic[];
 }
 
+export function hidesAnything({ options }: HidingPolicy): boolean {
+  return options.length > 0;
+}
+
 export async function readHidingPolicy(options: HidingSettings): Promise<HidingPolicy> {
   const { keepNamespaces, keepLibraries, hideLibraries, keep, remove, localizeHidden } = options;
   const { exportedSymbolsLists, unexportedSymbolsLists, versionScripts } = options;

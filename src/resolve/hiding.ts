@@ -6,11 +6,12 @@ import type { LoadedMember } from "../model/member.js";
 import type { LinkerRules } from "../model/object-formats.js";
 import { NO_DEFINER, type Resolution, Scope } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
+import { DefinedNames } from "./defined-names.js";
 import { LIST_REMEDY } from "./file-rules.js";
 import type { HidingPolicy } from "./hiding-policy.js";
 import { describeOwnCopies } from "./own-copies.js";
 import { findSharedNames, type SharedNames, Sharing } from "./sharing.js";
-import { hidesExplicitly, keeps, type Miss, Precedence, strongerOf } from "./symbol-rule.js";
+import { hidesExplicitly, keeps, type Miss, Precedence, strongerOf, type SymbolRule } from "./symbol-rule.js";
 import { SymbolSearch } from "./symbol-search.js";
 
 export interface NameVerdicts extends SharedNames {
@@ -27,13 +28,15 @@ interface Unmatched extends Miss {
 
 /**
  * Decides what is kept before anything is selected, since the definers of kept names are the roots. `originals` gives,
- * for each member of the inputs, the one with the same bytes that stands for it in the catalog.
+ * for each member of the inputs, the one with the same bytes that stands for it in the catalog. A rule that
+ * `matchesElsewhere` is no mistake, though it matches no definition.
  */
 export function judgeNames(
   catalog: Catalog,
   policy: HidingPolicy,
   { namePrefix }: LinkerRules,
   originals: ReadonlyMap<LoadedMember, LoadedMember> = new Map(),
+  matchesElsewhere: (rule: SymbolRule) => boolean = () => false,
 ): NameVerdicts & { diagnostics: Diagnostic[] } {
   const { names, seen } = catalog;
   const search = new SymbolSearch(catalog, namePrefix, originals);
@@ -42,7 +45,7 @@ export function judgeNames(
   let anyToKeep = false;
   for (const rule of policy.rules) {
     const matches = rule.match(search);
-    const miss = matches.length === 0 ? rule.explainMiss(search) : undefined;
+    const miss = matches.length === 0 && !matchesElsewhere(rule) ? rule.explainMiss(search) : undefined;
     if (miss !== undefined) unmatched.push({ ...miss, place: rule.place, precedence: rule.precedence });
     anyToKeep ||= matches.length > 0 && keeps(rule.precedence);
     for (const id of matches) precedences[id] = strongerOf(precedences[id], rule.precedence);
@@ -67,6 +70,12 @@ export function judgeNames(
   const hidesByDefault = !policy.keepsUnmatched || precedences.includes(Precedence.ScriptLocalAll);
   const ownCopies = hidesByDefault ? describeOwnCopies(search, kept, isHiddenByDefault) : [];
   return { kept, ...shared, diagnostics: [...unmatched.map(unmatchedRule), ...ownCopies] };
+}
+
+/** For a prefix with no hiding option: every definition is a root, and then none keeps its name unless it must. */
+export function keepingNothing(catalog: Catalog, { namePrefix }: LinkerRules): NameVerdicts {
+  const none = new Uint8Array(catalog.names.count);
+  return { kept: none, ...findSharedNames(catalog, new DefinedNames(catalog), namePrefix, none, none) };
 }
 
 /** A joined object no longer shows which library a name came from, or what the members that were left out define. */

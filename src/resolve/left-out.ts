@@ -2,12 +2,12 @@
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
 import { ArweldError, REPACK_INSTEAD } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";
-import { describeKind, isForeignCode, isLinkable, isLto } from "../model/member-kind.js";
+import { describeKind, isForeignCode, isLto } from "../model/member-kind.js";
 
 /** A member that is no native object, and why it cannot just be left out. */
 export interface Unlinkable {
   readonly member: LoadedMember;
-  readonly why: "needed" | "undescribed" | "alone" | "present";
+  readonly why: "needed" | "undescribed" | "present";
 }
 
 export function findNeeded(selected: readonly LoadedMember[]): Unlinkable | undefined {
@@ -31,17 +31,21 @@ export function findUndescribed(members: readonly LoadedMember[]): Unlinkable | 
 const OPENINGS: Record<Unlinkable["why"], string> = {
   needed: "the member is needed, but it",
   undescribed: "no index says whether the member is needed, but it",
-  alone: "no member is a Mach-O or ELF object, and this one",
   present: "it",
 };
 
 export function describeUnlinkable({ member, why }: Unlinkable): string {
-  return `${OPENINGS[why]} is ${describeKind(member.summary)}, which the built-in linker cannot link`;
+  return `${OPENINGS[why]} is ${describeKind(member.summary)}, in which arweld can neither link nor rename symbols`;
 }
 
 export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --linker builtin"): ArweldError {
   const { member } = unlinkable;
-  const own = isLto(member.summary) ? `${firstRemedy}, build it as a native object (without -flto), leave` : "Leave";
+  const rebuild = member.summary.kind === "msvc-ltcg" ? "without /GL" : "as a native object (without -flto)";
+  const own = isLto(member.summary)
+    ? `${firstRemedy}, build it ${rebuild}, leave`
+    : isForeignCode(member.summary)
+      ? `Build it ${rebuild}, leave`
+      : "Leave";
   return new ArweldError("unlinkable-member", {
     place: member.place,
     reason: describeUnlinkable(unlinkable),
@@ -53,7 +57,7 @@ export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --li
 export function describeLeftOut(leftOut: readonly LoadedMember[]): Diagnostic[] {
   const initializers = leftOut.filter(({ summary }) => summary.hasInitializers).map(({ place }) => place);
   const unlinkable = leftOut
-    .filter(({ summary }) => !isLinkable(summary))
+    .filter(({ summary }) => summary.kind !== "object")
     .map(({ place, summary }) => `${place} (${describeKind(summary)})`);
   const notes: Diagnostic[] = [];
   if (initializers.length > 0) {

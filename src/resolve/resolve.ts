@@ -3,17 +3,18 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember } from "../model/member.js";
-import { isLinkable } from "../model/member-kind.js";
 import type { LinkerRules } from "../model/object-formats.js";
 import type { Resolution } from "../model/resolution.js";
 import { buildCatalog, type Catalog } from "./catalog.js";
-import { adoptVerdicts, judgeNames, type NameVerdicts } from "./hiding.js";
-import type { HidingPolicy } from "./hiding-policy.js";
+import { adoptVerdicts, judgeNames, keepingNothing, type NameVerdicts } from "./hiding.js";
+import { hidesAnything, type HidingPolicy } from "./hiding-policy.js";
 import { findOriginals } from "./identical-members.js";
 import { describeLeftOut, findNeeded, findUndescribed, type Unlinkable, unlinkableError } from "./left-out.js";
 import type { LookupTargets } from "./lookup-targets.js";
+import { PrivateSets } from "./private-sets.js";
 import { type Cause, selectMembers } from "./selection.js";
 import { describeSharedRuntimes } from "./shared-runtimes.js";
+import { shareWhateverVisibility } from "./sharing.js";
 import { describeSharedSets, describeVisibleObjC } from "./still-shared.js";
 import { describeStrengthened } from "./weak-imports.js";
 import { chooseWinners } from "./winners.js";
@@ -28,8 +29,10 @@ export interface ResolveInput {
   readonly hiding: HidingPolicy;
   readonly allowMultipleDefinition: boolean;
   readonly rules: LinkerRules;
-  /** The kind of library that is being written, if one is. */
-  readonly output?: "static" | "shared";
+  /** What is being written, if anything is: a prelinked library of either kind, or members that stay apart. */
+  readonly output?: "static" | "shared" | "apart";
+  /** Whether hidden names get a prefix, and whether with no hiding option that means every name. */
+  readonly renames?: "hidden" | "all";
   /** Where the member is another linker's join of these objects: what was decided for them, which still holds. */
   readonly earlier?: Resolution;
 }
@@ -37,6 +40,8 @@ export interface ResolveInput {
 export interface Resolved extends Pick<Selection, "originalOf"> {
   readonly resolution: Resolution;
   readonly causes: ReadonlyMap<LoadedMember, Cause | undefined>;
+  /** The linker sets whose sections are to be renamed. */
+  readonly privateSets: readonly string[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -48,6 +53,7 @@ interface Selection {
   /** By rank. */
   readonly selected: readonly (Cause | undefined)[];
   readonly targets: LookupTargets;
+  readonly sets?: PrivateSets;
   readonly unlinkable?: Unlinkable;
 }
 
@@ -59,17 +65,20 @@ export function findUnlinkable(input: ResolveInput): Unlinkable | undefined {
 /** Decides which members are merged, which definition of each name wins, and which names stay global. */
 export function resolveSymbols(input: ResolveInput): Resolved {
   const { hiding, rules, allowMultipleDefinition } = input;
-  const { originalOf, catalog, verdicts, selected, targets, unlinkable } = select(input);
+  const { originalOf, catalog, verdicts, selected, targets, sets, unlinkable } = select(input);
   if (unlinkable !== undefined) throw unlinkableError(unlinkable);
 
-  const merged = catalog.candidates.filter(({ member }, rank) => selected[rank] && isLinkable(member.summary));
+  const merged = catalog.candidates.filter(({ member }, rank) => selected[rank] && member.summary.kind === "object");
   if (merged.length === 0) throw nothingSelected();
   const byMember = new Map(merged.map((object) => [object.member, object]));
   const objects = input.ordered.flatMap((member) => byMember.get(member) ?? []);
   const positions = new Map(objects.map((object, position) => [object, position]));
   const visitOrder = merged.flatMap((object) => positions.get(object) ?? []);
   const options = { rules, allowMultipleDefinition, localizeHidden: hiding.localizeHidden };
-  const columns = chooseWinners(objects, visitOrder, catalog.names, verdicts, options);
+  const final = input.renames === "all" ? keepingNothing(catalog, rules) : verdicts;
+  if (input.output === "apart") shareWhateverVisibility(final);
+  const columns = chooseWinners(objects, visitOrder, catalog.names, final, options);
+  const privateSets = sets?.choose(objects, columns) ?? [];
 
   const leftOut = input.ordered.filter((member) => originalOf(member) === member && !byMember.has(member));
   const resolution = { objects, names: catalog.names, columns };
@@ -77,31 +86,34 @@ export function resolveSymbols(input: ResolveInput): Resolved {
     resolution,
     causes: new Map(catalog.candidates.map(({ member }, rank) => [member, selected[rank]])),
     originalOf,
+    privateSets,
     diagnostics: [
       ...verdicts.diagnostics,
       ...describeLeftOut(leftOut),
       ...targets.describeRest(),
-      ...describeOutput(input, resolution, catalog, selected),
+      ...describeOutput(input, resolution, catalog, selected, privateSets),
     ],
   };
 }
 
 /** Where the library will not behave as its inputs did, or is less private than it looks. */
 function describeOutput(
-  { output, hiding, rules }: ResolveInput,
+  { output, hiding, rules, renames }: ResolveInput,
   resolution: Resolution,
   catalog: Catalog,
   selected: Selection["selected"],
+  privateSets: readonly string[],
 ): Diagnostic[] {
   if (output === undefined) return [];
   // A shared library has sections of its own, and is loaded whole whatever it was linked from.
-  const isStatic = output === "static";
-  const hides = hiding.options.length > 0 || hiding.localizeHidden;
+  const isStatic = output !== "shared";
+  const hides = hidesAnything(hiding) || renames !== undefined;
   return [
     ...describeSharedRuntimes(resolution, catalog, rules.namePrefix),
-    ...(hides ? describeVisibleObjC(resolution, isStatic) : []),
-    ...(hides && isStatic ? describeSharedSets(catalog, (rank) => selected[rank] !== undefined) : []),
-    ...(isStatic ? describeStrengthened(resolution, rules) : []),
+    // The renaming says what it leaves of these.
+    ...(hides && renames === undefined ? describeVisibleObjC(resolution, isStatic) : []),
+    ...(hides && isStatic ? describeSharedSets(catalog, (rank) => selected[rank] !== undefined, privateSets) : []),
+    ...(output === "static" ? describeStrengthened(resolution, rules) : []),
   ];
 }
 
@@ -112,11 +124,14 @@ function select(input: ResolveInput): Selection {
   const forced = new Set([...input.forced.keys()].map(originalOf));
 
   const catalog = buildCatalog(members);
-  const verdicts = judgeNames(catalog, input.hiding, input.rules, originals);
+  const { hiding, rules, renames, output } = input;
+  const sets =
+    renames !== undefined && output !== "shared" ? new PrivateSets(catalog, hiding.rules, rules.namePrefix) : undefined;
+  const verdicts = judgeNames(catalog, hiding, rules, originals, (rule) => sets?.matchesABound(rule) ?? false);
   if (input.earlier !== undefined) adoptVerdicts(verdicts, catalog, input.earlier);
-  const { selected, targets } = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), input.rules);
+  const { selected, targets } = selectMembers(catalog, verdicts, (rank) => forced.has(members[rank]), rules);
   const unlinkable = findNeeded(members.filter((_, rank) => selected[rank])) ?? findUndescribed(members);
-  return { originalOf, catalog, verdicts, selected, targets, unlinkable };
+  return { originalOf, catalog, verdicts, selected, targets, sets, unlinkable };
 }
 
 function nothingSelected(): ArweldError {

@@ -3,6 +3,7 @@ import { append } from "../collections/lists-by-key.js";
 import { MinHeap } from "../collections/min-heap.js";
 import { Binding, NO_GROUP, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
 import type { Member } from "../model/member.js";
+import { importPartIn } from "../model/member-kind.js";
 import type { LinkerRules } from "../model/object-formats.js";
 import { NO_DEFINER } from "../model/resolution.js";
 import { type Catalog, Seen } from "./catalog.js";
@@ -17,7 +18,7 @@ const Level = { None: 0, Any: 1, Strong: 2 } as const;
 /** Why a member is loaded: as a root, or for a name that is kept or that the member `by` refers to. */
 export type Cause =
   | { readonly reason: "named" }
-  | { readonly reason: "runtime" | "initializers" }
+  | { readonly reason: "runtime" | "initializers" | "import" }
   | { readonly reason: "replacement"; readonly id: number }
   | LookupCause
   | { readonly reason: "name"; readonly id: number; readonly by: Member | undefined };
@@ -38,6 +39,7 @@ export function selectMembers(
   const search = new Search(catalog, rules);
   catalog.candidates.forEach(({ member: { summary } }, rank) => {
     if (forced(rank)) search.load(rank, { reason: "named" });
+    else if (importPartIn(summary) !== undefined) search.load(rank, { reason: "import" });
     else if (summary.registersWithRuntime) search.load(rank, { reason: "runtime" });
     else if (summary.hasInitializers && !hasWayIn(catalog, rank)) search.load(rank, { reason: "initializers" });
   });

@@ -2,7 +2,7 @@
 import { append } from "../collections/lists-by-key.js";
 import { BitcodeFlag, readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { bufferOf } from "../formats/bytes.js";
-import { boundsOf, elfSetSection, machOSetSection, type SetSection } from "../model/linker-sets.js";
+import { boundsOf, elfSetSection, machOSetSection, segmentBoundsOf, type SetSection } from "../model/linker-sets.js";
 import type { LoadedMember } from "../model/member.js";
 import { NO_DEFINER } from "../model/resolution.js";
 import { type Catalog, findName } from "./catalog.js";
@@ -36,10 +36,19 @@ export function setSectionsOf({ summary, bytes, place }: LoadedMember): readonly
 
 /** For each of these sets, the ranks of the members that refer to its bounds, or that look its section up by name. */
 export function findSetReaders(catalog: Catalog, sets: Iterable<string>): Map<string, number[]> {
+  return findReaders(catalog, sets, boundsOf);
+}
+
+/** Those of these sets that some member reads in a way that a new section name would break or slip past. */
+export function findSetsReadUnseen(catalog: Catalog, sets: Iterable<string>): Set<string> {
+  return new Set(findReaders(catalog, sets, segmentBoundsOf).keys());
+}
+
+function findReaders(catalog: Catalog, sets: Iterable<string>, bounds: typeof boundsOf): Map<string, number[]> {
   const setsByBound = new Map<number, string[]>();
   const setsBySection = new Map<string, string[]>();
   for (const set of new Set(sets)) {
-    for (const id of boundsOf(set).flatMap((bound) => findName(catalog, bound) ?? [])) {
+    for (const id of bounds(set).flatMap((bound) => findName(catalog, bound) ?? [])) {
       if (catalog.firstDefiner[id] === NO_DEFINER) append(setsByBound, id, set);
     }
     if (set.includes(",")) append(setsBySection, set.slice(set.indexOf(",") + 1), set);

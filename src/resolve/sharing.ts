@@ -1,6 +1,7 @@
 // Which names stay global although they are not kept, because hiding them would change what the program does.
 import { bytesOf } from "../formats/bytes.js";
 import { APPLE_RUNTIME_TYPES, importableTypeNames, TYPE_INFO_VTABLE } from "../model/apple-type-info.js";
+import { importPartIn } from "../model/member-kind.js";
 import { NO_DEFINER } from "../model/resolution.js";
 import { cName } from "../patterns/c-prefix.js";
 import { type Catalog, Seen } from "./catalog.js";
@@ -73,7 +74,27 @@ export function findSharedNames(
     // Only Mach-O has this mark. ld64 finds a personality by its name among the globals, so no rule can hide one.
     if (seen[id] & Seen.Personality) sharing[id] = Sharing.Global | Sharing.Interchangeable;
   }
+  shareImports(catalog, sharing);
   return { sharing, replacements };
+}
+
+/**
+ * A hidden copy of the runtime's type info is a danger only in an object that is loaded whole. Members that stay apart
+ * bring it along exactly where the originals did, and must go on sharing it with the app's copies.
+ */
+export function shareWhateverVisibility({ sharing }: SharedNames): void {
+  for (let id = 0; id < sharing.length; id++) sharing[id] &= ~Sharing.UnlessHidden;
+}
+
+/** A member of an import library stands for a DLL's export, and its name is the DLL's. Several DLLs may export one name. */
+function shareImports({ candidates, firstDefiner }: Catalog, sharing: Uint8Array): void {
+  candidates.forEach(({ member: { summary, globals }, nameIds }, rank) => {
+    if (importPartIn(summary) === undefined) return;
+    nameIds.forEach((id, i) => {
+      if (globals.isListed(i))
+        sharing[id] |= Sharing.Interchangeable | (firstDefiner[id] === rank ? Sharing.Global : 0);
+    });
+  });
 }
 
 /**

@@ -49,11 +49,15 @@ export function describeVisibleObjC(resolution: Resolution, isStatic: boolean): 
 }
 
 /** A set that the library reads and adds nothing to is the app's to fill, so it is meant to be shared. */
-export function describeSharedSets(catalog: Catalog, isMerged: (rank: number) => boolean): Diagnostic[] {
+export function describeSharedSets(
+  catalog: Catalog,
+  isMerged: (rank: number) => boolean,
+  privateSets: readonly string[],
+): Diagnostic[] {
   const filled = catalog.candidates.flatMap(({ member }, rank) => (isMerged(rank) ? setSectionsOf(member) : []));
   const readers = findSetReaders(
     catalog,
-    filled.map(({ name }) => name),
+    filled.map(({ name }) => name).filter((name) => !privateSets.includes(name)),
   );
   const shared = [...readers].flatMap(([set, ranks]) => {
     const reader = ranks.find(isMerged);
@@ -61,7 +65,8 @@ export function describeSharedSets(catalog: Catalog, isMerged: (rank: number) =>
   });
   if (shared.length === 0) return [];
   const opening =
-    "a linker set cannot be hidden, so the library will also see the entries that the app or another copy of this code puts in these sections";
-  const remedy = "If the set is meant to be private, give its section a name of your own in the source.";
+    "these linker sets are not private, so the library will also see the entries that the app or another copy of this code puts in their sections";
+  const remedy =
+    "To make a set private, add --prefix and hide a bound of it, as with -r '^__start_NAME$' or -r '^section.start.*NAME$'. If code finds it by a string or by its segment, rename its section in the source.";
   return [note("linker-set-shared", { ...listing(opening, shared.sort()), remedy })];
 }

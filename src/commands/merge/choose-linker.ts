@@ -3,11 +3,11 @@ import { relocationKinds } from "../../formats/macho/relocation-kinds.js";
 import type { Linker } from "../../link/linker.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { LoadedMember, Slice } from "../../model/member.js";
+import { describeKind } from "../../model/member-kind.js";
 import { formatName } from "../../model/object-formats.js";
 import { isSharedLibrary, type Settings } from "../../options/merge-settings.js";
 import { prelinkerOf } from "../../options/prelinker.js";
 import { withExportsVisible } from "../../resolve/exports.js";
-import { unlinkableError } from "../../resolve/left-out.js";
 import type { MergeJob } from "./merge-job.js";
 
 /** The built-in linker, or what the options or the processor call for in its place. */
@@ -16,7 +16,7 @@ export async function chooseLinker(
   { settings, hiding }: MergeJob,
 ): Promise<Linker> {
   const { format, cpu } = target;
-  if (format !== "macho" && format !== "elf") throw unlinkableError({ member: members[0], why: "alone" });
+  if (format !== "macho" && format !== "elf") throw cannotPrelink(members[0]);
   const system = prelinkerOf(settings) === "system";
   const needsApple = cpu !== undefined && (system || relocationKinds(cpu).length === 0);
   let linker = needsApple
@@ -27,6 +27,15 @@ export async function chooseLinker(
     linker = (await import("../../toolchain/prelink/elf-prelink.js")).afterSystemLinker(linker, settings, hiding);
   }
   return linker;
+}
+
+function cannotPrelink({ place, summary }: LoadedMember): ArweldError {
+  return new ArweldError("unlinkable-member", {
+    place,
+    reason: `it is ${describeKind(summary)}, and only Mach-O and ELF objects can be joined into one`,
+    remedy:
+      "Write a static library, without --prelink, --dead-strip or an order of symbols or sections. Hiding then renames.",
+  });
 }
 
 async function builtInLinker(format: "macho" | "elf"): Promise<Linker> {

@@ -4,23 +4,24 @@ import { architectureName } from "../../formats/macho/cpu.js";
 import type { LinkedObject } from "../../link/linker.js";
 import type { Member, Target } from "../../model/member.js";
 import type { Arrangement } from "../../order/arrange.js";
-import { type MapContext, mapPrelink, mapRepack, type SliceMap } from "../../report/slice-map.js";
+import { type MapContext, mapRepack, mapSelection, type SliceMap } from "../../report/slice-map.js";
 import type { Resolved } from "../../resolve/resolve.js";
 import { findUndefined, type MissingSymbol, requireDefined } from "../../resolve/undefined-names.js";
 import type { SliceJob } from "./merge-job.js";
 
-export function explainPrelink(
+/** For a prelink or a renaming, which take only some of the members. */
+export function explainSelection(
   target: Target,
   { ordered, forced }: Arrangement,
   resolved: Resolved,
-  { deadCode, renamed }: LinkedObject,
+  { deadCode, renamed }: Pick<LinkedObject, "deadCode" | "renamed">,
   job: SliceJob,
 ): SliceMap | undefined {
   if (!isAsked(job)) return undefined;
   const merged = resolved.resolution.objects.map(({ member }) => member);
   const missing = findUndefined(merged).filter(({ name }) => !deadCode?.imports.has(name));
   const context = { ...checkedContext(target, missing, job), deadCode, renamed };
-  return job.settings.explain ? mapPrelink(ordered, resolved, forced, context) : undefined;
+  return job.settings.explain ? mapSelection(ordered, resolved, forced, context) : undefined;
 }
 
 /** A repack has learnt only what members define, so it reads them again for what they need. */

@@ -6,6 +6,7 @@ import { isSharedLibrary, type Settings } from "../../options/merge-settings.js"
 import type { Arrangement } from "../../order/arrange.js";
 import { readLayoutOrder } from "../../order/layout-order.js";
 import { compileRustRegexes, type NamePattern } from "../../patterns/rust-regex.js";
+import { hidesAnything } from "../../resolve/hiding-policy.js";
 import type { ResolveInput } from "../../resolve/resolve.js";
 import { type Job, withJob } from "../job.js";
 
@@ -38,8 +39,22 @@ export function withModeFor(slices: readonly Slice<Member>[], job: MergeJob): Me
   return lacksPrelink ? { ...job, settings: { ...settings, mode: settings.modeWithoutPrelink } } : job;
 }
 
-export function resolveInput(arrangement: Arrangement, target: Target, { settings, hiding }: MergeJob): ResolveInput {
+/** Which names get a prefix, if any do. Stripping alone keeps the members apart and renames nothing global. */
+export function renamedNames({ settings: { mode, prefix }, hiding }: MergeJob): ResolveInput["renames"] {
+  if (hidesAnything(hiding)) return mode === "rename" || prefix !== undefined ? "hidden" : undefined;
+  return prefix === undefined ? undefined : "all";
+}
+
+export function resolveInput(arrangement: Arrangement, target: Target, job: MergeJob): ResolveInput {
+  const { settings, hiding } = job;
   const { allowMultipleDefinition } = settings;
-  const output = isSharedLibrary(settings.outputKind) ? "shared" : "static";
-  return { ...arrangement, hiding, allowMultipleDefinition, output, rules: rulesFor(target) };
+  const output = settings.mode === "rename" ? "apart" : isSharedLibrary(settings.outputKind) ? "shared" : "static";
+  return {
+    ...arrangement,
+    hiding,
+    allowMultipleDefinition,
+    output,
+    renames: renamedNames(job),
+    rules: rulesFor(target),
+  };
 }

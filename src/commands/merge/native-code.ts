@@ -1,10 +1,9 @@
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import type { LoadedMember, Slice } from "../../model/member.js";
 import { isForeignCode } from "../../model/member-kind.js";
-import { canPrelink } from "../../model/object-formats.js";
 import { prelinkerOf } from "../../options/prelinker.js";
 import { arrange } from "../../order/arrange.js";
-import { type Unlinkable, unlinkableError } from "../../resolve/left-out.js";
+import { unlinkableError } from "../../resolve/left-out.js";
 import { findUnlinkable } from "../../resolve/resolve.js";
 import { type MergeJob, resolveInput } from "./merge-job.js";
 
@@ -15,12 +14,9 @@ export async function withNativeCode(
 ): Promise<{ slice: Slice<LoadedMember>; diagnostics: Diagnostic[] }> {
   const { target, members } = slice;
   const { settings, order, pool } = job;
-  const first = members.find(({ summary }) => isForeignCode(summary));
-  if (first === undefined) return { slice, diagnostics: [] };
+  if (!members.some(({ summary }) => isForeignCode(summary))) return { slice, diagnostics: [] };
   const prelinker = prelinkerOf(settings);
-  const obstacle: Unlinkable | undefined = canPrelink(target)
-    ? findUnlinkable(resolveInput(arrange(members, order, settings), target, job))
-    : { member: first, why: "alone" };
+  const obstacle = findUnlinkable(resolveInput(arrange(members, order, settings), target, job));
   if (obstacle === undefined && prelinker !== "system") return { slice, diagnostics: [] };
   if (obstacle !== undefined && prelinker === "builtin") throw unlinkableError(obstacle);
   return (await import("../../toolchain/prelink/lto.js")).compileLtoMembers(slice, obstacle, settings, pool);

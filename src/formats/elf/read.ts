@@ -18,6 +18,10 @@ export class ElfObject {
   readonly sectionNames: StringTable;
   readonly symbols: SymbolTable;
   readonly headersStart: number;
+  /** The sections that hold those tables. Each is 0 if there is none. */
+  readonly sectionNamesSection: number;
+  readonly symbolTableSection: number;
+  readonly extendedIndexSection: number;
   /** If so, its relocations can be read only after `openWithoutCrel`. */
   readonly hasCrel: boolean;
   private readonly fields: Layouts["shdr"];
@@ -54,7 +58,10 @@ export class ElfObject {
     const namesIndex = view.getUint16(ehdr.e_shstrndx, littleEndian);
     const { symbols, extendedIndexes, hasCrel } = this.checkSections();
     this.hasCrel = hasCrel;
-    this.sectionNames = this.stringTable(namesIndex === C.SHN_XINDEX ? this.link(0) : namesIndex);
+    this.symbolTableSection = symbols;
+    this.extendedIndexSection = extendedIndexes;
+    this.sectionNamesSection = namesIndex === C.SHN_XINDEX ? this.link(0) : namesIndex;
+    this.sectionNames = this.stringTable(this.sectionNamesSection);
     const names = this.stringTable(symbols === 0 ? 0 : this.link(symbols));
     this.symbols = new SymbolTable(
       this.contents(symbols),
@@ -101,6 +108,11 @@ export class ElfObject {
     return this.word(i, this.fields.sh_size);
   }
 
+  /** How many bytes of the file it takes. */
+  fileSize(i: number): number {
+    return hasContents(this.type(i)) ? this.size(i) : 0;
+  }
+
   link(i: number): number {
     return this.checkedSection(this.uint32(i, this.fields.sh_link), i);
   }
@@ -121,6 +133,16 @@ export class ElfObject {
     if (i === 0 || !hasContents(this.type(i))) return NO_BYTES;
     const offset = this.offset(i);
     return this.bytes.subarray(offset, offset + this.size(i));
+  }
+
+  holdsRelocations(i: number): boolean {
+    const type = this.type(i);
+    return type === C.SHT_RELA || type === C.SHT_REL || type === C.SHT_CREL;
+  }
+
+  /** Whether its `sh_info` is the number of a section, which `relocatedSection` returns. */
+  appliesToSection(i: number): boolean {
+    return this.holdsRelocations(i) || (this.sectionFlags(i) & C.SHF_INFO_LINK) !== 0;
   }
 
   /** For a relocation section: the section that it patches, and the form of its entries. */

@@ -1,6 +1,6 @@
 // Reads and writes ELF symbol tables, with the extended section indexes that large objects need.
 import { malformed } from "../../messages/errors.js";
-import { addToWord, dataViewOf, readWord, writeWord } from "../bytes.js";
+import { addToWord, dataViewOf, NO_BYTES, readWord, writeWord } from "../bytes.js";
 import * as C from "./constants.js";
 import { type Layouts, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
@@ -29,6 +29,11 @@ export class SymbolTable {
     this.fields = layoutsFor(target.wordSize).sym;
     this.littleEndian = target.littleEndian;
     this.count = Math.floor(records.length / this.fields.size);
+  }
+
+  /** An edited copy of this table. */
+  withRecords(records = NO_BYTES, extendedIndexes = NO_BYTES): SymbolTable {
+    return new SymbolTable(records, extendedIndexes, this.strings, this.sectionCount, this.target, this.place);
   }
 
   nameOffset(i: number): number {
@@ -111,7 +116,7 @@ export function referenceType(type: number): number {
   return type === C.STT_OBJECT || type === C.STT_FUNC || type === C.STT_TLS ? type : C.STT_NOTYPE;
 }
 
-/** Fills in a zeroed part of a symbol table and, if the object needs one, of its `SHT_SYMTAB_SHNDX`. */
+/** Fills in a zeroed or copied part of a symbol table and, if the object needs one, of its `SHT_SYMTAB_SHNDX`. */
 export class SymbolWriter {
   private readonly view: DataView;
   private readonly extendedIndexes: DataView;
@@ -128,15 +133,28 @@ export class SymbolWriter {
   }
 
   set(i: number, name: number, binding: number, type: number, other: number, section: number = C.SHN_UNDEF): void {
+    this.setName(i, name);
+    this.setKind(i, binding, type, other);
+    this.setSection(i, section);
+  }
+
+  setName(i: number, name: number): void {
+    this.view.setUint32(i * this.fields.size + this.fields.st_name, name, this.target.littleEndian);
+  }
+
+  setKind(i: number, binding: number, type: number, other: number): void {
     const { view, fields } = this;
-    const { littleEndian } = this.target;
-    const at = i * fields.size;
-    view.setUint32(at + fields.st_name, name, littleEndian);
-    view.setUint8(at + fields.st_info, (binding << 4) | type);
-    view.setUint8(at + fields.st_other, other);
+    view.setUint8(i * fields.size + fields.st_info, (binding << 4) | type);
+    view.setUint8(i * fields.size + fields.st_other, other);
+  }
+
+  setSection(i: number, section: number): void {
     // st_shndx has 16 bits, and values from SHN_LORESERVE up mean something other than a section.
-    view.setUint16(at + fields.st_shndx, section >= C.SHN_LORESERVE ? C.SHN_XINDEX : section, littleEndian);
-    if (section >= C.SHN_LORESERVE) this.extendedIndexes.setUint32(i * EXTENDED_INDEX_SIZE, section, littleEndian);
+    const isExtended = section >= C.SHN_LORESERVE;
+    this.setReservedIndex(i, isExtended ? C.SHN_XINDEX : section);
+    if (isExtended || (i + 1) * EXTENDED_INDEX_SIZE <= this.extendedIndexes.byteLength) {
+      this.extendedIndexes.setUint32(i * EXTENDED_INDEX_SIZE, isExtended ? section : 0, this.target.littleEndian);
+    }
   }
 
   /** For a symbol that is in no section: `SHN_ABS`, `SHN_COMMON` or `SHN_UNDEF`. */

@@ -91,16 +91,26 @@ export function encodeFileHeader(
   view.setUint16(ehdr.e_type, ET_REL, littleEndian);
   view.setUint16(ehdr.e_machine, target.machine, littleEndian);
   view.setUint32(ehdr.e_version, EV_CURRENT, littleEndian);
-  writeWord(view, ehdr.e_shoff, wordSize, file.headersOffset, littleEndian);
   view.setUint32(ehdr.e_flags, file.flags, littleEndian);
   view.setUint16(ehdr.e_ehsize, ehdr.size, littleEndian);
   view.setUint16(ehdr.e_shentsize, shdr.size, littleEndian);
-
-  const overflow = dataViewOf(firstSection);
-  if (file.sectionCount < SHN_LORESERVE) view.setUint16(ehdr.e_shnum, file.sectionCount, littleEndian);
-  else writeWord(overflow, shdr.sh_size, wordSize, file.sectionCount, littleEndian);
-  const extended = file.sectionNamesIndex >= SHN_LORESERVE;
-  view.setUint16(ehdr.e_shstrndx, extended ? SHN_XINDEX : file.sectionNamesIndex, littleEndian);
-  if (extended) overflow.setUint32(shdr.sh_link, file.sectionNamesIndex, littleEndian);
+  setSectionTable(view, dataViewOf(firstSection), target, file);
   return { header, firstSection };
+}
+
+/** Says where the section headers are. `overflow` is the first of them, and must be zeroed. */
+export function setSectionTable(
+  header: DataView,
+  overflow: DataView,
+  { wordSize, littleEndian }: ElfTarget,
+  { headersOffset, sectionCount, sectionNamesIndex }: Omit<FileDescription, keyof AbiFields>,
+): void {
+  const { ehdr, shdr } = layoutsFor(wordSize);
+  writeWord(header, ehdr.e_shoff, wordSize, headersOffset, littleEndian);
+  const isMany = sectionCount >= SHN_LORESERVE;
+  header.setUint16(ehdr.e_shnum, isMany ? 0 : sectionCount, littleEndian);
+  if (isMany) writeWord(overflow, shdr.sh_size, wordSize, sectionCount, littleEndian);
+  const extended = sectionNamesIndex >= SHN_LORESERVE;
+  header.setUint16(ehdr.e_shstrndx, extended ? SHN_XINDEX : sectionNamesIndex, littleEndian);
+  if (extended) overflow.setUint32(shdr.sh_link, sectionNamesIndex, littleEndian);
 }

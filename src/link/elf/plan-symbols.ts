@@ -5,12 +5,12 @@ import * as C from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { unsupported } from "../../messages/errors.js";
+import { isAssemblerLabel, isOnlyAName } from "../../model/elf-names/symbol-names.js";
 import { type NameColumns, Scope } from "../../model/resolution.js";
 import type { SharedArena } from "../../workers/shared-memory.js";
 import { DISCARDED, mapFrameOffset } from "./eh-frame.js";
 import type { InputSymbols } from "./input-symbols.js";
 import type { LiveObject } from "./live/live-object.js";
-import { isAssemblerLabel, isOnlyAName } from "./names/symbol-names.js";
 import { Fate, NO_INDEX, NO_NAME, type SectionPlan, type SymbolPlan } from "./plan.js";
 
 /** What a job leaves out beyond the usual. */

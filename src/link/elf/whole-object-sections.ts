@@ -9,6 +9,7 @@ import {
   readAttributes,
 } from "../../formats/elf/attributes.js";
 import * as C from "../../formats/elf/constants.js";
+import { librariesNotAmong } from "../../formats/elf/dependent-libraries.js";
 import type { ElfTarget } from "../../formats/elf/machine.js";
 import { encodeProperties } from "../../formats/elf/properties.js";
 import { STACK_NOTE_NAME, StackNote } from "../../formats/elf/stack-note.js";
@@ -135,9 +136,8 @@ function gnuAttributes(objects: readonly ObjectAttributes[], target: ElfTarget):
 
 /** Each `#pragma comment(lib)` once, less those for libraries that are now part of this one. */
 function dependentLibraries(objects: readonly ObjectAttributes[], libraryNames: readonly string[]): SyntheticSection[] {
-  const merged = new Set(libraryNames);
   const names = [...new Set(objects.flatMap((object) => object.dependentLibraries))];
-  const wanted = names.filter((name) => !merged.has(name) && !merged.has(`lib${name}.a`));
+  const wanted = librariesNotAmong(names, libraryNames);
   if (wanted.length === 0) return [];
   const contents = Buffer.from(wanted.map((name) => `${name}\0`).join(""));
   return [

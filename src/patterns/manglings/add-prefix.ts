@@ -2,9 +2,9 @@
 import { prefixMicrosoftName } from "./prefix-microsoft.js";
 
 /** What precedes the name in a vtable's, a thunk's or a guard's symbol. The numbers of a thunk are no lengths. */
-const SPECIAL = String.raw`(?:Tc?(?:hn?\d+_|vn?\d+_n?\d+_)+|GT[tn]|G[VRAI]|T[WHVTISCF])*`;
+const SPECIAL = String.raw`(?:Tc?(?:hn?\d+_|vn?\d+_n?\d+_)+|GT[tn]|G[VRAI]|T[WH]|T[VTISCF][rVKROP]*)*`;
 /** Whatever can stand before the first identifier without holding a number: scopes, qualifiers and `std::`. */
-const SCOPES = String.raw`(?:[NZLHWrVKROP]|S[tabsiod](?:I[a-z]*E?)?|li)*`;
+const SCOPES = String.raw`(?:N[rVK]*[ROH]?|[ZLW]|S[tabsiod](?:I[a-z]*E?)?|li)*`;
 const FIRST_IDENTIFIER = new RegExp(String.raw`^(_Z${SPECIAL}${SCOPES})(\d+)`);
 /** An operator, or a constructor or destructor of a class that has an abbreviation, such as `std::string`. */
 const NAMELESS_FUNCTION = new RegExp(String.raw`^_Z(?!T[VTISC])${SPECIAL}${SCOPES}(?!cv)(?:[CD]\d|[a-z][a-zA-Z])`);

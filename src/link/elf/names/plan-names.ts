@@ -2,6 +2,8 @@
 import { STT_SECTION } from "../../../formats/elf/constants.js";
 import type { ElfObject } from "../../../formats/elf/read.js";
 import { addToDigest } from "../../../model/anonymous-names.js";
+import { SectionNames, splitArmTableName } from "../../../model/elf-names/section-names.js";
+import { meaningfulName } from "../../../model/elf-names/symbol-names.js";
 import { NameScanner } from "../../../model/name-table.js";
 import { type NameColumns, Scope, staysGlobal } from "../../../model/resolution.js";
 import { scratchBytes } from "../../../workers/scratch-memory.js";
@@ -18,8 +20,6 @@ import {
   type SymbolPlan,
   UNCHANGED,
 } from "../plan.js";
-import { SectionNames, splitArmTableName } from "./section-names.js";
-import { meaningfulName } from "./symbol-names.js";
 
 const RADIX = 36;
 

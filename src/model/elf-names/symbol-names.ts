@@ -1,7 +1,7 @@
 // Says which local symbols go under --strip-names, and which have a name that tools read a meaning from.
-import { startsWith } from "../../../formats/bytes.js";
-import * as C from "../../../formats/elf/constants.js";
-import type { ElfObject } from "../../../formats/elf/read.js";
+import { startsWith } from "../../formats/bytes.js";
+import * as C from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
 
 /** Linkers leave a label that starts so out of a program's symbols. */
 export const LABEL_PREFIX = ".L";

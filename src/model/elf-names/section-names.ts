@@ -1,10 +1,10 @@
 // Takes the hidden names out of section names. With -ffunction-sections and -fdata-sections a compiler calls a section
 // after what it holds, as in `.text.unlikely.parse` or `.rodata.parse.str1.1`. Only that part is replaced, because
 // linkers and their scripts go by the rest. They may go by the whole of a name that a programmer chose, so that stays.
-import { append } from "../../../collections/lists-by-key.js";
-import { SHN_UNDEF, STT_SECTION } from "../../../formats/elf/constants.js";
-import type { ElfObject } from "../../../formats/elf/read.js";
-import { scratchBytes } from "../../../workers/scratch-memory.js";
+import { append } from "../../collections/lists-by-key.js";
+import { SHN_UNDEF, STT_SECTION } from "../../formats/elf/constants.js";
+import type { ElfObject } from "../../formats/elf/read.js";
+import { scratchBytes } from "../../workers/scratch-memory.js";
 import { isAssemblerLabel, isMappingSymbol } from "./symbol-names.js";
 
 const KIND = String.raw`\.(?:l?text|[ls]?rodata|[lst]?data|[lst]?bss|sdata2|gcc_except_table|literal)`;

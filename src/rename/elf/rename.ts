@@ -1,0 +1,71 @@
+// Rewrites one ELF object with its new names. Only names, symbols and the choice of sections change.
+import { bufferOf } from "../../formats/bytes.js";
+import * as C from "../../formats/elf/constants.js";
+import { librariesNotAmong } from "../../formats/elf/dependent-libraries.js";
+import { ElfEditor } from "../../formats/elf/editor.js";
+import { ElfObject } from "../../formats/elf/read.js";
+import { referenceType } from "../../formats/elf/symbol-table.js";
+import { NO_TABLE_INDEX } from "../../model/global-symbols.js";
+import { SharedArena } from "../../workers/shared-memory.js";
+import { Change, type ObjectEdits } from "../renamer.js";
+import { type RenameTask, rewriteObjects } from "../rewrite-objects.js";
+import { dropSections } from "./drop-sections.js";
+import { renameSections } from "./section-names.js";
+import { stripLocalNames } from "./strip-names.js";
+
+export const RENAME_ELF: RenameTask = {
+  name: "renameElf",
+  run(batch) {
+    const arena = new SharedArena();
+    return rewriteObjects(batch, (edits) => [edit(edits).write((size) => arena.bytes(size))]);
+  },
+};
+
+function edit(edits: ObjectEdits): ElfEditor {
+  const editor = new ElfEditor(new ElfObject(edits.bytes, edits.place));
+  renameGlobals(editor, edits);
+  const gone = dropSections(editor, edits);
+  if (edits.stripsNames) stripLocalNames(editor, edits, gone);
+  renameSections(editor, edits);
+  dropMergedLibraries(editor, edits.slice.libraryNames);
+  return editor;
+}
+
+/** A record may also stand for a local symbol that names a group. */
+function renameGlobals(editor: ElfEditor, edits: ObjectEdits): void {
+  const { globals } = edits;
+  const { symbols } = editor.object;
+  for (let record = 0; record < globals.count; record++) {
+    const symbol = globals.tableIndex(record);
+    if (symbol === NO_TABLE_INDEX) continue;
+    // Linkers take a section symbol's own name for the group's, where it has one, so the section can keep its name.
+    if (edits.isRenamed(record)) editor.symbolNames[symbol] = editor.symbolStrings.add(edits.newName(record));
+    const changes = edits.changes(record);
+    if (changes === 0 || symbols.binding(symbol) === C.STB_LOCAL) continue;
+
+    const other = (symbols.other(symbol) & ~C.VISIBILITY_BITS) | visibilityAfter(changes, symbols.visibility(symbol));
+    if (changes & Change.Lose) {
+      editor.symbols.set(symbol, 0, C.STB_GLOBAL, referenceType(symbols.type(symbol)), other);
+      editor.symbols.setExtent(symbol, 0, 0);
+    } else {
+      const binding = changes & Change.Yield ? C.STB_WEAK : symbols.binding(symbol);
+      editor.symbols.setKind(symbol, binding, symbols.type(symbol), other);
+    }
+  }
+}
+
+function visibilityAfter(changes: number, visibility: number): number {
+  if (changes & Change.Export) return C.STV_PROTECTED;
+  return changes & Change.Conceal && visibility !== C.STV_INTERNAL ? C.STV_HIDDEN : visibility;
+}
+
+function dropMergedLibraries(editor: ElfEditor, libraryNames: readonly string[]): void {
+  const { object } = editor;
+  for (let section = 1; section < object.sectionCount; section++) {
+    if (object.type(section) !== C.SHT_LLVM_DEPENDENT_LIBRARIES) continue;
+    const entries = bufferOf(object.contents(section)).toString().split("\0").slice(0, -1);
+    const wanted = librariesNotAmong(entries, libraryNames);
+    if (wanted.length < entries.length)
+      editor.replace(section, Buffer.from(wanted.map((name) => `${name}\0`).join("")));
+  }
+}
