@@ -2,7 +2,7 @@ import { merge, type MergeOptions } from "../index.js";
 import { MERGE_OPTIONS } from "../options/merge-options.js";
 import { defineCommand, DISPLAY_OPTIONS } from "./command.js";
 import { StageClock } from "./stage-clock.js";
-import { printJson } from "./standard-output.js";
+import { printJson, printLines } from "./standard-output.js";
 import { printDiagnostics, printLine, printReport } from "./terminal.js";
 import { withProgress } from "./with-progress.js";
 
@@ -42,6 +42,7 @@ export const MERGE = defineCommand<MergeOptions>({
       }),
     );
     if (options.explain) await printJson(report);
+    else if (report.checksum !== undefined && !quiet) await printLines([report.checksum]);
     const times = clock?.summary();
     printDiagnostics(report.diagnostics, invocation);
     if (times !== undefined && !quiet) {

@@ -1,6 +1,8 @@
 // Sorts libraries by Apple platform. Each platform's members are then sorted by architecture.
 import { dirname } from "node:path";
 import { append } from "../collections/lists-by-key.js";
+import { architectureName, type Cpu } from "../formats/macho/cpu.js";
+import { APPLE_PLATFORMS, effectivePlatform, platformName } from "../formats/macho/platform.js";
 import { libraryIdentifier, platformNamed } from "../formats/xcframework/platforms.js";
 import { type Diagnostic, listNames, note, warning } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
@@ -83,11 +85,11 @@ export function refuseSeveralPlatforms(names: readonly string[]): void {
 function placeLibraries<T extends Member>(libraries: readonly Library[], members: readonly T[]): Placed<T>[] {
   const byPath = new Map<string, T[]>();
   for (const member of members) append(byPath, member.libraryPath, member);
-  return libraries.map((library) => {
+  return libraries.flatMap((library) => {
     const own = byPath.get(library.path) ?? [];
-    const stated = commonPlatforms(own);
     const { listing } = library;
-    if (listing === undefined) return { library, members: own, platforms: stated };
+    if (listing === undefined) return placeSlices(library, own);
+    const stated = commonPlatforms(own);
     if (stated.length > 0 && !stated.includes(listing.platform)) {
       throw new ArweldError("invalid-bundle", {
         place: library.path,
@@ -97,6 +99,31 @@ function placeLibraries<T extends Member>(libraries: readonly Library[], members
     }
     return { library, members: own, platforms: [listing.platform] };
   });
+}
+
+/** Before there were xcframeworks, one universal file held a device's slices and its simulator's. Each part goes its own way. */
+function placeSlices<T extends Member>(library: Library, members: readonly T[]): Placed<T>[] {
+  const bySlice = new Map<string | undefined, T[]>();
+  for (const member of members) append(bySlice, member.sliceCpu && architectureName(member.sliceCpu), member);
+  const slices = [...bySlice].map(([architecture, own]) => ({ architecture, own, stated: commonPlatforms(own) }));
+  const neighbours = slices.find(({ stated }) => stated.length > 0)?.stated ?? [];
+  const placed = slices.map(({ architecture, own, stated }) => ({
+    library: { ...library, universalArchitectures: architecture === undefined ? [] : [architecture] },
+    members: own,
+    platforms: stated.length > 0 ? stated : neighbours.map((platform) => counterpart(platform, own[0].sliceCpu)),
+  }));
+  const isOnePlatform =
+    placed.every(({ platforms }) => platforms.length === 0) ||
+    placed[0].platforms.some((name) => placed.every(({ platforms }) => platforms.includes(name)));
+  return isOnePlatform ? [{ library, members, platforms: commonPlatforms(members) }] : placed;
+}
+
+/** The platform of a slice that names none, beside one for `platform`. In those days a simulator meant an Intel processor. */
+function counterpart(platform: string, cpu: Cpu | undefined): string {
+  const number = APPLE_PLATFORMS.find(({ name }) => name === platform)?.number;
+  if (number === undefined || cpu === undefined) return platform;
+  const device = APPLE_PLATFORMS.find(({ onIntel }) => onIntel === number)?.number ?? number;
+  return platformName(effectivePlatform(device, cpu));
 }
 
 /** A zippered library adds its two platforms only if no other library settles for one of them. */

@@ -70,6 +70,17 @@ export function readRange({ file, offset, size }: FileRange): Uint8Array {
   }
 }
 
+/** For a parser that needs only a few parts of the range. */
+export function onDemand({ file, offset: start, size }: FileRange): {
+  size: number;
+  read: (offset: number, length: number) => Uint8Array;
+} {
+  return {
+    size,
+    read: (offset, length) => readRange({ file, offset: start + offset, size: Math.min(length, size - offset) }),
+  };
+}
+
 function changed(file: InputFile): ArweldError {
   return new ArweldError("unreadable-file", {
     place: file.path,

@@ -1,4 +1,4 @@
-import { readdirSync, type Stats, statSync } from "node:fs";
+import { constants, readdirSync, type Stats, statSync } from "node:fs";
 import { join } from "node:path";
 import { ArweldError } from "../messages/errors.js";
 import { LIMITS, overLimit } from "../messages/limits.js";
@@ -7,10 +7,14 @@ import { readFailure } from "./file-errors.js";
 import { type FileRange, stampOf } from "./file-range.js";
 
 export interface TreeFile {
-  /** Where it goes, from the folder of a platform's library. */
+  /** Where it goes. */
   readonly destination: readonly string[];
   readonly range: FileRange;
+  readonly executable: boolean;
 }
+
+/** What a tree holds, for messages. Each is also the name of the option that gives such a tree. */
+type Subject = "headers" | "resources";
 
 interface Entry {
   readonly name: string;
@@ -30,7 +34,12 @@ export function listFolder(folder: string): string[] {
 }
 
 /** The file at `root`, or every file below it. Symbolic links are followed, but not out of `bundle`. */
-export function listTree(root: string, destination: readonly string[], bundle?: BundleFolder): TreeFile[] {
+export function listTree(
+  root: string,
+  destination: readonly string[],
+  bundle?: BundleFolder,
+  subject: Subject = "headers",
+): TreeFile[] {
   const files: TreeFile[] = [];
   let count = 0;
   // Links can lead to one folder many times; the disk is asked about it once.
@@ -41,16 +50,17 @@ export function listTree(root: string, destination: readonly string[], bundle?: 
     return { name, real, stats: statSync(path) };
   };
   const visit = (path: string, { real, stats }: Entry, to: readonly string[], ancestors: readonly string[]): void => {
-    if (++count > LIMITS.headerTreeEntries) throw tooMany(root);
+    if (++count > LIMITS.headerTreeEntries) throw tooMany(root, subject);
     if (stats.isFile()) {
-      files.push({ destination: to, range: { file: { path, stamp: stampOf(stats) }, offset: 0, size: stats.size } });
+      const range = { file: { path, stamp: stampOf(stats) }, offset: 0, size: stats.size };
+      files.push({ destination: to, range, executable: (stats.mode & constants.S_IXUSR) !== 0 });
     } else if (!stats.isDirectory() || ancestors.includes(real)) {
       throw new ArweldError("invalid-bundle", {
         place: path,
         reason: stats.isDirectory()
           ? "a symbolic link leads back to a folder that holds it"
           : "this is no regular file",
-        remedy: "Remove it from the headers.",
+        remedy: `Remove it from the ${subject}.`,
       });
     } else {
       const entries = folders.get(real) ?? listFolder(path).map((name) => lookAt(join(path, name), name));
@@ -64,10 +74,10 @@ export function listTree(root: string, destination: readonly string[], bundle?: 
   return files;
 }
 
-function tooMany(place: string): ArweldError {
+function tooMany(place: string, subject: Subject): ArweldError {
   return overLimit(
     place,
-    `the headers are more than ${LIMITS.headerTreeEntries} files and folders`,
-    "Pass a folder that holds only the API's headers with --headers.",
+    `the ${subject} are more than ${LIMITS.headerTreeEntries} files and folders`,
+    `Pass a folder that holds only the SDK's ${subject} with --${subject}.`,
   );
 }

@@ -1,5 +1,5 @@
 // Whether a new output repeats the old one. If so the old one stays, so that nothing that depends on it is rebuilt.
-import { closeSync, lstatSync, openSync, readdirSync } from "node:fs";
+import { closeSync, constants, lstatSync, openSync, readdirSync, readlinkSync } from "node:fs";
 import { sep } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { throwIfAborted } from "../messages/abort.js";
@@ -11,7 +11,7 @@ const CHUNKS_A_TURN = 64;
 
 type FilePair = readonly [fresh: string, old: string, size: number];
 
-/** Compares two files or two folders. No byte is read unless all names and sizes agree. */
+/** Compares two files or two folders. No byte is read unless all names, sizes and symbolic links agree. */
 export async function sameContents(fresh: string, old: string, signal?: AbortSignal): Promise<boolean> {
   try {
     const pairs: FilePair[] = [];
@@ -30,8 +30,11 @@ function pairFiles(fresh: string, old: string, pairs: FilePair[]): boolean {
   const [freshStats, oldStats] = [lstatSync(fresh), lstatSync(old, { throwIfNoEntry: false })];
   if (freshStats.isFile()) {
     pairs.push([fresh, old, freshStats.size]);
-    return oldStats !== undefined && oldStats.isFile() && oldStats.size === freshStats.size;
+    const lostMode = freshStats.mode & ~(oldStats?.mode ?? 0) & constants.S_IXUSR;
+    return oldStats !== undefined && oldStats.isFile() && oldStats.size === freshStats.size && !lostMode;
   }
+  if (freshStats.isSymbolicLink())
+    return oldStats?.isSymbolicLink() === true && readlinkSync(fresh) === readlinkSync(old);
   if (!oldStats?.isDirectory()) return false;
   const names = readdirSync(fresh);
   // Looking at a folder in the Finder does not change it.

@@ -55,8 +55,9 @@ export async function writeNewFile(
   place: string,
   pieces: readonly Piece[],
   signal?: AbortSignal,
+  executable = false,
 ): Promise<void> {
-  const file = await open(path, "wx");
+  const file = await open(path, "wx", executable ? 0o777 : 0o666);
   try {
     await writePieces(file, place, pieces, signal);
   } finally {

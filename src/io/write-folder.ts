@@ -1,5 +1,5 @@
 import { existsSync, renameSync } from "node:fs";
-import { mkdir, rm } from "node:fs/promises";
+import { mkdir, rm, symlink } from "node:fs/promises";
 import { dirname, sep } from "node:path";
 import { throwIfAborted, withCleanUp } from "../messages/abort.js";
 import { errorCodeOf, writeFailure } from "./file-errors.js";
@@ -17,6 +17,21 @@ export interface FolderFile {
   /** From the folder down. */
   readonly path: readonly string[];
   readonly pieces: readonly Piece[];
+  readonly executable?: boolean;
+}
+
+/** A symbolic link. Windows must know whether it leads to a folder, so it comes after all that it leads through. */
+export interface FolderLink {
+  readonly path: readonly string[];
+  /** From the folder that holds the link. */
+  readonly target: readonly string[];
+}
+
+export type FolderEntry = FolderFile | FolderLink;
+
+/** The same entries, as seen from the folder that holds `folder`. */
+export function within<Entry extends FolderEntry>(folder: readonly string[], entries: readonly Entry[]): Entry[] {
+  return entries.map((entry) => ({ ...entry, path: [...folder, ...entry.path] }));
 }
 
 /**
@@ -25,18 +40,20 @@ export interface FolderFile {
  */
 export async function writeFolderAtomically(
   path: string,
-  files: readonly FolderFile[],
+  entries: readonly FolderEntry[],
   requireReplaceable: (path: string) => void,
   signal?: AbortSignal,
+  beforeSwap?: () => Promise<void>,
 ): Promise<void> {
-  await withCleanUp(signal, () => replaceFolder(path, files, requireReplaceable, signal));
+  await withCleanUp(signal, () => replaceFolder(path, entries, requireReplaceable, signal, beforeSwap));
 }
 
 async function replaceFolder(
   path: string,
-  files: readonly FolderFile[],
+  entries: readonly FolderEntry[],
   requireReplaceable: (path: string) => void,
   signal: AbortSignal | undefined,
+  beforeSwap: (() => Promise<void>) | undefined,
 ): Promise<void> {
   const destination = destinationOf(withoutFinalSeparators(path));
   const fresh = temporaryBeside(destination);
@@ -45,14 +62,16 @@ async function replaceFolder(
   try {
     await mkdir(fresh);
     created = true;
-    for (const file of files) {
-      const target = [fresh, ...file.path].join(sep);
-      await mkdir(dirname(target), { recursive: true });
-      await writeNewFile(target, path, file.pieces, signal);
+    for (const entry of entries) {
+      const place = [fresh, ...entry.path].join(sep);
+      await mkdir(dirname(place), { recursive: true });
+      if ("target" in entry) await symlink(entry.target.join(sep), place);
+      else await writeNewFile(place, path, entry.pieces, signal, entry.executable);
     }
-    if (await sameContents(fresh, destination, signal)) return;
+    const unchanged = await sameContents(fresh, destination, signal);
     throwIfAborted(signal);
-    swapIn(fresh, destination, movedAside, () => requireReplaceable(path));
+    await beforeSwap?.();
+    if (!unchanged) swapIn(fresh, destination, movedAside, () => requireReplaceable(path));
   } catch (error) {
     throw writeFailure(error, path);
   } finally {

@@ -24,6 +24,7 @@ export type DiagnosticCode =
   | "dsym-incomplete"
   | "dsym-not-written"
   | "bundle-contents"
+  | "framework-module"
   | "empty-option"
   | "output-name"
   | "left-to-the-app"

@@ -13,6 +13,8 @@ export const LIMITS = {
   propertyListBytes: 2 ** 20,
   /** Links to folders can multiply a small tree without end. */
   headerTreeEntries: 100_000,
+  /** A zip is made in memory. This is the size of its files before they are compressed. */
+  zipBytes: 2 ** 31,
   /** Each multiplies the time that picomatch can spend backtracking. */
   globStars: 6,
   /** In characters. The regex crate can take 10 KB for each before it finds a pattern too large. */

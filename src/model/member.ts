@@ -2,6 +2,7 @@
 import type { ArchiveFlavor } from "../formats/ar/header.js";
 import type { NameList } from "../formats/ar/name-list.js";
 import type { Cpu } from "../formats/macho/cpu.js";
+import type { BundleFolder } from "../io/bundle-folder.js";
 import type { FileRange } from "../io/file-range.js";
 import type { TreeFile } from "../io/file-tree.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
@@ -27,17 +28,25 @@ export interface LibrarySource {
 /** A framework or xcframework. */
 export interface Bundle {
   readonly path: string;
+  /** The framework's name, or else the xcframework's, without the extension. */
+  readonly name: string;
   /** The library is the binary of a framework, which may lie in an xcframework. */
   readonly isFramework: boolean;
-  /** What comes with this library. Only an xcframework output asks. */
-  readonly contents: (withInterface: boolean) => BundleContents;
+  /** Nothing may be read from outside it. */
+  readonly folder: BundleFolder;
+  /** What comes with this library. Nothing of it is looked at until someone asks. */
+  readonly contents: (withHeaders: boolean) => BundleContents;
+  /** The files of its Swift modules. Each destination starts with `NAME.swiftmodule`. */
+  readonly swiftModules: () => TreeFile[];
 }
 
 export interface BundleContents {
-  /** Headers, module maps and Swift modules. */
-  readonly interface: readonly TreeFile[];
+  /** Headers and module maps. Each destination starts with `Headers`, `PrivateHeaders` or `Modules`. */
+  readonly headers: readonly TreeFile[];
   /** The paths of what else a framework holds. */
   readonly resources: readonly string[];
+  /** The path of a framework's own Info.plist. */
+  readonly infoPlist?: string;
 }
 
 /** An input, or one platform's library in an xcframework, as far as its headers tell. */

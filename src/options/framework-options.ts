@@ -59,7 +59,7 @@ export function checkFrameworkOptions(
   const { bundleId, bundleVersion, resources } = given;
   const flag = flagsInUse(given, FRAMEWORK_OPTIONS).at(0);
   if (flag !== undefined && frameworkName === undefined) {
-    const cure = wrapper === "xcframework" ? "Add --framework" : "Name the output *.framework or *.xcframework";
+    const cure = wrapper !== undefined ? "Add --framework" : "Name the output *.framework or *.xcframework";
     throw usage(flag, "this is for a framework", `${cure}, or drop the option.`);
   }
   if (bundleId !== undefined && !BUNDLE_ID.test(bundleId)) {

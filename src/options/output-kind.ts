@@ -4,15 +4,18 @@ import { type Diagnostic, warning } from "../messages/diagnostics.js";
 import { usage } from "../messages/errors.js";
 
 export type OutputKind = "archive" | "object" | "dylib" | "so";
-export type Wrapper = "framework" | "xcframework";
+
+/** The folder NAME.KIND. */
+export interface Wrapper {
+  readonly kind: "framework" | "xcframework";
+  readonly name: string;
+}
 
 export interface OutputForm {
   /** The kind of binary, whatever it is wrapped in. */
   readonly outputKind: OutputKind;
   /** The folder that is written, if the binary does not stand alone. */
   readonly wrapper: Wrapper | undefined;
-  /** That folder's name: `Sdk.xcframework`, also for `out/Sdk.xcframework.zip`. */
-  readonly wrapperName: string | undefined;
   /** The folder is written as a zip file. */
   readonly zipped: boolean;
   /** `Sdk`, if each binary is that of an `Sdk.framework`. */
@@ -25,19 +28,18 @@ export function outputFormOf(given: { output: string; framework: boolean; dynami
   const { output, framework, dynamic } = given;
   const match = WRAPPER.exec(basename(output).normalize("NFC"));
   if (match === null) {
-    const bare = { wrapper: undefined, wrapperName: undefined, zipped: false, frameworkName: undefined };
+    const bare = { wrapper: undefined, zipped: false, frameworkName: undefined };
     return { outputKind: bareKindOf(output), ...bare };
   }
-  const [, name, wrapper, zip] = match;
-  const isFramework = wrapper === "framework" || framework || dynamic;
+  const [, name, kind, zip] = match;
+  const isFramework = kind === "framework" || framework || dynamic;
   if (/[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u.test(name)) {
     throw usage(output, "a property list cannot hold this name", "Name the output without control characters.");
   }
   if (isFramework && /^\.*$/.test(name)) throw usage(output, "the framework has no name", "Put one before the dot.");
   return {
     outputKind: dynamic ? "dylib" : "archive",
-    wrapper: wrapper as Wrapper,
-    wrapperName: `${name}.${wrapper}`,
+    wrapper: { kind: kind as Wrapper["kind"], name },
     zipped: zip !== undefined,
     frameworkName: isFramework ? name : undefined,
   };

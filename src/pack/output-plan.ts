@@ -1,31 +1,22 @@
 import type { Diagnostic } from "../messages/diagnostics.js";
-import { ArweldError, usage } from "../messages/errors.js";
+import { ArweldError } from "../messages/errors.js";
 import type { InputSlices, Member } from "../model/member.js";
 import { canPrelink, formatName } from "../model/object-formats.js";
 import type { Settings } from "../options/merge-settings.js";
 import { checkArchiveName } from "../options/output-kind.js";
-import { planXcframework, type XcframeworkPlan } from "./xcframework/xcframework.js";
+import { type BundlePlan, planBundle } from "./bundle-plan.js";
 
-/** All of the output but its libraries. It is planned first, so that its faults show before anything is linked. */
+/** The output is planned first, so that the faults of its options show before anything is linked. */
 export interface OutputPlan {
-  readonly xcframework?: XcframeworkPlan;
-  /** The libraries, headers and module maps that go into the output. */
-  readonly filesRead: readonly string[];
+  readonly bundle?: BundlePlan;
   readonly diagnostics: readonly Diagnostic[];
 }
 
 export function planOutput(inputs: InputSlices<Member>, settings: Settings): OutputPlan {
   const { output, outputKind, wrapper } = settings;
-  if (settings.frameworkName !== undefined || settings.zipped) {
-    throw usage(output, "arweld writes no framework folder or zip", "Name the output *.xcframework.");
-  }
+  if (wrapper !== undefined) return { bundle: planBundle(wrapper, inputs, settings), diagnostics: [] };
   if (outputKind === "object") requireJoinable(inputs, output);
-  const xcframework = wrapper === "xcframework" ? planXcframework(inputs, settings) : undefined;
-  return {
-    xcframework,
-    filesRead: [...inputs.libraries.flatMap(({ files }) => files), ...(xcframework?.filesRead ?? [])],
-    diagnostics: xcframework?.diagnostics ?? (outputKind === "archive" ? checkArchiveName(output) : []),
-  };
+  return { diagnostics: outputKind === "archive" ? checkArchiveName(output) : [] };
 }
 
 function requireJoinable({ slices }: InputSlices<Member>, output: string): void {

@@ -24,10 +24,12 @@ export interface MergeReport {
   readonly slices: readonly SliceReport[];
   /** What the app must still link, as arguments for its compiler. Absent if there is nothing, as for a shared library. */
   readonly leftToApp?: readonly string[];
+  /** For a zip, its SHA-256 in hexadecimal: the `checksum` of SwiftPM's `binaryTarget`. */
+  readonly checksum?: string;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-type StageResult = Pick<MergeReport, "diagnostics" | "leftToApp">;
+type StageResult = Pick<MergeReport, "diagnostics" | "leftToApp" | "checksum">;
 
 /** `stages` are in the order in which their diagnostics are to be read. One that did not run is undefined. */
 export function buildReport(
@@ -37,12 +39,14 @@ export function buildReport(
 ): MergeReport {
   const diagnostics = stages.flatMap((stage) => stage?.diagnostics ?? []);
   const leftToApp = stages.flatMap((stage) => stage?.leftToApp ?? []);
+  const checksum = stages.find((stage) => stage?.checksum !== undefined)?.checksum;
   return {
     output,
     mode,
     slices: slices.map(({ report }) => report),
     diagnostics,
     ...(leftToApp.length > 0 && { leftToApp }),
+    ...(checksum !== undefined && { checksum }),
   };
 }
 

@@ -107,14 +107,6 @@ describe("plain libraries", () => {
     expect(await identifiersIn(output)).toEqual(["macos-x86_64"]);
   });
 
-  test("are refused if one file spans device and simulator", async () => {
-    const slices = ["ios-arm64/libapi.a", "ios-x86_64-simulator/libapi.a"];
-    await runTool("llvm-lipo", ["-create", ...slices, "-output", "libfat.a"], { cwd: dir.root });
-    await expect(pack(["libfat.a"])).rejects.toMatchObject({
-      reason: expect.stringMatching(/^one library is for one platform, but .* slice is for iOS/),
-    });
-  });
-
   test("are refused if they are not for Apple's platforms", async () => {
     await dir.for(linuxTarget("x86_64")).library("libelf.a", "int elf;");
     await expect(pack(["libelf.a"])).rejects.toMatchObject({

@@ -56,11 +56,6 @@ test.each(["010", "1e3", "0x10", "true", "-"])("an input may be named %s", async
   expect(await memberNames(dir.path(OUTPUT))).toEqual([name]);
 });
 
-test("a framework is no output", async () => {
-  const { status, stderr } = await arweld(["liba.a", "-o", "Sdk.framework"], { cwd: dir.root });
-  expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringContaining("Name the output *.xcframework") });
-});
-
 test("everything after -- is an input", async () => {
   const names = ["-kx.o", "--help", "1.0", "merge", "help"];
   for (const name of names) await copyFile(object, dir.path(name));

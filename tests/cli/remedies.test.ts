@@ -106,7 +106,7 @@ const REMEDIES = [
   ["-o o.SO liba.a", "Name the output *.so, or *.a", [swap(".SO", ".so"), swap(".SO", ".a")]],
   ["-o o.o libwasm.a", "Name the output *.a", [swap("o.o", "o.a")]],
   ["-o o.dylib liba.a", "Name the output *.so", [swap(".dylib", ".so")]],
-  ["-o o.framework x86/libm1.a", "Name the output *.xcframework", [swap(".framework", ".xcframework")]],
+  ["-o o.framework x86/libm1.a", "Pass the folder of its headers with --headers", [add("--headers include")]],
 
   // Link lines.
   ["-o o.a libcaller.a -ldep", "with -L", [add("-Ldeps"), addQuoted(/add (--leave-to-app .*)\./)]],

@@ -10,7 +10,7 @@ import { withFinalLink } from "./final-link.js";
 import { tellApp } from "./left-to-app.js";
 import { type MergeJob, withMergeJob, withModeFor } from "./merge-job.js";
 import { LOADED, mergeSlices, REPACK, type SliceMerger } from "./merge-slice.js";
-import { writeOutput } from "./output.js";
+import { packOutput } from "./output.js";
 import { withSideFiles } from "./side-files.js";
 
 /** Merges static libraries into one. Prints nothing; if it throws, the old output is untouched. */
@@ -20,19 +20,18 @@ export async function merge(options: MergeOptions): Promise<MergeReport> {
 }
 
 async function run<T extends Member>(merger: SliceMerger<T>, asked: MergeJob): Promise<MergeReport> {
-  const onePlatform = asked.settings.wrapper !== "xcframework";
+  const onePlatform = asked.settings.wrapper?.kind !== "xcframework";
   const inputs = await readSlices({ ...asked.settings, onePlatform }, merger.read, asked.pool);
   const job = withModeFor(inputs.slices, asked);
   const { settings, progress } = job;
   const plan = planOutput(inputs, settings);
   const merged = await mergeSlices(inputs, merger, job);
   return withFinalLink(merged.slices, job, async (linked) => {
-    const report = buildReport(settings, merged.slices, [job, inputs, merged, plan, linked, tellApp(settings)]);
-    if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
     progress.enter("write");
-    await withSideFiles(settings, report, plan.filesRead, () =>
-      writeOutput(plan, merged.slices, linked.images, settings),
-    );
+    const packed = await packOutput(plan, inputs, merged.slices, linked.images, settings);
+    const report = buildReport(settings, merged.slices, [job, inputs, merged, plan, packed, linked, tellApp(settings)]);
+    if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
+    await withSideFiles(settings, report, packed.filesRead, packed.write);
     return report;
   });
 }

@@ -7,6 +7,7 @@ import { usage } from "../../messages/errors.js";
 import { MERGE_OPTIONS } from "../../options/merge-options.js";
 import type { Settings } from "../../options/merge-settings.js";
 import { filesNamedBy } from "../../options/option-table.js";
+import { dsymBeside } from "../../pack/bundle.js";
 import { formatDepfile } from "../../report/depfile.js";
 import { formatMap } from "../../report/map-text.js";
 import type { MergeReport } from "../../report/merge-report.js";
@@ -60,7 +61,7 @@ async function requireOwnNames(
   read: readonly string[],
   { output, outputKind, signal }: Settings,
 ): Promise<void> {
-  const dsym = `${output}.dSYM`;
+  const dsym = dsymBeside(output);
   const written = outputKind === "dylib" ? [output, dsym] : [output];
   for (const [i, { option, path, stream }] of sideFiles.entries()) {
     // A terminal or /dev/null has no contents to lose. A descriptor that the shell has opened on a file does.

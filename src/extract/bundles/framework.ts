@@ -1,7 +1,8 @@
 import { basename, dirname, join, relative } from "node:path";
-import { HEADERS_FOLDER } from "../../formats/xcframework/manifest.js";
+import { INFO_PLIST } from "../../formats/framework/info-plist.js";
+import { Folder } from "../../formats/framework/layout.js";
 import { type BundleFolder, realPathOf } from "../../io/bundle-folder.js";
-import { listFolder, listTree } from "../../io/file-tree.js";
+import { listFolder, listTree, type TreeFile } from "../../io/file-tree.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { BundleContents, LibrarySource } from "../../model/member.js";
 
@@ -24,32 +25,53 @@ export function openFramework(bundle: BundleFolder, folder: string, binary?: str
   }
   // A macOS framework keeps everything in Versions/A.
   const home = join(bundle.root, relative(realPathOf(bundle.root), dirname(realPathOf(path))));
-  const contents = (withInterface: boolean): BundleContents => contentsOf(bundle, home, name, withInterface);
-  return { path, bundle: { path: bundle.root, isFramework: true, contents } };
+  const list = (trees: readonly Tree[]): TreeFile[] => trees.flatMap(([root, to]) => listTree(root, to, bundle));
+  const contents = (withHeaders: boolean): BundleContents => {
+    const { headers, others } = partsOf(bundle, home, name);
+    return {
+      headers: withHeaders ? list(headers) : [],
+      resources: others.filter((other) => !ABOUT_THE_FRAMEWORK.test(basename(other))),
+      infoPlist: others.find((other) => basename(other) === INFO_PLIST),
+    };
+  };
+  const swiftModules = (): TreeFile[] => list(partsOf(bundle, home, name).swiftModules);
+  return {
+    path,
+    bundle: {
+      path: bundle.root,
+      name: name.normalize("NFC"),
+      isFramework: true,
+      folder: bundle,
+      contents,
+      swiftModules,
+    },
+  };
 }
 
-/** The headers go into a folder named after the framework, so that `#import <Name/Name.h>` still finds them. */
-function contentsOf(bundle: BundleFolder, home: string, name: string, withInterface: boolean): BundleContents {
-  const headers = [HEADERS_FOLDER, name.normalize("NFC")];
-  const trees: [root: string, destination: string[]][] = [];
-  const others: string[] = [];
+type Tree = readonly [root: string, destination: string[]];
+
+interface Parts {
+  readonly headers: Tree[];
+  readonly swiftModules: Tree[];
+  readonly others: string[];
+}
+
+function partsOf(bundle: BundleFolder, home: string, binary: string): Parts {
+  const parts: Parts = { headers: [], swiftModules: [], others: [] };
   const inside = (entry: string): string[] =>
     listFolder(bundle.find(home, entry) ?? join(home, entry)).map((inner) => join(home, entry, inner));
   for (const entry of listFolder(home)) {
-    if (entry === "Headers" || entry === "PrivateHeaders") {
-      trees.push([join(home, entry), headers]);
-    } else if (entry === "Modules") {
+    if (entry === Folder.Headers || entry === Folder.PrivateHeaders) {
+      parts.headers.push([join(home, entry), [entry]]);
+    } else if (entry === Folder.Modules) {
       for (const path of inside(entry)) {
-        if (path.endsWith(".modulemap")) trees.push([path, [...headers, basename(path)]]);
-        else if (path.endsWith(".swiftmodule")) trees.push([path, [basename(path)]]);
-        else others.push(path);
+        if (path.endsWith(".modulemap")) parts.headers.push([path, [entry, basename(path)]]);
+        else if (path.endsWith(".swiftmodule")) parts.swiftModules.push([path, [basename(path)]]);
+        else parts.others.push(path);
       }
-    } else if (entry !== name) {
-      for (const path of entry === "Resources" ? inside(entry) : [join(home, entry)]) others.push(path);
+    } else if (entry !== binary) {
+      for (const path of entry === Folder.Resources ? inside(entry) : [join(home, entry)]) parts.others.push(path);
     }
   }
-  return {
-    interface: withInterface ? trees.flatMap(([root, destination]) => listTree(root, destination, bundle)) : [],
-    resources: others.filter((path) => !ABOUT_THE_FRAMEWORK.test(basename(path))),
-  };
+  return parts;
 }

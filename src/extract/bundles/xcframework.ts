@@ -1,5 +1,4 @@
-import { join, sep } from "node:path";
-import { startsWith } from "../../formats/bytes.js";
+import { basename, join, sep } from "node:path";
 import {
   damagedBundle,
   HEADERS_FOLDER,
@@ -9,8 +8,7 @@ import {
 } from "../../formats/xcframework/manifest.js";
 import type { BundleFolder } from "../../io/bundle-folder.js";
 import { listFolder, listTree, type TreeFile } from "../../io/file-tree.js";
-import { readTextFile } from "../../io/text/text-file.js";
-import { LIMITS, overLimit } from "../../messages/limits.js";
+import { readPropertyListFile } from "../../io/text/property-list-file.js";
 import type { BundleContents, LibrarySource } from "../../model/member.js";
 import { withInputFile } from "../input-file.js";
 import { refuseLookalike } from "../mix-ups.js";
@@ -21,7 +19,11 @@ import { openFramework } from "./framework.js";
 export async function openXcframework(bundle: BundleFolder, choice: SliceChoice): Promise<LibrarySource[]> {
   const manifest = bundle.find(bundle.root, MANIFEST);
   if (manifest === undefined) throw damagedBundle(bundle.root, `it has no ${MANIFEST}`);
-  const entries = await readManifest(await readPropertyList(manifest), manifest);
+  const range = withInputFile(manifest, manifest, "the property list", (file) => {
+    refuseLookalike(file, manifest);
+    return file.range;
+  });
+  const entries = await readManifest(await readPropertyListFile(range), manifest);
   return entries.map((entry) => {
     const passedOver = { path: bundle.root + sep + entry.identifier, passedOver: true };
     if ("foreignPlatform" in entry) {
@@ -31,21 +33,6 @@ export async function openXcframework(bundle: BundleFolder, choice: SliceChoice)
     if (choice.takesAny(listing.platform, listing.architectures)) return { ...openEntry(bundle, entry), listing };
     return { ...passedOver, listing };
   });
-}
-
-async function readPropertyList(path: string): Promise<string | Uint8Array> {
-  const bytes = withInputFile(path, path, "the property list", (file) => {
-    refuseLookalike(file, path);
-    return file.read(0, LIMITS.propertyListBytes + 1);
-  });
-  if (bytes.length > LIMITS.propertyListBytes) {
-    throw overLimit(
-      path,
-      `it is larger than ${LIMITS.propertyListBytes / 2 ** 20} MiB`,
-      "Pass the static libraries in the bundle by their own paths.",
-    );
-  }
-  return startsWith(bytes, "bplist") ? bytes : readTextFile(path, "the property list");
 }
 
 function openEntry(bundle: BundleFolder, entry: ManifestEntry): LibrarySource {
@@ -59,15 +46,15 @@ function openEntry(bundle: BundleFolder, entry: ManifestEntry): LibrarySource {
   const path = listed(folder, libraryPath);
   if (path.endsWith(".framework")) return openFramework(bundle, path, binaryPath && bundle.find(folder, binaryPath));
 
-  const listInterface = (): TreeFile[] => [
-    ...(headersPath === undefined ? [] : listTree(listed(folder, headersPath), [HEADERS_FOLDER], bundle)),
-    ...listFolder(folder)
-      .filter((name) => name.endsWith(".swiftmodule"))
-      .flatMap((name) => listTree(join(folder, name), [name], bundle)),
-  ];
-  const contents = (withInterface: boolean): BundleContents => ({
-    interface: withInterface ? listInterface() : [],
+  const contents = (withHeaders: boolean): BundleContents => ({
+    headers:
+      withHeaders && headersPath !== undefined ? listTree(listed(folder, headersPath), [HEADERS_FOLDER], bundle) : [],
     resources: [],
   });
-  return { path, bundle: { path: bundle.root, isFramework: false, contents } };
+  const swiftModules = (): TreeFile[] =>
+    listFolder(folder)
+      .filter((name) => name.endsWith(".swiftmodule"))
+      .flatMap((name) => listTree(join(folder, name), [name], bundle));
+  const name = basename(bundle.root, ".xcframework").normalize("NFC");
+  return { path, bundle: { path: bundle.root, name, isFramework: false, folder: bundle, contents, swiftModules } };
 }

@@ -1,5 +1,6 @@
 // An xcframework's Info.plist.
 import { ArweldError } from "../../messages/errors.js";
+import { formatPropertyList, parsePropertyList } from "../property-list.js";
 import { type BundlePlatform, findPlatform } from "./platforms.js";
 
 export const MANIFEST = "Info.plist";
@@ -13,6 +14,7 @@ export interface ManifestEntry {
   readonly libraryPath: string;
   readonly binaryPath?: string;
   readonly headersPath?: string;
+  readonly debugSymbolsPath?: string;
 }
 
 /** A library for a platform that the table of Apple's lacks. Swift's build system lists Linux libraries this way. */
@@ -22,11 +24,11 @@ export interface ForeignEntry {
   readonly foreignPlatform: string;
 }
 
-export async function writeManifest(entries: readonly ManifestEntry[]): Promise<Uint8Array> {
-  const { build } = await import("plist");
-  const libraries = entries.map(({ identifier, platform, architectures, libraryPath, binaryPath, headersPath }) => ({
-    ...(binaryPath && { BinaryPath: binaryPath }),
-    ...(headersPath && { HeadersPath: headersPath }),
+export function writeManifest(entries: readonly ManifestEntry[]): Promise<Uint8Array> {
+  const libraries = entries.map(({ identifier, platform, architectures, libraryPath, ...optional }) => ({
+    ...(optional.binaryPath && { BinaryPath: optional.binaryPath }),
+    ...(optional.debugSymbolsPath && { DebugSymbolsPath: optional.debugSymbolsPath }),
+    ...(optional.headersPath && { HeadersPath: optional.headersPath }),
     LibraryIdentifier: identifier,
     LibraryPath: libraryPath,
     SupportedArchitectures: [...architectures],
@@ -34,7 +36,7 @@ export async function writeManifest(entries: readonly ManifestEntry[]): Promise<
     ...(platform.variant && { SupportedPlatformVariant: platform.variant }),
   }));
   const manifest = { AvailableLibraries: libraries, CFBundlePackageType: "XFWK", XCFrameworkFormatVersion: "1.0" };
-  return Buffer.from(`${build(manifest, { indent: "\t" })}\n`);
+  return formatPropertyList(manifest);
 }
 
 /** `contents` is the text of an XML property list, or the bytes of a binary one. */
@@ -42,7 +44,8 @@ export async function readManifest(
   contents: string | Uint8Array,
   place: string,
 ): Promise<(ManifestEntry | ForeignEntry)[]> {
-  const manifest = await parsePropertyList(contents, place);
+  const manifest = await parsePropertyList(contents);
+  if (manifest === undefined) throw damagedBundle(place, "it is not a well-formed property list");
   const version = field(manifest, "XCFrameworkFormatVersion");
   if (typeof version === "string" && !/^1(?:\.|$)/.test(version)) {
     throw unknown(place, `its format has the version ${version}`);
@@ -100,23 +103,6 @@ function readEntry(library: unknown, subject: string, place: string): ManifestEn
 
 function field(dictionary: unknown, key: string): unknown {
   return typeof dictionary === "object" && dictionary !== null ? Reflect.get(dictionary, key) : undefined;
-}
-
-/** The XML parser reports faults on the console and reads on, and `plist` has no option to stop that. */
-async function parsePropertyList(contents: string | Uint8Array, place: string): Promise<unknown> {
-  const { parse } = await import("plist");
-  const { error: print } = console;
-  console.error = (complaint: string): never => {
-    throw new Error(complaint);
-  };
-  try {
-    return parse(typeof contents === "string" ? contents.trim() : contents);
-  } catch (error) {
-    if (!(error instanceof Error)) throw error;
-    throw damagedBundle(place, "it is not a well-formed property list");
-  } finally {
-    console.error = print;
-  }
 }
 
 function unknown(place: string, what: string): ArweldError {

@@ -1,34 +1,37 @@
 // The headers, module maps and Swift modules that go beside one platform's library.
-import { append } from "../../collections/lists-by-key.js";
 import { bufferOf } from "../../formats/bytes.js";
+import { MODULE_MAP } from "../../formats/framework/layout.js";
 import { HEADERS_FOLDER } from "../../formats/xcframework/manifest.js";
 import { readRange } from "../../io/file-range.js";
 import type { TreeFile } from "../../io/file-tree.js";
 import type { FolderFile } from "../../io/write-folder.js";
 import { type Diagnostic, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
+import type { Bundle } from "../../model/member.js";
+import { groupNamesakes } from "../namesakes.js";
 
-const MODULE_MAP = "module.modulemap";
 const COMMENTS = /\/\/.*|\/\*[^]*?(?:\*\/|$)/g;
 const TOP_LEVEL_MODULE = /^(?:(?:explicit|framework)[ \t]+)*module\s+([\w.]+)/gm;
 
 export interface InterfaceFile extends TreeFile {
-  readonly fromFramework: boolean;
+  readonly fromFramework?: boolean;
+}
+
+/**
+ * A bundle's headers, as they lie beside a bare library. A framework's go into a folder named after it, with its module
+ * maps, so that `#import <Name/Name.h>` still finds them.
+ */
+export function besideLibrary({ name, isFramework }: Bundle, headers: readonly TreeFile[]): InterfaceFile[] {
+  return headers.map((file) => ({
+    ...file,
+    destination: isFramework ? [HEADERS_FOLDER, name, ...file.destination.slice(1)] : file.destination,
+    fromFramework: isFramework,
+  }));
 }
 
 /** One tree from those of several inputs. */
 export function joinInterfaces(files: readonly InterfaceFile[]): FolderFile[] {
-  // The output is for a Mac, whose disk takes Config.h and config.h for one file.
-  const keyOf = (path: readonly string[]): string => path.join("/").toLowerCase();
-  const byPath = new Map<string, InterfaceFile[]>();
-  for (const file of files) append(byPath, keyOf(file.destination), file);
-  for (const file of files) {
-    for (let depth = 1; depth < file.destination.length; depth++) {
-      const [blocking] = byPath.get(keyOf(file.destination.slice(0, depth))) ?? [];
-      if (blocking !== undefined) throw conflict(blocking, file);
-    }
-  }
-  return [...byPath.values()].map(joinNamesakes);
+  return groupNamesakes(files, ({ destination }) => destination, conflict).map(joinNamesakes);
 }
 
 /** Xcode copies every xcframework's headers into one folder, where two maps at the top would have the same path. */

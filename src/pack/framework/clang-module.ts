@@ -1,0 +1,149 @@
+// The framework's module map and umbrella header. An input's map that defines a module of the framework's name is kept.
+// Otherwise the map is the one that Xcode generates. Either then takes in what the other inputs' modules offered.
+import { posix } from "node:path";
+import { Folder, MODULE_MAP } from "../../formats/framework/layout.js";
+import { type LinkDeclaration, quoted, type Span } from "../../formats/framework/module-map.js";
+import { HEADER_EXTENSION } from "./entry-headers.js";
+import type { FrameworkFile } from "./framework-file.js";
+import type { Header, HeaderSet, MapFile } from "./header-sets.js";
+import type { Includes } from "./includes.js";
+
+const PRIVATE_MODULE_MAP = "module.private.modulemap";
+
+interface Edit extends Span {
+  readonly text: string;
+}
+
+export function makeModule(
+  name: string,
+  sets: readonly HeaderSet[],
+  includes: Includes,
+  libraryNames: readonly string[],
+): FrameworkFile[] {
+  const maps = sets.flatMap((set) => set.maps.map((map) => ({ set, map })));
+  const own = maps.find(({ map }) => !map.isPrivate && map.modules.some((module) => module.name === name));
+  const isMerged = (link: LinkDeclaration): boolean =>
+    link.isFramework
+      ? link.name === name || libraryNames.includes(link.name)
+      : libraryNames.includes(`lib${link.name}.a`);
+  const links = maps.flatMap(({ map }) => (map.isPrivate ? [] : map.links.filter((link) => !isMerged(link))));
+  if (own === undefined) return generatedModule(name, sets, includes, linkLines(name, links));
+
+  const others = sets.filter((set) => !set.moduleNames.includes(name));
+  const entries = others.map((set) => includes.entriesOf(set));
+  const plain = entries.flatMap((entry) => entry.plain);
+  const swift = entries.flatMap((entry) => entry.swift);
+  const covered = withIncluded([...plain, ...swift], includes);
+  const ownLinks = own.map.links.filter((link) => !isMerged(link));
+  const lines = [
+    ...plain.map(({ name }) => `header ${quoted(name)}`),
+    ...excludeLines(others, covered),
+    ...textualLines(own.map, own.set, [...plain, ...swift], includes),
+    ...linkLines(
+      name,
+      links.filter((link) => !ownLinks.includes(link)),
+      ownLinks.length > 0,
+    ),
+  ];
+  const end = own.map.modules.find((module) => module.name === name)?.end ?? 0;
+  const additions = { start: end, end, text: indented(lines) };
+  const withoutMerged = own.map.links.filter(isMerged).map((link) => ({ ...link, text: "" }));
+  const text = edited(own.map, own.set, [additions, ...withoutMerged]);
+  const privateMaps = own.set.maps.filter(({ isPrivate }) => isPrivate);
+  return [
+    mapFile(MODULE_MAP, text + swiftSubmodules(name, swift), own.map),
+    ...privateMaps.map((map) => mapFile(PRIVATE_MODULE_MAP, edited(map, own.set, []), map)),
+  ];
+}
+
+function generatedModule(
+  name: string,
+  sets: readonly HeaderSet[],
+  includes: Includes,
+  links: readonly string[],
+): FrameworkFile[] {
+  const entries = sets.map((set) => includes.entriesOf(set));
+  const [plain, cxx, swift] = (["plain", "cxx", "swift"] as const).map((kind) =>
+    entries.flatMap((entry) => entry[kind]),
+  );
+  const isNamesake = (header: Header): boolean => header.name.toLowerCase() === `${name}.h`.toLowerCase();
+  const given = plain.find(isNamesake);
+  const isTaken = sets.some(({ headers }) => headers.some(isNamesake));
+  const umbrella = given?.name ?? (isTaken ? `${name}-umbrella.h` : `${name}.h`);
+  const lines = [
+    `umbrella header ${quoted(umbrella)}`,
+    ...(given === undefined ? [] : plain.filter((header) => !isNamesake(header))).map(
+      ({ name }) => `header ${quoted(name)}`,
+    ),
+    ...excludeLines(sets, withIncluded([...plain, ...swift], includes)),
+    ...links,
+    "export *",
+  ];
+  const map = `framework module ${name} {\n${indented(lines)}\n  module * { export * }\n}\n`;
+  const files = [mapFile(MODULE_MAP, map + swiftSubmodules(name, swift))];
+  if (given !== undefined) return files;
+
+  const importing = (headers: readonly Header[]): string =>
+    [...new Set(headers.map((header) => `#import ${includes.spelling(header)}\n`))].join("");
+  const text = importing(plain) + (cxx.length > 0 ? `#ifdef __cplusplus\n${importing(cxx)}#endif\n` : "");
+  return [...files, { path: [Folder.Headers, umbrella], pieces: [Buffer.from(text)], origin: "the umbrella header" }];
+}
+
+/** By name, since builds of one input for several architectures each have their own copy. */
+function withIncluded(headers: readonly Header[], includes: Includes): Set<string> {
+  return new Set([...headers, ...includes.reachedFrom(headers)].map(({ name }) => name));
+}
+
+/** Clang warns of each header in an umbrella's folder that the umbrella does not include. */
+function excludeLines(sets: readonly HeaderSet[], covered: ReadonlySet<string>): string[] {
+  return sets
+    .flatMap(({ headers }) => headers)
+    .filter(({ path, name }) => path[0] === Folder.Headers && HEADER_EXTENSION.test(name) && !covered.has(name))
+    .map(({ name }) => `exclude header ${quoted(name)}`);
+}
+
+/** A framework's module may include only headers that belong to a module. Without an umbrella, each must be listed. */
+function textualLines(map: MapFile, set: HeaderSet, added: readonly Header[], includes: Includes): string[] {
+  if (map.headers.some(({ role }) => role.startsWith("umbrella"))) return [];
+  const own = map.headers.flatMap(({ path }) => set.byOldPath.get(posix.join(map.folder, path)) ?? []);
+  const listed = [...own, ...added];
+  const unlisted = [...includes.reachedFrom(listed)].filter(({ name }) => !listed.some((one) => one.name === name));
+  return unlisted.map(({ name }) => `textual header ${quoted(name)}`);
+}
+
+/** Clang links a framework by itself only if its module names nothing else to link. */
+function linkLines(name: string, links: readonly LinkDeclaration[], hasOthers = false): string[] {
+  if (links.length === 0 && !hasOthers) return [];
+  const all = [{ name, isFramework: true }, ...links];
+  return all.map((link) => `link ${link.isFramework ? "framework " : ""}${quoted(link.name)}`);
+}
+
+function swiftSubmodules(name: string, headers: readonly Header[]): string {
+  const submodules = headers.map((header) => {
+    const stem = header.name.replace(/-Swift\.h$/, "").replace(/^\d|\W/g, "_");
+    return `\nmodule ${name}.${stem === name ? "" : stem}Swift {\n  header ${quoted(header.name)}\n  requires objc\n}\n`;
+  });
+  return [...new Set(submodules)].join("");
+}
+
+/** The map's text, with its modules made framework modules that name their headers from `Headers`. */
+function edited({ text, modules, headers, folder }: MapFile, { moved }: HeaderSet, more: readonly Edit[]): string {
+  const plainModules = modules.filter(({ isFramework, name }) => !isFramework && !name.includes("."));
+  const paths = headers.flatMap(({ path, role, start, end }) => {
+    const newPath = moved(posix.join(folder, path));
+    if (role !== "umbrella folder") return newPath === path ? [] : { start, end, text: quoted(newPath) };
+    return plainModules.length === 0 ? [] : { start, end, text: quoted(posix.join(Folder.Headers, newPath)) };
+  });
+  const keywords = plainModules.map(({ start }) => ({ start, end: start, text: "framework " }));
+  const lastFirst = [...paths, ...keywords, ...more].sort((a, b) => b.start - a.start);
+  return lastFirst.reduce((result, edit) => result.slice(0, edit.start) + edit.text + result.slice(edit.end), text);
+}
+
+function indented(lines: readonly string[]): string {
+  return [...new Set(lines)].map((line) => `  ${line}\n`).join("");
+}
+
+function mapFile(name: string, text: string, from?: MapFile): FrameworkFile {
+  const origin = from?.file.range.file.path ?? "the module map";
+  return { path: [Folder.Modules, name], pieces: [Buffer.from(text)], origin };
+}
