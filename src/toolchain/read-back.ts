@@ -1,11 +1,17 @@
 // Reads the files that a linker, a compiler or dsymutil has written.
 import { stat } from "node:fs/promises";
 import { loadMembers } from "../extract/extract.js";
+import type { ByteSource } from "../formats/identify.js";
+import { N_EXT, N_UNDF } from "../formats/macho/constants.js";
 import { MachOFile } from "../formats/macho/file.js";
+import type { MachOImage } from "../formats/macho/image.js";
 import { type FileRange, readRange, stampOf } from "../io/file-range.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember, MemberEntry } from "../model/member.js";
 import type { WorkerPool } from "../workers/pool.js";
+
+/** In the upper byte of an undefined symbol's `n_desc`. */
+const DYNAMIC_LOOKUP_ORDINAL = 0xfe;
 
 /** All of a file that another program wrote. */
 export async function wholeFile(path: string): Promise<FileRange> {
@@ -18,11 +24,29 @@ export async function wholeFile(path: string): Promise<FileRange> {
   });
 }
 
-/** The header and load commands of a dylib or a dSYM that another program wrote. */
-export function readMachOHeaders({ file, offset: start, size }: FileRange): MachOFile {
+export function sourceOfRange({ file, offset: start, size }: FileRange): ByteSource {
   const read = (offset: number, length: number): Uint8Array =>
-    readRange({ file, offset: start + offset, size: Math.min(length, size - offset) });
-  return MachOFile.fromSource({ size, read }, file.path);
+    readRange({ file, offset: start + offset, size: Math.max(0, Math.min(length, size - offset)) });
+  return { size, read };
+}
+
+/** The header and load commands of a dylib or a dSYM that another program wrote. */
+export function readMachOHeaders(range: FileRange): MachOFile {
+  return MachOFile.fromSource(sourceOfRange(range), range.file.path);
+}
+
+/**
+ * The symbols that an image leaves to be looked up in whatever is loaded. The binds would not show them all: ld64.lld
+ * writes none for a reference that bypasses the GOT, as one to `___cpu_model` does, and leaves that code broken.
+ */
+export function lookedUpAtRunTime(image: MachOImage): string[] {
+  const symbols = image.symbols();
+  const names: string[] = [];
+  for (let i = 0; i < symbols.count; i++) {
+    const isUndefined = symbols.type(i) === (N_UNDF | N_EXT);
+    if (isUndefined && symbols.desc(i) >> 8 === DYNAMIC_LOOKUP_ORDINAL) names.push(symbols.name(i));
+  }
+  return names;
 }
 
 /** Loads an object that a linker made, to stand in for `entry`. The file is not needed afterwards. */

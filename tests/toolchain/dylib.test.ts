@@ -83,7 +83,7 @@ test("without an SDK, a note says that imports are looked up at run time", async
   const env = { ...(await pathWith(dir, ["ld64.lld-19", "ld64.lld"])), SDKROOT: "" };
   expect(await messages(dir, ["-o", "liba.dylib", "--install-name", "/opt/a b.dylib", "liba.a"], env)).toBe(
     "arweld: note: there is no SDK, so the dylib's imports are looked up at run time: _printf. " +
-      "To bind them now and catch missing ones, give an SDK with --sdk or SDKROOT.\n",
+      "The App Store needs them bound. To bind them and catch missing ones, give an SDK with --sdk or SDKROOT.\n",
   );
   expect(await installNames(dir.path("liba.dylib"))).toEqual(["/opt/a b.dylib", SYSTEM]);
   expect(await objdump(dir.path("liba.dylib"), "--bind", "--lazy-bind", "--chained-fixups")).toMatch(/flat-namespace/);

@@ -36,6 +36,8 @@ function quoted(word: string): string {
 const SUPPLIED = /^-l(?:c|m|dl|pthread|rt|util|gcc_s|stdc\+\+|c\+\+|System|objc|log)$/;
 /** A compiler's flags that say nothing new to the link of a shared library. */
 const WITHOUT_EFFECT = /^-(?:pthread|rdynamic|fPIC|fpic)$/;
+/** What these make clang's driver add to the link of a dylib, arweld adds where the imports call for it. */
+const IMPLIED_BY_IMPORTS = /^-(?:fobjc-(?:arc|link-runtime)|stdlib=libc\+\+|fsanitize=.+)$/;
 /** A bare linker would misread these: to GNU ld, `-fopenmp` is the filter library `openmp`. */
 const COMPILER_ONLY = /^-(?:f(?!ramework$)|m|static|(?:no-)?pie$|(?:std|rt)lib=)/;
 
@@ -50,12 +52,15 @@ export function finalFlags({ leftToApp, outputKind }: Settings): FinalFlags {
   const words = leftToApp.flatMap((word, i) => {
     if (leftToApp[i - 1] === "-Xlinker") return word;
     if (word === "-Xlinker" || WITHOUT_EFFECT.test(word)) return [];
+    if (outputKind === "dylib" && IMPLIED_BY_IMPORTS.test(word)) return [];
     if (word.startsWith("-Wl,")) return word.split(",").slice(1);
     if (!COMPILER_ONLY.test(word)) return word;
     throw usage(
       word,
       "only a compiler takes this flag, and a bare linker may run the final link",
-      `Drop it, or name the compiler with --linker and pass --ldflag=${word} in its place.`,
+      outputKind === "dylib"
+        ? "Drop it, or pass the linker's own form of it with --ldflag."
+        : `Drop it, or name the compiler with --linker and pass --ldflag=${word} in its place.`,
     );
   });
   // The link of a .so takes any -l among its flags to be the compiler's static runtime, which these are not.

@@ -1,80 +1,106 @@
-// Supplies the system libraries that a dylib links against: those of an SDK if there is one, or else stubs that only
-// name them.
-import { existsSync } from "node:fs";
-import { basename, join } from "node:path";
+// An Apple SDK: what it says it is for, and how a link is pointed at it.
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { APPLE_PLATFORMS, applePlatform } from "../../formats/macho/platform.js";
-import { ArweldError } from "../../messages/errors.js";
-import { locateProgram } from "../find-program.js";
-import type { Workspace } from "../workspace.js";
-import { isCxxImport, type PrelinkedFile } from "./prelinked-file.js";
+import { parseVersion } from "./deployment.js";
+import { languageRuntimes, likelyLibraries } from "./implied-libraries.js";
+import {
+  flagsFor,
+  isFoundIn,
+  type KnownLibraries,
+  newRequests,
+  requestsIn,
+  type SearchFolders,
+} from "./library-requests.js";
+import type { PrelinkedFile } from "./prelinked-file.js";
 
-/** What a compiler would add to the link, each with the imports that call for it. */
-const RUNTIMES = [
-  { name: "c++", installName: "/usr/lib/libc++.1.dylib", supplies: (name: string) => isCxxImport(name.slice(1)) },
-  { name: "objc", installName: "/usr/lib/libobjc.A.dylib", supplies: (name: string) => /^_+(?:objc|OBJC)_/.test(name) },
-];
-
-/** The SDK that --sdk, SDKROOT or xcrun gives for a platform, if any. */
-export async function findSdk(workspace: Workspace, platform: number | undefined): Promise<string | undefined> {
-  const { sdk } = workspace.settings;
-  if (sdk !== undefined) return requireSdk(sdk, "--sdk");
-  const wanted = applePlatform(platform)?.sdk;
-  const { SDKROOT = "" } = process.env;
-  // Xcode sets SDKROOT for the app's platform, whatever a script builds, and it may be a name rather than a path. So
-  // one that names a platform counts only if it is a path and the platform is this slice's.
-  const stated = /^[a-z]+/.exec(basename(SDKROOT).toLowerCase())?.[0];
-  const namesPlatform = APPLE_PLATFORMS.some((known) => known.sdk === stated);
-  const suitsSlice = !namesPlatform || (stated === wanted && SDKROOT !== basename(SDKROOT));
-  if (SDKROOT !== "" && suitsSlice) return requireSdk(SDKROOT, "SDKROOT");
-
-  const xcrun = locateProgram("xcrun");
-  if (xcrun === undefined || wanted === undefined) return undefined;
-  const { failure, stdout } = await workspace.attempt([xcrun, "--sdk", wanted, "--show-sdk-path"]);
-  return failure === undefined && stdout.trim() !== "" ? requireSdk(stdout.trim(), "xcrun") : undefined;
+export interface AppleSdk {
+  readonly path: string;
+  /** The PLATFORM_* numbers that it serves. Undefined if it does not say. */
+  readonly platforms?: readonly number[];
+  readonly version?: number;
+  /** The release of iOS that a macOS SDK's version stands for in Mac Catalyst. */
+  readonly catalystVersion?: number;
 }
 
-function requireSdk(path: string, place: string): string {
-  if (["tbd", "dylib"].some((extension) => existsSync(join(path, "usr/lib", `libSystem.${extension}`)))) return path;
-  throw new ArweldError("missing-tool", {
-    place,
-    reason: `"${path}" is no Apple SDK: it has no usr/lib/libSystem.tbd`,
-    remedy: "Give the path that xcrun --show-sdk-path prints, or name no SDK to have imports looked up at run time.",
-  });
+/** The keys of SDKSettings.json that matter here. */
+interface SdkSettings {
+  /** Such as "iphoneos18.2". */
+  readonly CanonicalName?: unknown;
+  readonly Version?: unknown;
+  readonly VersionMap?: { readonly macOS_iOSMac?: Readonly<Record<string, unknown>> };
 }
 
-export function sdkFlags(sdk: string, platform: number | undefined, { imports }: PrelinkedFile): string[] {
-  const support = applePlatform(platform)?.variant === "maccatalyst" ? ["/System/iOSSupport"] : [];
-  const folders = [
+const CATALYST_ROOT = "/System/iOSSupport";
+
+/** Undefined if `path` is no SDK. */
+export function readSdk(path: string): AppleSdk | undefined {
+  const libSystem = ["tbd", "dylib"]
+    .map((extension) => join(path, "usr/lib", `libSystem.${extension}`))
+    .find((file) => existsSync(file));
+  if (libSystem === undefined) return undefined;
+  const { CanonicalName, Version, VersionMap } = readSettings(path);
+  return {
+    path,
+    platforms: platformsNamedBy(String(CanonicalName)),
+    version: parseVersion(String(Version)),
+    catalystVersion: parseVersion(String(VersionMap?.macOS_iOSMac?.[String(Version)])),
+  };
+}
+
+/** As clang does, this takes settings that cannot be read to be absent. */
+function readSettings(path: string): SdkSettings {
+  try {
+    return (JSON.parse(readFileSync(join(path, "SDKSettings.json"), "utf8")) as SdkSettings | null) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** The platforms of an SDK with a name such as "iphoneos18.2" or "MacOSX.sdk". Undefined for any other name. */
+export function platformsNamedBy(name: string): number[] | undefined {
+  const stated = /^[a-z]+/.exec(name.toLowerCase())?.[0];
+  const platforms = APPLE_PLATFORMS.filter(({ sdk }) => sdk === stated).map(({ number }) => number);
+  return platforms.length > 0 ? platforms : undefined;
+}
+
+export function sdkVersionFor(sdk: AppleSdk, platform: number): number | undefined {
+  return isCatalyst(platform) ? sdk.catalystVersion : sdk.version;
+}
+
+function isCatalyst(platform: number | undefined): boolean {
+  return applePlatform(platform)?.variant === "maccatalyst";
+}
+
+/** Where a link for the platform finds the SDK's libraries. */
+export function foldersOf({ path }: AppleSdk, platform: number | undefined): SearchFolders {
+  const roots = isCatalyst(platform) ? [join(path, CATALYST_ROOT), path] : [path];
+  return {
+    library: roots.flatMap((root) => [join(root, "usr/lib"), join(root, "usr/lib/swift")]),
+    framework: roots.map((root) => join(root, "System/Library/Frameworks")),
+  };
+}
+
+/** The linker finds what the objects ask for by itself, and loads only those libraries that supply something. */
+export function sdkFlags(
+  sdk: AppleSdk,
+  platform: number | undefined,
+  file: PrelinkedFile,
+  { ldflags, autoLinked, swiftFolders }: KnownLibraries,
+): string[] {
+  const support = isCatalyst(platform) ? [CATALYST_ROOT] : [];
+  // The linker looks for an absolute folder under -syslibroot, and knows the usual ones without being told.
+  const searchFlags = [
     ...support.flatMap((root) => [`-F${root}/System/Library/Frameworks`, `-L${root}/usr/lib`]),
     ...[...support, ""].map((root) => `-L${root}/usr/lib/swift`),
-  ];
+  ].filter((flag) => existsSync(join(sdk.path, flag.slice("-L".length))));
+  const { library, framework } = foldersOf(sdk, platform);
+  const folders = { library: [...swiftFolders, ...library], framework };
+  const likely = newRequests(likelyLibraries(file), autoLinked).filter((request) => isFoundIn(folders, request));
   return [
-    ...["-syslibroot", sdk],
-    ...folders.filter((flag) => existsSync(join(sdk, flag.slice("-L".length)))),
-    ...RUNTIMES.filter(({ supplies }) => imports.some(supplies)).map(({ name }) => `-l${name}`),
-    "-lSystem",
+    ...["-syslibroot", sdk.path],
+    ...swiftFolders.map((folder) => `-L${folder}`),
+    ...searchFlags,
+    ...newRequests([...likely, ...languageRuntimes(file)], requestsIn(ldflags)).flatMap(flagsFor),
   ];
-}
-
-/** dyld loads only a dylib that loads libSystem, and a stub is enough to say so. */
-export async function stubFlags(
-  workspace: Workspace,
-  platforms: readonly number[],
-  { architecture, folder, imports }: PrelinkedFile,
-): Promise<string[]> {
-  const known = platforms.length > 0 ? platforms : APPLE_PLATFORMS.map(({ number }) => number);
-  const targets = known.map((platform) => `${architecture}-${applePlatform(platform)?.tbd ?? `<${platform}>`}`);
-  const stubs = [
-    ...RUNTIMES.filter(({ supplies }) => imports.some(supplies)).map((runtime) => ({ ...runtime, symbols: "" })),
-    { name: "System", installName: "/usr/lib/libSystem.B.dylib", symbols: "dyld_stub_binder" },
-  ];
-  // -Z keeps the host's own library folders out of the search.
-  const flags = ["-Z", "-undefined", "dynamic_lookup", "-ignore_auto_link"];
-  for (const { name, installName, symbols } of stubs) {
-    const list = `targets: [ ${targets.join(", ")} ]`;
-    const lines = ["--- !tapi-tbd", "tbd-version: 4", list, `install-name: '${installName}'`];
-    if (symbols !== "") lines.push("exports:", `  - ${list}`, `    symbols: [ ${symbols} ]`);
-    flags.push(await workspace.write(`${folder}/stubs/lib${name}.tbd`, `${lines.join("\n")}\n...\n`));
-  }
-  return flags;
 }

@@ -1,6 +1,6 @@
 // Makes a dylib's .dSYM with dsymutil. The dylib's debug map names the prelinked object, which is a temporary file, so
 // the user could not run dsymutil later.
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import type { FileRange } from "../../io/file-range.js";
 import type { FolderFile } from "../../io/write-folder.js";
 import { type Diagnostic, note, warning } from "../../messages/diagnostics.js";
@@ -10,7 +10,8 @@ import { findProgramBeside } from "../find-program.js";
 import { readMachOHeaders, wholeFile } from "../read-back.js";
 import type { Tool } from "../tools.js";
 import { describeFailure, warningsOf, type Workspace } from "../workspace.js";
-import type { LinkedSlice } from "./linked-slice.js";
+import { imageName } from "./dylib-identity.js";
+import type { LinkedSlice } from "./dylib-slice.js";
 
 const PLIST = ["Contents", "Info.plist"];
 /** DWARF 5 keeps its file names in this section, which an older dsymutil leaves out. */
@@ -24,7 +25,8 @@ export async function makeDsym(
 ): Promise<{ dsym?: FolderFile[]; diagnostics: Diagnostic[] }> {
   const slices = linked.filter(({ debugSections }) => debugSections.includes("__debug_info"));
   if (slices.length === 0) return { diagnostics: [] };
-  const place = `${workspace.settings.output}.dSYM`;
+  const { output, frameworkName } = workspace.settings;
+  const place = frameworkName === undefined ? `${output}.dSYM` : `${frameworkName}.framework.dSYM`;
   const remedy = "Install dsymutil from a recent LLVM or Xcode, or do without debug info with --strip-debug.";
   const dsymutil = findProgramBeside(linker.command[0], "dsymutil");
   if (dsymutil === undefined) {
@@ -38,7 +40,7 @@ export async function makeDsym(
   if (failed) return { diagnostics: [warning("dsym-not-written", { place, reason: describeFailure(failed), remedy })] };
 
   // The rest of dsymutil's folder holds temporary paths, and no debugger reads it.
-  const dwarf = ["Contents", "Resources", "DWARF", basename(workspace.settings.output)];
+  const dwarf = ["Contents", "Resources", "DWARF", imageName(workspace.settings)];
   const made = ({ range }: LinkedSlice, path: readonly string[]): Promise<FileRange> =>
     wholeFile(join(`${range.file.path}.dSYM`, ...path));
   const images = await allInOrder(slices.map(async (slice) => ({ cpu: slice.cpu, range: await made(slice, dwarf) })));

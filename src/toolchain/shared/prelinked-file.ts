@@ -15,6 +15,8 @@ export interface PrelinkedFile {
   readonly bytes: Uint8Array;
   readonly exports: readonly string[];
   readonly imports: readonly string[];
+  /** Those that the code can do without. They are not among `imports`. */
+  readonly weakImports: readonly string[];
 }
 
 /** Each slice gets a folder, named after its platform and architecture. */
@@ -27,15 +29,18 @@ export async function writePrelinked(workspace: Workspace, { target, members }: 
   const builder = new GlobalSymbolsBuilder();
   const { strings } = summarize(bytes, name, builder);
   const globals = new GlobalSymbols({ records: builder.view(0), strings });
-  const file = { architecture, folder, path, bytes, exports: [] as string[], imports: [] as string[] };
+  const exports: string[] = [];
+  const imports: string[] = [];
+  const weakImports: string[] = [];
   for (let i = 0; i < globals.count; i++) {
     const flags = globals.flags(i);
     const text = bufferOf(strings).toString("utf8", globals.nameStart(i), globals.nameStart(i) + globals.nameLength(i));
-    if (flags & SymbolFlag.StrongReference) file.imports.push(text);
+    if (flags & SymbolFlag.StrongReference) imports.push(text);
+    else if (flags & SymbolFlag.WeakReference) weakImports.push(text);
     if (globals.binding(i) === Binding.Undefined) continue;
-    if (!(flags & (SymbolFlag.HiddenVisibility | SymbolFlag.VersionAlias))) file.exports.push(text);
+    if (!(flags & (SymbolFlag.HiddenVisibility | SymbolFlag.VersionAlias))) exports.push(text);
   }
-  return file;
+  return { architecture, folder, path, bytes, exports, imports, weakImports };
 }
 
 /** Whether a name, as C sees it, comes from the C++ library. The C library has the few `__cxa_` names left out. */
