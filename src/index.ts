@@ -1,12 +1,17 @@
 import type { CheckReport } from "./commands/check-order.js";
+import type { ClashReport } from "./commands/clashes.js";
 import type { OrderReport } from "./commands/create-order.js";
 import type { InspectReport } from "./commands/inspect.js";
 import type { SuggestReport } from "./commands/suggest-order.js";
 import type { ValidationReport } from "./commands/validate-order.js";
+import type { ClashOptions } from "./options/audit-options.js";
 import type { CreateOrderOptions, MergeOrdersOptions, ValidateOrderOptions } from "./options/order-tool-options.js";
 import type { InspectOptions, OrderOptions } from "./options/reading-options.js";
 
 export type { CheckedSlice, CheckReport } from "./commands/check-order.js";
+export type { Clash, ClashEffect, ClashingName, ClashKind, Cure, CureOptions } from "./audit/clashes/report.js";
+export type { ClashReport } from "./commands/clashes.js";
+export type { ClashOptions } from "./options/audit-options.js";
 export type { OrderReport } from "./commands/create-order.js";
 export type { Diagnostic, DiagnosticCode } from "./messages/diagnostics.js";
 export { ArweldError, type ErrorCode, formatMessage, type Message } from "./messages/errors.js";
@@ -37,6 +42,11 @@ export type { ValidationReport } from "./commands/validate-order.js";
 /** The slices of libraries, with their members, symbols, sizes and, if asked, initializers. */
 export async function inspect(options: InspectOptions): Promise<InspectReport> {
   return (await import("./commands/inspect.js")).inspect(options);
+}
+
+/** Finds what would go wrong in an app that links several vendors' libraries, and the options that cure it. */
+export async function clashes(options: ClashOptions): Promise<ClashReport> {
+  return (await import("./commands/clashes.js")).clashes(options);
 }
 
 /** Finds the initializers that, after a merge with these options, would use a variable before it is set up. */

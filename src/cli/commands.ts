@@ -1,6 +1,7 @@
 // The table of commands. The parser, the help and the completion script all follow from it.
 import { FLAG } from "../options/option-types.js";
 import { CHECK } from "./check-command.js";
+import { CLASHES } from "./clashes-command.js";
 import { type Command, defineCommand } from "./command.js";
 import { completionScript } from "./completion-script.js";
 import { type Flag, flagsOf } from "./flags.js";
@@ -25,7 +26,17 @@ const COMPLETION = defineCommand({
 });
 
 /** The first is the default. A flag takes a value in all of the commands that have it, or in none. */
-export const COMMANDS: readonly Command[] = [MERGE, INSPECT, CHECK, SUGGEST, CREATE, COMBINE, VALIDATE, COMPLETION];
+export const COMMANDS: readonly Command[] = [
+  MERGE,
+  INSPECT,
+  CLASHES,
+  CHECK,
+  SUGGEST,
+  CREATE,
+  COMBINE,
+  VALIDATE,
+  COMPLETION,
+];
 
 /** Every command has these. */
 export const ABOUT_OPTIONS = {

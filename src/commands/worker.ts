@@ -12,5 +12,6 @@ serveTasks({
   writeElf: async () => (await import("../link/elf/write-object.js")).WRITE_ELF,
   renameElf: async () => (await import("../rename/elf/rename.js")).RENAME_ELF,
   traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
+  readBodies: async () => (await import("../audit/clashes/read-bodies.js")).READ_BODIES,
   measureObjects: async () => (await import("../report/inspect-object.js")).MEASURE_OBJECTS,
 });

@@ -36,6 +36,7 @@ export type DiagnosticCode =
   | "weak-import-made-strong"
   | "identical-members"
   | "order-not-binding"
+  | "not-compared"
   | "app-has-own-copy";
 
 export interface Diagnostic extends Message {

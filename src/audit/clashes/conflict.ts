@@ -1,0 +1,32 @@
+// What each search for a kind of clash returns: single names, in one lineup, which are then grouped by cause.
+import type { Confidence } from "../../initializers/dependencies.js";
+import type { SliceIdentity } from "../../model/slice-identity.js";
+import type { Definition } from "./lineup.js";
+import type { ClashKind } from "./report.js";
+
+export interface Holder {
+  readonly vendor: number;
+  readonly place: string;
+}
+
+export interface Conflict {
+  readonly kind: ClashKind;
+  readonly confidence: Confidence;
+  readonly slice: SliceIdentity;
+  readonly symbol: string;
+  /** What a cure's pattern must match: the symbol as C sees it, or a class or a selector. */
+  readonly subject: string;
+  /** In the order of the vendors. */
+  readonly holders: readonly Holder[];
+  readonly difference?: string;
+  /** Conflicts of one kind, among the same vendors, have one cause if a chain of common ties joins them. */
+  readonly ties: readonly string[];
+}
+
+export function holdersOf(definitions: readonly Pick<Definition, "vendor" | "member">[]): Holder[] {
+  return definitions.map(({ vendor, member }) => ({ vendor, place: member.place }));
+}
+
+export function vendorsOf({ holders }: Conflict): number[] {
+  return [...new Set(holders.map(({ vendor }) => vendor))];
+}

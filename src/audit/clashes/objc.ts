@@ -1,0 +1,100 @@
+// Finds the classes and methods that the Objective-C runtime would get twice. It goes by names in the metadata, so
+// hiding a symbol changes nothing, and no linker complains.
+import { append } from "../../collections/lists-by-key.js";
+import { CLASS_SYMBOL_PREFIX, classNameOf, ObjCMetadata } from "../../formats/macho/objc-metadata.js";
+import type { Location } from "../../formats/macho/pointers.js";
+import { MachOObject } from "../../formats/macho/read.js";
+import type { LoadedMember } from "../../model/member.js";
+import { type Conflict, holdersOf } from "./conflict.js";
+import { type Lineup, onePerVendor } from "./lineup.js";
+
+/** The runtime calls every `+load`, whether it is a class's or a category's. */
+const LOAD = "+load";
+
+interface Source {
+  readonly vendor: number;
+  readonly member: LoadedMember;
+  readonly metadata: ObjCMetadata;
+}
+
+interface MethodLists {
+  readonly instanceMethods: Location | undefined;
+  readonly classMethods: Location | undefined;
+}
+
+interface ClassPart extends Source {
+  readonly lists: MethodLists;
+}
+
+/** `duplicated` has the symbols that already fail the link, whose classes need no second finding. */
+export function findObjCConflicts(lineup: Lineup, duplicated: ReadonlySet<string>): Conflict[] {
+  const classes = new Map<string, ClassPart[]>();
+  const categories = new Map<string, ClassPart[]>();
+  const namesBySymbol = new Map<string, string>();
+  const failing = new Set<string>();
+  const sources = sourcesOf(lineup);
+  for (const source of sources) {
+    for (const definition of source.metadata.classes()) {
+      const { name, symbol = CLASS_SYMBOL_PREFIX + name } = definition;
+      append(classes, name, { ...source, lists: definition });
+      namesBySymbol.set(symbol, name);
+      if (duplicated.has(symbol)) failing.add(name);
+    }
+  }
+  for (const source of sources) {
+    for (const category of source.metadata.categories()) {
+      const { symbol } = category.extended;
+      if (symbol === undefined) continue;
+      append(categories, namesBySymbol.get(symbol) ?? classNameOf(symbol), { ...source, lists: category });
+    }
+  }
+
+  const common = { confidence: "high", slice: lineup.identity } as const;
+  const conflicts: Conflict[] = [];
+  for (const [name, definitions] of classes) {
+    const holders = holdersOf(onePerVendor(definitions));
+    if (holders.length < 2) continue;
+    // Each vendor's categories extend its own copy.
+    categories.delete(name);
+    if (!failing.has(name))
+      conflicts.push({ ...common, kind: "objc-class", symbol: name, subject: name, holders, ties: [""] });
+  }
+  for (const [name, parts] of categories) {
+    for (const [method, implementers] of sharedMethods([...(classes.get(name) ?? []), ...parts])) {
+      const [sign, selector] = [method[0], method.slice(1)];
+      const symbol = `${sign}[${name} ${selector}]`;
+      const holders = holdersOf(implementers);
+      conflicts.push({ ...common, kind: "objc-method", symbol, subject: selector, holders, ties: [""] });
+    }
+  }
+  return conflicts;
+}
+
+function sourcesOf({ catalog, vendorOf }: Lineup): Source[] {
+  const sources = catalog.candidates.flatMap(({ member }, rank) => {
+    const { format, kind, definesTypes, registersWithRuntime } = member.summary;
+    const hasMetadata = format === "macho" && kind === "object" && (definesTypes || registersWithRuntime);
+    return hasMetadata ? { vendor: vendorOf[rank], member } : [];
+  });
+  if (onePerVendor(sources).length < 2) return [];
+  return sources.map(({ vendor, member }) => ({
+    vendor,
+    member,
+    metadata: new ObjCMetadata(new MachOObject(member.bytes, member.place)),
+  }));
+}
+
+/** The methods of one class that several vendors implement, each as its selector after a "-" or a "+". */
+function sharedMethods(parts: readonly ClassPart[]): [method: string, implementers: ClassPart[]][] {
+  if (onePerVendor(parts).length < 2) return [];
+  const methods = new Map<string, ClassPart[]>();
+  for (const part of parts) {
+    const { metadata, lists } = part;
+    for (const { selector } of metadata.methods(lists.instanceMethods)) append(methods, `-${selector}`, part);
+    for (const { selector } of metadata.methods(lists.classMethods)) append(methods, `+${selector}`, part);
+  }
+  methods.delete(LOAD);
+  return [...methods]
+    .map(([method, implementers]): [string, ClassPart[]] => [method, onePerVendor(implementers)])
+    .filter(([, implementers]) => implementers.length > 1);
+}

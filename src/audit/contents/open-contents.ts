@@ -1,0 +1,20 @@
+import { ElfObject } from "../../formats/elf/read.js";
+import { identify } from "../../formats/identify.js";
+import { MachOObject } from "../../formats/macho/read.js";
+import { ElfImage } from "../../initializers/elf-image.js";
+import { MachOImage } from "../../initializers/macho-image.js";
+import type { ObjectContents } from "./object-contents.js";
+
+/** For a member whose kind is "object". */
+export function openContents(bytes: Uint8Array, place: string): ObjectContents {
+  if (identify(bytes) === "elf") {
+    const object = new ElfObject(bytes, place);
+    return Object.assign(new ElfImage(bytes, place), {
+      sectionAlignment: (section: number) => object.alignment(section),
+    });
+  }
+  const { sections } = new MachOObject(bytes, place);
+  return Object.assign(new MachOImage(bytes, place), {
+    sectionAlignment: (section: number) => sections[section].alignment,
+  });
+}
