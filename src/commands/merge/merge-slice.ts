@@ -128,7 +128,10 @@ function renameStage(): Promise<typeof import("./rename-stage.js")> {
 
 function select(slice: Slice<LoadedMember>, job: SliceJob): Pick<Stages, "arrangement" | "resolved"> {
   job.progress.enter("order");
-  const arrangement = arrange(slice.members, job.order, job.settings);
+  const arranged = arrange(slice.members, job.order, job.settings);
+  // Of two members that could supply a name, the app's linker takes the first, so they must lie as in the originals.
+  const staysAsGiven = job.settings.mode === "rename" && job.order === undefined;
+  const arrangement = staysAsGiven ? { ...arranged, ordered: slice.members } : arranged;
   job.progress.enter("resolve");
   return { arrangement, resolved: resolveSymbols(resolveInput(arrangement, slice.target, job)) };
 }

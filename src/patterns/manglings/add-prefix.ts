@@ -5,7 +5,8 @@ import { prefixMicrosoftName } from "./prefix-microsoft.js";
 const SPECIAL = String.raw`(?:Tc?(?:hn?\d+_|vn?\d+_n?\d+_)+|GT[tn]|G[VRAI]|T[WH]|T[VTISCF][rVKROP]*)*`;
 /** Whatever can stand before the first identifier without holding a number: scopes, qualifiers and `std::`. */
 const SCOPES = String.raw`(?:N[rVK]*[ROH]?|[ZLW]|S[tabsiod](?:I[a-z]*E?)?|li)*`;
-const FIRST_IDENTIFIER = new RegExp(String.raw`^(_Z${SPECIAL}${SCOPES})(\d+)`);
+/** In a construction vtable's name, the number after an abbreviated class is an offset. */
+const FIRST_IDENTIFIER = new RegExp(String.raw`^(?!_ZTCS[absiod]\d)(_Z${SPECIAL}${SCOPES})(\d+)`);
 /** An operator, or a constructor or destructor of a class that has an abbreviation, such as `std::string`. */
 const NAMELESS_FUNCTION = new RegExp(String.raw`^_Z(?!T[VTISC])${SPECIAL}${SCOPES}(?!cv)(?:[CD]\d|[a-z][a-zA-Z])`);
 const OF_A_TYPE = /^_ZT[VTISC]/;

@@ -38,9 +38,10 @@ function renameGlobals(editor: ElfEditor, edits: ObjectEdits): void {
   for (let record = 0; record < globals.count; record++) {
     const symbol = globals.tableIndex(record);
     if (symbol === NO_TABLE_INDEX) continue;
-    // Linkers take a section symbol's own name for the group's, where it has one, so the section can keep its name.
     if (edits.isRenamed(record)) editor.symbolNames[symbol] = editor.symbolStrings.add(edits.newName(record));
-    const changes = edits.changes(record);
+    if (edits.isRenamed(record) && symbols.type(symbol) === C.STT_SECTION) makeLabel(editor, symbol);
+    // A definition's visibility is enough. mold takes a weak reference that is hidden for one that is defined.
+    const changes = edits.changes(record) & (symbols.isUndefined(symbol) ? ~Change.Conceal : ~0);
     if (changes === 0 || symbols.binding(symbol) === C.STB_LOCAL) continue;
 
     const other = (symbols.other(symbol) & ~C.VISIBILITY_BITS) | visibilityAfter(changes, symbols.visibility(symbol));
@@ -52,6 +53,17 @@ function renameGlobals(editor: ElfEditor, edits: ObjectEdits): void {
       editor.symbols.setKind(symbol, binding, symbols.type(symbol), other);
     }
   }
+}
+
+/**
+ * A group whose signature is a section symbol is called after the section, whose name also says where it goes. So the
+ * section keeps its name, and the symbol becomes a label at its start, which has a name of its own. In a pool of
+ * constants a label means something else to a relocation, and there the name alone must do, as it does for all but mold.
+ */
+function makeLabel({ object, symbols }: ElfEditor, symbol: number): void {
+  const flags = object.sectionFlags(object.symbols.section(symbol));
+  if (flags & C.SHF_MERGE) return;
+  symbols.setKind(symbol, C.STB_LOCAL, flags & C.SHF_TLS ? C.STT_TLS : C.STT_NOTYPE, C.STV_DEFAULT);
 }
 
 function visibilityAfter(changes: number, visibility: number): number {
