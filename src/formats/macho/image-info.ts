@@ -2,7 +2,7 @@
 import { malformed, unsupported } from "../../messages/errors.js";
 import { dataViewOf } from "../bytes.js";
 
-const IMAGE_INFO = { version: 0, flags: 4, SIZE: 8 } as const;
+export const IMAGE_INFO = { version: 0, flags: 4, SIZE: 8 } as const;
 
 export const SIGNED_CLASS_RO = 0x10;
 export const IS_SIMULATED = 0x20;
