@@ -10,6 +10,7 @@ serveTasks({
   graphElf: async () => (await import("../link/elf/live/find-live.js")).GRAPH_ELF,
   planElf: async () => (await import("../link/elf/plan-object.js")).PLAN_ELF,
   writeElf: async () => (await import("../link/elf/write-object.js")).WRITE_ELF,
+  renameMachO: async () => (await import("../rename/macho/rename.js")).RENAME_MACHO,
   renameElf: async () => (await import("../rename/elf/rename.js")).RENAME_ELF,
   traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
   readBodies: async () => (await import("../audit/clashes/read-bodies.js")).READ_BODIES,

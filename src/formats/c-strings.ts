@@ -32,3 +32,18 @@ export function copyCString(source: DataView, start: number, target: DataView, a
     if (byte === 0) return to;
   }
 }
+
+/** Orders two strings of one table by their bytes. */
+export function compareCStrings(view: DataView, a: number, b: number): number {
+  const lastWord = view.byteLength - WORD_SIZE - Math.max(a, b);
+  let at = 0;
+  for (; at <= lastWord; at += WORD_SIZE) {
+    const word = view.getInt32(a + at, true);
+    if (word !== view.getInt32(b + at, true) || holdsNul(word)) break;
+  }
+  for (; ; at++) {
+    const byte = view.getUint8(a + at);
+    const difference = byte - view.getUint8(b + at);
+    if (difference !== 0 || byte === 0) return difference;
+  }
+}

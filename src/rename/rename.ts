@@ -19,7 +19,7 @@ import { type Resolution, type ResolvedObject, Scope } from "../model/resolution
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
 import { planChanges } from "./changes.js";
-import { requireDistinct, shareNames, spellNames, type Spellings } from "./new-names.js";
+import { requireDistinct, shareNames, type Spellings, spellNames } from "./new-names.js";
 import { derivePrefix, privateSetName } from "./prefix.js";
 import { chooseRenamed, type RenamedNames } from "./renamed-names.js";
 import type { SliceEdits } from "./renamer.js";
@@ -54,6 +54,7 @@ export interface RenamedSlice {
 }
 
 const TASKS: Partial<Record<ObjectFormat, () => Promise<RenameTask>>> = {
+  macho: async () => (await import("./macho/rename.js")).RENAME_MACHO,
   elf: async () => (await import("./elf/rename.js")).RENAME_ELF,
 };
 

@@ -105,11 +105,11 @@ export class ObjectEdits {
 
   /**
    * With --strip-names: a name that no other object has. It is for a local symbol, whose old name the map then pairs
-   * with it, or with no old name for a section or the like.
+   * with it, or with no old name for a section or the like. `stem` is a beginning that linkers must find in it.
    */
-  anonymize(oldName?: () => string): string {
+  anonymize(oldName?: () => string, stem = ""): string {
     const { anonymousPrefix, explain } = this.slice;
-    const newName = `${anonymousPrefix}${this.request.position.toString(RADIX)}_${(this.anonymousCount++).toString(RADIX)}`;
+    const newName = `${stem}${anonymousPrefix}${this.request.position.toString(RADIX)}_${(this.anonymousCount++).toString(RADIX)}`;
     if (explain && oldName !== undefined) this.renamedLocals.push({ name: oldName(), newName, member: this.place });
     return newName;
   }

@@ -70,6 +70,9 @@ export const N_ABS = 0x2;
 export const N_INDR = 0xa;
 export const N_SECT = 0xe;
 
+/** The stabs of a global variable, which is found by its name, and of a static one, which has its address. */
+export const N_GSYM = 0x20;
+export const N_STSYM = 0x26;
 /** The stab that names a Swift module's file for the debugger. */
 export const N_AST = 0x32;
 
@@ -79,6 +82,8 @@ export const N_WEAK_REF = 0x40;
 export const N_WEAK_DEF = 0x80;
 export const N_ALT_ENTRY = 0x200;
 export const N_COLD_FUNC = 0x400;
+
+export const INDIRECT_SYMBOL_SIZE = 4;
 
 /** The sizes of the structures that come in a 32-bit and a 64-bit form. */
 export function structureSizes(pointerSize: number): { header: number; segment: number; section: number } {

@@ -16,7 +16,7 @@ const NSECTS_FROM_END = 8;
 /** A section header starts with these. `addr` and the `size` after it are as wide as a pointer. */
 const SECTION = { sectname: 0, segname: 16, addr: 32 } as const;
 /** The fields that follow `size`, counted from its end. */
-const SECTION_TAIL = { offset: 0, align: 4, reloff: 8, nreloc: 12, flags: 16 } as const;
+const SECTION_TAIL = { offset: 0, align: 4, reloff: 8, nreloc: 12, flags: 16, reserved1: 20, reserved2: 24 } as const;
 
 const VERSION_MIN = { version: 8, sdk: 12 } as const;
 const BUILD_VERSION = { platform: 8, minos: 12, sdk: 16 } as const;
@@ -147,6 +147,8 @@ export class MachOFile {
       relocationOffset: this.word(tail + SECTION_TAIL.reloff),
       relocationCount: this.word(tail + SECTION_TAIL.nreloc),
       flags: this.word(tail + SECTION_TAIL.flags),
+      reserved1: this.word(tail + SECTION_TAIL.reserved1),
+      reserved2: this.word(tail + SECTION_TAIL.reserved2),
     };
   }
 

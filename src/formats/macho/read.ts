@@ -3,8 +3,8 @@ import { malformed } from "../../messages/errors.js";
 import { NO_BYTES, truncated } from "../bytes.js";
 import { Cursor } from "../cursor.js";
 import * as C from "./constants.js";
-import { type LoadCommand, MachOFile, type StatedSection } from "./file.js";
-import { effectivePlatform, LEGACY_PLATFORMS, type PlatformVersion } from "./platform.js";
+import { LINKEDIT_DATA, type LoadCommand, MachOFile, type StatedSection, SYMTAB } from "./file.js";
+import type { PlatformVersion } from "./platform.js";
 import { RELOCATION_SIZE, RelocationTable } from "./relocations.js";
 import { fullName, isZerofill, type SectionDescription } from "./section.js";
 import { nlistSize, SymbolTable } from "./symbol-table.js";
@@ -22,11 +22,8 @@ const MAX_ALIGNMENT_LOG2 = 31;
 const LAST_KNOWN_REQUIRED_COMMAND = 0x80000035;
 
 // The offsets of the load commands' fields, by their names in <mach-o/loader.h>.
-const VERSION_MIN = { version: 8, sdk: 12 } as const;
-const BUILD_VERSION = { platform: 8, minos: 12, sdk: 16 } as const;
-const SYMTAB = { symoff: 8, nsyms: 12, stroff: 16, strsize: 20 } as const;
+const DYSYMTAB = { indirectsymoff: 56, nindirectsyms: 60 } as const;
 const LINKER_OPTION = { count: 8, strings: 12 } as const;
-const LINKEDIT_DATA = { dataoff: 8, datasize: 12 } as const;
 
 /** A whole object file, whose tables are known to lie inside it. The caller has seen to it that it is an `MH_OBJECT`. */
 export class MachOObject extends MachOFile {
@@ -39,6 +36,8 @@ export class MachOObject extends MachOFile {
   symbols: SymbolTable;
   dataInCode = NO_BYTES;
   optimizationHints = NO_BYTES;
+  /** Only 32-bit objects have any. */
+  indirectSymbols = NO_BYTES;
 
   constructor(bytes: Uint8Array, place: string) {
     super(bytes, place);
@@ -58,16 +57,8 @@ export class MachOObject extends MachOFile {
   private readCommand(command: LoadCommand): void {
     const { type, offset, size } = command;
     const field = (at: number): number => this.field(command, at);
-    const legacyPlatform = LEGACY_PLATFORMS.get(type);
-    if (legacyPlatform !== undefined) {
-      this.platforms.push({
-        platform: effectivePlatform(legacyPlatform, this.cpu),
-        minimumOs: field(VERSION_MIN.version),
-        sdk: field(VERSION_MIN.sdk),
-        legacyCommand: type,
-      });
-      return;
-    }
+    const platform = this.platformIn(command);
+    if (platform !== undefined) this.platforms.push(platform);
     switch (type) {
       case this.segmentCommand:
         return this.forEachSection(command, (section) => this.sections.push(this.checkedSection(section)));
@@ -79,13 +70,11 @@ export class MachOObject extends MachOFile {
         this.symbols = new SymbolTable(this.view, start, count, strings, this.pointerSize, this.place);
         return;
       }
-      case C.LC_BUILD_VERSION:
-        this.platforms.push({
-          platform: effectivePlatform(field(BUILD_VERSION.platform), this.cpu),
-          minimumOs: field(BUILD_VERSION.minos),
-          sdk: field(BUILD_VERSION.sdk),
-        });
+      case C.LC_DYSYMTAB: {
+        const tableSize = field(DYSYMTAB.nindirectsyms) * C.INDIRECT_SYMBOL_SIZE;
+        this.indirectSymbols = this.table(field(DYSYMTAB.indirectsymoff), tableSize, "the indirect symbol table");
         return;
+      }
       case C.LC_LINKER_OPTION: {
         const start = offset + LINKER_OPTION.strings;
         const cursor = new Cursor(this.bytes, this.place, "LC_LINKER_OPTION", start, offset + size);
@@ -122,7 +111,8 @@ export class MachOObject extends MachOFile {
     const contents = fileSize === 0 ? NO_BYTES : this.bytes.subarray(fileOffset, fileOffset + fileSize);
     const relocations = new RelocationTable(view, relocationOffset, relocationCount);
     const alignment = (1 << alignmentLog2) >>> 0;
-    return { segment, name, address, size, alignment, flags, contents, fileOffset, relocations };
+    const { reserved1, reserved2 } = stated;
+    return { segment, name, address, size, alignment, flags, reserved1, reserved2, contents, fileOffset, relocations };
   }
 
   private linkeditData(command: LoadCommand, what: string): Uint8Array {

@@ -3,10 +3,17 @@ import { malformed, unsupported } from "../../messages/errors.js";
 import { readSignedWord, readWord } from "../bytes.js";
 import type { MachOObject, Section } from "./read.js";
 import { type RelocationKind, type RelocationKinds, relocationKinds } from "./relocation-kinds.js";
-import { addendOf, isExtern, isPcrel, RELOC_UNSIGNED, symbolnumOf, typeOf, widthOf } from "./relocations.js";
+import {
+  addendOf,
+  isExtern,
+  isPcrel,
+  isScattered,
+  RELOC_UNSIGNED,
+  symbolnumOf,
+  typeOf,
+  widthOf,
+} from "./relocations.js";
 import { fullName } from "./section.js";
-
-const R_SCATTERED = 0x80000000;
 
 /** Steps through a section's relocations by descending offset. A pair of entries that patch one field is one step. */
 export class RelocationCursor {
@@ -14,6 +21,8 @@ export class RelocationCursor {
   offset = 0;
   /** The entry that names the target. */
   info = 0;
+  /** Its index in the table. */
+  entry = 0;
   kind: RelocationKind;
   /** The SUBTRACTOR or ADDEND entry that precedes it, if `prefixKind` is set. */
   prefix = 0;
@@ -104,8 +113,9 @@ export class RelocationCursor {
     const info = section.relocations.info(entry);
     const kind = this.kinds.at(typeOf(info));
     this.offset = section.relocations.address(entry);
-    if (this.offset >= R_SCATTERED) throw unsupported(object.place, `a scattered relocation in ${fullName(section)}`);
+    if (isScattered(this.offset)) throw unsupported(object.place, `a scattered relocation in ${fullName(section)}`);
     if (kind === undefined) throw unsupported(object.place, `relocation type ${typeOf(info)} in ${fullName(section)}`);
+    this.entry = entry;
     this.info = info;
     this.kind = kind;
 

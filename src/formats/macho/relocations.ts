@@ -13,6 +13,16 @@ const TYPE_SHIFT = 28;
 /** A plain pointer; type 0 on every architecture. */
 export const RELOC_UNSIGNED = 0;
 
+/** On i386 and 32-bit ARM: the entry holds more of the one before it. */
+export const RELOC_PAIR = 1;
+
+const R_SCATTERED = 0x80000000;
+
+/** Whether an entry's first word is that of a `scattered_relocation_info`, whose second word is an address. */
+export function isScattered(firstWord: number): boolean {
+  return firstWord >= R_SCATTERED;
+}
+
 /** `relocation_info` records, read where they lie. */
 export class RelocationTable {
   /** The records must lie inside `view`. */
@@ -30,6 +40,22 @@ export class RelocationTable {
   /** The entry's second word; the functions below take it apart. */
   info(i: number): number {
     return this.view.getInt32(this.start + i * RELOCATION_SIZE + 4, true);
+  }
+
+  /** These two write to the bytes that the table was read from. */
+  setAddress(i: number, address: number): void {
+    this.view.setUint32(this.start + i * RELOCATION_SIZE, address, true);
+  }
+
+  setInfo(i: number, info: number): void {
+    this.view.setInt32(this.start + i * RELOCATION_SIZE + 4, info, true);
+  }
+
+  /** The same entries in memory of their own. The table must not be empty. */
+  copy(): RelocationTable {
+    const { view, start, count } = this;
+    const bytes = new Uint8Array(view.buffer, view.byteOffset + start, count * RELOCATION_SIZE).slice();
+    return new RelocationTable(new DataView(bytes.buffer), 0, count);
   }
 
   isDescending(): boolean {

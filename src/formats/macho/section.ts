@@ -17,6 +17,9 @@ export interface SectionDescription {
   /** In bytes. */
   readonly alignment: number;
   readonly flags: number;
+  /** For stubs and symbol pointers: their first entry in the indirect symbol table, and the size of a stub. */
+  readonly reserved1?: number;
+  readonly reserved2?: number;
 }
 
 export interface SectionHeader extends SectionDescription {
@@ -50,6 +53,11 @@ export function isEhFrame(section: Named): boolean {
 
 export function isImageInfo(section: Named): boolean {
   return section.name === "__objc_imageinfo";
+}
+
+/** What clang's `-frecord-command-line` and `-fpseudo-probe-for-profiling` write, and a wrapped Swift module. */
+export function holdsNamesForTools(section: Named): boolean {
+  return /^(?:__TEXT,__command_line|__PSEUDO_PROBE,.*|__SWIFT,__ast)$/.test(fullName(section));
 }
 
 /** Final linkers read these sections but take no symbol from them. */

@@ -1,9 +1,9 @@
 // Reads and writes the `nlist` records of a Mach-O symbol table.
 import { malformed } from "../../messages/errors.js";
-import { bufferOf, dataViewOf, readWord, writeWord } from "../bytes.js";
+import { bufferOf, dataViewOf, NO_BYTES, readWord, writeWord } from "../bytes.js";
 import { cStringLength } from "../c-strings.js";
 
-const NLIST = { n_strx: 0, n_type: 4, n_sect: 5, n_desc: 6, n_value: 8 } as const;
+export const NLIST = { n_strx: 0, n_type: 4, n_sect: 5, n_desc: 6, n_value: 8 } as const;
 
 export function nlistSize(pointerSize: number): number {
   return NLIST.n_value + pointerSize;
@@ -28,6 +28,12 @@ export class SymbolTable {
     this.stride = nlistSize(pointerSize);
     this.stringsView = dataViewOf(strings);
     this.stringsEnd = strings.lastIndexOf(0) + 1;
+  }
+
+  /** The bytes of all records. */
+  records(): Uint8Array {
+    const { view, start, count, stride } = this;
+    return count === 0 ? NO_BYTES : new Uint8Array(view.buffer, view.byteOffset + start, count * stride);
   }
 
   type(i: number): number {

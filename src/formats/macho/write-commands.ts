@@ -23,6 +23,7 @@ export interface ObjectDescription {
   readonly linkerOptions: readonly (readonly string[])[];
   readonly dataInCode: FileRegion;
   readonly optimizationHints: FileRegion;
+  readonly indirectSymbols?: FileRegion;
   readonly symbolsOffset: number;
   readonly symbolCounts: { readonly local: number; readonly external: number; readonly undefined: number };
   readonly strings: FileRegion;
@@ -32,14 +33,16 @@ const VM_PROT_ALL = 7;
 /** Every load command starts with `cmd` and `cmdsize`, and `LC_LINKER_OPTION` goes on with `count`. */
 const COMMAND_HEADER_SIZE = 8;
 const LINKER_OPTION_HEADER_SIZE = 12;
-/** The fields of `LC_DYSYMTAB` after its three symbol ranges; only linked images use them. */
-const UNUSED_DYSYMTAB_FIELDS = 12;
+/** Only linked images use the fields of `LC_DYSYMTAB` that come before and after those of the indirect symbols. */
+const [UNUSED_BEFORE, UNUSED_AFTER] = [6, 4].map((count) => new Array<number>(count).fill(0));
 
 /** The header and load commands. Their size does not depend on the offsets in `object`. */
 export function encodeHeader(object: ObjectDescription): Uint8Array {
   const { local, external, undefined: undefinedCount } = object.symbolCounts;
   const symbolCount = local + external + undefinedCount;
   const ranges = [0, local, local, external, local + external, undefinedCount];
+  const { offset = 0, size = 0 } = object.indirectSymbols ?? {};
+  const indirect = size === 0 ? [0, 0] : [offset, size / C.INDIRECT_SYMBOL_SIZE];
   const commands = [
     segmentCommand(object),
     // ld64 looks for the platform in the first page only, so these precede the options, which can be many.
@@ -47,7 +50,7 @@ export function encodeHeader(object: ObjectDescription): Uint8Array {
     ...linkeditCommand(C.LC_DATA_IN_CODE, object.dataInCode),
     ...linkeditCommand(C.LC_LINKER_OPTIMIZATION_HINT, object.optimizationHints),
     command(C.LC_SYMTAB, words([object.symbolsOffset, symbolCount, object.strings.offset, object.strings.size])),
-    command(C.LC_DYSYMTAB, words([...ranges, ...new Array<number>(UNUSED_DYSYMTAB_FIELDS).fill(0)])),
+    command(C.LC_DYSYMTAB, words([...ranges, ...UNUSED_BEFORE, ...indirect, ...UNUSED_AFTER])),
     ...object.linkerOptions.map((option) => linkerOptionCommand(option, object.pointerSize)),
   ];
   const header = words([
@@ -56,7 +59,7 @@ export function encodeHeader(object: ObjectDescription): Uint8Array {
     object.cpu.subtype,
     C.MH_OBJECT,
     commands.length,
-    commands.reduce((size, bytes) => size + bytes.length, 0),
+    commands.reduce((sum, bytes) => sum + bytes.length, 0),
     object.subsectionsViaSymbols ? C.MH_SUBSECTIONS_VIA_SYMBOLS : 0,
     ...(object.pointerSize === 8 ? [0] : []),
   ]);
@@ -64,19 +67,20 @@ export function encodeHeader(object: ObjectDescription): Uint8Array {
 }
 
 function segmentCommand({ sections, pointerSize, contentsOffset }: ObjectDescription): Uint8Array {
-  const endOf = (list: readonly SectionHeader[]): number => Math.max(0, ...list.map((s) => s.address + s.size));
-  const fileSize = endOf(sections.filter((section) => !isZerofill(section.flags)));
+  const memorySize = Math.max(0, ...sections.map(({ address, size }) => address + size));
+  const inFile = sections.filter(({ flags }) => !isZerofill(flags));
+  const fileSize = Math.max(0, ...inFile.map(({ fileOffset, size }) => fileOffset + size - contentsOffset));
   return command(
     pointerSize === 8 ? C.LC_SEGMENT_64 : C.LC_SEGMENT,
     fixedName(""),
-    words([0, endOf(sections), contentsOffset, fileSize], pointerSize),
+    words([0, memorySize, contentsOffset, fileSize], pointerSize),
     words([VM_PROT_ALL, VM_PROT_ALL, sections.length, 0]),
     ...sections.flatMap((section) => [
       fixedName(section.name),
       fixedName(section.segment),
       words([section.address, section.size], pointerSize),
       words([section.fileOffset, Math.log2(section.alignment), section.relocationOffset, section.relocationCount]),
-      words([section.flags, 0, 0, ...(pointerSize === 8 ? [0] : [])]),
+      words([section.flags, section.reserved1 ?? 0, section.reserved2 ?? 0, ...(pointerSize === 8 ? [0] : [])]),
     ]),
   );
 }

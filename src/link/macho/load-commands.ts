@@ -1,4 +1,5 @@
 // Merges what the inputs' load commands say: their platforms and OS versions, and their auto-link options.
+import { withoutRequestsFor } from "../../formats/macho/linker-options.js";
 import { highestVersions, type PlatformVersion } from "../../formats/macho/platform.js";
 import type { ObjectPlan } from "./plan.js";
 
@@ -12,21 +13,14 @@ export function mergePlatforms(plans: readonly ObjectPlan[]): PlatformVersion[] 
   return common.length === 1 ? common : common.map((version) => ({ ...version, legacyCommand: undefined }));
 }
 
-/**
- * Lists each auto-link option once. Those that ask for a library that is being merged are left out, since the app's
- * linker would look for a file that is no longer shipped.
- */
+/** Lists each auto-link option once, less those that ask for a library that is being merged. */
 export function mergeLinkerOptions(
   plans: readonly ObjectPlan[],
   libraryNames: readonly string[],
 ): (readonly string[])[] {
-  const merged = new Set(libraryNames.map((name) => Buffer.from(name).toString("latin1")));
-  const asksForMerged = (option: readonly string[]): boolean => {
-    // A static framework's binary is named after the framework.
-    if (/^-(?:needed_|weak_)?framework$/.test(option[0])) return merged.has(option[1]);
-    const library = /^-(?:needed-|weak-|hidden-)?l(.+)$/.exec(option.join(""))?.[1];
-    return library !== undefined && merged.has(`lib${library}.a`);
-  };
-  const options = plans.flatMap(({ linkerOptions }) => linkerOptions).filter((option) => !asksForMerged(option));
+  const options = withoutRequestsFor(
+    libraryNames,
+    plans.flatMap(({ linkerOptions }) => linkerOptions),
+  );
   return [...new Map(options.map((option) => [option.join("\0"), option])).values()];
 }

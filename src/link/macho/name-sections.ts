@@ -1,15 +1,11 @@
 // Leaves out, under --strip-names, the sections that hold names for tools to read and that the program never uses.
-import { fullName } from "../../formats/macho/section.js";
 import { isExtern } from "../../formats/macho/relocations.js";
-import { type Contribution, type Fragment, NO_NAME, NO_SYMBOL, OMITTED, RELOCATION, SYMBOL } from "./plan.js";
-
-/** What clang's `-frecord-command-line` and `-fpseudo-probe-for-profiling` write, and a wrapped Swift module. */
-const NAME_SECTION = /^(?:__TEXT,__command_line|__PSEUDO_PROBE,.*|__SWIFT,__ast)$/;
+import { holdsNamesForTools } from "../../formats/macho/section.js";
+import { type Fragment, NO_NAME, NO_SYMBOL, OMITTED, RELOCATION, SYMBOL } from "./plan.js";
 
 /** The fragment without those sections and their symbols. They stay if they have a global or if the rest refers to them. */
 export function withoutNameSections(fragment: Fragment): Fragment {
-  const holdsNames = (contribution: Contribution): boolean => NAME_SECTION.test(fullName(contribution));
-  const parts = new Set(fragment.contributions.filter(holdsNames).map(({ part }) => part));
+  const parts = new Set(fragment.contributions.filter(holdsNamesForTools).map(({ part }) => part));
   if (parts.size === 0) return fragment;
 
   const symbols = fragment.symbols.slice();

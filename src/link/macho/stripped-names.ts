@@ -1,69 +1,22 @@
-// The output's string table under --strip-names. A local symbol's new name keeps only what a linker reads in the old
-// one, which is always its beginning. Most names begin with nothing of the kind, and become plain anonymous names.
+// The output's string table under --strip-names. A local symbol's new name is the stem that a linker reads in the old
+// one (formats/macho/name-stems.ts), the library's tag if the stem needs it, and a number.
 //
 // A symbol's name may start anywhere in a string, so three names share one: `hhhk3f9_1a` also holds `hhk3f9_1a` and
 // `hk3f9_1a`. A name then takes less room than the `l123` of Apple's `ld -r -x`, although it has the library's tag.
 import { alignUp } from "../../formats/align.js";
-import { bytesOf, NO_BYTES, startsWith } from "../../formats/bytes.js";
+import { NO_BYTES } from "../../formats/bytes.js";
+import { type NameStem, NO_STEM, stemOf } from "../../formats/macho/name-stems.js";
 import { addToDigest, anonymousNameLength, anonymousPrefix, writeAnonymousName } from "../../model/anonymous-names.js";
 import { hashName } from "../../model/name-table.js";
 import type { Resolution } from "../../model/resolution.js";
 import { type Fragment, NO_NAME, SYMBOL } from "./plan.js";
 
-/** A kind of new name: the stem, the library's tag if it has one, and a number. */
-interface Series {
-  readonly stem: Uint8Array;
-  readonly tagged: boolean;
-  /** How many names one string holds. They differ in how often they repeat their first letter. */
-  readonly namesPerString: number;
-}
-
+/** How many names a string holds if their stem is loose. They differ in how often they repeat their first letter. */
 const NAMES_PER_STRING = 3;
-const PLAIN: Series = { stem: NO_BYTES, tagged: true, namesPerString: NAMES_PER_STRING };
-const LABEL: Series = { stem: bytesOf("l_"), tagged: false, namesPerString: NAMES_PER_STRING };
-const ASSEMBLER_LABEL: Series = { ...LABEL, stem: bytesOf("L_") };
-
-/** A name that begins with this text gets a new one from this series. */
-type Spelling = readonly [beginning: string, series: Series];
-
-const keeping = (stem: string, tagged = false): Spelling => [stem, { stem: bytesOf(stem), tagged, namesPerString: 1 }];
-
-/** ld64 passes over such a label if another symbol is at its address. */
-const TEMPORARY = keeping("ltmp");
-
-/** The first that matches applies. */
-const SPELLINGS: readonly Spelling[] = [
-  // Labels stay out of the app's symbol table, and a literal is merged with its equals only if it has no other name.
-  TEMPORARY,
-  ["l", LABEL],
-  // ld64 starts no atom at an "L" label. Some mark data in code, in objects from before LC_DATA_IN_CODE.
-  ...["data", "code", "jt8", "jt16", "jt32", "jta32"].map((kind) => keeping(`L$start$${kind}$`)),
-  ["L", ASSEMBLER_LABEL],
-  // No crash report names an exception table.
-  ["GCC_except_table", LABEL],
-  // ld64 saves the app from binding such a pointer if it has this name, or if it is a label.
-  ["__swift_FORCE_LOAD_$_swift", LABEL],
-  // lld tells by these which method lists it can make relative, and which language a category or a class is in.
-  keeping("__OBJC_$_INSTANCE_METHODS_", true),
-  keeping("__OBJC_$_CLASS_METHODS_", true),
-  keeping("__OBJC_$_CATEGORY_INSTANCE_METHODS_", true),
-  keeping("__OBJC_$_CATEGORY_CLASS_METHODS_", true),
-  keeping("__OBJC_$_CATEGORY_", true),
-  keeping("__CATEGORY_", true),
-  keeping("_OBJC_CLASS_$_", true),
-];
-
-/**
- * For the section that holds Objective-C classes. lld knows a Swift class by its mangling. ld64 merges references to
- * classes of one name, so even a class that `ld -r -x` left with only a label needs the library's tag.
- */
-const CLASS_SPELLINGS: readonly Spelling[] = [keeping("_$s", true), TEMPORARY, keeping("l", true), ...SPELLINGS];
-const CLASS_SECTION = "__objc_data";
-
 const MAX_NUMBER = 2 ** 32;
 const FIRST_CAPACITY = 1 << 16;
 
-/** How far a series has got: the number of its next string, and where its last starts and how many names that has left. */
+/** How far the names of one stem have got: the number of the next string, and where the last starts and how many names that has left. */
 interface Progress {
   number: number;
   start: number;
@@ -72,7 +25,7 @@ interface Progress {
 
 export class StrippedNames {
   private readonly prefix: Uint8Array;
-  private readonly progress = new Map<Series, Progress>();
+  private readonly progress = new Map<NameStem, Progress>();
   private bytes = new Uint8Array(FIRST_CAPACITY);
   /** Offset 0 is the empty name. */
   private size = 1;
@@ -86,7 +39,7 @@ export class StrippedNames {
 
   /** A new name for a hidden symbol that has to stay external. */
   takeName(): Uint8Array {
-    const start = this.addFrom(PLAIN);
+    const start = this.addFrom(NO_STEM);
     return this.bytes.slice(start, this.bytes.indexOf(0, start));
   }
 
@@ -100,8 +53,7 @@ export class StrippedNames {
 
   /** Adds the new name of a local symbol, and returns its offset. An absolute symbol has no section. */
   addInPlaceOf(name: Uint8Array, sectionName: string | undefined): number {
-    const spellings = sectionName === CLASS_SECTION ? CLASS_SPELLINGS : SPELLINGS;
-    return this.addFrom(spellings.find(([beginning]) => startsWith(name, beginning))?.[1] ?? PLAIN);
+    return this.addFrom(stemOf(name, sectionName));
   }
 
   finish(alignment: number): Uint8Array {
@@ -109,25 +61,25 @@ export class StrippedNames {
     return this.bytes.subarray(0, alignUp(this.size, alignment));
   }
 
-  /** Returns the offset of the series' next name. It passes over any that a global has. */
-  private addFrom(series: Series): number {
-    let progress = this.progress.get(series);
-    if (progress === undefined) this.progress.set(series, (progress = { number: 0, start: 0, unused: 0 }));
+  /** Returns the offset of the stem's next name. It passes over any that a global has. */
+  private addFrom(stem: NameStem): number {
+    let progress = this.progress.get(stem);
+    if (progress === undefined) this.progress.set(stem, (progress = { number: 0, start: 0, unused: 0 }));
     for (;;) {
       if (progress.unused === 0) {
-        progress.start = this.addString(series, progress.number++);
-        progress.unused = series.namesPerString;
+        progress.unused = stem.isLoose ? NAMES_PER_STRING : 1;
+        progress.start = this.addString(stem, progress.unused, progress.number++);
       }
       const start = progress.start + --progress.unused;
       if (this.resolution.names.find(this.bytes, start, this.bytes.indexOf(0, start) - start) < 0) return start;
     }
   }
 
-  private addString({ stem, tagged, namesPerString }: Series, number: number): number {
-    const start = this.reserve(namesPerString + stem.length + anonymousNameLength(MAX_NUMBER));
+  private addString({ text, tagged }: NameStem, namesPerString: number, number: number): number {
+    const start = this.reserve(namesPerString + text.length + anonymousNameLength(MAX_NUMBER));
     const shortest = start + namesPerString - 1;
-    this.bytes.set(stem, shortest);
-    this.size = writeAnonymousName(tagged ? this.prefix : NO_BYTES, number, this.bytes, shortest + stem.length) + 1;
+    for (let i = 0; i < text.length; i++) this.bytes[shortest + i] = text.charCodeAt(i);
+    this.size = writeAnonymousName(tagged ? this.prefix : NO_BYTES, number, this.bytes, shortest + text.length) + 1;
     this.bytes.fill(this.bytes[shortest], start, shortest);
     return start;
   }

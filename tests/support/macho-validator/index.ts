@@ -6,13 +6,13 @@
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
 import { checkObject } from "./check-object.js";
-import { readInputs, type InputFile } from "./read/inputs.js";
+import { type InputFile, readInputs } from "./read/inputs.js";
 import { architectureOf, readCpu, readObject } from "./read/object.js";
 import { mixesDeviceAndSimulator, platformsOf } from "./read/platforms.js";
 import { isUniversal } from "./read/universal.js";
 import { checkArchive } from "./rules/archive.js";
 import { checkUniversal } from "./rules/universal.js";
-import { readOrReport, reportInto, type Report, type Violation } from "./violation.js";
+import { readOrReport, type Report, reportInto, type Violation } from "./violation.js";
 
 export type { Violation };
 
@@ -24,11 +24,16 @@ export interface ObjectOptions {
 export interface LibraryOptions extends ObjectOptions {
   /** The members were copied unchanged, so only the archive's rules apply. */
   repacked?: boolean;
+  /** The members stayed apart, so their sections are laid out as their compilers left them. */
+  renamed?: boolean;
   /** A symbol order moved functions. */
   reordered?: boolean;
   /** Dead atoms were cut out. */
   deadStripped?: boolean;
 }
+
+/** These matter only where a section has others' contributions before it. */
+const RULES_OF_JOINED_SECTIONS = ["contribution-label", "pointer-alignment"];
 
 /** Raw and wrapped. */
 const BITCODE_MAGICS = ["4243c0de", "dec0170b"];
@@ -50,7 +55,7 @@ export async function validateMachOLibrary(path: string, options: LibraryOptions
       deadStripped,
     });
   }
-  return violations;
+  return violations.filter(({ rule }) => !(options.renamed && RULES_OF_JOINED_SECTIONS.includes(rule)));
 }
 
 export async function validateMachOObject(path: string, options: ObjectOptions = {}): Promise<Violation[]> {

@@ -21,8 +21,7 @@ export async function merged(
   const output = dir.path(name);
   const report = await merge({ ...options, inputs, output });
   const [repacked, reordered] = [report.mode === "repack", options.symbolOrderFile !== undefined];
-  expect(await validateMachOLibrary(output, { inputs, repacked, reordered, deadStripped: options.deadStrip })).toEqual(
-    [],
-  );
+  const changes = { repacked, reordered, renamed: report.mode === "rename", deadStripped: options.deadStrip };
+  expect(await validateMachOLibrary(output, { inputs, ...changes })).toEqual([]);
   return { output, report };
 }
