@@ -1,6 +1,6 @@
 import type { SourceText } from "./source.js";
 
-export type ArchiveFormat = "gnu" | "bsd" | "darwin";
+export type ArchiveFormat = "gnu" | "bsd" | "darwin" | "coff";
 
 /** A program and the arguments that always come first. */
 export type CommandLine = readonly [file: string, ...args: string[]];
