@@ -8,6 +8,7 @@ import type { MemberIdentity, MemberSummary } from "../model/member.js";
 import { sharedBytes, sharedInt32s } from "../workers/shared-memory.js";
 import type { Task } from "../workers/task.js";
 import { summarize } from "./summarize.js";
+import { indexCoff } from "./summarize-coff.js";
 import { indexElf } from "./summarize-elf.js";
 
 /** So that a member's tables can be viewed as typed arrays, wherever its archive put it. */
@@ -66,8 +67,11 @@ function indexMembers(requests: readonly ReadRequest[]): IndexResult[] {
 
 function indexMember(bytes: Uint8Array, place: string): MemberIdentity {
   let identity: MemberIdentity;
-  if (identify(bytes) === "elf") {
+  const kind = identify(bytes);
+  if (kind === "elf") {
     identity = indexElf(bytes, place, names);
+  } else if (kind === "coff") {
+    identity = indexCoff(bytes, place, names);
   } else {
     builder.length = 0;
     const { summary, strings } = summarize(bytes, place, builder);

@@ -1,14 +1,16 @@
 // Finds the sections of an object that may be its part of a linker set. Nearly every object has none.
+import type { CoffSections } from "../formats/coff/sections.js";
 import * as Elf from "../formats/elf/constants.js";
 import type { ElfObject } from "../formats/elf/read.js";
 import * as MachO from "../formats/macho/constants.js";
 import type { Section } from "../formats/macho/read.js";
 import { holdsCode } from "../formats/macho/section.js";
-import { elfSetSection, Evidence, machOSetSection, type SetSection } from "../model/linker-sets.js";
+import { coffSetSection, elfSetSection, Evidence, machOSetSection, type SetSection } from "../model/linker-sets.js";
 
 const SHF_GNU_RETAIN = 0x200000;
 /** Most sections of a large library have one of these, and are passed over without making a string. */
 const COMMON_PREFIXES = [".rodata.", ".data.", ".bss.", ".gcc_except_table", ".eh_frame\0"];
+const COMMON_COFF_PREFIXES = [".text$", ".rdata$", ".xdata$", ".pdata$"];
 
 export function findMachOSets(filled: readonly Section[]): SetSection[] {
   return filled.flatMap(({ segment, name, flags }) => {
@@ -41,4 +43,12 @@ function namedByHand(object: ElfObject, section: number): SetSection | undefined
     if (symbols.section(i) === section && name.endsWith(`.${symbols.name(i)}`)) return undefined;
   }
   return { name, evidence: Evidence.Strong };
+}
+
+export function findCoffSets(sections: CoffSections): SetSection[] {
+  const isCandidate = (section: number): boolean =>
+    !sections.isMetadata(section) && !COMMON_COFF_PREFIXES.some((prefix) => sections.nameStartsWith(section, prefix));
+  return sections
+    .where(isCandidate)
+    .flatMap((section) => coffSetSection(sections.name(section), !sections.holdsCode(section)) ?? []);
 }

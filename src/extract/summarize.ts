@@ -2,8 +2,9 @@ import { NO_BYTES } from "../formats/bytes.js";
 import { identify } from "../formats/identify.js";
 import type { GlobalSymbolsBuilder } from "../model/global-symbols.js";
 import { type Summarized, unreadSummary } from "../model/member.js";
+import { summarizeBitcode } from "./summarize-bitcode.js";
+import { summarizeCoff } from "./summarize-coff.js";
 import { summarizeElf } from "./summarize-elf.js";
-import { summarizeForeign } from "./summarize-foreign.js";
 import { summarizeMachO } from "./summarize-macho.js";
 import { summarizeWasm } from "./summarize-wasm.js";
 
@@ -17,9 +18,10 @@ export function summarize(bytes: Uint8Array, place: string, globals: GlobalSymbo
       return summarizeElf(bytes, place, globals);
     case "wasm":
       return summarizeWasm(bytes, place, globals);
-    case "bitcode":
     case "coff":
-      return summarizeForeign(kind, bytes, place, globals);
+      return summarizeCoff(bytes, place, globals);
+    case "bitcode":
+      return summarizeBitcode(bytes, place, globals);
     default:
       return { summary: unreadSummary("data"), strings: NO_BYTES };
   }

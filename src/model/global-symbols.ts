@@ -33,6 +33,10 @@ export const SymbolFlag = {
   Supplied: 1 << 14,
   /** Its source asks the linker to export it, as WebAssembly's `export_name` does. */
   MarkedForExport: 1 << 15,
+  /** A weak definition that serves only if no library has a real one. No index lists it, so it loads no member. */
+  Fallback: 1 << 16,
+  /** No reference, and so never an import, but it loads the member that defines the name: `X` for COFF's `__imp_X`. */
+  Implied: 1 << 17,
 } as const;
 
 export const REFERENCE_FLAGS = SymbolFlag.StrongReference | SymbolFlag.WeakReference;
@@ -133,7 +137,7 @@ export class GlobalSymbols implements GlobalSymbolData {
 
   /** Whether an archive's index lists it. */
   isListed(i: number): boolean {
-    return this.binding(i) !== Binding.Undefined && !(this.flags(i) & SymbolFlag.VersionAlias);
+    return this.binding(i) !== Binding.Undefined && !(this.flags(i) & (SymbolFlag.VersionAlias | SymbolFlag.Fallback));
   }
 }
 

@@ -41,6 +41,14 @@ const C_IDENTIFIER = /^[A-Za-z_]\w*$/;
 /** These hold JavaScript, which emcc takes out of the linked module. */
 const EMSCRIPTEN_SEGMENT = /^em_(?:asm|js|lib_deps)$/;
 
+/** The groups of the linkers, the C runtime, ATL and the compilers' instrumentation. */
+const COFF_STANDARD_GROUP = new RegExp(
+  String.raw`^(?:ATL$|\.` +
+    oneOf(String.raw`(?:text|[eiprx]?data|bss|tls|CRT|rtc|rsrc|didat|cormeta|eh_frame|gcc_except_table)(?:\.|$) debug
+      g(?:fids|iats|ljmp|ehcont|xfg) lprf lcov lorderfile SCOV ASAN msvcjmc hybmp wowthk objcrt sw\d`) +
+    ")",
+);
+
 const MACHO_TOOL_SEGMENT = /^__(?:LLVM\w*|DWARF|LD|OBJC|IMPORT|NV_CUDA)$/;
 const MACHO_STANDARD_SECTION = new RegExp(
   "^_*" +
@@ -65,6 +73,16 @@ export function wasmSetSection(name: string): SetSection | undefined {
   return C_IDENTIFIER.test(name) && !EMSCRIPTEN_SEGMENT.test(name) ? elfSetSection(name, true, false) : undefined;
 }
 
+/**
+ * A Windows linker joins the sections `name$a` to `name$z` in that order. It makes no bounds: the program puts a variable
+ * in the first section and another in the last. The set is called by the part before the "$".
+ */
+export function coffSetSection(section: string, isData: boolean): SetSection | undefined {
+  const name = section.slice(0, Math.max(0, section.indexOf("$")));
+  if (name === "" || COFF_STANDARD_GROUP.test(name)) return undefined;
+  return { name, evidence: isData ? Evidence.Strong : Evidence.None };
+}
+
 export function machOSetSection(segment: string, name: string, isData: boolean): SetSection | undefined {
   if (MACHO_TOOL_SEGMENT.test(segment) || MACHO_STANDARD_SECTION.test(name)) return undefined;
   return { name: `${segment},${name}`, evidence: isData ? Evidence.Strong : Evidence.None };
@@ -74,12 +92,12 @@ export function machOSetSection(segment: string, name: string, isData: boolean):
 export function sectionBoundsOf(set: string): string[] {
   if (!set.includes(",")) return [`__start_${set}`, `__stop_${set}`];
   const [segment, section] = set.split(",");
-  return ["start", "end"].map((end) => `section${end}${segment}${section}`);
+  return ["start", "end"].map((end) => `section$${end}$${segment}$${section}`);
 }
 
 /** On Mach-O, a set can also be read between the ends of its segment. */
 export function segmentBoundsOf(set: string): string[] {
-  return set.includes(",") ? ["start", "end"].map((end) => `segment${end}${set.split(",")[0]}`) : [];
+  return set.includes(",") ? ["start", "end"].map((end) => `segment$${end}$${set.split(",")[0]}`) : [];
 }
 
 export function boundsOf(set: string): string[] {

@@ -1,6 +1,8 @@
 // Libraries, members and slices, as extraction hands them to every later stage.
 import type { ArchiveFlavor } from "../formats/ar/header.js";
 import type { NameList } from "../formats/ar/name-list.js";
+import type { ImportPart } from "../formats/coff/import-part.js";
+import type { WindowsToolchain } from "../formats/coff/toolchain.js";
 import type { Cpu } from "../formats/macho/cpu.js";
 import type { BundleFolder } from "../io/bundle-folder.js";
 import type { FileRange } from "../io/file-range.js";
@@ -103,6 +105,10 @@ export interface MemberSummary extends MemberIdentity {
   readonly definesTypes?: boolean;
   /** Its sections that may be parts of linker sets. Only a native object tells. */
   readonly setSections?: readonly SetSection[];
+  /** Only a member of a Windows import library has this. */
+  readonly importPart?: ImportPart;
+  /** Whose linker a COFF object was made for, if it shows. */
+  readonly toolchain?: WindowsToolchain;
 }
 
 export interface Member extends MemberEntry {

@@ -45,7 +45,7 @@ export function buildCatalog(members: readonly LoadedMember[]): Catalog {
       nameIds[i] = id;
       if (flags & SymbolFlag.Personality) seen[id] |= Seen.Personality;
       if (binding === Binding.Undefined) {
-        if (flags & REFERENCE_FLAGS) seen[id] |= Seen.Referenced;
+        if (flags & (REFERENCE_FLAGS | SymbolFlag.Implied)) seen[id] |= Seen.Referenced;
         continue;
       }
       if (!(flags & SymbolFlag.HiddenVisibility)) seen[id] |= Seen.Visible;

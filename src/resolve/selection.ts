@@ -87,13 +87,14 @@ class Search {
       const id = nameIds[i];
       const binding = globals.binding(i);
       if (binding === Binding.Undefined) {
-        if (globals.flags(i) & pulling) this.request(id, Level.Any, member);
+        if (globals.flags(i) & (pulling | SymbolFlag.Implied)) this.request(id, Level.Any, member);
         continue;
       }
       this.supplied[id] = Math.max(this.supplied[id], binding === Binding.Strong ? Level.Strong : Level.Any);
       // Apple's and GNU's linkers both look for a variable's real definition before they settle for a common.
       if (binding === Binding.Common && !(this.catalog.seen[id] & Seen.StrongCode))
         this.request(id, Level.Strong, member);
+      if (globals.flags(i) & SymbolFlag.Fallback) this.request(id, Level.Strong, member);
     }
   }
 

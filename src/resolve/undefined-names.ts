@@ -1,3 +1,5 @@
+import { bytesOf } from "../formats/bytes.js";
+import { IMPORT_POINTER } from "../formats/coff/constants.js";
 import { listNames } from "../messages/diagnostics.js";
 import { ArweldError } from "../messages/errors.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../model/global-symbols.js";
@@ -24,12 +26,19 @@ export function findUndefined(members: readonly LoadedMember[]): MissingSymbol[]
   const { candidates, names, firstDefiner } = buildCatalog(members);
   const found = new Map<number, MissingSymbol>();
   const supplied = new Set<number>();
+  // A Windows linker makes the pointer `__imp_X` itself if X is no import.
+  const pointer = bytesOf(IMPORT_POINTER);
+  const pointsToDefinition = (id: number): boolean =>
+    names.startsWith(id, pointer) &&
+    (firstDefiner[names.find(names.bytes(id), pointer.length, names.length(id) - pointer.length)] ?? NO_DEFINER) !==
+      NO_DEFINER;
   for (const { member, nameIds } of candidates) {
     const { globals } = member;
     for (let i = 0; i < globals.count; i++) {
       const id = nameIds[i];
       if (firstDefiner[id] !== NO_DEFINER || globals.binding(i) !== Binding.Undefined) continue;
-      if (!(globals.flags(i) & REFERENCE_FLAGS)) continue;
+      if (!(globals.flags(i) & REFERENCE_FLAGS) || (member.summary.format === "coff" && pointsToDefinition(id)))
+        continue;
       if (globals.flags(i) & SymbolFlag.Supplied) supplied.add(id);
       const weak = !(globals.flags(i) & SymbolFlag.StrongReference);
       const known = found.get(id);

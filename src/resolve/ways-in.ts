@@ -2,6 +2,9 @@
 // it has an initializer, or adds to a linker set.
 import { readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { bufferOf, dataViewOf } from "../formats/bytes.js";
+import { CoffObject } from "../formats/coff/read.js";
+import { forEachTarget } from "../formats/coff/sections.js";
+import { holdsUnwindInfo } from "../formats/coff/special-sections.js";
 import * as Elf from "../formats/elf/constants.js";
 import { openWithoutCrel } from "../formats/elf/crel.js";
 import { ElfObject } from "../formats/elf/read.js";
@@ -59,6 +62,7 @@ function namesInOwnUse({ summary, bytes, place }: LoadedMember, sets: ReadonlySe
     const placed = readBitcodeSymbols(bytes, place)?.symbols.filter(({ sectionName }) => sectionName.length > 0);
     return new Set(placed?.map(({ name }) => bufferOf(name).toString()));
   }
+  if (summary.format === "coff") return usedInCoff(new CoffObject(bytes, place), sets);
   const object = summary.format === "macho" ? new MachOObject(bytes, place) : openWithoutCrel(bytes, place);
   const used = object instanceof MachOObject ? usedInMachO(object, sets) : usedInElf(object, sets);
   return new Set([...used].filter((i) => i < object.symbols.count).map((i) => object.symbols.name(i)));
@@ -77,6 +81,21 @@ function usedInMachO(object: MachOObject, sets: ReadonlySet<string>): Set<number
     }
   }
   return used;
+}
+
+function usedInCoff({ sections, symbols }: CoffObject, sets: ReadonlySet<string>): Set<string> {
+  const used = new Set<number>();
+  // Debug and unwind information refer to every function.
+  for (const section of sections.where((it) => !sections.isMetadata(it) && !holdsUnwindInfo(sections, it))) {
+    forEachTarget(sections.relocations(section), (symbol) => used.add(symbol));
+  }
+  const names = new Set<string>();
+  for (let i = 0; i < symbols.count; i = symbols.next(i)) {
+    if (!symbols.isExternal(i) || !sections.has(symbols.section(i))) continue;
+    const [group] = sections.name(symbols.section(i)).split("$");
+    if (used.has(i) || sets.has(group)) names.add(bufferOf(symbols.nameBytes(i)).toString());
+  }
+  return names;
 }
 
 function usedInElf(object: ElfObject, sets: ReadonlySet<string>): Set<number> {

@@ -1,7 +1,6 @@
 // The part that a member of an import library plays. GNU's tools write three kinds of object for a DLL: a head that
 // starts its tables, an entry for each import, which refers to the head, and a tail that ends the tables.
-import { bufferOf } from "../bytes.js";
-import type { CoffSymbol } from "./symbol.js";
+import type { CoffObject } from "./read.js";
 
 /** `head` and `tail` are the symbols by which the parts find each other. Microsoft's members are all "other". */
 export type ImportPart =
@@ -11,17 +10,21 @@ export type ImportPart =
   | { readonly role: "other" };
 
 /** The sections of the import tables, and of the tables for delayed loading. */
-export const IMPORT_SECTIONS = [".idata$", ".didat$"];
+const IMPORT_SECTIONS = [".idata$", ".didat$"];
 
 const HEAD_SYMBOL = /^_?_head_/;
 const TAIL_SYMBOL = /_iname$/;
 
-/** For an object that has one of `IMPORT_SECTIONS`. */
-export function importPartOf(symbols: readonly CoffSymbol[]): ImportPart {
-  const find = (kind: CoffSymbol["kind"], pattern: RegExp): string | undefined =>
-    symbols
-      .flatMap((symbol) => (symbol.kind === kind ? bufferOf(symbol.name).toString("latin1") : []))
-      .find((name) => pattern.test(name));
+/** Undefined for an object that has no import tables. */
+export function importPartOf({ sections, symbols }: CoffObject): ImportPart | undefined {
+  if (!IMPORT_SECTIONS.some((name) => sections.named(name).length > 0)) return undefined;
+  const find = (kind: "defined" | "undefined", pattern: RegExp): string | undefined => {
+    for (let i = 0; i < symbols.count; i = symbols.next(i)) {
+      const isOfKind = symbols.isExternal(i) && symbols.isUndefined(i) === (kind === "undefined");
+      if (isOfKind && pattern.test(symbols.name(i))) return symbols.name(i);
+    }
+    return undefined;
+  };
   // An entry is looked for first, since the import that it defines can have any name.
   const wantedHead = find("undefined", HEAD_SYMBOL);
   if (wantedHead !== undefined) return { role: "entry", head: wantedHead };

@@ -1,10 +1,9 @@
-// Members that a repack indexes but the built-in linker cannot link: LLVM bitcode and COFF.
+// Reads from a module of LLVM bitcode what symbol resolution and the archive's index need.
 import { nameListOf } from "../formats/ar/name-list.js";
 import { readTriple } from "../formats/bitcode/module.js";
 import { BitcodeFlag, type BitcodeSymbol, readBitcodeSymbols } from "../formats/bitcode/symbol-table.js";
 import { targetOfTriple } from "../formats/bitcode/triple.js";
 import { bufferOf, NO_BYTES, startsWith } from "../formats/bytes.js";
-import { readCoffMember } from "../formats/coff/read.js";
 import { Binding, type GlobalSymbolsBuilder, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
 import { type MemberSummary, type Summarized, unreadSummary } from "../model/member.js";
 import { MAX_NAME_EXPANSION, namesRunTogether } from "./name-expansion.js";
@@ -13,28 +12,21 @@ const INITIALIZER_LISTS = ["llvm.global_ctors", "llvm.global_dtors"];
 const INITIALIZER_SECTION = /^\.(?:(?:pre)?init_array|fini_array|ctors|dtors)|,\s*__mod_(?:init|term)_func/;
 const RUNTIME_SECTION = /__objc_(?:catlist|nlclslist|nlcatlist)|swift5_(?:proto\b|protocol_conformances|replace\b)/;
 
-interface ForeignSymbol {
+interface GlobalSymbol {
   readonly name: Uint8Array;
   readonly binding: Binding;
   readonly flags: number;
   readonly commonSize?: number;
 }
 
-interface ForeignMember {
+interface BitcodeMember {
   readonly summary: MemberSummary;
   /** Undefined if only an archive's index can tell. */
-  readonly symbols?: readonly ForeignSymbol[];
+  readonly symbols?: readonly GlobalSymbol[];
 }
 
-const READERS = { bitcode: readBitcode, coff: readCoff };
-
-export function summarizeForeign(
-  kind: keyof typeof READERS,
-  bytes: Uint8Array,
-  place: string,
-  globals: GlobalSymbolsBuilder,
-): Summarized {
-  const { summary, symbols } = READERS[kind](bytes, place);
+export function summarizeBitcode(bytes: Uint8Array, place: string, globals: GlobalSymbolsBuilder): Summarized {
+  const { summary, symbols } = readBitcode(bytes, place);
   if (symbols === undefined) return { summary, strings: NO_BYTES };
   const namesSize = symbols.reduce((size, { name }) => size + name.length, 0);
   if (namesSize > MAX_NAME_EXPANSION * bytes.length || symbols.some(({ name }) => name.includes(0))) {
@@ -49,11 +41,11 @@ export function summarizeForeign(
   return { summary: { ...summary, symbolsUnread: false }, strings };
 }
 
-function reference(name: Uint8Array, weak: boolean): ForeignSymbol {
+function reference(name: Uint8Array, weak: boolean): GlobalSymbol {
   return { name, binding: Binding.Undefined, flags: weak ? SymbolFlag.WeakReference : SymbolFlag.StrongReference };
 }
 
-function readBitcode(bytes: Uint8Array, place: string): ForeignMember {
+function readBitcode(bytes: Uint8Array, place: string): BitcodeMember {
   const summary = unreadSummary("bitcode");
   const table = readBitcodeSymbols(bytes, place);
   if (table === undefined) {
@@ -80,7 +72,7 @@ function readBitcode(bytes: Uint8Array, place: string): ForeignMember {
   };
 }
 
-function fromBitcode({ name, flags, inComdat, commonSize }: BitcodeSymbol): ForeignSymbol {
+function fromBitcode({ name, flags, inComdat, commonSize }: BitcodeSymbol): GlobalSymbol {
   const weak = (flags & BitcodeFlag.Weak) !== 0;
   if (flags & BitcodeFlag.Undefined) return reference(name, weak);
   return {
@@ -94,20 +86,5 @@ function fromBitcode({ name, flags, inComdat, commonSize }: BitcodeSymbol): Fore
       (flags & BitcodeFlag.ThreadLocal ? SymbolFlag.ThreadLocal : 0) |
       (flags & BitcodeFlag.Executable ? SymbolFlag.Code : 0),
     commonSize,
-  };
-}
-
-const COFF_BINDINGS = { defined: Binding.Strong, common: Binding.Common, weak: Binding.Weak } as const;
-
-function readCoff(bytes: Uint8Array, place: string): ForeignMember {
-  const { architecture, symbols, isSlimLto, importPart } = readCoffMember(bytes, place);
-  const kind = symbols === undefined ? "msvc-ltcg" : isSlimLto ? "gcc-lto" : "object";
-  return {
-    summary: { ...unreadSummary(kind), format: "coff", architecture, ...(importPart && { importPart }) },
-    symbols: symbols?.map(({ name, kind }) =>
-      kind === "undefined" || kind === "weak-undefined"
-        ? reference(name, kind === "weak-undefined")
-        : { name, binding: COFF_BINDINGS[kind], flags: 0 },
-    ),
   };
 }
