@@ -39,6 +39,8 @@ export default defineConfig({
     // A process serves many files, since loading and warming up arweld anew for each takes longer than most files' tests.
     // So a test puts back whatever it changes in `process`, and a module that tests share keeps no scratch folder.
     isolate: false,
+    // With no core to spare, V8's inlining costs more than it gains. The command, in its own process, runs as usual.
+    execArgv: ["--no-turbo-inlining"],
     sequence: { sequencer: SlowFirst },
     globalSetup: "tests/support/memo-folder.ts",
     // Tests compile, link and emulate; the limits only catch a hang.

@@ -1,5 +1,5 @@
 // Results that one test works out and later ones reuse, in any process. They last only for the run, during which no tool
-// or system header changes, so a key need not cover those. Nothing that arweld itself does is ever remembered.
+// or system header changes, so a key need not cover those. Nothing that arweld itself does is remembered.
 import { randomUUID } from "node:crypto";
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";

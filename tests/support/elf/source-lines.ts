@@ -14,19 +14,17 @@ export async function sourceLines(
 ): Promise<Record<string, string[]>> {
   const addr2line = reader === "gnu" ? `${target.triple}-addr2line` : "llvm-addr2line";
   const defined = (await symbolTable(path)).filter(({ section }) => section !== "UND");
-  const places: Record<string, string[]> = {};
-  for (const name of functions) {
+  const addresses = functions.map((name) => {
     // Bit 0 marks a Thumb function.
-    const addresses = defined
+    const found = defined
       .filter((symbol) => symbol.name === name)
       .map(({ value }) => (target.arch === "arm" ? value - (value % 2) : value));
-    if (addresses.length === 0) throw new Error(`${path} does not define ${name}.`);
-    const listing = await runTool(addr2line, [
-      "-e",
-      path,
-      ...[...new Set(addresses)].map((at) => `0x${at.toString(16)}`),
-    ]);
-    places[name] = [...listing.matchAll(/^(.*?:[\d?]+)/gm)].map(([, place]) => basename(place)).sort();
-  }
-  return places;
+    if (found.length === 0) throw new Error(`${path} does not define ${name}.`);
+    return [...new Set(found)].map((at) => `0x${at.toString(16)}`);
+  });
+  const listing = await runTool(addr2line, ["-e", path, ...addresses.flat()]);
+  const places = [...listing.matchAll(/^(.*?:[\d?]+)/gm)].map(([, place]) => basename(place));
+  if (places.length !== addresses.flat().length)
+    throw new Error(`${addr2line} gave not one line an address:\n${listing}`);
+  return Object.fromEntries(functions.map((name, i) => [name, places.splice(0, addresses[i].length).sort()]));
 }

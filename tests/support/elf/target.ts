@@ -5,6 +5,7 @@ import { attempt } from "../command.js";
 import { HOST_ARCH } from "../linux-system.js";
 import type { CommandLine, Target } from "../target.js";
 import { tool } from "../tools.js";
+import { clangLinkCommand, forLinker } from "./link-command.js";
 import { ELF_ARCHES, MACHINES, type Compiler, type ElfArch, type Linker } from "./machines.js";
 
 export interface Toolchain {
@@ -34,9 +35,13 @@ export function linuxTarget(arch: ElfArch, choice: Toolchain = {}): LinuxTarget 
   const { triple } = MACHINES[arch];
 
   async function link(kind: readonly string[], output: string, inputs: readonly string[], flags: readonly string[]) {
-    const [driver, ...args] = await linkDriver(triple, toolchain);
-    const linkerFlags = ["--fatal-warnings", ...flags].flatMap((flag) => ["-Xlinker", flag]);
-    await linkSilently(driver, [...args, "-pthread", ...kind, ...linkerFlags, ...inputs, "-o", output]);
+    const driver: CommandLine = [...(await linkDriver(triple, toolchain)), "-pthread", ...kind];
+    const linkerFlags = ["--fatal-warnings", ...flags];
+    const [file, ...args] =
+      compiler === "clang"
+        ? await clangLinkCommand(driver, linkerFlags, inputs, output)
+        : [...driver, ...forLinker(linkerFlags), ...inputs, "-o", output];
+    await linkSilently(file, args);
   }
 
   return {

@@ -5,6 +5,7 @@
 
 import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
+import { memo } from "../memo.js";
 import { checkObject } from "./check-object.js";
 import { type InputFile, readInputs } from "./read/inputs.js";
 import { architectureOf, readCpu, readObject } from "./read/object.js";
@@ -46,8 +47,12 @@ export async function validateMachOLibrary(path: string, options: LibraryOptions
   const report = reportInto(violations, basename(path));
   const mayCarry = (bytes: Buffer) => repacked && (isBitcode(bytes) || inputs.some((input) => isCopy(bytes, input)));
 
-  const objects = checkContainers(await readFile(path), mayCarry, report);
+  const file = await readFile(path);
+  const objects = checkContainers(file, mayCarry, report);
   if (repacked) return violations;
+  const given = inputs.flatMap(({ name, bytes }) => [`${name} ${bytes.length}`, bytes]);
+  const passed = memo([`valid Mach-O ${reordered} ${deadStripped} ${file.length}`, file, ...given]);
+  if (passed.recall()) return violations;
   checkPlatformsAgree(objects, report);
   for (const object of objects) {
     await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`), {
@@ -55,6 +60,7 @@ export async function validateMachOLibrary(path: string, options: LibraryOptions
       deadStripped,
     });
   }
+  if (violations.length === 0) passed.keep("passed");
   return violations.filter(({ rule }) => !(options.renamed && RULES_OF_JOINED_SECTIONS.includes(rule)));
 }
 

@@ -1,5 +1,7 @@
+import { readFile } from "node:fs/promises";
 import { attempt } from "../../../command.js";
 import type { Report } from "../../../macho-validator/violation.js";
+import { memo } from "../../../memo.js";
 import { tool } from "../../../tools.js";
 import { SHT } from "../read/constants.js";
 import type { ElfObject } from "../read/object.js";
@@ -21,11 +23,15 @@ export async function checkReaders(path: string, objects: ElfObject[], report: R
   );
   const tables = rereading > REREADING_LIMIT ? TABLES : [...TABLES, "--relocs"];
   const readers = { readelf: [], "llvm-readelf": ["--addrsig", "--cg-profile"] };
+  const file = await readFile(path);
   await Promise.all(
     Object.entries(readers).map(async ([name, flags]) => {
+      const passed = memo([name, ...tables, file]);
+      if (passed.recall()) return;
       const command = [tool(name), ...tables, ...flags, path];
       const { status, stderr } = await attempt("sh", ["-c", 'exec "$@" >/dev/null', "sh", ...command]);
       if (status !== 0 || stderr !== "") report(name, `it ended with ${status}: ${stderr.slice(0, 1000)}`);
+      else passed.keep("passed");
     }),
   );
 }
