@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { merge } from "arweld";
 import { describe, expect, test } from "vitest";
 import { identifiersIn, listedIn } from "../bundles/bundle-files.js";
-import { announcing, runApi } from "../order/announcing.js";
+import { runApi } from "../order/announcing.js";
 import { printed } from "../support/macho/printed.js";
 import { appleTarget, MACOS_TARGETS } from "../support/macho/target.js";
 import {
@@ -15,9 +15,10 @@ import {
 } from "../support/real/libsodium.js";
 import { linkSkiaProgram, skiaLibraries } from "../support/real/skia.js";
 import { scratchDir } from "../support/scratch.js";
-import { c, cxx } from "../support/source.js";
+import { c } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
 import { machOLinker } from "../support/tools.js";
+import { testAgreement } from "../toolchain/second-opinions.js";
 import { expectReproducible, messages, reported } from "../toolchain/tool-runs.js";
 
 const KEEP_SODIUM = `^(${SODIUM_FUNCTIONS.join("|")})$`;
@@ -41,46 +42,9 @@ async function macPath(dir) {
 }
 
 describe.each(MACOS_TARGETS)("ld -r agrees with the built-in link for $arch", (target) => {
-  test("on selection, order and hiding", async () => {
-    const dir = await scratchDir(target);
-    const library = await dir.library("libsdk.a", {
-      "a.o": announcing("a", "int seed(void); int api(void) { return seed() + 1; }"),
-      "b.o": c(announcing("b", "int zero; __thread int base = 41; int seed(void) { return base + zero; }"), [
-        "-fcommon",
-      ]),
-      "c.o": announcing("c"),
-      "unused.o": announcing("unused", "int unused;"),
-    });
-    const orderFile = await dir.write("init.order", "libsdk.a@c.o\nlibsdk.a@b.o\n");
-    expect(await secondOpinion(dir, [library], { keep: ["^api"], orderFile })).toBe("c b a 42");
-  });
-
-  test("on which definition wins: the first on the command line, whatever its position", async () => {
-    const dir = await scratchDir(target);
-    const defining = (n) => `__attribute__((weak)) int weak(void) { return ${n}; } int strong(void) { return ${n}; }`;
-    const inputs = [
-      await dir.library("libz.a", defining(1)),
-      await dir.library("liba.a", `${defining(2)} int other;`),
-      await dir.library("libm.a", "int weak(void), strong(void); int api(void) { return 10 * weak() + strong(); }"),
-    ];
-    const options = { keep: ["^api"], allLoad: true, allowMultipleDefinition: true };
-    expect(await secondOpinion(dir, inputs, options)).toBe("11");
-  });
-
-  test("on inline functions that the app has too, and on exceptions", async () => {
-    const dir = await scratchDir(target);
-    const shared = (n) => `__attribute__((noinline)) inline int pick() { static int calls = ${n}; throw calls++; }
-      static int caught() { try { return pick(); } catch (int n) { return n; } }`;
-    const library = await dir.library("libsdk.a", {
-      "a.o": cxx(`${shared(1)} int other(); extern "C" int api() { int n = caught(); return 10 * n + other(); }`),
-      "b.o": cxx(`${shared(1)} int other() { return caught(); }`),
-    });
-    const main = cxx(`#include <cstdio>
-      ${shared(7)} extern "C" int api(); int main() { std::printf("%d %d", api(), caught()); }`);
-    expect(await secondOpinion(dir, [library], { keep: ["^api"] }, (output) => printed(dir, [output], main))).toBe(
-      "12 7",
-    );
-  });
+  testAgreement(target, (dir, inputs, options, main) =>
+    secondOpinion(dir, inputs, options, main && ((output) => printed(dir, [output], main))),
+  );
 
   test("on libsodium", async () => {
     const dir = await scratchDir(target);

@@ -4,9 +4,10 @@ import { merged } from "../support/elf/merged.js";
 import { HOST_ELF, linuxTarget } from "../support/elf/target.js";
 import { CRYPTO_SDK, cryptoLibrary, SHA256_OF_ABC } from "../support/real/debian.js";
 import { scratchDir } from "../support/scratch.js";
-import { c, cxx } from "../support/source.js";
+import { c } from "../support/source.js";
 import { definedGlobals, undefinedSymbols } from "../support/symbols.js";
 import { tool } from "../support/tools.js";
+import { testAgreement } from "./second-opinions.js";
 import { expectReproducible, messages, pathWith, refusal } from "./tool-runs.js";
 
 /** Merges with the built-in linker and with `linker`, which must agree. Returns what both programs print. */
@@ -27,47 +28,9 @@ async function secondOpinion(dir, inputs, options, linker, run = (library) => ru
 }
 
 describe.each(["system", "ld.gold", tool("ld.lld"), "gcc"])("--linker %s agrees with the built-in link", (linker) => {
-  test("on selection, order and hiding", async () => {
-    const dir = await scratchDir(HOST_ELF);
-    const library = await dir.library("libsdk.a", {
-      "a.o": announcing("a", "int seed(void); int api(void) { return seed() + 1; }"),
-      "b.o": c(announcing("b", "int zero; __thread int base = 41; int seed(void) { return base + zero; }"), [
-        "-fcommon",
-      ]),
-      "c.o": announcing("c"),
-      "unused.o": announcing("unused", "int unused;"),
-    });
-    const orderFile = await dir.write("init.order", "libsdk.a@c.o\nlibsdk.a@b.o\n");
-    expect(await secondOpinion(dir, [library], { keep: ["^api"], orderFile }, linker)).toBe("c b a 42");
-  });
-
-  test("on which definition wins: the first on the command line, whatever its position", async () => {
-    const dir = await scratchDir(HOST_ELF);
-    const defining = (n) => `__attribute__((weak)) int weak(void) { return ${n}; } int strong(void) { return ${n}; }`;
-    const inputs = [
-      await dir.library("libz.a", defining(1)),
-      await dir.library("liba.a", `${defining(2)} int other;`),
-      await dir.library("libm.a", "int weak(void), strong(void); int api(void) { return 10 * weak() + strong(); }"),
-    ];
-    const options = { keep: ["^api"], allLoad: true, allowMultipleDefinition: true };
-    expect(await secondOpinion(dir, inputs, options, linker)).toBe("11");
-  });
-
-  test("on inline functions that the app has too, and on exceptions", async () => {
-    const dir = await scratchDir(HOST_ELF);
-    const shared = (n) => `__attribute__((noinline)) inline int pick() { static int calls = ${n}; throw calls++; }
-      static int caught() { try { return pick(); } catch (int n) { return n; } }`;
-    const library = await dir.library("libsdk.a", {
-      "a.o": cxx(
-        `${shared(1)} int other(); extern "C" int api() { int first = caught(); return 10 * first + other(); }`,
-      ),
-      "b.o": cxx(`${shared(1)} int other() { return caught(); }`),
-    });
-    const main = cxx(`#include <cstdio>
-      ${shared(7)} extern "C" int api(); int main() { std::printf("%d %d", api(), caught()); }`);
-    const run = async (output) => (await dir.link([output], main)).run();
-    expect(await secondOpinion(dir, [library], { keep: ["^api"] }, linker, run)).toBe("12 7");
-  });
+  testAgreement(HOST_ELF, (dir, inputs, options, main) =>
+    secondOpinion(dir, inputs, options, linker, main && (async (output) => (await dir.link([output], main)).run())),
+  );
 });
 
 test("the system's linker agrees with the built-in link on libcrypto", async () => {
