@@ -1,4 +1,4 @@
-import { cp, readdir, readFile } from "node:fs/promises";
+import { cp, readdir, readFile, symlink } from "node:fs/promises";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -55,9 +55,12 @@ beforeAll(async () => {
   await dir.library("libsdk.a", [...tables, ["sdk.o", `int sdk_sum(void) { return ${sum}; }`]]);
 });
 
+/** It packs the build that the other tests run. Installing from git shows that `prepare` makes one from nothing. */
 async function tarball() {
-  await run("npm", ["ci", "--ignore-scripts", ...NPM_FLAGS], { cwd: checkout });
-  await run("npm", ["pack", "--pack-destination", dir.root], { cwd: checkout });
+  await cp(join(ROOT, "dist"), join(checkout, "dist"), { recursive: true });
+  // Before version 11, npm runs `prepare` in spite of --ignore-scripts.
+  await symlink(join(ROOT, "node_modules"), join(checkout, "node_modules"));
+  await run("npm", ["pack", "--ignore-scripts", "--pack-destination", dir.root], { cwd: checkout });
   const path = dir.path((await readdir(dir.root)).filter((name) => name.endsWith(".tgz"))[0]);
   await run(join(ROOT, "node_modules/.bin/publint"), ["run", path, "--strict"]);
   return path;
