@@ -24,7 +24,7 @@ export const withExceptions = (text: string, flags: readonly string[] = []) =>
       return 0;
     }
     ${text}`,
-    ["-D_LIBCPP_REMOVE_TRANSITIVE_INCLUDES", ...flags],
+    flags,
   );
 
 export function copyingLibrary(dir: ScratchDir, flags = HIDDEN_COPIES): Promise<string> {

@@ -20,7 +20,7 @@ export interface Unit {
  * sanitizers do record paths, and may compress or hash them.
  */
 const PLAIN_FLAGS = [
-  /^-(O.?|std=.*|[DU].+|w|W[\w=-]+|m(?!llvm)[\w=.+-]+)$/,
+  /^-(O.?|std(lib)?=.*|[DU].+|w|W[\w=-]+|m(?!llvm)[\w=.+-]+)$/,
   /^-f(no-)?(common|builtin|inline|rtti|exceptions|pic|PIC|pie|PIE|use-init-array|omit-frame-pointer|unwind-tables)$/,
   /^-f(function-sections|data-sections|visibility[\w=-]+|cf-protection[\w=]*|objc-arc|emulated-tls)$/,
 ];

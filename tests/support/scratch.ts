@@ -1,9 +1,11 @@
-import { copyFile, mkdir, mkdtemp, realpath, rm, writeFile } from "node:fs/promises";
+import { readFileSync, statSync } from "node:fs";
+import { copyFile, mkdir, mkdtemp, readFile, realpath, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { dirname, join, parse } from "node:path";
+import { basename, dirname, join, parse } from "node:path";
 import { onTestFinished } from "vitest";
 import { compile } from "./compile.js";
 import { MACOS_X86_64 } from "./macho/target.js";
+import { memo } from "./memo.js";
 import { Program } from "./program.js";
 import { c, type Source } from "./source.js";
 import type { ArchiveFormat, Target } from "./target.js";
@@ -64,7 +66,14 @@ export class ScratchDir {
     const path = await this.prepare(name);
     await rm(path, { force: true });
     const operation = `qcD${index ? "s" : "S"}${thin ? "T" : ""}`;
-    await runTool("llvm-ar", [`--format=${format}`, operation, path, ...files]);
+    const flags = [`--format=${format}`, operation];
+    // A thin archive holds paths. Any other follows from its members' names and bytes.
+    const contents = thin ? undefined : smallContents(files);
+    const shared = contents && memo(["archive", ...flags, ...contents]);
+    const known = shared?.recall();
+    if (known) return this.write(name, known);
+    await runTool("llvm-ar", [...flags, path, ...files]);
+    shared?.keep(await readFile(path));
     return path;
   }
 
@@ -98,6 +107,15 @@ export class ScratchDir {
   private async freshFolder(): Promise<string> {
     return join(".build", parse(await mkdtemp(await this.prepare(".build/step-"))).base);
   }
+}
+
+/** Each file's name, size and bytes, unless reading them would cost more than running a tool. */
+function smallContents(files: readonly string[]): (string | Buffer)[] | undefined {
+  if (files.length > 64 || files.some((file) => statSync(file).size > 1 << 20)) return undefined;
+  return files.flatMap((file) => {
+    const bytes = readFileSync(file);
+    return [`${basename(file)} ${bytes.length}`, bytes];
+  });
 }
 
 function listMembers(library: string, members: Source | Members): (readonly [string, Member])[] {
