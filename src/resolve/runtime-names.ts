@@ -19,6 +19,8 @@ const ORDER_FILE_BUFFER = /_llvm_order_file_buffer(?:_idx)?$/;
 const ASAN_REGISTRATION = /_{2,3}asan_globals_registered$/;
 /** Debuggers place SystemTap probes by their distance from this label. */
 const PROBE_BASE = /_\.stapsdt\.base$/;
+/** WebAssembly: a `catch` takes only what was thrown with its own tag, and the unwinder or `longjmp` sets these variables. */
+const WASM_UNWINDING = /__(?:cpp_exception|c_longjmp|wasm_lpad_context|THREW__|threwValue)$/;
 
 /** Any copy of one of these is as good as another, and a process needs just one. */
 export const ONE_A_PROCESS = anyOf(
@@ -29,6 +31,7 @@ export const ONE_A_PROCESS = anyOf(
   ORDER_FILE_BUFFER,
   ASAN_REGISTRATION,
   PROBE_BASE,
+  WASM_UNWINDING,
 );
 
 /**
@@ -45,8 +48,19 @@ export const SANITIZER_HOOK = anyOf(
   /__sanitizer_cov_(?:trace_|8bit_counters_init|bool_flag_init|pcs_init|cfs_init|(?:load|store)\d)/,
 );
 
+/**
+ * WebAssembly: the names under which the C library finds `main`, and the exports that tools read from the linked module:
+ * Emscripten's `EM_JS` bodies, wasm-bindgen's descriptions and support functions, and the component model's allocator.
+ */
+export const WASM_TOOL_HOOK = anyOf(
+  /__(?:main_argc_argv|main_void|original_main)$/,
+  /__em_js__/,
+  /__(?:wbindgen|wbg|externref)_/,
+  /cabi_realloc$/,
+);
+
 /** Every name that the patterns above match starts with one of these. The rest need not be decoded. */
-export const RUNTIME_PREFIXES = ["_ZTI", "_ZTS", "_Unwind_", "__", "_.", "_llvm_", "rust_"];
+export const RUNTIME_PREFIXES = ["_ZTI", "_ZTS", "_Unwind_", "__", "_.", "_llvm_", "rust_", "cabi_"];
 
 /** Functions of a runtime that a program may replace. The runtime then calls the replacements too. */
 export interface Replaceable {

@@ -40,10 +40,12 @@ export function findSharedNames(
   const idsOf = (list: readonly string[]): number[] =>
     list.flatMap((name) => defined.matching({ prefix: namePrefix + name }));
   const isMachO = catalog.candidates.some(({ member }) => member.summary.format === "macho");
+  const isWasm = catalog.candidates.some(({ member }) => member.summary.format === "wasm");
   const sharing = new Uint8Array(names.count);
   const privateCxxRuntime = idsOf([TYPE_INFO_VTABLE]).some((id) => !kept[id]);
   for (const id of defined.special(Runtime.RUNTIME_PREFIXES.map((prefix) => namePrefix + prefix))) {
-    sharing[id] = sharingOf(cName(defined.text(id), namePrefix), privateCxxRuntime);
+    const name = cName(defined.text(id), namePrefix);
+    sharing[id] = isWasm && Runtime.WASM_TOOL_HOOK.test(name) ? Sharing.Global : sharingOf(name, privateCxxRuntime);
   }
   if (isMachO && idsOf([TYPE_INFO_VTABLE]).length === 0) {
     // Here it is the hidden name that gives way to the runtime's, and not the type info (see apple-type-info.ts).
