@@ -103,14 +103,10 @@ function comdatFinder(symbols: SymbolTable, comdats: readonly Comdat[]): (symbol
     }
   });
   return (symbol) => {
-    if (liesInSegment(symbols, symbol)) return bySegment.get(symbols.index(symbol));
+    if (symbols.liesInSegment(symbol)) return bySegment.get(symbols.index(symbol));
     const isCode = symbols.kind(symbol) === SymbolKind.Function && symbols.isDefined(symbol);
     return isCode ? byFunction.get(symbols.index(symbol)) : undefined;
   };
-}
-
-function liesInSegment(symbols: SymbolTable, i: number): boolean {
-  return symbols.kind(i) === SymbolKind.Data && !(symbols.flags(i) & (WasmFlag.Undefined | WasmFlag.Absolute));
 }
 
 function bindingOf(symbols: SymbolTable, i: number): Binding {
@@ -120,7 +116,7 @@ function bindingOf(symbols: SymbolTable, i: number): Binding {
 
 function definitionFlags(symbols: SymbolTable, i: number, segments: readonly Segment[]): number {
   const flags = symbols.flags(i);
-  const segment = liesInSegment(symbols, i) ? segments.at(symbols.index(i)) : undefined;
+  const segment = symbols.liesInSegment(i) ? segments.at(symbols.index(i)) : undefined;
   return (
     // The mark that asks for an export wins over the visibility, which is hidden unless a build says otherwise.
     (flags & WasmFlag.Exported

@@ -33,6 +33,7 @@ export type DiagnosticCode =
   | "lookup-targets-left-out"
   | "objc-names-visible"
   | "linker-set-shared"
+  | "export-dropped"
   | "weak-import-made-strong"
   | "identical-members"
   | "order-not-binding"

@@ -19,6 +19,7 @@ import { type Resolution, type ResolvedObject, Scope } from "../model/resolution
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
 import { planChanges } from "./changes.js";
+import { describeLostExports } from "./lost-exports.js";
 import { requireDistinct, shareNames, type Spellings, spellNames } from "./new-names.js";
 import { derivePrefix, privateSetName } from "./prefix.js";
 import { chooseRenamed, type RenamedNames } from "./renamed-names.js";
@@ -56,6 +57,7 @@ export interface RenamedSlice {
 const TASKS: Partial<Record<ObjectFormat, () => Promise<RenameTask>>> = {
   macho: async () => (await import("./macho/rename.js")).RENAME_MACHO,
   elf: async () => (await import("./elf/rename.js")).RENAME_ELF,
+  wasm: async () => (await import("./wasm/rename.js")).RENAME_WASM,
 };
 
 export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<RenamedSlice> {
@@ -102,7 +104,7 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
 
   const linkerSets = [...sections].map(([name, newName]) => ({ name, newName }));
   const renaming = { prefix, linkerSets, objCRenamed: [], objCLeft: [] };
-  return { objects, spellings, scope: renamed.scope, renaming, diagnostics: [] };
+  return { objects, spellings, scope: renamed.scope, renaming, diagnostics: describeLostExports(resolution, renamed) };
 }
 
 function renamingNothing({ names, columns }: Resolution): RenamedNames {

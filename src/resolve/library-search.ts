@@ -27,7 +27,8 @@ export class LibrarySearch {
   /** A name that may be another library's too is kept, since hiding it could give the app a second copy. */
   apiOf(glob: string, all: readonly string[]): number[] {
     const ownership = this.ownershipOf(all);
-    return this.definedBy(glob, SymbolFlag.HiddenVisibility).filter((id) => (ownership.of(id) & Owner.Chosen) !== 0);
+    const unlessFlags = this.membersOf(glob).every(hidesByDefault) ? 0 : SymbolFlag.HiddenVisibility;
+    return this.definedBy(glob, unlessFlags).filter((id) => (ownership.of(id) & Owner.Chosen) !== 0);
   }
 
   /** What is theirs and nobody else's. */
@@ -76,4 +77,17 @@ export class LibrarySearch {
     }
     return [...ids];
   }
+}
+
+/**
+ * For WebAssembly, clang gives hidden visibility to whatever is not marked otherwise. So where a library marks none of its
+ * own definitions, visibility says nothing of its API.
+ */
+function hidesByDefault({ summary, globals }: LoadedMember): boolean {
+  if (summary.format !== "wasm") return false;
+  for (let i = 0; i < globals.count; i++) {
+    const isVisible = !(globals.flags(i) & (SymbolFlag.HiddenVisibility | SymbolFlag.MarkedForExport));
+    if (globals.binding(i) === Binding.Strong && isVisible) return false;
+  }
+  return true;
 }

@@ -1,11 +1,12 @@
 // Which linker sets a job that renames can make private, by giving their sections a new name. That is right for a set
 // that belongs to a hidden dependency, and wrong for one that the app is meant to add to or to read.
 import { nameListOf } from "../formats/ar/name-list.js";
-import { bytesOf } from "../formats/bytes.js";
+import { bufferOf, bytesOf } from "../formats/bytes.js";
 import { ElfObject } from "../formats/elf/read.js";
 import { N_SECT, N_TYPE } from "../formats/macho/constants.js";
 import { MachOObject } from "../formats/macho/read.js";
 import { fullName } from "../formats/macho/section.js";
+import { WasmModule } from "../formats/wasm/read.js";
 import { globalsFromIndex, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
 import { sectionBoundsOf } from "../model/linker-sets.js";
 import type { LoadedMember } from "../model/member.js";
@@ -79,6 +80,13 @@ function anyLiesIn(set: string, { summary, bytes, place, globals }: LoadedMember
       (symbol) =>
         (object.symbols.type(symbol) & N_TYPE) === N_SECT &&
         fullName(object.sections[object.sectionIndexOf(symbol)]) === set,
+    );
+  }
+  if (summary.format === "wasm") {
+    const module = new WasmModule(bytes, place);
+    const segments = module.readSegments().map(({ name }) => bufferOf(name).toString());
+    return symbols.some(
+      (symbol) => module.symbols.liesInSegment(symbol) && segments[module.symbols.index(symbol)] === set,
     );
   }
   return records.some((i) => !(globals.flags(i) & SymbolFlag.Code));

@@ -26,6 +26,8 @@ function jobsFor({ role, file, with: beside }: Seed): (() => Promise<unknown>)[]
       () =>
         merging({ inputs, prelink: true, symbolOrderFile: "profile.txt", sectionOrderFile: "sectionOrderFile.txt" }),
       () => merging({ inputs }),
+      // Where there is no prelink this renames, and renumbers symbols and functions.
+      () => merging({ inputs, keep: ["api_|client"], allLoad: true, stripNames: true, allowMultipleDefinition: true }),
       () => inspect({ inputs, initializers: true }),
       () => checkOrder({ inputs }),
       () => createOrder({ inputs, profile: "profile.txt" }),

@@ -49,6 +49,7 @@ const OBJECTS: Record<string, [triple: string, ...flags: string[]]> = {
   bitcode: ["x86_64-linux-gnu", "-flto"],
   "apple-bitcode": ["arm64-apple-macos13", "-flto=thin"],
   wasm: ["wasm32-unknown-unknown"],
+  "wasm-pic": ["wasm64-unknown-emscripten", "-O1", "-g", "-fvisibility=default", "-pthread", "-fwasm-exceptions"],
   coff: ["x86_64-pc-windows-msvc"],
 };
 

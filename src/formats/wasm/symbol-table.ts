@@ -67,6 +67,10 @@ export class SymbolTable {
     return (this.flags(i) & WasmFlag.Local) !== 0 || this.kind(i) === SymbolKind.Section;
   }
 
+  liesInSegment(i: number): boolean {
+    return this.kind(i) === SymbolKind.Data && !(this.flags(i) & (WasmFlag.Undefined | WasmFlag.Absolute));
+  }
+
   /** Its import's place in the import section, or `NO_IMPORT`. */
   importOf(i: number): number {
     const kind = EXTERNAL_KIND_OF[this.kind(i)];
