@@ -34,6 +34,7 @@ export type DiagnosticCode =
   | "objc-names-visible"
   | "linker-set-shared"
   | "export-dropped"
+  | "prefix-header-incomplete"
   | "weak-import-made-strong"
   | "identical-members"
   | "order-not-binding"

@@ -40,6 +40,8 @@ export interface RenameJob {
   readonly libraryNames: readonly string[];
   readonly stripDebug: boolean;
   readonly stripNames: boolean;
+  /** With no hiding option the new names are the API, so --strip-names takes only the local ones. */
+  readonly renamesApi: boolean;
   readonly explain: boolean;
 }
 
@@ -67,7 +69,11 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
   const anonymous = isFinal && job.stripNames ? String.fromCharCode(...anonymousPrefix(resolution, 0)) : undefined;
 
   const renamed = extent === "unhidable" ? renamingNothing(resolution) : chooseRenamed(resolution);
-  const spellings = spellNames(resolution, renamed, { target, prefix, anonymousPrefix: anonymous });
+  const spellings = spellNames(resolution, renamed, {
+    target,
+    prefix,
+    anonymousPrefix: job.renamesApi ? undefined : anonymous,
+  });
   const sections = new Map(job.privateSets.map((set) => [set, privateSetName(set, prefix)]));
   renameBounds(resolution, sections, spellings, renamed);
   requireDistinct(resolution, spellings, prefix);

@@ -21,13 +21,13 @@ const EQUALS_FOR_MAKE = "$(if ,,=)";
  * A rule for Make and Ninja, given absolute dependencies. The empty rules after it let a build go on when one of the
  * files has been removed.
  */
-export function formatDepfile(target: string, dependencies: readonly string[]): string {
+export function formatDepfile(targets: readonly string[], dependencies: readonly string[]): string {
   // A relative target shows that the depfile is read from the working directory.
-  const paths = isAbsolute(target) ? dependencies : dependencies.map(avoidAwkwardFolders);
+  const paths = targets.every(isAbsolute) ? dependencies : dependencies.map(avoidAwkwardFolders);
   const names = [...new Set(paths)].map(escapePath);
   const prerequisites = names.at(0)?.includes("=") ? names.with(0, `${EMPTY_WORD} ${names[0]}`) : names;
   const emptyRules = names.filter((name) => !name.includes("=")).map((name) => `\n${name}:\n`);
-  return `${spellTarget(target)}:${prerequisites.map((name) => ` \\\n  ${name}`).join("")}\n${emptyRules.join("")}`;
+  return `${targets.map(spellTarget).join(" ")}:${prerequisites.map((name) => ` \\\n  ${name}`).join("")}\n${emptyRules.join("")}`;
 }
 
 /** Make sets MAKELEVEL for the commands that it runs. */

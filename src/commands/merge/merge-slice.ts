@@ -32,8 +32,8 @@ export interface MergedSlice extends OutputSlice {
   readonly report: SliceReport;
   /** The members that define a kept symbol. In a repack, that is all of them. */
   readonly keepers: readonly Member[];
-  /** Lists the global symbols that got a prefix. */
-  readonly prefixed?: () => RenamedSymbol[];
+  /** Lists the global symbols that got a prefix, or only those with these `SymbolFlag`s. */
+  readonly prefixed?: (withFlags?: number) => RenamedSymbol[];
   readonly diagnostics: readonly Diagnostic[];
 }
 

@@ -11,7 +11,7 @@ import { tellApp } from "./left-to-app.js";
 import { type MergeJob, withMergeJob, withModeFor } from "./merge-job.js";
 import { LOADED, mergeSlices, REPACK, type SliceMerger } from "./merge-slice.js";
 import { packOutput } from "./output.js";
-import { withSideFiles } from "./side-files.js";
+import { prefixHeaderOf, withSideFiles } from "./side-files.js";
 
 /** Merges static libraries into one. Prints nothing; if it throws, the old output is untouched. */
 export async function merge(options: MergeOptions): Promise<MergeReport> {
@@ -29,9 +29,19 @@ async function run<T extends Member>(merger: SliceMerger<T>, asked: MergeJob): P
   return withFinalLink(merged.slices, job, async (linked) => {
     progress.enter("write");
     const packed = await packOutput(plan, inputs, merged.slices, linked.images, settings);
-    const report = buildReport(settings, merged.slices, [job, inputs, merged, plan, packed, linked, tellApp(settings)]);
+    const header = prefixHeaderOf(merged.slices, job);
+    const report = buildReport(settings, merged.slices, [
+      job,
+      inputs,
+      merged,
+      plan,
+      packed,
+      linked,
+      header,
+      tellApp(settings),
+    ]);
     if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
-    await withSideFiles(settings, report, packed.filesRead, packed.write);
+    await withSideFiles(settings, report, header?.text, packed.filesRead, packed.write);
     return report;
   });
 }

@@ -22,7 +22,7 @@ export interface RenameResult {
   readonly resolution: Resolution;
   readonly renaming: Renaming;
   /** Lists the global symbols that have new names. */
-  readonly prefixed: () => RenamedSymbol[];
+  readonly prefixed: (withFlags?: number) => RenamedSymbol[];
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -78,18 +78,21 @@ function renameJob(
   target: Target,
   { resolution, privateSets }: Resolved,
   extent: RenameJob["extent"],
-  { settings, libraries }: SliceJob,
+  job: SliceJob,
 ): RenameJob {
+  const { settings, libraries } = job;
+  const renamesApi = renamedNames(job) === "all";
   const { prefix, stripDebug, stripNames, explain } = settings;
   const libraryNames = libraries.map(({ name }) => name);
-  return { target, resolution, extent, privateSets, prefix, libraryNames, stripDebug, stripNames, explain };
+  return { target, resolution, extent, privateSets, prefix, libraryNames, stripDebug, stripNames, renamesApi, explain };
 }
 
 function resultOf(resolution: Resolution, { spellings, scope, renaming, diagnostics }: RenamedSlice): RenameResult {
   const { names, columns } = resolution;
-  const prefixed = (): RenamedSymbol[] =>
+  const prefixed = (withFlags = 0): RenamedSymbol[] =>
     spellings.flatMap((spelling, id) => {
       if (spelling === undefined || columns.definer[id] === NO_DEFINER) return [];
+      if ((columns.flags[id] & withFlags) !== withFlags) return [];
       return {
         name: names.text(id),
         newName: asText(spelling),

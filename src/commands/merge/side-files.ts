@@ -1,4 +1,4 @@
-// The files that a merge writes beside its output: the map and the depfile.
+// The files that a merge writes beside its output: the map, the prefix header and the depfile.
 import { absoluteIfPossible } from "../../io/paths.js";
 import { isAmong, liesIn } from "../../io/same-file.js";
 import { isRegularFile, type Stream, streamAt, writeToStream } from "../../io/streams.js";
@@ -11,6 +11,9 @@ import { dsymBeside } from "../../pack/bundle.js";
 import { formatDepfile } from "../../report/depfile.js";
 import { formatMap } from "../../report/map-text.js";
 import type { MergeReport } from "../../report/merge-report.js";
+import { makePrefixHeader, type PrefixHeader } from "../../report/prefix-header.js";
+import { type MergeJob, renamedNames } from "./merge-job.js";
+import type { MergedSlice } from "./merge-slice.js";
 
 interface SideFile {
   readonly option: string;
@@ -20,6 +23,12 @@ interface SideFile {
   readonly stream: Stream | undefined;
 }
 
+export function prefixHeaderOf(slices: readonly MergedSlice[], job: MergeJob): PrefixHeader | undefined {
+  const { prefix, prefixHeader, stripNames } = job.settings;
+  if (prefix === undefined || prefixHeader === undefined) return undefined;
+  return makePrefixHeader(slices, prefix, renamedNames(job) === "all" ? "api" : stripNames ? "anonymous" : "hidden");
+}
+
 /**
  * Each is complete on disk before `writeOutput` runs, and takes its name only after, so a failure changes no file.
  * A stream cannot be held back like that. It is written first, so that its failure too leaves the old output.
@@ -27,19 +36,26 @@ interface SideFile {
 export async function withSideFiles(
   settings: Settings,
   report: MergeReport,
+  headerText: string | undefined,
   libraryFiles: readonly string[],
   writeOutput: () => Promise<void>,
 ): Promise<void> {
-  const { map, depfile, output, signal } = settings;
-  if (map === undefined && depfile === undefined) return writeOutput();
+  const { map, prefixHeader, depfile, output, signal } = settings;
+  if ((map ?? prefixHeader ?? depfile) === undefined) return writeOutput();
   const read = [...libraryFiles, ...filesNamedBy(settings, MERGE_OPTIONS)];
   const sideFiles: SideFile[] = [];
   if (map !== undefined) sideFiles.push(sideFile("--map", map, formatMap(map, report)));
+  const targets = [output];
+  if (prefixHeader !== undefined && headerText !== undefined) {
+    const header = sideFile("--prefix-header", prefixHeader, headerText);
+    sideFiles.push(header);
+    if (header.stream === undefined) targets.push(prefixHeader);
+  }
   if (depfile !== undefined) {
     const absoluteOutput = absoluteIfPossible(output);
     const dependencies = read.map(absoluteIfPossible).filter((path) => path !== absoluteOutput);
     // Make and Ninja know a target by the name that their rule gave it.
-    sideFiles.push(sideFile("--depfile", depfile, formatDepfile(output, dependencies)));
+    sideFiles.push(sideFile("--depfile", depfile, formatDepfile(targets, dependencies)));
   }
   await requireOwnNames(sideFiles, read, settings);
 
