@@ -1,11 +1,11 @@
 # arweld_merge(<name> LIBRARIES <target or file>... [TRANSITIVE]
 #              [KEEP <regex>...] [KEEP_NAMESPACE <name>...] [KEEP_LIBRARY <target or glob>...]
 #              [REMOVE <regex>...] [HIDE_LIBRARY <target or glob>...] [DEAD_STRIP] [STRIP_NAMES]
-#              [OUTPUT <file>] [ORDER_FILE <file>] [OPTIONS <argument>...])
+#              [PREFIX <prefix> [PREFIX_HEADER <file>]] [OUTPUT <file>] [ORDER_FILE <file>] [OPTIONS <argument>...])
 #
 # Adds a target <name> that builds the merged library, and that links, installs and exports like any static library. Its
 # property ARWELD_OUTPUT holds the file's path. TRANSITIVE also merges what the named targets link to. Relative inputs
-# start from the current source folder, and OUTPUT from the current binary folder.
+# start from the current source folder, and OUTPUT and PREFIX_HEADER from the current binary folder.
 #
 # The call declares the target and its command at once, because only the calling directory can. What goes in is settled
 # when the whole project has been read, and reaches the command through properties of the target.
@@ -30,14 +30,19 @@ _arweld_watch_directories()
 
 function(arweld_merge name)
   set(switches TRANSITIVE DEAD_STRIP STRIP_NAMES)
-  set(single_values OUTPUT ORDER_FILE)
+  set(single_values OUTPUT ORDER_FILE PREFIX PREFIX_HEADER)
   set(lists LIBRARIES KEEP KEEP_NAMESPACE KEEP_LIBRARY REMOVE HIDE_LIBRARY OPTIONS)
   cmake_parse_arguments(PARSE_ARGV 1 arg "${switches}" "${single_values}" "${lists}")
   if(DEFINED arg_UNPARSED_ARGUMENTS OR NOT DEFINED arg_LIBRARIES)
     message(FATAL_ERROR "arweld_merge(${name}): name the inputs after LIBRARIES, and arweld's own options after OPTIONS.")
   endif()
+  # An empty variable must not leave the names as they are, or give them a prefix that nobody chose.
+  if(NOT DEFINED arg_PREFIX AND ("PREFIX" IN_LIST ARGN OR DEFINED arg_PREFIX_HEADER))
+    message(FATAL_ERROR "arweld_merge(${name}): give PREFIX a value, such as acme_.")
+  endif()
 
   set(options "")
+  _arweld_add_options(--prefix arg_PREFIX)
   _arweld_add_options(--keep-symbols arg_KEEP)
   _arweld_add_options(--remove-symbols arg_REMOVE)
   _arweld_add_options(--keep-namespace arg_KEEP_NAMESPACE)
@@ -62,9 +67,13 @@ function(arweld_merge name)
     set(arg_OUTPUT "lib${name}.a")
   endif()
   cmake_path(ABSOLUTE_PATH arg_OUTPUT BASE_DIRECTORY "${folder}" OUTPUT_VARIABLE output)
+  set(header "")
+  if(DEFINED arg_PREFIX_HEADER)
+    cmake_path(ABSOLUTE_PATH arg_PREFIX_HEADER BASE_DIRECTORY "${folder}" OUTPUT_VARIABLE header)
+  endif()
 
   set(private "${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${name}.arweld")
-  _arweld_add_command(${name} "${output}" "${private}" "${options}" "${arg_ORDER_FILE}")
+  _arweld_add_command(${name} "${output}" "${private}" "${options}" "${arg_ORDER_FILE}" "${header}")
   _arweld_add_library(${name} "${output}" "${private}")
   set_target_properties(${name} PROPERTIES
     ARWELD_OUTPUT "${output}"
@@ -75,6 +84,11 @@ function(arweld_merge name)
     _ARWELD_OPTIONS "${options}"
     _ARWELD_TRANSITIVE "${arg_TRANSITIVE}"
   )
+  if(NOT header STREQUAL "")
+    cmake_path(GET header PARENT_PATH header_folder)
+    target_include_directories(${name} INTERFACE "$<BUILD_INTERFACE:${header_folder}>")
+    set_property(TARGET ${name} PROPERTY ARWELD_PREFIX_HEADER "${header}")
+  endif()
   set_property(GLOBAL APPEND PROPERTY _ARWELD_MERGES ${name})
 endfunction()
 
@@ -85,7 +99,7 @@ function(_arweld_add_options flag variable)
   set(options "${options}" PARENT_SCOPE)
 endfunction()
 
-function(_arweld_add_command name output private options order_file)
+function(_arweld_add_command name output private options order_file header)
   set(scripts "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/Arweld")
   cmake_path(SET arweld NORMALIZE "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/../bin/arweld.js")
   cmake_path(GET output PARENT_PATH output_folder)
@@ -121,11 +135,23 @@ function(_arweld_add_command name output private options order_file)
   list(TRANSFORM options REPLACE "^(\\$<.*>)$" "$<OUTPUT_CONFIG:\\1>")
   _arweld_unsplit(options "${options}")
 
+  set(folders "${own_output_folder}")
+  set(header_option "")
+  if(NOT header STREQUAL "")
+    cmake_path(GET header PARENT_PATH header_folder)
+    _arweld_for_output_configuration(own_header "${header}")
+    _arweld_for_output_configuration(own_header_folder "${header_folder}")
+    list(APPEND folders "${own_header_folder}")
+    set(header_option --prefix-header "${own_header}")
+  endif()
+
+  # As a byproduct, a header that comes out the same has nothing compiled again.
   add_custom_command(
     OUTPUT "${output}"
+    BYPRODUCTS ${header}
     ${prepare}
-    COMMAND "${CMAKE_COMMAND}" -E make_directory "${own_output_folder}"
-    COMMAND "${ARWELD_NODE}" "${arweld}" merge "${options}"
+    COMMAND "${CMAKE_COMMAND}" -E make_directory ${folders}
+    COMMAND "${ARWELD_NODE}" "${arweld}" merge "${options}" ${header_option}
             --depfile "${own_output}.d" --output "${own_output}" "@${own_response_file}"
     COMMAND "${CMAKE_COMMAND}" "-DFILE=${own_output}.d" ${links} -P "${scripts}/AdaptDepfile.cmake"
     ${touch}
