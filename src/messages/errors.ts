@@ -66,16 +66,20 @@ export function malformed(place: string, reason: string): ArweldError {
   });
 }
 
-/** The end of a remedy. `--no-prelink` alone would be refused beside the options that called for the prelink. */
+/** The end of a remedy for what only a prelink stumbles on. `--no-prelink` alone would be refused beside those options. */
+export const KEEP_APART_INSTEAD =
+  "keep the members apart and hide by renaming: pass --no-prelink, without --prelink, --dead-strip or an order of symbols or sections";
+
+/** The same for a member that can be neither linked nor renamed. */
 export const REPACK_INSTEAD =
-  "repack: pass --no-prelink, without --prelink or the options that hide, rename, strip or lay out symbols";
+  "repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols";
 
 /** The bytes may be valid, but linking them would be a guess. */
 export function unsupported(place: string, what: string): ArweldError {
   return new ArweldError("unsupported-input", {
     place,
     reason: `arweld cannot prelink ${what}`,
-    remedy: `Leave the member out with --exclude, or ${REPACK_INSTEAD}.`,
+    remedy: `Leave the member out with --exclude, or ${KEEP_APART_INSTEAD}.`,
   });
 }
 

@@ -1,8 +1,9 @@
 // Members that do not go in: the error where the job cannot do without one, and the notes where it can.
 import { type Diagnostic, listing, note } from "../messages/diagnostics.js";
 import { ArweldError, REPACK_INSTEAD } from "../messages/errors.js";
-import type { LoadedMember } from "../model/member.js";
+import type { LoadedMember, MemberSummary } from "../model/member.js";
 import { describeKind, isForeignCode, isLto } from "../model/member-kind.js";
+import { canPrelink } from "../model/object-formats.js";
 
 /** A member that is no native object, and why it cannot just be left out. */
 export interface Unlinkable {
@@ -35,22 +36,25 @@ const OPENINGS: Record<Unlinkable["why"], string> = {
 };
 
 export function describeUnlinkable({ member, why }: Unlinkable): string {
-  return `${OPENINGS[why]} is ${describeKind(member.summary)}, in which arweld can neither link nor rename symbols`;
+  const { summary } = member;
+  const isForRenaming = summary.format !== undefined && !canPrelink(summary);
+  const obstacle = isForRenaming ? "whose symbols cannot be renamed" : "which the built-in linker cannot link";
+  return `${OPENINGS[why]} is ${describeKind(summary)}, ${obstacle}`;
 }
 
 export function unlinkableError(unlinkable: Unlinkable, firstRemedy = "Drop --linker builtin"): ArweldError {
-  const { member } = unlinkable;
-  const rebuild = member.summary.kind === "msvc-ltcg" ? "without /GL" : "as a native object (without -flto)";
-  const own = isLto(member.summary)
-    ? `${firstRemedy}, build it ${rebuild}, leave`
-    : isForeignCode(member.summary)
-      ? `Build it ${rebuild}, leave`
-      : "Leave";
+  const { place, summary } = unlinkable.member;
   return new ArweldError("unlinkable-member", {
-    place: member.place,
+    place,
     reason: describeUnlinkable(unlinkable),
-    remedy: `${own} it out with --exclude, or ${REPACK_INSTEAD}.`,
+    remedy: `${leadOfRemedy(summary, firstRemedy)} it out with --exclude, or ${REPACK_INSTEAD}.`,
   });
+}
+
+function leadOfRemedy(summary: MemberSummary, compiling: string): string {
+  if (isLto(summary)) return `${compiling}, build it as a native object (without -flto), leave`;
+  if (summary.kind === "data") return "Leave";
+  return `Build it without ${summary.kind === "msvc-ltcg" ? "/GL" : "-flto"}, leave`;
 }
 
 /** Says what was left out that its owner might miss. */

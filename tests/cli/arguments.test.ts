@@ -120,8 +120,8 @@ test.each([
   ["-j0 liba.a", '--jobs takes a whole number from 1 up, not "0". See arweld --help.'],
   ["--prelink --no-prelink liba.a", "--prelink and --no-prelink cannot be combined. See arweld --help."],
   [
-    "-k one --no-prelink liba.a",
-    "--no-prelink: symbols can be hidden only in a prelinked object. Drop either it or the options that hide.",
+    "--dead-strip --no-prelink liba.a",
+    "--no-prelink: only a prelink can leave dead code out. Drop either it or --dead-strip.",
   ],
   ["-k ( liba.a", 'the pattern "(" is invalid: unclosed group. Add the ")", or write \\( for the character itself.'],
 ])("%s is wrong usage", (line, message) => expectError(dir, line.split(" "), message, 2));

@@ -104,12 +104,12 @@ describe("bitcode", () => {
   });
 });
 
-test("WebAssembly is refused whatever the linker", async () => {
+test("a prelink of WebAssembly is refused whatever the linker", async () => {
   const dir = await scratchDir(compileOnlyTarget("wasm32-unknown-unknown"));
   await dir.object("a.o", "int api = 1;");
-  expect(await refusal(dir, "libout.a", ["-k", "api", "--linker=system", "a.o"])).toBe(
-    "a.o: no member is a Mach-O or ELF object, and this one is a WebAssembly object, which the built-in linker " +
-      "cannot link. Leave it out with --exclude, or repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols.",
+  expect(await refusal(dir, "libout.a", ["-k", "api", "--prelink", "--linker=system", "a.o"])).toBe(
+    "a.o: it is a WebAssembly object, and only Mach-O and ELF objects can be joined into one. " +
+      "Write a static library, without --prelink, --dead-strip or an order of symbols or sections. Hiding then renames.",
   );
 });
 

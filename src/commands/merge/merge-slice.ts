@@ -11,7 +11,7 @@ import type { IndexedMember, InputSlices, LoadedMember, Member, Slice } from "..
 import { keepersOf } from "../../model/resolution.js";
 import type { RenamedSymbol } from "../../model/stripping.js";
 import { arrange, type Arrangement } from "../../order/arrange.js";
-import { describeLooseOrder } from "../../order/loose-order.js";
+import { describeLooseOrder, describeLooseRoots } from "../../order/loose-order.js";
 import { orderMembers } from "../../order/positions.js";
 import type { OutputMember, OutputSlice } from "../../pack/pack.js";
 import { copyMembers } from "../../pack/repack.js";
@@ -118,7 +118,12 @@ async function rename(slice: Slice<LoadedMember>, job: SliceJob): Promise<Merged
   job.progress.enter("link");
   const renamed = await (await renameStage()).renameMembers(target, resolved, job);
   const merged = resolved.resolution.objects.map(({ member }) => member);
-  const outcome = { renamed: renamed.symbols, diagnostics: describeLooseOrder(target, merged, job.order) };
+  // Whole archives have a note of their own, which asks the same of the app.
+  const ofRoots = job.settings.wholeArchives.length === 0 ? describeLooseRoots(arrangement) : [];
+  const outcome = {
+    renamed: renamed.symbols,
+    diagnostics: [...describeLooseOrder(target, merged, job.order), ...ofRoots],
+  };
   return finish(slice, renamed.members, { arrangement, resolved, renamed, outcome }, job);
 }
 

@@ -13,7 +13,7 @@ import {
   type SectionHeader,
   SectionHeaderWriter,
 } from "../../formats/elf/write-headers.js";
-import { ArweldError, REPACK_INSTEAD } from "../../messages/errors.js";
+import { ArweldError, KEEP_APART_INSTEAD } from "../../messages/errors.js";
 import { fileAlignment } from "./copied-sections.js";
 import { type JoinedSection, joinedSectionSymbol, type Layout, type SyntheticSection } from "./layout.js";
 import type { OutputGlobals } from "./output-globals.js";
@@ -221,6 +221,6 @@ function requireFit({ wordSize }: ElfTarget, size: number, symbolCount: number, 
   if (excess === undefined) return;
   throw new ArweldError("limit-exceeded", {
     reason: `the merged object would have ${excess}, which an ELF${8 * wordSize} file cannot hold`,
-    remedy: `Split the library in two, or ${REPACK_INSTEAD}.`,
+    remedy: `Split the library in two, or ${KEEP_APART_INSTEAD}.`,
   });
 }

@@ -1,7 +1,7 @@
 // What the user should know about content that the link changes or drops.
 import { EM_AARCH64, EM_ARM, EM_S390 } from "../../formats/elf/constants.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
-import { REPACK_INSTEAD } from "../../messages/errors.js";
+import { KEEP_APART_INSTEAD } from "../../messages/errors.js";
 import type { ObjectAttributes, ObjectPlan } from "./plan.js";
 
 export function memberNotes(objects: readonly ObjectAttributes[]): Diagnostic[] {
@@ -28,7 +28,7 @@ function noteDroppedDebugInfo(objects: readonly ObjectAttributes[]): Diagnostic[
   return [
     note("debug-info-dropped", {
       ...listing("debug info in a format other than DWARF is dropped", sections),
-      remedy: `To keep it, ${REPACK_INSTEAD}.`,
+      remedy: `To keep it, ${KEEP_APART_INSTEAD}.`,
     }),
   ];
 }
