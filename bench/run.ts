@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
+import { llvmRename } from "bench/rename.ts";
 import { gigabytes, growth } from "./growth.js";
 import { pages } from "./pages.js";
 import { llvmPrelink, llvmRepack, skiaForIos, zlib } from "./peers.js";
@@ -11,6 +12,7 @@ import { Workspace } from "./workspace.js";
 const BENCHMARKS: Record<string, (dir: Workspace) => Promise<void>> = {
   prelink: llvmPrelink,
   repack: llvmRepack,
+  rename: llvmRename,
   ios: skiaForIos,
   zlib,
   threads,
