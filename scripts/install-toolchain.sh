@@ -32,6 +32,7 @@ apt_packages="
   graphviz
   make
   git
+  unzip
   $cross_packages
   $apt_rust
   libssl-dev

@@ -3,7 +3,6 @@
 import { posix } from "node:path";
 import { Folder, MODULE_MAP } from "../../formats/framework/layout.js";
 import { type LinkDeclaration, quoted, type Span } from "../../formats/framework/module-map.js";
-import { HEADER_EXTENSION } from "./entry-headers.js";
 import type { FrameworkFile } from "./framework-file.js";
 import type { Header, HeaderSet, MapFile } from "./header-sets.js";
 import type { Includes } from "./includes.js";
@@ -33,11 +32,10 @@ export function makeModule(
   const entries = others.map((set) => includes.entriesOf(set));
   const plain = entries.flatMap((entry) => entry.plain);
   const swift = entries.flatMap((entry) => entry.swift);
-  const covered = withIncluded([...plain, ...swift], includes);
   const ownLinks = own.map.links.filter((link) => !isMerged(link));
   const lines = [
     ...plain.map(({ name }) => `header ${quoted(name)}`),
-    ...excludeLines(others, covered),
+    ...excludeLines([...plain, ...swift], others, includes),
     ...textualLines(own.map, own.set, [...plain, ...swift], includes),
     ...linkLines(
       name,
@@ -75,7 +73,7 @@ function generatedModule(
     ...(given === undefined ? [] : plain.filter((header) => !isNamesake(header))).map(
       ({ name }) => `header ${quoted(name)}`,
     ),
-    ...excludeLines(sets, withIncluded([...plain, ...swift], includes)),
+    ...excludeLines([...plain, ...swift], sets, includes),
     ...links,
     "export *",
   ];
@@ -89,17 +87,9 @@ function generatedModule(
   return [...files, { path: [Folder.Headers, umbrella], pieces: [Buffer.from(text)], origin: "the umbrella header" }];
 }
 
-/** By name, since builds of one input for several architectures each have their own copy. */
-function withIncluded(headers: readonly Header[], includes: Includes): Set<string> {
-  return new Set([...headers, ...includes.reachedFrom(headers)].map(({ name }) => name));
-}
-
 /** Clang warns of each header in an umbrella's folder that the umbrella does not include. */
-function excludeLines(sets: readonly HeaderSet[], covered: ReadonlySet<string>): string[] {
-  return sets
-    .flatMap(({ headers }) => headers)
-    .filter(({ path, name }) => path[0] === Folder.Headers && HEADER_EXTENSION.test(name) && !covered.has(name))
-    .map(({ name }) => `exclude header ${quoted(name)}`);
+function excludeLines(entries: readonly Header[], sets: readonly HeaderSet[], includes: Includes): string[] {
+  return includes.unreachedFrom(entries, sets).map((name) => `exclude header ${quoted(name)}`);
 }
 
 /** A framework's module may include only headers that belong to a module. Without an umbrella, each must be listed. */

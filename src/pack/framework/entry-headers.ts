@@ -1,8 +1,7 @@
 // Which of an input's headers its users imported. The framework's module must bring in just those: the others may not
 // compile on their own.
 import { posix } from "node:path";
-import { Folder } from "../../formats/framework/layout.js";
-import type { Header, HeaderSet } from "./header-sets.js";
+import { type Header, type HeaderSet, publicHeadersOf } from "./header-sets.js";
 
 export interface EntryHeaders {
   readonly plain: readonly Header[];
@@ -12,8 +11,6 @@ export interface EntryHeaders {
   readonly swift: readonly Header[];
 }
 
-/** What clang looks for in an umbrella's folder. */
-export const HEADER_EXTENSION = /\.(?:h|H|hh|hpp)$/;
 const CXX_EXTENSION = /\.(?:H|hh|hpp)$/;
 const SWIFT_HEADER = /-Swift\.h$/;
 
@@ -21,7 +18,7 @@ type Reach = (headers: readonly Header[]) => ReadonlySet<Header>;
 
 /** A module map says which they are. Failing that, an umbrella header does, and failing that, the includes. */
 export function entryHeadersOf(set: HeaderSet, frameworkName: string, reachedFrom: Reach): EntryHeaders {
-  const all = set.headers.filter(({ path, name }) => path[0] === Folder.Headers && HEADER_EXTENSION.test(name));
+  const all = publicHeadersOf(set);
   const swift = all.filter(({ name }) => SWIFT_HEADER.test(name));
   const others = all.filter((header) => !swift.includes(header));
   if (set.maps.some(({ isPrivate }) => !isPrivate)) {

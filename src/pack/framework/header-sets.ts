@@ -5,11 +5,14 @@ import { Folder } from "../../formats/framework/layout.js";
 import { type ModuleMap, readModuleMap } from "../../formats/framework/module-map.js";
 import { readRange } from "../../io/file-range.js";
 import type { TreeFile } from "../../io/file-tree.js";
+import type { Bundle } from "../../model/member.js";
 
 /** The headers of one input, or of --headers. */
 export interface HeaderSet {
   /** For messages. */
   readonly place: string;
+  /** They are those of --headers, which may have been taken out of any of the frameworks. */
+  readonly isGiven: boolean;
   /** The framework that they came from. Others were found through `-I`. */
   readonly framework: string | undefined;
   readonly files: readonly TreeFile[];
@@ -42,14 +45,9 @@ export interface MapFile extends ModuleMap {
   readonly isPrivate: boolean;
 }
 
-interface Origin {
-  readonly path: string;
-  readonly name?: string;
-  readonly isFramework?: boolean;
-}
-
-export function placeHeaders(frameworkName: string, origin: Origin, files: readonly TreeFile[]): HeaderSet {
-  const framework = origin.isFramework ? origin.name : undefined;
+/** `origin` is undefined for --headers. */
+export function placeHeaders(frameworkName: string, origin: Bundle | undefined, files: readonly TreeFile[]): HeaderSet {
+  const framework = origin?.isFramework ? origin.name : undefined;
   // include/Sdk/api.h was <Sdk/api.h>, which in a framework is Headers/api.h.
   const moved = (oldPath: string): string => {
     const [top, ...rest] = oldPath.split("/");
@@ -70,7 +68,24 @@ export function placeHeaders(frameworkName: string, origin: Origin, files: reado
   }
   const byOldPath = new Map(headers.map((header) => [header.oldPath, header]));
   const moduleNames = maps.flatMap(({ modules }) => modules.map(({ name }) => name.split(".")[0]));
-  return { place: origin.path, framework, files, byOldPath, headers, maps, moduleNames, apiNotes, swiftFiles, moved };
+  return {
+    place: origin?.path ?? "--headers",
+    isGiven: origin === undefined,
+    framework,
+    files,
+    byOldPath,
+    headers,
+    maps,
+    moduleNames,
+    apiNotes,
+    swiftFiles,
+    moved,
+  };
+}
+
+/** Those that clang looks for in an umbrella's folder. */
+export function publicHeadersOf({ headers }: HeaderSet): Header[] {
+  return headers.filter(({ path, name }) => path[0] === Folder.Headers && /\.(?:h|H|hh|hpp)$/.test(name));
 }
 
 function oldPathOf({ destination }: TreeFile): string {

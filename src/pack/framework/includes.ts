@@ -6,7 +6,7 @@ import { readRange } from "../../io/file-range.js";
 import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
 import { type EntryHeaders, entryHeadersOf } from "./entry-headers.js";
 import type { FrameworkFile } from "./framework-file.js";
-import type { Header, HeaderSet } from "./header-sets.js";
+import { type Header, type HeaderSet, publicHeadersOf } from "./header-sets.js";
 
 /** Comments and strings come first, so that what only looks like a directive is passed over. */
 const DIRECTIVE = new RegExp(
@@ -55,6 +55,13 @@ export class Includes {
     const reached = new Set(headers.flatMap((header) => this.included.get(header) ?? []));
     for (const header of reached) for (const next of this.included.get(header) ?? []) reached.add(next);
     return reached;
+  }
+
+  /** The names of the public headers in `sets` that an import of `entries` does not bring in. */
+  unreachedFrom(entries: readonly Header[], sets: readonly HeaderSet[]): string[] {
+    // By name, since builds of one input for several architectures each have their own copy.
+    const reached = new Set([...entries, ...this.reachedFrom(entries)].map(({ name }) => name));
+    return sets.flatMap(publicHeadersOf).flatMap(({ name }) => (reached.has(name) ? [] : name));
   }
 
   rewrittenHeaders(): FrameworkFile[] {
@@ -118,7 +125,7 @@ export class Includes {
     const path = pathIn(operand);
     const [top, ...rest] = path.split("/");
     const inFramework = rest.join("/");
-    const isFrameworkName = top === this.name || (this.mergedNames.has(top) && set.place === "--headers");
+    const isFrameworkName = top === this.name || (this.mergedNames.has(top) && set.isGiven);
     const found =
       (operand.startsWith('"') ? set.byOldPath.get(posix.join(posix.dirname(from.oldPath), path)) : undefined) ??
       (set.framework === undefined ? set.byOldPath.get(path) : undefined) ??

@@ -2,7 +2,7 @@
 // symbol, or from --headers.
 import { Folder } from "../../formats/framework/layout.js";
 import type { TreeFile } from "../../io/file-tree.js";
-import { type Diagnostic, note } from "../../messages/diagnostics.js";
+import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import type { FolderContents } from "../folder-contents.js";
 import type { PlatformBuild } from "../platform-build.js";
 import { apiNotesOf } from "./api-notes.js";
@@ -22,7 +22,7 @@ export function interfaceOf(
 ): FolderContents<FrameworkFile> {
   const setsOf = (inputs: typeof bundles): HeaderSet[] =>
     inputs.map((bundle) => placeHeaders(name, bundle, bundle.contents(true).headers));
-  const sets = given === undefined ? setsOf(kept) : [placeHeaders(name, { path: "--headers" }, given)];
+  const sets = given === undefined ? setsOf(kept) : [placeHeaders(name, undefined, given)];
   const hidden = given === undefined ? setsOf(bundles.filter((bundle) => !kept.includes(bundle))) : [];
   const mergedNames = new Set([
     ...bundles.flatMap((bundle) => (bundle.isFramework ? bundle.name : [])),
@@ -48,10 +48,29 @@ export function interfaceOf(
       ...(hasHeaders || swift.sources.length > 0 ? [] : [noInterface(name)]),
       ...(hasHeaders && !isImportable ? [noModule(name)] : []),
       ...includes.diagnostics(),
+      ...sets.flatMap((set) => describeUnreached(set, includes)),
       ...notes.diagnostics,
       ...swift.diagnostics,
     ],
   };
+}
+
+/** An input's own module map leaves headers out on purpose. An umbrella header may just have missed them. */
+function describeUnreached(set: HeaderSet, includes: Includes): Diagnostic[] {
+  if (set.maps.length > 0) return [];
+  const { plain, cxx, swift } = includes.entriesOf(set);
+  const unreached = includes.unreachedFrom([...plain, ...cxx, ...swift], [set]);
+  if (unreached.length === 0) return [];
+  return [
+    note("framework-module", {
+      place: set.place,
+      ...listing(
+        "the umbrella header does not include these, so they ship but an import does not show them",
+        unreached,
+      ),
+      remedy: "Include them in it, or write a module map that excludes them.",
+    }),
+  ];
 }
 
 function noInterface(name: string): Diagnostic {
