@@ -96,8 +96,8 @@ describe.each([
       return {
         ...JSON.parse(JSON.stringify(entry).replaceAll("TSLocationManager", NAME)),
         ...(identifier && { LibraryIdentifier: identifier, SupportedArchitectures: ["arm64"] }),
-        // The inputs for macOS have no debug info.
-        ...(identifier && dynamic && { DebugSymbolsPath: "dSYMs" }),
+        // Only that slice has an input with debug info.
+        ...(identifier === DEVICE.id && dynamic && { DebugSymbolsPath: "dSYMs" }),
       };
     });
     expect(await listedIn(output)).toEqual(expected);

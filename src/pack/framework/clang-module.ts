@@ -36,6 +36,8 @@ export function makeModule(
   const lines = [
     ...plain.map(({ name }) => `header ${quoted(name)}`),
     ...excludeLines([...plain, ...swift], others, includes),
+    // Their users saw what they import, which the map's author need not have wanted for its own headers.
+    ...(plain.length > 0 ? ["export *"] : []),
     ...textualLines(own.map, own.set, [...plain, ...swift], includes),
     ...linkLines(
       name,

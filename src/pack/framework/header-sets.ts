@@ -49,10 +49,12 @@ export interface MapFile extends ModuleMap {
 export function placeHeaders(frameworkName: string, origin: Bundle | undefined, files: readonly TreeFile[]): HeaderSet {
   const framework = origin?.isFramework ? origin.name : undefined;
   // include/Sdk/api.h was <Sdk/api.h>, which in a framework is Headers/api.h.
+  const namesake = files.find(
+    ({ destination: [, top, below] }) => below && top.toLowerCase() === frameworkName.toLowerCase(),
+  )?.destination[1];
   const moved = (oldPath: string): string => {
     const [top, ...rest] = oldPath.split("/");
-    const isNamesake = framework === undefined && top.toLowerCase() === frameworkName.toLowerCase();
-    return isNamesake && !files.some((file) => oldPathOf(file) === top) ? rest.join("/") : oldPath;
+    return framework === undefined && top === namesake ? rest.join("/") : oldPath;
   };
   const headers: Header[] = [];
   const maps: MapFile[] = [];

@@ -11,7 +11,7 @@ import { type Header, type HeaderSet, publicHeadersOf } from "./header-sets.js";
 /** Comments and strings come first, so that what only looks like a directive is passed over. */
 const DIRECTIVE = new RegExp(
   [
-    /\/\/.*|\/\*[^]*?\*\/|"(?:\\.|[^"\\\n])*"/,
+    /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"/,
     /(?<lead>#[ \t]*(?:include|import)[ \t]*|(?<test>__has_include)[ \t]*\([ \t]*)(?<operand><[^>\n]+>|"[^"\n]+")/,
     /@import[ \t]+(?<module>\w+)[\w.]*[ \t]*;/,
   ]
@@ -27,6 +27,7 @@ export class Includes {
   private readonly texts = new Map<Header, string>();
   private readonly included = new Map<Header, Header[]>();
   private readonly bySpelling: ReadonlyMap<string, Header>;
+  private readonly byName: ReadonlyMap<string, Header>;
   private readonly hiddenSpellings: ReadonlySet<string>;
   /** For each input, what its headers need and the framework lacks. */
   private readonly unmet = new Map<string, Set<string>>();
@@ -41,6 +42,7 @@ export class Includes {
     const spellings = sets.flatMap((set) => set.headers.map((header) => [oldSpelling(set, header), header] as const));
     // The first input wins, as on a search path.
     this.bySpelling = new Map(spellings.reverse());
+    this.byName = new Map(spellings.map(([, header]) => [header.name, header]));
     this.hiddenSpellings = new Set(hidden.flatMap((set) => set.headers.map((header) => oldSpelling(set, header))));
     for (const set of sets) for (const header of set.headers) this.read(header, set);
   }
@@ -124,7 +126,6 @@ export class Includes {
   private find(operand: string, from: Header, set: HeaderSet): Header | undefined {
     const path = pathIn(operand);
     const [top, ...rest] = path.split("/");
-    const inFramework = rest.join("/");
     const isFrameworkName = top === this.name || (this.mergedNames.has(top) && set.isGiven);
     const found =
       (operand.startsWith('"') ? set.byOldPath.get(posix.join(posix.dirname(from.oldPath), path)) : undefined) ??
@@ -132,9 +133,7 @@ export class Includes {
       this.bySpelling.get(path) ??
       // Xcode's header maps let a framework's headers name each other without a folder.
       (operand.startsWith('"') ? set.byOldPath.get(path) : undefined) ??
-      (isFrameworkName
-        ? this.sets.flatMap(({ headers }) => headers).find(({ name }) => name === inFramework)
-        : undefined);
+      (isFrameworkName ? this.byName.get(rest.join("/")) : undefined);
     // A time.h that includes <time.h> means the system's.
     return found === from && top === path ? undefined : found;
   }
