@@ -47,6 +47,7 @@ apt_packages="
   gcc-arm-none-eabi
   libnewlib-arm-none-eabi
   g++-mingw-w64-x86-64-posix
+  binutils-mingw-w64-i686
   wine64
   wasi-libc libc++-19-dev-wasm32 libc++abi-19-dev-wasm32 libclang-rt-19-dev-wasm32
 "
