@@ -34,7 +34,26 @@ export function microsoftOrigin(name: string): Origin | undefined {
   return origin;
 }
 
+/** Offsets in a symbol's name, as far as it can be read. */
+export interface Places {
+  readonly firstIdentifier: number | undefined;
+  /** The "@" that ends the list of its scopes. */
+  readonly scopesEnd: number | undefined;
+}
+
+export function findPlaces(name: string): Places {
+  const reader = new ScopeReader(name, 0);
+  let scopesEnd: number | undefined;
+  reader.attempt(() => {
+    reader.readSymbolName();
+    scopesEnd = reader.offset - 1;
+    if (reader.firstIdentifier === undefined) reader.skipKindAndType();
+  });
+  return { firstIdentifier: reader.firstIdentifier, scopesEnd };
+}
+
 class ScopeReader extends NameReader {
+  firstIdentifier: number | undefined;
   private remembered: Piece[] = [];
 
   readSymbolName(): Origin | undefined {
@@ -94,7 +113,7 @@ class ScopeReader extends NameReader {
 
   private readOwnName(): void {
     if (!this.accept("?")) return void this.readPiece();
-    if (this.accept("__K")) return void this.until("@");
+    if (this.accept("__K")) return void this.readIdentifier();
     if (this.accept("_R1")) return this.skipNumbers(BASE_DESCRIPTOR_NUMBERS);
     if (!this.accept("__") && !this.accept("_R")) this.accept("_");
     this.next();
@@ -128,13 +147,19 @@ class ScopeReader extends NameReader {
   private readPiece(): Piece {
     if (this.atDigit()) return this.remembered.at(Number(this.next())) ?? this.fail();
     const start = this.offset;
-    const identifier = this.at("?$") ? this.readTemplate() : this.until("@");
+    const identifier = this.at("?$") ? this.readTemplate() : this.readIdentifier();
     const piece = { identifier, mangled: this.text.slice(start, this.offset) };
     const { remembered } = this;
     if (remembered.length < REMEMBERED_NAMES && !remembered.some(({ mangled }) => mangled === piece.mangled)) {
       remembered.push(piece);
     }
     return piece;
+  }
+
+  /** An unnamed namespace has a mark in its place, `?A0x…`. */
+  private readIdentifier(): string {
+    if (!this.at("?")) this.firstIdentifier ??= this.offset;
+    return this.until("@");
   }
 
   /** Returns the template's name. Its arguments have back references of their own. */
@@ -186,7 +211,7 @@ class ScopeReader extends NameReader {
     });
   }
 
-  private skipKindAndType(): void {
+  skipKindAndType(): void {
     this.accept("$$J0");
     if (this.accept("9")) return;
     if (this.acceptOneOf("01234")) {
