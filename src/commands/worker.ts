@@ -13,6 +13,7 @@ serveTasks({
   renameMachO: async () => (await import("../rename/macho/rename.js")).RENAME_MACHO,
   renameElf: async () => (await import("../rename/elf/rename.js")).RENAME_ELF,
   renameWasm: async () => (await import("../rename/wasm/rename.js")).RENAME_WASM,
+  renameCoff: async () => (await import("../rename/coff/rename.js")).RENAME_COFF,
   traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
   readBodies: async () => (await import("../audit/clashes/read-bodies.js")).READ_BODIES,
   measureObjects: async () => (await import("../report/inspect-object.js")).MEASURE_OBJECTS,

@@ -2,7 +2,7 @@
 // directive or by importing it through a pointer.
 import { Comdats, NO_LEADER } from "../formats/coff/comdats.js";
 import * as C from "../formats/coff/constants.js";
-import { type Directive, parseExport, splitAt, symbolOfGnuName } from "../formats/coff/directives.js";
+import { type Directive, exportedSymbol, splitAt, symbolOfGnuName } from "../formats/coff/directives.js";
 import type { CoffObject } from "../formats/coff/read.js";
 import { holdsBitcode } from "../formats/coff/special-sections.js";
 import type { CoffSymbols } from "../formats/coff/symbols.js";
@@ -43,7 +43,7 @@ class CoffGlobals {
     const { symbols, globals } = this;
     for (let i = 0; i < symbols.count; i = symbols.next(i)) {
       if (symbols.isWeakExternal(i)) this.addWeakExternal(i);
-      else if (symbols.isExternal(i) && !symbols.isWeakDefault(i)) this.addExternal(i);
+      else if (symbols.isExternal(i) && !symbols.isWeakDefault(i) && !symbols.describesObject(i)) this.addExternal(i);
     }
     this.addGroups();
     for (const section of initializers) {
@@ -133,7 +133,7 @@ class CoffGlobals {
       if (option === "include") {
         refer(argument, SymbolFlag.StrongReference);
       } else if (option === "export") {
-        refer(parseExport(directive, object).symbol, SymbolFlag.StrongReference);
+        refer(exportedSymbol(directive, object), SymbolFlag.StrongReference);
       } else if (option === "includeoptional" || option === "entry") {
         refer(argument, SymbolFlag.Implied);
       } else if (option === "alternatename") {

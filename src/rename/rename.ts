@@ -19,6 +19,7 @@ import { type Resolution, type ResolvedObject, Scope } from "../model/resolution
 import { batchesOf } from "../workers/batches.js";
 import type { WorkerPool } from "../workers/pool.js";
 import { planChanges } from "./changes.js";
+import { surveyCoff } from "./coff/survey.js";
 import { describeLostExports } from "./lost-exports.js";
 import { requireDistinct, shareNames, type Spellings, spellNames } from "./new-names.js";
 import { derivePrefix, privateSetName } from "./prefix.js";
@@ -60,6 +61,7 @@ const TASKS: Partial<Record<ObjectFormat, () => Promise<RenameTask>>> = {
   macho: async () => (await import("./macho/rename.js")).RENAME_MACHO,
   elf: async () => (await import("./elf/rename.js")).RENAME_ELF,
   wasm: async () => (await import("./wasm/rename.js")).RENAME_WASM,
+  coff: async () => (await import("./coff/rename.js")).RENAME_COFF,
 };
 
 export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<RenamedSlice> {
@@ -83,6 +85,7 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
     newNames: shareNames(spellings),
     sections,
     libraryNames,
+    windows: target.format === "coff" ? surveyCoff(resolution) : undefined,
     stripDebug: isFinal && job.stripDebug,
     anonymousPrefix: anonymous,
     explain,

@@ -41,6 +41,10 @@ export function chooseRenamed(resolution: Resolution): RenamedNames {
     }
   };
   follow();
+  // A name in a COFF group cannot be made weak, so if one stays, the group must go on giving way to the app's copy.
+  if (resolution.objects.some(({ member }) => member.summary.format === "coff")) {
+    forEachGrouped(resolution, (id, key) => scope[id] === Scope.Hidden || share(scope, key));
+  }
   // A group is taken or discarded whole. If the app's copy may take its place, that copy must define the same names.
   forEachGrouped(resolution, (id, key) => {
     if (scope[key] !== Scope.Hidden && scope[key] !== Scope.Absent) share(scope, id);

@@ -1,5 +1,6 @@
 // What the renamer of each format takes and returns. It rewrites one object, on any thread, and decides no name.
 import { NO_BYTES } from "../formats/bytes.js";
+import type { WindowsToolchain } from "../formats/coff/toolchain.js";
 import { type GlobalSymbolData, GlobalSymbols } from "../model/global-symbols.js";
 import type { RenamedSymbol } from "../model/stripping.js";
 
@@ -23,6 +24,13 @@ export interface NewNames {
   readonly starts: Int32Array;
 }
 
+export interface WindowsFacts {
+  /** For an object that does not show its own. */
+  readonly toolchain: WindowsToolchain;
+  /** The keys of the `/FAILIFMISMATCH` directives that belong to hidden dependencies. */
+  readonly privateChecks: ReadonlySet<string>;
+}
+
 /** What is the same for every object of a slice. */
 export interface SliceEdits {
   readonly prefix: string;
@@ -31,6 +39,8 @@ export interface SliceEdits {
   readonly sections: ReadonlyMap<string, string>;
   /** The file names of the inputs. A request to link one of them is met, and goes. */
   readonly libraryNames: readonly string[];
+  /** Only a slice of COFF objects has these. */
+  readonly windows?: WindowsFacts;
   readonly stripDebug: boolean;
   /** With --strip-names: what the anonymous names begin with. */
   readonly anonymousPrefix: string | undefined;

@@ -1,7 +1,9 @@
 // Names that the compiler makes to go with another, their principal. Users name the principal, and these follow it.
 import { firstWhere } from "../collections/binary-search.js";
 import { append } from "../collections/lists-by-key.js";
+import { undecorated } from "../formats/coff/decorations.js";
 import { cName } from "../patterns/c-prefix.js";
+import { microsoftOrigin } from "../patterns/manglings/microsoft.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
 import { SubstringIndex } from "../patterns/substring-index.js";
 import type { DefinedNames } from "./defined-names.js";
@@ -9,6 +11,8 @@ import type { DefinedNames } from "./defined-names.js";
 /** Every companion starts with one of these, or has a version. The rest need not be decoded. */
 const PREFIXES = ["_ZGV", "_ZTW", "_ZTH", "__emutls_", "OBJC_"];
 const CLASS_PART = /^OBJC_(?:METACLASS|EHTYPE|IVAR)_\$_(.+?)(?:\.[^.]*)?$/;
+/** A function's static in Microsoft's mangling, or a guard, which is named after their block: `?1??open@`. */
+const MICROSOFT_LOCAL_STATIC = /^\?(?:[^?@][^@]*@|\?_B|\?__J)(\?(?:\d|[A-P]+@)\?\?[^@]*@)/;
 
 export class Companions {
   /** Parts of a variable or versions of a function, under a principal that need not be defined itself. */
@@ -25,7 +29,8 @@ export class Companions {
     for (const id of defined.special(PREFIXES.map((prefix) => namePrefix + prefix))) {
       const symbol = defined.text(id);
       const name = cName(symbol, namePrefix);
-      const prefix = symbol.slice(0, symbol.length - name.length);
+      // On x86, `@open@8` and `open@@8` lack the underscore that their principal has.
+      const prefix = undecorated(symbol) === undefined ? symbol.slice(0, symbol.length - name.length) : namePrefix;
       const principal = principalOf(name);
       const className = CLASS_PART.exec(name)?.[1];
       if (principal !== name) append(this.inseparable, prefix + principal, id);
@@ -62,9 +67,9 @@ export class Companions {
   }
 }
 
-/** The name without an ELF version or the prefix of an emulated thread-local. In Microsoft's mangling `@` is no version. */
+/** The name without an ELF version, a calling convention's decoration or the prefix of an emulated thread-local. In Microsoft's mangling `@` is no version. */
 export function declaredName(symbol: string): string {
-  const name = symbol.includes("@") && !symbol.includes("?") ? symbol.replace(/(?<=.)@.*/s, "") : symbol;
+  const name = symbol.includes("@") && !symbol.includes("?") ? symbol.replace(/(?<=.)@.*|^@(?=.+@\d+$)/gs, "") : symbol;
   return name.startsWith("__emutls_") ? name.replace(/^__emutls_[vt][.$]/, "") : name;
 }
 
@@ -73,9 +78,12 @@ export function declaredName(symbol: string): string {
  * (`_ZTW`) or thread-local initializer (`_ZTH`) that is its variable: sharing one with the app but not the other would
  * initialize the variable twice, or never. An emulated thread-local has no symbol of its own name, only a control
  * block (`__emutls_v.`) and a first value (`__emutls_t.`). For one version of an ELF symbol (`foo@V1`) it is the bare name.
+ * Microsoft's guards do not name their variables, so there the statics of one block go together.
  */
 function principalOf(symbol: string): string {
   const name = declaredName(symbol);
+  const block = MICROSOFT_LOCAL_STATIC.exec(name)?.[1];
+  if (block !== undefined) return block + (microsoftOrigin(name)?.scopes.join("@") ?? "");
   if (!/^_Z(?:GV|TW|TH)/.test(name)) return name;
   const mangled = name.slice("_ZGV".length);
   // A variable in the global namespace keeps its plain name.

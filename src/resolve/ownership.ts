@@ -52,7 +52,7 @@ export class Ownership {
     const origin = this.namespaces.originOf(id);
     if (origin !== undefined) return this.ofScopes(origin);
     // The type info of a function's type or a built-in one is mangled, but lies nowhere.
-    if (this.namespaces.nameOf(id).startsWith("_Z")) return Owner.Nobody;
+    if (/^(?:_Z|\?)/.test(this.namespaces.nameOf(id))) return Owner.Nobody;
     // A weak C function, or an inline variable outside any namespace.
     return this.definers[id];
   }

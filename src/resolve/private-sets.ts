@@ -2,16 +2,18 @@
 // that belongs to a hidden dependency, and wrong for one that the app is meant to add to or to read.
 import { nameListOf } from "../formats/ar/name-list.js";
 import { bufferOf, bytesOf } from "../formats/bytes.js";
+import { CoffObject } from "../formats/coff/read.js";
 import { ElfObject } from "../formats/elf/read.js";
 import { N_SECT, N_TYPE } from "../formats/macho/constants.js";
 import { MachOObject } from "../formats/macho/read.js";
 import { fullName } from "../formats/macho/section.js";
 import { WasmModule } from "../formats/wasm/read.js";
-import { globalsFromIndex, NO_TABLE_INDEX, SymbolFlag } from "../model/global-symbols.js";
+import { globalsFromIndex, NO_TABLE_INDEX } from "../model/global-symbols.js";
 import { sectionBoundsOf } from "../model/linker-sets.js";
 import type { LoadedMember } from "../model/member.js";
 import { type NameColumns, NO_DEFINER, type ResolvedObject, Scope } from "../model/resolution.js";
 import { buildCatalog, type Catalog, findName } from "./catalog.js";
+import { coffSetOf, findCoffSetEnds } from "./coff-sets.js";
 import { findSetReaders, findSetsReadUnseen, setSectionsOf } from "./set-readers.js";
 import { hidesExplicitly, keeps, Precedence, strongerOf, type SymbolRule } from "./symbol-rule.js";
 import { SymbolSearch } from "./symbol-search.js";
@@ -26,11 +28,13 @@ export class PrivateSets {
     namePrefix: string,
   ) {
     const filled = catalog.candidates.flatMap(({ member }) => setSectionsOf(member).map(({ name }) => name));
+    const coffEnds = findCoffSetEnds(catalog, new Set(filled));
     for (const [set, [reader]] of findSetReaders(catalog, filled)) {
+      const ownBounds = coffEnds.get(set)?.bounds;
       const ids = sectionBoundsOf(set).flatMap((bound) => findName(catalog, bound) ?? []);
       // A library that defines a bound itself has a linker script in mind.
-      if (ids.length === 0 || ids.some((id) => catalog.firstDefiner[id] !== NO_DEFINER)) continue;
-      const globals = globalsFromIndex(nameListOf(sectionBoundsOf(set).map(bytesOf)));
+      if (!ownBounds && (ids.length === 0 || ids.some((id) => catalog.firstDefiner[id] !== NO_DEFINER))) continue;
+      const globals = globalsFromIndex(nameListOf((ownBounds ?? sectionBoundsOf(set)).map(bytesOf)));
       const ofBounds = buildCatalog([{ ...catalog.candidates[reader].member, globals }]);
       this.bounds.set(set, new SymbolSearch(ofBounds, namePrefix, new Map()));
     }
@@ -67,7 +71,6 @@ export class PrivateSets {
   }
 }
 
-/** Where a format's symbols are not read here, any data may be an entry. */
 function anyLiesIn(set: string, { summary, bytes, place, globals }: LoadedMember, records: readonly number[]): boolean {
   const symbols = records.map((i) => globals.tableIndex(i)).filter((symbol) => symbol !== NO_TABLE_INDEX);
   if (summary.format === "elf") {
@@ -89,5 +92,6 @@ function anyLiesIn(set: string, { summary, bytes, place, globals }: LoadedMember
       (symbol) => module.symbols.liesInSegment(symbol) && segments[module.symbols.index(symbol)] === set,
     );
   }
-  return records.some((i) => !(globals.flags(i) & SymbolFlag.Code));
+  const object = new CoffObject(bytes, place);
+  return symbols.some((symbol) => coffSetOf(object, object.symbols.section(symbol)) === set);
 }

@@ -62,6 +62,35 @@ export const WASM_TOOL_HOOK = anyOf(
 /** Every name that the patterns above match starts with one of these. The rest need not be decoded. */
 export const RUNTIME_PREFIXES = ["_ZTI", "_ZTS", "_Unwind_", "__", "_.", "_llvm_", "rust_", "cabi_"];
 
+/** A Windows linker makes the image's directories of these, and the runtime keeps its state in them. An image has one. */
+export const ONE_AN_IMAGE = anyOf(
+  /_tls_(?:used|index|start|end)$|__x[cdilpt]_[az]$|__(?:dyn_tls_\w+|tls_guard|tlregdtor|emutls_get_address)$/,
+  /_load_config_used$|__enclave_config$|__security_(?:cookie|cookie_complement|check_cookie|init_cookie)$|__guard_\w+_fptr$/,
+  /_fltused$|_Init_(?:thread|global)_(?:epoch|header|footer|abort)$|_pei386_runtime_relocator$|_GCC_specific_handler$/,
+  /\?\?_7type_info@@6B@$/,
+);
+
+/** The C runtime or the linker looks for the program's own definition of these, and has a default for most. */
+export const WINDOWS_HOOK = anyOf(
+  /(?:DllMain|DllEntryPoint|_pRawDllMain|_matherr|__pfnDli(?:Notify|Failure)Hook2|__delayLoadHelper2)$/,
+  /(?:_dowildcard|_CRT_glob|_CRT_MT|_fmode|_commode)$/,
+);
+
+/**
+ * What Microsoft's compiler and headers put in every object that uses it, as a COMDAT or a stand-in. Constants are named
+ * by their contents. The C runtime sets the options of its inline `printf` and `scanf` at start-up, and a locale finds a
+ * facet by its `id`. A linker refuses two different stand-ins for one name.
+ */
+export const WINDOWS_COPY = anyOf(
+  /\?\?_C@_|_?_(?:real|[xyz]mm)@/,
+  /(?:\?_OptionsStorage@.*)?__local_stdio_(?:printf|scanf)_options\b/,
+  /_{0,2}v?(?:[fsc]|s[nc])?w?(?:printf|scanf)(?:_[cpsl])*$/,
+  /\?id@.*@std@@2V0locale@\d@A$/,
+  // The descriptor of a built-in type, or of a class in `std` that is no template.
+  /\?\?_R0(?:(?:[PQ]E?[A-D])*_?[A-Z]|\?A[UV](?:\w+@)+std@@)@8$/,
+  /_Avx2WmemEnabled(?:WeakValue)?$|__isa_available(?:_default)?$|_pDefaultRawDllMain$/,
+);
+
 /** Functions of a runtime that a program may replace. The runtime then calls the replacements too. */
 export interface Replaceable {
   readonly runtime: "c" | "c++";
@@ -72,10 +101,31 @@ export interface Replaceable {
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
 
-/** `size_t` is `m` or `j`. A form may go on with an alignment, and then with `nothrow`. */
-const NEW_AND_DELETE = words("_Znwm _Znam _Znwj _Znaj _ZdlPv _ZdaPv");
-const SIZED_DELETE = words("_ZdlPvm _ZdaPvm _ZdlPvj _ZdaPvj");
+/** `size_t` is `m` or `j`, or for MinGW `y`. A form may go on with an alignment, and then with `nothrow`. */
+const NEW_AND_DELETE = words("_Znwm _Znam _Znwj _Znaj _Znwy _Znay _ZdlPv _ZdaPv");
+const SIZED_DELETE = words("_ZdlPvm _ZdaPvm _ZdlPvj _ZdaPvj _ZdlPvy _ZdaPvy");
 const OPERATOR_ENDINGS = ["", "St11align_val_t", "RKSt9nothrow_t", "St11align_val_tRKSt9nothrow_t"];
+
+/** The same in Microsoft's mangling, for 64 and 32 bits. */
+const MICROSOFT_OPERATORS = [
+  ["PEAX", "_K", "AEBU"],
+  ["PAX", "I", "ABU"],
+].flatMap(([pointer, size, reference]) => {
+  const endings = [
+    "",
+    "W4align_val_t@std@@",
+    `${reference}nothrow_t@std@@`,
+    `W4align_val_t@std@@${reference}nothrow_t@1@`,
+  ];
+  const allocating = ["??2", "??_U"].map((operator) => `${operator}@YA${pointer}${size}`);
+  const freeing = ["??3", "??_V"].map((operator) => `${operator}@YAX${pointer}`);
+  const forms = [...allocating, ...freeing, ...freeing.map((form) => form + size)];
+  return {
+    runtime: "c++" as const,
+    essentials: [...allocating, ...freeing].map((form) => `${form}@Z`),
+    others: forms.flatMap((form) => endings.map((ending) => `${form}${ending}@Z`)),
+  };
+});
 
 /** newlib and picolibc leave these to the program, and fall back on stubs that fail. */
 const SYSTEM_CALLS =
@@ -99,6 +149,7 @@ export const REPLACEABLES: readonly Replaceable[] = [
     essentials: NEW_AND_DELETE,
     others: [...NEW_AND_DELETE, ...SIZED_DELETE].flatMap((name) => OPERATOR_ENDINGS.map((ending) => name + ending)),
   },
+  ...MICROSOFT_OPERATORS,
   {
     runtime: "c++",
     essentials: ["_ZNSt3__122__libcpp_verbose_abortEPKcz", "_ZNSt6__ndk122__libcpp_verbose_abortEPKcz"],

@@ -44,6 +44,9 @@ export function selectMembers(
     else if (summary.hasInitializers && !hasWayIn(catalog, rank)) search.load(rank, { reason: "initializers" });
   });
   for (let id = 0; id < catalog.names.count; id++) {
+    if (verdicts.sharing[id] & Sharing.Root && !search.loaded[catalog.firstDefiner[id]]) {
+      search.load(catalog.firstDefiner[id], { reason: "replacement", id });
+    }
     if (!verdicts.kept[id]) continue;
     // A weak default must not stand in for the API's real definition.
     const strong = catalog.firstStrongDefiner[id] !== NO_DEFINER && !(verdicts.sharing[id] & Sharing.Interchangeable);

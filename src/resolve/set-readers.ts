@@ -6,6 +6,7 @@ import { boundsOf, elfSetSection, machOSetSection, segmentBoundsOf, type SetSect
 import type { LoadedMember } from "../model/member.js";
 import { NO_DEFINER } from "../model/resolution.js";
 import { type Catalog, findName } from "./catalog.js";
+import { findCoffSetEnds } from "./coff-sets.js";
 import { readLiterals } from "./literals.js";
 
 /** The functions of <mach-o/getsect.h> that take a section's name. */
@@ -36,7 +37,11 @@ export function setSectionsOf({ summary, bytes, place }: LoadedMember): readonly
 
 /** For each of these sets, the ranks of the members that refer to its bounds, or that look its section up by name. */
 export function findSetReaders(catalog: Catalog, sets: Iterable<string>): Map<string, number[]> {
-  return findReaders(catalog, sets, boundsOf);
+  const wanted = new Set(sets);
+  const ofCoff = [...findCoffSetEnds(catalog, wanted)].map(
+    ([set, { readers }]) => [set, [...readers]] as [string, number[]],
+  );
+  return new Map([...findReaders(catalog, wanted, boundsOf), ...ofCoff]);
 }
 
 /** Those of these sets that some member reads in a way that a new section name would break or slip past. */

@@ -1,5 +1,6 @@
 // Which names stay global although they are not kept, because hiding them would change what the program does.
 import { bytesOf } from "../formats/bytes.js";
+import { undecorated } from "../formats/coff/decorations.js";
 import { APPLE_RUNTIME_TYPES, importableTypeNames, TYPE_INFO_VTABLE } from "../model/apple-type-info.js";
 import { importPartIn } from "../model/member-kind.js";
 import { NO_DEFINER } from "../model/resolution.js";
@@ -20,6 +21,8 @@ export const Sharing = {
   UnlessHidden: 1 << 3,
   /** With `Global`, on ELF: the runtime's shared library must see it, whatever its visibility. */
   Exported: 1 << 4,
+  /** With `Global`: the runtime would load its member from the library, so that member is merged. */
+  Root: 1 << 5,
 } as const;
 
 export interface SharedNames {
@@ -38,7 +41,7 @@ export function findSharedNames(
 ): SharedNames {
   const { names, seen } = catalog;
   const idsOf = (list: readonly string[]): number[] =>
-    list.flatMap((name) => defined.matching({ prefix: namePrefix + name }));
+    list.flatMap((name) => defined.matching({ prefix: name.startsWith("?") ? name : namePrefix + name }));
   const isMachO = catalog.candidates.some(({ member }) => member.summary.format === "macho");
   const isWasm = catalog.candidates.some(({ member }) => member.summary.format === "wasm");
   const sharing = new Uint8Array(names.count);
@@ -52,6 +55,11 @@ export function findSharedNames(
     const importable = importableTypeNames((name) => isImported(catalog, namePrefix + name));
     for (const id of idsOf(APPLE_RUNTIME_TYPES.map((type) => `_ZTI${type}`))) sharing[id] &= ~Sharing.UnlessHidden;
     for (const id of idsOf(importable.map((type) => `_ZTS${type}`))) sharing[id] |= Sharing.UnlessHidden;
+  }
+
+  if (catalog.candidates.some(({ member }) => member.summary.format === "coff")) {
+    for (const id of defined.ids)
+      sharing[id] |= windowsSharingOf(defined.text(id), namePrefix, catalog.firstStrongDefiner[id] === NO_DEFINER);
   }
 
   const replacements = findReplacements(catalog, idsOf).map((ids) => ids.filter((id) => !kept[id] && !refused[id]));
@@ -111,6 +119,13 @@ function sharingOf(name: string, privateCxxRuntime: boolean): number {
   if (name.startsWith("_ZTS")) return Runtime.isPlainTypeInfo(name) ? shared | Sharing.Exported : shared;
   if (name.startsWith("_ZTI")) return privateCxxRuntime ? Sharing.Interchangeable : shared | Sharing.UnlessHidden;
   return privateCxxRuntime && Runtime.CXX_PERSONALITY.test(name) ? Sharing.Interchangeable : shared;
+}
+
+/** `isCopy` is false if a member defines the name strongly, as a library does that brings its own `snprintf`. */
+function windowsSharingOf(symbol: string, namePrefix: string, isCopy: boolean): number {
+  const name = undecorated(symbol) ?? cName(symbol, namePrefix);
+  if (Runtime.WINDOWS_HOOK.test(name)) return Sharing.Global | Sharing.Interchangeable | Sharing.Root;
+  return Runtime.ONE_AN_IMAGE.test(name) || (isCopy && Runtime.WINDOWS_COPY.test(name)) ? Sharing.Global : 0;
 }
 
 function isImported({ names, firstDefiner }: Catalog, name: string): boolean {

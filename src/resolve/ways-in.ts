@@ -15,6 +15,7 @@ import { definesNoSymbols, fullName } from "../formats/macho/section.js";
 import { Binding, NO_GROUP } from "../model/global-symbols.js";
 import type { LoadedMember } from "../model/member.js";
 import { type Catalog, Seen } from "./catalog.js";
+import { coffSetOf } from "./coff-sets.js";
 
 /** rustc makes these global for its own sake. They hold a hash, so no code but the crate's own can name them. */
 const RUST_SYMBOL = /^_?(?:_ZN.*17h[\da-f]{16}E|_R[NIMXY]\w*Cs[\dA-Za-z]+_\d\w+)(?:\.llvm\.\d+)?$/;
@@ -83,7 +84,8 @@ function usedInMachO(object: MachOObject, sets: ReadonlySet<string>): Set<number
   return used;
 }
 
-function usedInCoff({ sections, symbols }: CoffObject, sets: ReadonlySet<string>): Set<string> {
+function usedInCoff(object: CoffObject, sets: ReadonlySet<string>): Set<string> {
+  const { sections, symbols } = object;
   const used = new Set<number>();
   // Debug and unwind information refer to every function.
   for (const section of sections.where((it) => !sections.isMetadata(it) && !holdsUnwindInfo(sections, it))) {
@@ -92,8 +94,8 @@ function usedInCoff({ sections, symbols }: CoffObject, sets: ReadonlySet<string>
   const names = new Set<string>();
   for (let i = 0; i < symbols.count; i = symbols.next(i)) {
     if (!symbols.isExternal(i) || !sections.has(symbols.section(i))) continue;
-    const [group] = sections.name(symbols.section(i)).split("$");
-    if (used.has(i) || sets.has(group)) names.add(bufferOf(symbols.nameBytes(i)).toString());
+    if (used.has(i) || sets.has(coffSetOf(object, symbols.section(i)) ?? ""))
+      names.add(bufferOf(symbols.nameBytes(i)).toString());
   }
   return names;
 }

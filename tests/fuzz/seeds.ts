@@ -51,6 +51,7 @@ const OBJECTS: Record<string, [triple: string, ...flags: string[]]> = {
   wasm: ["wasm32-unknown-unknown"],
   "wasm-pic": ["wasm64-unknown-emscripten", "-O1", "-g", "-fvisibility=default", "-pthread", "-fwasm-exceptions"],
   coff: ["x86_64-pc-windows-msvc"],
+  "coff-x86": ["i686-pc-windows-msvc", "-O1", "-gcodeview", "-g", "-fvisibility=hidden"],
 };
 
 const TEXTS = {

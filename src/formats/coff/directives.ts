@@ -17,16 +17,6 @@ export interface Directive {
   readonly argument: string;
 }
 
-/** `name[=internal][,@ordinal][,DATA]…` */
-export interface Export {
-  /** Undefined for an export that forwards to another DLL. */
-  readonly symbol: string | undefined;
-  /** The name that the DLL gives it, if that is another. */
-  readonly alias: string | undefined;
-  /** From the first comma on. */
-  readonly attributes: string;
-}
-
 export function directiveText(object: CoffObject, section: number): string {
   return bufferOf(object.sections.contents(section)).toString("latin1");
 }
@@ -63,17 +53,16 @@ export function splitAt(argument: string, separator: "," | "="): [first: string,
 }
 
 /**
- * On x86, MinGW's compilers leave out the underscore here and Microsoft's do not. A pragma may do either, or leave out
- * a `__stdcall` function's `@8` too.
+ * The symbol of `name[=symbol][,@ordinal][,DATA]…`. Undefined for an export that forwards to another DLL. On x86, MinGW's
+ * compilers leave out the underscore here and Microsoft's do not. A pragma may do either, or leave out `@8` too.
  */
-export function parseExport({ flag, argument }: Directive, object: CoffObject): Export {
-  const [names, attributes] = splitAt(argument, ",");
-  const [first, second] = splitAt(names, "=");
-  const [alias, name] = second === "" ? [undefined, first] : [first, second.slice(1)];
-  if (alias !== undefined && name.includes(".")) return { symbol: undefined, alias, attributes };
-  const symbol = symbolOfGnuName(name, object);
-  if (flag === "-export" || symbol === name) return { symbol, alias, attributes };
-  return { symbol: name.startsWith("_") ? name : (object.symbolDecorating(name) ?? symbol), alias, attributes };
+export function exportedSymbol({ flag, argument }: Directive, object: CoffObject): string | undefined {
+  const names = splitAt(argument, ",")[0].split("=");
+  const name = names.at(1) ?? names[0];
+  if (names.length > 1 && name.includes(".")) return undefined;
+  const inGnuTerms = symbolOfGnuName(name, object);
+  const readings = flag === "-export" || !name.startsWith("_") ? [inGnuTerms, name] : [name, inGnuTerms];
+  return object.findExternal(readings[0]) ?? object.findExternal(readings[1]) ?? readings[0];
 }
 
 /** The symbol that a name in MinGW's directives means. `@open@8`, `open@@8` and `?open@@YAXXZ` have no underscore. */

@@ -1,6 +1,6 @@
 // Tells apart what a Windows library holds, and opens its objects, by Microsoft's PE format specification.
 import { checkedView, dataViewOf, NO_BYTES, startsWith } from "../bytes.js";
-import { BIG, type Layout, PLAIN, STRING_TABLE_HEADER_SIZE } from "./constants.js";
+import { BIG, IMAGE_SYM_CLASS_STATIC, type Layout, PLAIN, STRING_TABLE_HEADER_SIZE } from "./constants.js";
 import { undecorated } from "./decorations.js";
 import { COFF_MACHINES, EXTENDED_MAGIC } from "./machine.js";
 import { CoffSections } from "./sections.js";
@@ -31,7 +31,7 @@ export class CoffObject {
   readonly layout: Layout;
   readonly sections: CoffSections;
   readonly symbols: CoffSymbols;
-  private decorated: Map<string | undefined, string> | undefined;
+  private externals: Map<string | undefined, string> | undefined;
 
   constructor(
     readonly bytes: Uint8Array,
@@ -55,16 +55,27 @@ export class CoffObject {
     return this.architecture === "i386";
   }
 
-  /** The symbol of the C function of this name, if the object has one whose calling convention shows in it. */
-  symbolDecorating(name: string): string | undefined {
+  /** Whether it stands for its section and has that section's name. */
+  isSectionSymbol(i: number): boolean {
+    const { symbols, sections } = this;
+    const section = symbols.section(i);
+    if (symbols.storageClass(i) !== IMAGE_SYM_CLASS_STATIC || symbols.value(i) !== 0 || !sections.has(section))
+      return false;
+    return symbols.definesSection(i) || (symbols.type(i) === 0 && symbols.name(i) === sections.name(section));
+  }
+
+  /** The external of exactly this name, or else the C function whose name this is without its decoration. */
+  findExternal(name: string): string | undefined {
     const { symbols } = this;
-    if (this.decorated === undefined) {
-      this.decorated = new Map();
-      for (let i = 0; i < symbols.count; i = symbols.next(i)) {
-        if (symbols.isExternal(i)) this.decorated.set(undecorated(symbols.name(i)), symbols.name(i));
-      }
+    if (this.externals === undefined) {
+      const names: string[] = [];
+      for (let i = 0; i < symbols.count; i = symbols.next(i)) if (symbols.isExternal(i)) names.push(symbols.name(i));
+      this.externals = new Map([
+        ...names.map((it) => [undecorated(it), it] as const),
+        ...names.map((it) => [it, it] as const),
+      ]);
     }
-    return this.decorated.get(name);
+    return this.externals.get(name);
   }
 
   private stringTableAt(offset: number): Uint8Array {

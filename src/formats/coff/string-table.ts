@@ -1,7 +1,7 @@
 // The long names of a COFF object. A name is text with one character a byte, so that any bytes survive being written back.
 import { malformed } from "../../messages/errors.js";
 import { bufferOf } from "../bytes.js";
-import { SHORT_NAME_SIZE } from "./constants.js";
+import { SHORT_NAME_SIZE, STRING_TABLE_HEADER_SIZE } from "./constants.js";
 
 /** Names may share bytes, but not so much that copying them out would exhaust memory. */
 const MAX_NAME_EXPANSION = 64;
@@ -40,4 +40,32 @@ export function shortName(table: Buffer, at: number): string {
   let end = at;
   while (end < at + SHORT_NAME_SIZE && table[end] !== 0) end++;
   return table.toString("latin1", at, end);
+}
+
+export class StringTableBuilder {
+  private readonly names: string[] = [];
+  private readonly shared = new Map<string, number>();
+  private size = STRING_TABLE_HEADER_SIZE;
+
+  /** Returns the name's offset. */
+  add(name: string): number {
+    const offset = this.size;
+    this.names.push(name);
+    this.size += name.length + 1;
+    return offset;
+  }
+
+  /** For a name that may come again, as a section's does in its symbol. */
+  addOnce(name: string): number {
+    const offset = this.shared.get(name) ?? this.add(name);
+    this.shared.set(name, offset);
+    return offset;
+  }
+
+  encode(): Uint8Array {
+    const table = bufferOf(new Uint8Array(this.size));
+    table.writeUInt32LE(this.size);
+    table.write(this.names.join("\0"), STRING_TABLE_HEADER_SIZE, "latin1");
+    return table;
+  }
 }

@@ -95,6 +95,11 @@ export class CoffSymbols {
     return this.isExternal(i) && !this.isUndefined(i) && this.nameStartsWith(i, C.WEAK_DEFAULT);
   }
 
+  /** `@feat.00` and its kin tell the linker about the object, even where an assembler has made them external. */
+  describesObject(i: number): boolean {
+    return this.section(i) === C.IMAGE_SYM_ABSOLUTE && this.nameStartsWith(i, "@");
+  }
+
   /** An external that has no section but a value is a common, and the value is its size. */
   isUndefined(i: number): boolean {
     return this.section(i) === C.IMAGE_SYM_UNDEFINED && this.value(i) === 0;

@@ -1,5 +1,5 @@
-// What the static part of Microsoft's C runtime gives an x64 program: start-up, thread-locals, guards for statics, stack
-// cookies, and the operators new and delete. The rest is imported from Wine's ucrtbase.dll and vcruntime140.dll.
+// What the static part of Microsoft's C runtime gives an x64 program: start-up, thread-locals, guards for statics, and stack
+// cookies. The rest is imported from Wine's ucrtbase.dll and vcruntime140.dll.
 // The guards assume that no two threads race for one static.
 using size_t = decltype(sizeof 0);
 using Function = void (*)();
@@ -9,10 +9,10 @@ using ThreadCallback = void (*)(void *, unsigned long, void *);
 
 extern "C" {
 int main();
+// A DLL has none.
+#pragma comment(linker, "/alternatename:main=abort")
 [[noreturn]] void exit(int);
 [[noreturn]] void abort();
-void *malloc(size_t);
-void free(void *);
 void *__acrt_iob_func(unsigned);
 int __stdio_common_vfprintf(unsigned long long, void *, const char *, void *, __builtin_va_list);
 
@@ -80,7 +80,3 @@ void __report_rangecheckfailure() { abort(); }
 
 // Wine compares types by name, and never calls through this table.
 extern const void *const typeInfoTable __asm__("??_7type_info@@6B@") = nullptr;
-
-void *operator new(size_t size) { return malloc(size); }
-void operator delete(void *block) noexcept { free(block); }
-void operator delete(void *block, size_t) noexcept { free(block); }

@@ -1,6 +1,7 @@
 // Builds Windows programs and DLLs with MinGW's toolchain, or for Microsoft's ABI with clang and lld-link. No SDK of
 // Microsoft's is at hand, so such a program imports the C runtime from Wine's DLLs and brings a small start-up of its own.
-import { readFile, writeFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cachedFolder, fingerprint } from "../cache.js";
@@ -23,7 +24,7 @@ export interface WindowsTarget extends Target {
 
 const MINGW = "x86_64-w64-mingw32";
 const EMULATIONS = { x86_64: "i386pep", i686: "i386pe", aarch64: "arm64pe" };
-const RUNTIME_SOURCE = fileURLToPath(new URL("runtime.cpp", import.meta.url));
+const RUNTIME_SOURCES = ["runtime.cpp", "operators.cpp"].map((name) => fileURLToPath(new URL(name, import.meta.url)));
 const RUNTIME_IMPORTS = {
   ucrtbase: `puts exit abort malloc calloc free strlen strcmp strerror wcstombs _errno _open _wopen _close _read
     _write _lseeki64 __acrt_iob_func __stdio_common_vfprintf __stdio_common_vsprintf`,
@@ -70,8 +71,7 @@ export function bareMingwTarget(arch: WindowsArch, linker: "ld" | "lld" = "lld")
   const triple = `${arch}-w64-mingw32`;
   const link = (kind: string[], output: string, inputs: readonly string[], flags: readonly string[] = []) => {
     const entry = ["-e", arch === "i686" ? "_start" : "start"];
-    // Debian's GNU ld for x64 links for x86 too.
-    const program = tool(linker === "ld" ? `${MINGW}-ld` : "ld.lld");
+    const program = tool(linker === "ld" ? `${triple}-ld` : "ld.lld");
     return linkSilently(program, ["-m", EMULATIONS[arch], ...entry, ...kind, ...flags, ...inputs, "-o", output]);
   };
   return {
@@ -111,10 +111,10 @@ export function msvcTarget(arch: WindowsArch = "x86_64"): WindowsTarget {
 }
 
 async function msvcRuntime([clang, ...args]: CommandLine): Promise<string[]> {
-  const key = fingerprint([await readFile(RUNTIME_SOURCE), JSON.stringify(RUNTIME_IMPORTS)]);
+  const key = fingerprint([...RUNTIME_SOURCES.map((path) => readFileSync(path)), JSON.stringify(RUNTIME_IMPORTS)]);
   const folder = await cachedFolder(`msvc-runtime-${key}`, async (cwd) => {
-    await run(clang, [...args, "-O1", "-ffunction-sections", "-c", RUNTIME_SOURCE, "-o", "runtime.obj"], { cwd });
-    await runTool("llvm-lib", ["/out:runtime.lib", "runtime.obj"], { cwd });
+    await run(clang, [...args, "-O1", "-ffunction-sections", "-c", ...RUNTIME_SOURCES], { cwd });
+    await runTool("llvm-lib", ["/out:runtime.lib", "runtime.o", "operators.o"], { cwd });
     for (const [dll, names] of Object.entries(RUNTIME_IMPORTS)) {
       // Microsoft's oldnames.lib gives the POSIX functions their plain names.
       const exports = names.split(/\s+/).map((name) => name.replace(/^_(open|close|read|write)$/, "$1 == _$1"));
