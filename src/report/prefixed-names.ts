@@ -14,10 +14,11 @@ export interface PrefixedSlice {
 
 /** Each list is sorted, and has the names of all slices. A new name is the prefix and then the old one. */
 export interface PrefixedNames {
-  /** Functions whose symbol is their name, after the format's underscore. */
+  /** The symbol of each of these two kinds is its name, after the format's underscore. */
   readonly functions: readonly string[];
-  /** Variables, and functions that Windows decorates. */
-  readonly others: readonly string[];
+  readonly variables: readonly string[];
+  /** Emulated thread-locals, and functions whose symbols tell their calling convention. */
+  readonly decorated: readonly string[];
   /** Objective-C classes and protocols. */
   readonly types: readonly string[];
   /** C++ symbols, and C names that a macro would break. */
@@ -41,30 +42,33 @@ const RESERVED = new Set(
 );
 
 export function listPrefixedNames(slices: readonly PrefixedSlice[], prefix: string): PrefixedNames {
-  const [functions, others, types, unreachable] = Array.from({ length: 4 }, () => new Set<string>());
+  const [functions, variables, decorated, types, unreachable] = Array.from({ length: 5 }, () => new Set<string>());
   for (const { target, report, prefixed = () => [] } of slices) {
     const code = new Set(prefixed(SymbolFlag.Code).map(({ name }) => name));
     for (const symbol of prefixed()) {
       const [name, newName] = [symbol.name, symbol.newName].map((each) => sourceName(each, target));
-      const isDecorated = target.format === "coff" && symbol.name.includes("@");
+      const isDecorated = symbol.name.includes("__emutls_") || (target.format === "coff" && symbol.name.includes("@"));
+      const kind = isDecorated ? decorated : code.has(symbol.name) ? functions : variables;
       if (CXX_NAME.test(name)) unreachable.add(name);
-      else if (newName === prefix + name) (code.has(symbol.name) && !isDecorated ? functions : others).add(name);
+      else if (newName === prefix + name) kind.add(name);
     }
     for (const { kind, name, newName } of report.renaming?.objCRenamed ?? []) {
       if (kind !== "selector" && newName === prefix + name) types.add(name);
     }
   }
 
-  const all = new Set([...functions, ...others, ...types].filter((name) => IDENTIFIER.test(name)));
+  const all = new Set([...functions, ...variables, ...decorated, ...types].filter((name) => IDENTIFIER.test(name)));
   // With a macro for `acme_open`, the preprocessor would take `open` on to `acme_acme_open`.
   const isNewNameToo = (name: string): boolean => name.startsWith(prefix) && all.has(name.slice(prefix.length));
   for (const name of all) if (RESERVED.has(name) || isNewNameToo(name)) unreachable.add(name);
   const usable = (names: ReadonlySet<string>): string[] =>
     [...names].filter((name) => all.has(name) && !unreachable.has(name) && !COMPILERS_OWN.test(name)).sort();
+  // Slices may differ in a name's kind. It then counts as the one that gets a macro in more cases.
   return {
-    functions: usable(functions).filter((name) => !others.has(name)),
-    others: usable(others),
-    types: usable(types).filter((name) => !others.has(name)),
+    functions: usable(functions).filter((name) => !variables.has(name) && !decorated.has(name)),
+    variables: usable(variables).filter((name) => !decorated.has(name)),
+    decorated: usable(decorated),
+    types: usable(types),
     unreachable: [...unreachable].sort(),
   };
 }

@@ -77,10 +77,18 @@ test.each([
   );
   const { output, defined } = await prefixed(dir, [library]);
   expect(defined.sort()).toEqual(["depth", "fast", "level", "plain", "standard"]);
-  const user = `extern int level; extern "C" { extern __thread int depth; int plain(), STD standard(int), FAST fast(int); }
-    int use() { return level + depth + plain() + standard(1) + fast(2); }`;
-  for (const form of [[], [MACROS]]) {
-    const object = await dir.object("user.o", cxx(user, [...STRICT, ...conventions, ...form]));
+  // In C, the library's header may even replace a variable's macro, as stdio.h does.
+  const user = `extern int level; extern __thread int depth;
+    #ifdef __cplusplus
+    extern "C" { int plain(), STD standard(int), FAST fast(int); }
+    #else
+    #define level (level)
+    int plain(void), STD standard(int), FAST fast(int);
+    #endif
+    int use(void) { return level + depth + plain() + standard(1) + fast(2); }`;
+  const strict = [...STRICT, ...conventions];
+  for (const source of [c(user, strict), cxx(user, strict), cxx(user, [...strict, MACROS])]) {
+    const object = await dir.object("user.o", source);
     const needed = (await undefinedSymbols(object)).filter((name) => /depth|fast|level|plain|standard/.test(name));
     expect(needed).toHaveLength(5);
     expect(await definedGlobals(output)).toEqual(expect.arrayContaining(needed));
