@@ -54,11 +54,15 @@ test.each(["prebuilt", "rebuilt"])(
       listing,
     );
 
-    const [, headers, library, printed] = /^\$ cc src\/app\.c -I (\S+) (\S+) .*\n([^`]*)/m.exec(readme)!;
-    const app = c(await readFile(`${cwd}/src/app.c`, "utf8"), ["-I", `${cwd}/${headers}`]);
+    const [, folder, name, printed] = /^\$ cc src\/app\.c -F (\S+) -framework (\S+) .*\n([^`]*)/m.exec(readme)!;
+    const search = `-F${cwd}/${folder}`;
+    const app = c(await readFile(`${cwd}/src/app.c`, "utf8"), [search]);
     for (const target of MACOS_TARGETS) {
-      expect(await (await dir.for(target).link([`${cwd}/${library}`], app)).run()).toBe(printed);
+      expect(await (await dir.for(target).link([], app, { flags: [search, "-framework", name] })).run()).toBe(printed);
     }
+
+    const zipping = `"$0" "$1" ${/^arweld (.*)/m.exec(readme)![1]}`;
+    expect(await run("/bin/sh", ["-c", zipping, process.execPath, ARWELD_BIN], { cwd })).toMatch(/^[\da-f]{64}\n$/);
   },
 );
 
