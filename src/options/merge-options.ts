@@ -2,17 +2,7 @@
 import { FRAMEWORK_OPTIONS, type FrameworkOptions } from "./framework-options.js";
 import { INPUT_OPTIONS, type InputOptions } from "./input-options.js";
 import { Group, type OptionTable } from "./option-table.js";
-import {
-  FILE_TO_READ,
-  FILE_TO_WRITE,
-  FILES_TO_READ,
-  FLAG,
-  FOLDER,
-  listOf,
-  oneOrMore,
-  REGEXES,
-  text,
-} from "./option-types.js";
+import { FILE_TO_READ, FILE_TO_WRITE, FILES_TO_READ, FLAG, FOLDER, listOf, oneOrMore, REGEXES, text } from "./option-types.js";
 import { RENAME_OPTIONS, type RenameOptions } from "./rename-options.js";
 import { SELECTION_OPTIONS, type SelectionOptions } from "./selection-options.js";
 
@@ -50,7 +40,10 @@ export interface MergeOptions extends InputOptions, FrameworkOptions, SelectionO
   readonly ldflags?: readonly string[];
   /** A dylib's install name, or a `.so`'s soname. */
   readonly installName?: string;
-  /** The sysroot, or an Apple SDK for each platform, that a shared library's imports bind to or `noUndefined` accepts. */
+  /**
+   * The sysroot, or an Apple SDK for each platform, that a shared library's imports bind to or `noUndefined` accepts.
+   * For a dylib it may also be Xcode, or a toolchain with the compiler's runtime libraries.
+   */
   readonly sdk?: string | readonly string[];
   /** Fail if a merged member needs a symbol that no input defines. */
   readonly noUndefined?: boolean;
@@ -196,6 +189,6 @@ export const MERGE_OPTIONS = {
     flag: "sdk",
     type: oneOrMore(FOLDER),
     group: Group.Linker,
-    describe: "The sysroot, or a platform's SDK, that imports bind to",
+    describe: "The sysroot, SDK or Xcode that imports bind to",
   },
 } satisfies OptionTable<MergeOptions>;

@@ -1,12 +1,11 @@
 // A shared library, as the platform's linker left it, and how it is moved into place.
 import { chmod, stat } from "node:fs/promises";
 import { writeFailure } from "../io/file-errors.js";
-import { namesIn } from "../io/folder-names.js";
 import type { Piece } from "../io/pieces.js";
 import { writeAtomically } from "../io/write-file.js";
 import { type FolderFile, writeFolderAtomically } from "../io/write-folder.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
-import { ArweldError } from "../messages/errors.js";
+import { requireReplaceable } from "./destination.js";
 
 /** What the final link leaves in the workspace for one platform: all of its architectures, in one file. */
 export interface FinalLink {
@@ -40,20 +39,10 @@ export async function writeImage(
 ): Promise<void> {
   // The .dSYM is swapped in once the dylib is whole on disk, so a failure of either leaves the old pair.
   await writeAtomically(output, contents, signal, async () => {
-    if (dsym !== undefined) await writeFolderAtomically(`${output}.dSYM`, dsym, requireReplaceable, signal);
+    if (dsym === undefined) return;
+    await writeFolderAtomically(`${output}.dSYM`, dsym, (path) => requireReplaceable("dSYM", path), signal);
   });
   await makeExecutable(output);
-}
-
-/** Replacing a folder deletes all that is in it, so it must be a bundle, or empty. */
-function requireReplaceable(path: string): void {
-  const names = namesIn(path);
-  if (names.length === 0 || names.includes("Contents")) return;
-  throw new ArweldError("unwritable-output", {
-    place: path,
-    reason: "this exists and is not a .dSYM, so arweld will not replace it",
-    remedy: "Move or delete it, or name another output.",
-  });
 }
 
 /** As a linker leaves it: whoever may read it may run it. */

@@ -1,11 +1,10 @@
 // Reads the files that a linker, a compiler or dsymutil has written.
 import { stat } from "node:fs/promises";
 import { loadMembers } from "../extract/extract.js";
-import type { ByteSource } from "../formats/identify.js";
 import { N_EXT, N_UNDF } from "../formats/macho/constants.js";
 import { MachOFile } from "../formats/macho/file.js";
 import type { MachOImage } from "../formats/macho/image.js";
-import { type FileRange, readRange, stampOf } from "../io/file-range.js";
+import { type FileRange, onDemand, stampOf } from "../io/file-range.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LoadedMember, MemberEntry } from "../model/member.js";
 import type { WorkerPool } from "../workers/pool.js";
@@ -24,15 +23,9 @@ export async function wholeFile(path: string): Promise<FileRange> {
   });
 }
 
-export function sourceOfRange({ file, offset: start, size }: FileRange): ByteSource {
-  const read = (offset: number, length: number): Uint8Array =>
-    readRange({ file, offset: start + offset, size: Math.max(0, Math.min(length, size - offset)) });
-  return { size, read };
-}
-
-/** The header and load commands of a dylib or a dSYM that another program wrote. */
+/** The header and load commands of a dSYM that another program wrote. */
 export function readMachOHeaders(range: FileRange): MachOFile {
-  return MachOFile.fromSource(sourceOfRange(range), range.file.path);
+  return MachOFile.fromSource(onDemand(range), range.file.path);
 }
 
 /**

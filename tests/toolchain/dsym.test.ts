@@ -95,7 +95,7 @@ test("a folder that is no .dSYM is not replaced, and the old dylib stays", async
   const library = await debugLibrary(dir);
   await dir.write("libsdk.dylib.dSYM/notes.txt", "");
   expect(await refusal(dir, "libsdk.dylib", [...LINK, library])).toMatch(
-    /^libsdk.dylib.dSYM: this exists and is not a/,
+    /^libsdk.dylib.dSYM: the output exists and is not a .dSYM/,
   );
   expect(await readdir(dir.path("libsdk.dylib.dSYM"))).toEqual(["notes.txt"]);
 });

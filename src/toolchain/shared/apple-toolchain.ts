@@ -6,9 +6,10 @@ import { readFatEntries } from "../../formats/fat.js";
 import { identify, MAGIC_SIZE } from "../../formats/identify.js";
 import { architectureName } from "../../formats/macho/cpu.js";
 import { APPLE_PLATFORMS, applePlatform } from "../../formats/macho/platform.js";
+import { onDemand } from "../../io/file-range.js";
 import { namesIn } from "../../io/folder-names.js";
 import { findProgramBeside } from "../find-program.js";
-import { sourceOfRange, wholeFile } from "../read-back.js";
+import { wholeFile } from "../read-back.js";
 import type { Tool } from "../tools.js";
 import type { Workspace } from "../workspace.js";
 import type { PrelinkedFile } from "./prelinked-file.js";
@@ -115,7 +116,7 @@ export async function compilerRuntime(
 
 /** The linker would warn of a universal file that lacks the architecture, even if it needed nothing from it. */
 async function mayHold(path: string, architecture: string): Promise<boolean> {
-  const source = sourceOfRange(await wholeFile(path));
+  const source = onDemand(await wholeFile(path));
   if (identify(source.read(0, MAGIC_SIZE)) !== "fat") return true;
   return readFatEntries(source, path).some(({ cpu }) => architectureName(cpu) === architecture);
 }

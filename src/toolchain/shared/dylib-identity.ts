@@ -1,7 +1,9 @@
 // What a dylib says of itself: its file name, install name, versions and run paths. A framework's are those that Xcode
 // gives a new framework target.
 import { basename } from "node:path";
+import { Folder, isVersioned, VERSION } from "../../formats/framework/layout.js";
 import { applePlatform, type PlatformVersion, versionText } from "../../formats/macho/platform.js";
+import { platformNamed } from "../../formats/xcframework/platforms.js";
 import type { Settings } from "../../options/merge-settings.js";
 import { parseVersion, predates, type Since } from "./deployment.js";
 
@@ -21,7 +23,7 @@ export function imageName({ frameworkName, output }: Settings): string {
 export function installNameFor(settings: Settings, platform: number | undefined): string {
   const { installName, frameworkName } = settings;
   const folder =
-    frameworkName === undefined ? "" : `${frameworkName}.framework/${isForMac(platform) ? "Versions/A/" : ""}`;
+    frameworkName === undefined ? "" : `${frameworkName}.framework/${isForMac(platform) ? `${Folder.Versions}/${VERSION}/` : ""}`;
   return installName ?? `@rpath/${folder}${imageName(settings)}`;
 }
 
@@ -48,5 +50,6 @@ export function runPaths(
 }
 
 function isForMac(platform: number | undefined): boolean {
-  return applePlatform(platform)?.sdk === "macosx";
+  const known = platformNamed(applePlatform(platform)?.name);
+  return known !== undefined && isVersioned(known);
 }

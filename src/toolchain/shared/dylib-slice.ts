@@ -4,13 +4,13 @@ import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOImage } from "../../formats/macho/image.js";
 import { platformName, type PlatformVersion } from "../../formats/macho/platform.js";
 import { MachOObject } from "../../formats/macho/read.js";
-import type { FileRange } from "../../io/file-range.js";
+import { type FileRange, onDemand } from "../../io/file-range.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { LinkedVersions } from "../../pack/final-link.js";
 import type { OutputSlice } from "../../pack/pack.js";
 import { symbolList, targetFlags } from "../apple-flags.js";
-import { lookedUpAtRunTime, sourceOfRange, wholeFile } from "../read-back.js";
+import { lookedUpAtRunTime, wholeFile } from "../read-back.js";
 import type { Tool } from "../tools.js";
 import { describeFailure, warningsOf, type Workspace } from "../workspace.js";
 import { sdkFlags, sdkVersionFor } from "./apple-sdk.js";
@@ -68,7 +68,7 @@ export async function linkSlice(
   }
 
   const range = await wholeFile(path);
-  const image = new MachOImage(sourceOfRange(range), path);
+  const image = new MachOImage(onDemand(range), path);
   requireArchitecture(image.cpu, architecture, environment.tool);
   const unbound = lookedUpAtRunTime(image);
   refuseStaticOnly(unbound, architecture, image.platforms.at(0), settings);
