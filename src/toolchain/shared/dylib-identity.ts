@@ -23,7 +23,9 @@ export function imageName({ frameworkName, output }: Settings): string {
 export function installNameFor(settings: Settings, platform: number | undefined): string {
   const { installName, frameworkName } = settings;
   const folder =
-    frameworkName === undefined ? "" : `${frameworkName}.framework/${isForMac(platform) ? `${Folder.Versions}/${VERSION}/` : ""}`;
+    frameworkName === undefined
+      ? ""
+      : `${frameworkName}.framework/${isForMac(platform) ? `${Folder.Versions}/${VERSION}/` : ""}`;
   return installName ?? `@rpath/${folder}${imageName(settings)}`;
 }
 

@@ -1,5 +1,6 @@
 // Links one architecture of a dylib as a compiler's driver would, and reads back what the linker made of it.
 import { dirname, join } from "node:path";
+import { S_MOD_INIT_FUNC_POINTERS, SECTION_TYPE } from "../../formats/macho/constants.js";
 import { architectureName, type Cpu } from "../../formats/macho/cpu.js";
 import { MachOImage } from "../../formats/macho/image.js";
 import { platformName, type PlatformVersion } from "../../formats/macho/platform.js";
@@ -26,6 +27,8 @@ import { stubFlags } from "./system-stubs.js";
 
 /** Apple's ld says this of every link without an SDK. The note on unbound imports says more, and only if there are any. */
 const LOOKUP_IS_DEPRECATED = /^ld: warning: -undefined dynamic_lookup is deprecated\b/;
+/** libstdc++ sorts by insertion up to this many. */
+const LONGEST_STABLE_SORT = 16;
 
 /** One architecture of a dylib, in the workspace. */
 export interface LinkedSlice {
@@ -130,6 +133,7 @@ async function linkFlags(
   return [
     ...["-install_name", installNameFor(settings, platform), ...versionFlags(settings)],
     ...rpathFlags(runPaths(settings, versions.at(0), hasSwift(file))),
+    ...initializerFlags(tool, object),
     ...["-oso_prefix", join(dirname(file.path), "/")],
     ...["-exported_symbols_list", await workspace.write(`${file.folder}/exports.txt`, symbolList(exports))],
     file.path,
@@ -140,6 +144,17 @@ async function linkFlags(
     ...runtime.flags,
     ...rpathFlags(runtime.runPaths),
   ];
+}
+
+/**
+ * With chained fixups, ld64 turns the initializers into offsets that all compare equal, and then sorts them. Built for
+ * Linux, with libstdc++, that sort shuffles any but a short list. Without chained fixups they stay pointers, in order.
+ */
+function initializerFlags({ kind }: Tool, { sections, pointerSize }: MachOObject): string[] {
+  if (kind !== "apple-ld" || process.platform === "darwin") return [];
+  const lists = sections.filter(({ flags }) => (flags & SECTION_TYPE) === S_MOD_INIT_FUNC_POINTERS);
+  const count = lists.reduce((sum, { size }) => sum + size / pointerSize, 0);
+  return count > LONGEST_STABLE_SORT ? ["-no_fixup_chains"] : [];
 }
 
 /** The imports that a linker's message names. ld64.lld may leave out the leading underscore. */
