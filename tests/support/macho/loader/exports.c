@@ -73,6 +73,9 @@ uintptr_t resolve(const Image *image, const char *name, int ordinal, bool weak_i
   case ORDINAL_WEAK: definition = in_any_image(name, ordinal == ORDINAL_WEAK); break;
   default: definition = in_dependency(&image->dependencies[ordinal - 1], name);
   }
-  if (!definition.found && !weak_import) fail("symbol not found: %s", name);
-  return definition.address;
+  if (definition.found || weak_import) return definition.address;
+  // The linker saw it in a stub of that library, so a Mac would have it.
+  if (ordinal > 0 && is_system_library(image->dependencies[ordinal - 1].install_name))
+    return (uintptr_t)unavailable_address(name);
+  fail("symbol not found: %s", name);
 }

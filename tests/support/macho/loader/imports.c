@@ -8,6 +8,8 @@
 
 // The install name of a library whose symbols link, but stop the program when called.
 #define UNAVAILABLE "/unavailable"
+#define CLASS_PREFIX "_OBJC_CLASS_$_"
+#define METACLASS_PREFIX "_OBJC_METACLASS_$_"
 
 extern char unavailable_thunks[];
 
@@ -60,9 +62,15 @@ static bool returns_this(const char *name) {
 }
 #endif
 
+// A class can be subclassed and given categories, and anything else stops the program when it is called.
+void *unavailable_address(const char *name) {
+  if (starts_with(name, CLASS_PREFIX)) return empty_class(name + strlen(CLASS_PREFIX), false);
+  if (starts_with(name, METACLASS_PREFIX)) return empty_class(name + strlen(METACLASS_PREFIX), true);
+  return thunk_for(name, (const void **)unavailable_names, unavailable_thunks);
+}
+
 void *import_address(const char *name, const char *dylib) {
-  if (!strcmp(dylib, UNAVAILABLE) || !strcmp(name, "dyld_stub_binder"))
-    return thunk_for(name, (const void **)unavailable_names, unavailable_thunks);
+  if (!strcmp(dylib, UNAVAILABLE) || !strcmp(name, "dyld_stub_binder")) return unavailable_address(name);
   if (*name++ != '_') return NULL;
   char replacement[sizeof "darwin_" + strlen(name)];
   sprintf(replacement, "darwin_%s", name);

@@ -59,6 +59,19 @@ DARWIN_FUNCTION(void, dispatch_once_f, intptr_t *predicate, void *context, void 
   *predicate = -1;
 }
 
+typedef struct {
+  void *isa;
+  int32_t flags, reserved;
+  void (*invoke)(void *block);
+} Block;
+
+DARWIN_FUNCTION(void, dispatch_once, intptr_t *predicate, Block *block) {
+  darwin_dispatch_once_f(predicate, block, block->invoke);
+}
+
+// Kotlin makes a log as it starts. Nothing here writes to one.
+DARWIN_FUNCTION(void *, os_log_create, const char *subsystem, const char *category) { return NULL; }
+
 #define DARWIN_RTLD_DEFAULT ((void *)-2)
 
 DARWIN_FUNCTION(void *, dlsym, void *handle, const char *name) {

@@ -100,6 +100,7 @@ void apply_chained_fixups(const Image *image);
 // imports.c
 bool is_system_library(const char *install_name);
 void *import_address(const char *name, const char *dylib);
+void *unavailable_address(const char *name);
 
 // thread-locals.c
 void prepare_thread_locals(Image *image);
@@ -114,6 +115,9 @@ enum { UNWIND_MODE_DWARF = 3, RETURN_ADDRESS_REGISTER = 30 };
 enum { UNWIND_MODE_DWARF = 4, RETURN_ADDRESS_REGISTER = 16 };
 #endif
 void write_frame_rules(uint8_t **out, uint32_t encoding, const uint8_t *function);
+
+// ns-object.c
+void *empty_class(const char *name, bool meta);
 
 // objc-runtime.c
 void register_objc_metadata(const Image *image);

@@ -1,5 +1,6 @@
 // The root class, and the runtime calls that clang puts in place of messages to it. Objects are never freed.
 #include "objc.h"
+#include <stdlib.h>
 
 static void *self(void *receiver) { return receiver; }
 static void *alloc(Class *class) { return darwin_class_createInstance(class, 0); }
@@ -31,6 +32,27 @@ static const ClassData class_data = {RO_META, sizeof(Class), sizeof(Class), .nam
 
 Class ns_object_meta DARWIN("OBJC_METACLASS_$_NSObject") = {&ns_object_meta, &ns_object, .data = &class_data};
 Class ns_object = {&ns_object_meta, NULL, .data = &instance_data};
+
+// Stands in for a class of the system's: a subclass of NSObject that adds nothing.
+void *empty_class(const char *name, bool meta) {
+  static struct Pair {
+    struct Pair *next;
+    Class class, meta;
+    ClassData class_data, meta_data;
+  } *all;
+  struct Pair *pair = all;
+  while (pair && strcmp(pair->class_data.name, name)) pair = pair->next;
+  if (!pair) {
+    pair = malloc(sizeof *pair);
+    *pair = (struct Pair){all,
+                          {&pair->meta, &ns_object, .data = &pair->class_data},
+                          {&ns_object_meta, &ns_object_meta, .data = &pair->meta_data},
+                          {0, sizeof(Object), sizeof(Object), .name = name},
+                          {RO_META, sizeof(Class), sizeof(Class), .name = name}};
+    all = pair;
+  }
+  return meta ? &pair->meta : &pair->class;
+}
 
 DARWIN_FUNCTION(void *, objc_alloc, Class *class) { return send_message(class, "alloc"); }
 DARWIN_FUNCTION(void *, objc_alloc_init, Class *class) { return new(class); }

@@ -149,6 +149,10 @@ static void load_class(Class *class) {
 void register_objc_metadata(const Image *image) {
   FOR_EACH(Selector, reference, section_named(image, "__objc_selrefs"))
     *reference = darwin_sel_registerName(*reference);
+  FOR_EACH(Class *, class, section_named(image, "__objc_classlist")) {
+    // Only Swift's own runtime, which is not here, needs the bits that mark its classes.
+    (*class)->data = (const ClassData *)((uintptr_t)(*class)->data & ~SWIFT_CLASS_BITS);
+  }
   FOR_EACH(Class *, class, section_named(image, "__objc_classlist")) realize(*class);
   FOR_EACH(Category *, entry, section_named(image, "__objc_catlist")) {
     const Category *category = *entry;

@@ -29,6 +29,8 @@ typedef struct {
 
 enum { RO_META = 1 }; // in ClassData.flags
 
+enum { SWIFT_CLASS_BITS = 3 }; // in Class.data
+
 typedef struct Class {
   struct Class *isa, *superclass;
   void *cache;
