@@ -2,7 +2,17 @@
 import { FRAMEWORK_OPTIONS, type FrameworkOptions } from "./framework-options.js";
 import { INPUT_OPTIONS, type InputOptions } from "./input-options.js";
 import { Group, type OptionTable } from "./option-table.js";
-import { FILE_TO_READ, FILE_TO_WRITE, FILES_TO_READ, FLAG, FOLDER, listOf, oneOrMore, REGEXES, text } from "./option-types.js";
+import {
+  FILE_TO_READ,
+  FILE_TO_WRITE,
+  FILES_TO_READ,
+  FLAG,
+  FOLDER,
+  listOf,
+  oneOrMore,
+  REGEXES,
+  text,
+} from "./option-types.js";
 import { RENAME_OPTIONS, type RenameOptions } from "./rename-options.js";
 import { SELECTION_OPTIONS, type SelectionOptions } from "./selection-options.js";
 

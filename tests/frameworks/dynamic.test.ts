@@ -1,4 +1,5 @@
 // What a dynamic framework's dylibs say of themselves and are linked with, and that the one for macOS loads and runs.
+import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { merge } from "arweld";
 import { afterAll, describe, expect, test } from "vitest";
@@ -149,6 +150,17 @@ describe("SDKs", async () => {
       "18.5",
       "18.6",
     ]);
+  });
+
+  test("with no settings that can be read go by their names", async () => {
+    const sdk = [
+      await writeSdk(dir, "bare/iPhoneSimulator.sdk", "iPhoneSimulator", []),
+      await writeSdk(dir, "bare/iPhoneOS.sdk", "iPhoneOS", ["_printf"]),
+    ];
+    await rm(join(sdk[0], "SDKSettings.json"));
+    await dir.write("bare/iPhoneOS.sdk/SDKSettings.json", "{");
+    const { output } = await link("a.dylib", [device], { sdk });
+    expect((await importsOf(output, "arm64"))._printf).toBe("from libSystem");
   });
 
   test("must cover every platform", async () => {

@@ -71,7 +71,11 @@ export async function chooseSdk(
 ): Promise<AppleSdk | undefined> {
   if (sdks.length === 0) return fromEnvironment(platform) ?? fromXcrun(workspace, platform);
   const suitable = sdks.filter(({ platforms }) => serves(platforms, platform));
-  const sdk = suitable.find(({ platforms }) => platforms !== undefined) ?? suitable.at(0);
+  // Where an SDK has no settings, its folder's name is the best sign that is left.
+  const sdk =
+    suitable.find(({ platforms }) => platforms !== undefined) ??
+    suitable.find(({ path }) => serves(platformsNamedBy(basename(path)), platform)) ??
+    suitable.at(0);
   if (sdk !== undefined || platform === undefined) return sdk;
   const served = new Set(sdks.flatMap(({ platforms = [] }) => platforms.map(platformName)));
   throw new ArweldError("missing-tool", {
