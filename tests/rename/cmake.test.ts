@@ -1,9 +1,10 @@
 // arweld_merge's PREFIX and PREFIX_HEADER, and hiding for the targets that have no prelink.
 import { expect, test } from "vitest";
-import { CMakeProject, hostDir, listFile, MAKE, MULTI_CONFIG } from "../build-systems/cmake-project.js";
+import { CMakeProject, definedNames, hostDir, listFile, MAKE, MULTI_CONFIG } from "../build-systems/cmake-project.js";
 import { Program } from "../support/program.js";
 import { scratchDir } from "../support/scratch.js";
-import { tool } from "../support/tools.js";
+import { memberNames } from "../support/symbols.js";
+import { runTool, tool } from "../support/tools.js";
 import { WASI } from "../support/wasm.js";
 
 test.each([MAKE, MULTI_CONFIG])("%s makes the prefix header before what includes it", async (generator) => {
@@ -84,4 +85,20 @@ test("for WebAssembly it hides, and a whole archive reaches the app", async () =
   await project.configure(crossProject("libsdk.a", plugin, app), crossCompiling("Generic", WASI.triple));
   await project.build();
   expect(await new Program(project.built("app"), WASI).run()).toBe("42 7");
+});
+
+test("for Microsoft's ABI it hides, and a whole archive reaches the app", async () => {
+  const project = new CMakeProject(await scratchDir());
+  const files = crossProject("sdk.lib", "int plugin;", "int start(void) { return sdk_answer() + seed(); }");
+  await project.configure(files, [
+    ...crossCompiling("Windows", "x86_64-pc-windows-msvc"),
+    `-DCMAKE_RC_COMPILER=${tool("llvm-rc")}`,
+    "-DCMAKE_C_STANDARD_LIBRARIES=",
+    "-DCMAKE_EXE_LINKER_FLAGS=-Wl,/nodefaultlib,/entry:start,/debug:symtab,/opt:noref,/manifest:no",
+    "-DCMAKE_BUILD_TYPE=Release",
+  ]);
+  await project.build();
+  expect(await memberNames(project.built("sdk.lib"))).toHaveLength(3);
+  expect(await definedNames(project.built("sdk.lib"))).toEqual(["acme_seed", "sdk_answer"]);
+  expect(await runTool("llvm-nm", [project.built("app.exe")])).toContain("acme_plugin");
 });

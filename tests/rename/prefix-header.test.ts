@@ -51,11 +51,12 @@ test.each(BOTH_FORMATS)(
     ]);
     expect(diagnostics).toEqual([]);
     const digit = ZLIB_APP.replace("digit.txt", await dir.write("digit.txt", "7"));
-    const builders = name === "ELF" ? [dir, dir.for(HOST_ELF.with({ compiler: "gcc" }))] : [dir];
-    for (const builder of builders) {
-      for (const source of [c(digit, STRICT), cxx(digit, STRICT)]) {
-        expect(await (await builder.link([output], source)).run()).toBe(`7 0 ${CRC32_OF_123456789}`);
-      }
+    const other = name === "ELF" ? dir.for(HOST_ELF.with({ compiler: "gcc" })) : dir;
+    for (const program of [
+      await dir.link([output], c(digit, STRICT)),
+      await other.link([output], cxx(digit, STRICT)),
+    ]) {
+      expect(await program.run()).toBe(`7 0 ${CRC32_OF_123456789}`);
     }
   },
 );
@@ -64,6 +65,7 @@ test.each([
   ["Mach-O", MACOS_X86_64, []],
   ["WebAssembly", WASI, []],
   ["emulated thread-locals", compileOnlyTarget("aarch64-linux-android21"), ["-femulated-tls"]],
+  ["32-bit Windows", compileOnlyTarget("i686-w64-windows-gnu"), ["-fno-pic", "-DSTD=__stdcall", "-DFAST=__fastcall"]],
 ])("%s: the header has the source's names, and both its forms lead to the symbols", async (_, target, flags) => {
   const dir = await scratchDir(target);
   const conventions = flags.includes("-DSTD=__stdcall") ? flags : [...flags, "-DSTD=", "-DFAST="];

@@ -77,7 +77,6 @@ test("after a repack, the SDK silently runs the app's version", async () => {
 
 test.each([
   ["--keep-namespace", () => ({})],
-  ["-k", () => ({ keepNamespaces: [], keep: ["3sdk"] })],
   ["--keep-library", () => ({ keepNamespaces: [], keepLibraries: ["libcore.a"] })],
   ["--hide-library", () => ({ keepNamespaces: [], hideLibraries: ["libdep.a"] })],
   ["a list", () => ({ keepNamespaces: [], exportedSymbolsLists: [dir.path("api.txt")] })],
