@@ -8,7 +8,6 @@ import { appleTarget, MACOS_TARGETS, MACOS_X86_64 } from "../support/macho/targe
 import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
 import { definedGlobals } from "../support/symbols.js";
-import { runTool } from "../support/tools.js";
 import { entryFor, filesIn, identifiersIn, listedIn, writeManifest } from "./bundle-files.js";
 
 const dir = await scratchDir(MACOS_X86_64, afterAll);

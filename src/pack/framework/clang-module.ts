@@ -3,11 +3,21 @@
 import { posix } from "node:path";
 import { Folder, MODULE_MAP } from "../../formats/framework/layout.js";
 import { type LinkDeclaration, quoted, type Span } from "../../formats/framework/module-map.js";
+import type { EntryHeaders } from "./entry-headers.js";
 import type { FrameworkFile } from "./framework-file.js";
 import type { Header, HeaderSet, MapFile } from "./header-sets.js";
 import type { Includes } from "./includes.js";
 
 const PRIVATE_MODULE_MAP = "module.private.modulemap";
+
+/** What a module is made from. */
+interface Draft {
+  readonly name: string;
+  readonly sets: readonly HeaderSet[];
+  readonly includes: Includes;
+  /** What the inputs' modules link, less what has been merged. */
+  readonly links: readonly LinkDeclaration[];
+}
 
 interface Edit extends Span {
   readonly text: string;
@@ -26,57 +36,42 @@ export function makeModule(
       ? link.name === name || libraryNames.includes(link.name)
       : libraryNames.includes(`lib${link.name}.a`);
   const links = maps.flatMap(({ map }) => (map.isPrivate ? [] : map.links.filter((link) => !isMerged(link))));
-  if (own === undefined) return generatedModule(name, sets, includes, linkLines(name, links));
+  const draft = { name, sets, includes, links };
+  return own === undefined ? generatedModule(draft) : keptModule(own.map, own.set, draft);
+}
 
-  const others = sets.filter((set) => !set.moduleNames.includes(name));
-  const entries = others.map((set) => includes.entriesOf(set));
-  const plain = entries.flatMap((entry) => entry.plain);
-  const swift = entries.flatMap((entry) => entry.swift);
-  const ownLinks = own.map.links.filter((link) => !isMerged(link));
+function keptModule(map: MapFile, set: HeaderSet, { name, sets, includes, links }: Draft): FrameworkFile[] {
+  const others = sets.filter(({ moduleNames }) => !moduleNames.includes(name));
+  const { plain, swift } = entriesOfAll(others, includes);
   const lines = [
-    ...plain.map(({ name }) => `header ${quoted(name)}`),
+    ...plain.map(headerLine),
     ...excludeLines([...plain, ...swift], others, includes),
     // Their users saw what they import, which the map's author need not have wanted for its own headers.
     ...(plain.length > 0 ? ["export *"] : []),
-    ...textualLines(own.map, own.set, [...plain, ...swift], includes),
-    ...linkLines(
-      name,
-      links.filter((link) => !ownLinks.includes(link)),
-      ownLinks.length > 0,
-    ),
+    ...textualLines(map, set, [...plain, ...swift], includes),
+    ...linkLines(name, links, map.links),
   ];
-  const end = own.map.modules.find((module) => module.name === name)?.end ?? 0;
-  const additions = { start: end, end, text: indented(lines) };
-  const withoutMerged = own.map.links.filter(isMerged).map((link) => ({ ...link, text: "" }));
-  const text = edited(own.map, own.set, [additions, ...withoutMerged]);
-  const privateMaps = own.set.maps.filter(({ isPrivate }) => isPrivate);
+  const end = map.modules.find((module) => module.name === name)?.end ?? 0;
+  const removals = map.links.filter((link) => !links.includes(link)).map((link) => ({ ...link, text: "" }));
+  const text = edited(map, set, [{ start: end, end, text: indented(lines) }, ...removals]);
+  const privateMaps = set.maps.filter(({ isPrivate }) => isPrivate);
   return [
-    mapFile(MODULE_MAP, text + swiftSubmodules(name, swift), own.map),
-    ...privateMaps.map((map) => mapFile(PRIVATE_MODULE_MAP, edited(map, own.set, []), map)),
+    mapFile(MODULE_MAP, text + swiftSubmodules(name, swift), map),
+    ...privateMaps.map((privateMap) => mapFile(PRIVATE_MODULE_MAP, edited(privateMap, set, []), privateMap)),
   ];
 }
 
-function generatedModule(
-  name: string,
-  sets: readonly HeaderSet[],
-  includes: Includes,
-  links: readonly string[],
-): FrameworkFile[] {
-  const entries = sets.map((set) => includes.entriesOf(set));
-  const [plain, cxx, swift] = (["plain", "cxx", "swift"] as const).map((kind) =>
-    entries.flatMap((entry) => entry[kind]),
-  );
+function generatedModule({ name, sets, includes, links }: Draft): FrameworkFile[] {
+  const { plain, cxx, swift } = entriesOfAll(sets, includes);
   const isNamesake = (header: Header): boolean => header.name.toLowerCase() === `${name}.h`.toLowerCase();
   const given = plain.find(isNamesake);
   const isTaken = sets.some(({ headers }) => headers.some(isNamesake));
   const umbrella = given?.name ?? (isTaken ? `${name}-umbrella.h` : `${name}.h`);
   const lines = [
     `umbrella header ${quoted(umbrella)}`,
-    ...(given === undefined ? [] : plain.filter((header) => !isNamesake(header))).map(
-      ({ name }) => `header ${quoted(name)}`,
-    ),
+    ...(given === undefined ? [] : plain.filter((header) => !isNamesake(header)).map(headerLine)),
     ...excludeLines([...plain, ...swift], sets, includes),
-    ...links,
+    ...linkLines(name, links, []),
     "export *",
   ];
   const map = `framework module ${name} {\n${indented(lines)}\n  module * { export * }\n}\n`;
@@ -87,6 +82,16 @@ function generatedModule(
     [...new Set(headers.map((header) => `#import ${includes.spelling(header)}\n`))].join("");
   const text = importing(plain) + (cxx.length > 0 ? `#ifdef __cplusplus\n${importing(cxx)}#endif\n` : "");
   return [...files, { path: [Folder.Headers, umbrella], pieces: [Buffer.from(text)], origin: "the umbrella header" }];
+}
+
+function entriesOfAll(sets: readonly HeaderSet[], includes: Includes): EntryHeaders {
+  const entries = sets.map((set) => includes.entriesOf(set));
+  const all = (kind: keyof EntryHeaders): Header[] => entries.flatMap((entry) => entry[kind]);
+  return { plain: all("plain"), cxx: all("cxx"), swift: all("swift") };
+}
+
+function headerLine({ name }: Header): string {
+  return `header ${quoted(name)}`;
 }
 
 /** Clang warns of each header in an umbrella's folder that the umbrella does not include. */
@@ -104,9 +109,9 @@ function textualLines(map: MapFile, set: HeaderSet, added: readonly Header[], in
 }
 
 /** Clang links a framework by itself only if its module names nothing else to link. */
-function linkLines(name: string, links: readonly LinkDeclaration[], hasOthers = false): string[] {
-  if (links.length === 0 && !hasOthers) return [];
-  const all = [{ name, isFramework: true }, ...links];
+function linkLines(name: string, links: readonly LinkDeclaration[], present: readonly LinkDeclaration[]): string[] {
+  if (links.length === 0) return [];
+  const all = [{ name, isFramework: true }, ...links.filter((link) => !present.includes(link))];
   return all.map((link) => `link ${link.isFramework ? "framework " : ""}${quoted(link.name)}`);
 }
 

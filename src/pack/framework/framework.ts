@@ -41,7 +41,11 @@ export async function makeFrameworks(
     const home = isVersioned(platform) ? [Folder.Versions, VERSION] : [];
     const amongResources = (file: FrameworkFile): FrameworkFile =>
       home.length === 0 || CODE_FOLDERS.includes(file.path[0]) ? file : within([Folder.Resources], [file])[0];
-    const infoPlist = { path: [INFO_PLIST], pieces: [await formatPropertyList(info)], origin: "the framework's own" };
+    const infoPlist = {
+      path: [INFO_PLIST],
+      pieces: [await formatPropertyList(info)],
+      origin: "the framework's Info.plist",
+    };
     const files = withoutRepeats(
       [
         { path: [name], pieces: binary, executable: image !== undefined, origin: "the framework's binary" },

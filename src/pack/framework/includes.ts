@@ -81,7 +81,7 @@ export class Includes {
     return [...this.unmet].map(([place, needs]) =>
       warning("framework-module", {
         place,
-        ...listing("the headers that ship include those of a merged input, which do not", [...needs]),
+        ...listing("its headers include these of merged inputs, which do not ship", [...needs]),
         remedy: "Take that out of the public headers, or ship both: keep that input too, or pass all with --headers.",
       }),
     );
@@ -142,8 +142,10 @@ export class Includes {
   private respelled({ lead, operand, module }: Directive, from: Header, set: HeaderSet): string | undefined {
     if (module !== undefined) {
       const imported = module === this.name ? undefined : this.setOf(module);
-      const entries = imported && this.entriesOf(imported).plain.filter((header) => header !== from);
-      return entries?.map((header) => `\n#import ${asBytes(this.spelling(header))}\n`).join("");
+      if (imported === undefined) return undefined;
+      const { plain, swift } = this.entriesOf(imported);
+      const entries = [...plain, ...swift].filter((header) => header !== from);
+      return entries.map((header) => `\n#import ${asBytes(this.spelling(header))}\n`).join("");
     }
     const target = operand === undefined ? undefined : this.find(operand, from, set);
     if (operand === undefined || target === undefined) return undefined;
