@@ -4,7 +4,7 @@ const ROWS = [
   "formats|io",
   "options|patterns|workers",
   "model",
-  "extract|order|resolve|link|rename|pack|initializers",
+  "extract|order|resolve|link|rename|pack|initializers|dyld",
   "toolchain|order-tools|report|audit",
   "commands",
   "index",

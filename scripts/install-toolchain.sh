@@ -44,6 +44,7 @@ apt_packages="
   golang-go
   libjemalloc-dev
   libffi-dev
+  python3-macholib
   gcc-arm-none-eabi
   libnewlib-arm-none-eabi
   g++-mingw-w64-x86-64-posix

@@ -1,10 +1,12 @@
 import type { CheckReport } from "./commands/check-order.js";
 import type { ClashReport } from "./commands/clashes.js";
 import type { OrderReport } from "./commands/create-order.js";
+import type { DepsReport } from "./commands/deps.js";
 import type { InspectReport } from "./commands/inspect.js";
 import type { SuggestReport } from "./commands/suggest-order.js";
 import type { ValidationReport } from "./commands/validate-order.js";
 import type { ClashOptions } from "./options/audit-options.js";
+import type { DepsOptions } from "./options/deps-options.js";
 import type { CreateOrderOptions, MergeOrdersOptions, ValidateOrderOptions } from "./options/order-tool-options.js";
 import type { InspectOptions, OrderOptions } from "./options/reading-options.js";
 
@@ -13,6 +15,10 @@ export type { Clash, ClashEffect, ClashingName, ClashKind, Cure, CureOptions } f
 export type { ClashReport } from "./commands/clashes.js";
 export type { ClashOptions } from "./options/audit-options.js";
 export type { OrderReport } from "./commands/create-order.js";
+export type { DepsReport } from "./commands/deps.js";
+export type { TriedPath } from "./dyld/process.js";
+export type { DependencyNode, DepsSlice, LoadFinding, SoughtImport } from "./dyld/report.js";
+export type { DepsOptions } from "./options/deps-options.js";
 export type { Diagnostic, DiagnosticCode } from "./messages/diagnostics.js";
 export { ArweldError, type ErrorCode, formatMessage, type Message } from "./messages/errors.js";
 export type { InspectReport } from "./commands/inspect.js";
@@ -30,7 +36,17 @@ export type { RenamedName, RenamedObjCName, Renaming, UnchangedObjCName } from "
 export type { RenamedSymbol } from "./model/stripping.js";
 export type { SliceIdentity } from "./model/slice-identity.js";
 export type { Sizes } from "./report/inspect-object.js";
-export type { ExportedSymbol, InspectedMember, InspectedSlice, UndefinedSymbol } from "./report/inspect-slice.js";
+export type { ImageIdentity, NeededLibrary } from "./model/linked-image.js";
+export type {
+  BuildPath,
+  ExportedSymbol,
+  InspectedCategory,
+  InspectedClass,
+  InspectedMember,
+  InspectedSlice,
+  RequestedLibrary,
+  UndefinedSymbol,
+} from "./report/inspect-slice.js";
 export type { MergeReport, SliceReport } from "./report/merge-report.js";
 export type { LeftOutMember, MappedSymbol, MergedMember, SliceMap } from "./report/slice-map.js";
 export type { MissingSymbol } from "./resolve/undefined-names.js";
@@ -47,6 +63,11 @@ export async function inspect(options: InspectOptions): Promise<InspectReport> {
 /** Finds what would go wrong in an app that links several vendors' libraries, and the options that cure it. */
 export async function clashes(options: ClashOptions): Promise<ClashReport> {
   return (await import("./commands/clashes.js")).clashes(options);
+}
+
+/** Finds the libraries and imports of dylibs, frameworks and programs as dyld would, and says which are missing. */
+export async function deps(options: DepsOptions): Promise<DepsReport> {
+  return (await import("./commands/deps.js")).deps(options);
 }
 
 /** Finds the initializers that, after a merge with these options, would use a variable before it is set up. */

@@ -4,6 +4,7 @@ import { CHECK } from "./check-command.js";
 import { CLASHES } from "./clashes-command.js";
 import { type Command, defineCommand } from "./command.js";
 import { completionScript } from "./completion-script.js";
+import { DEPS } from "./deps-command.js";
 import { type Flag, flagsOf } from "./flags.js";
 import { INPUT_FLAGS } from "./input-options.js";
 import { INSPECT } from "./inspect-command.js";
@@ -30,6 +31,7 @@ export const COMMANDS: readonly Command[] = [
   MERGE,
   INSPECT,
   CLASHES,
+  DEPS,
   CHECK,
   SUGGEST,
   CREATE,

@@ -9,7 +9,7 @@ import { withProgress } from "./with-progress.js";
 export const INSPECT = defineCommand<InspectOptions>({
   words: ["inspect"],
   operands: "INPUT...",
-  summary: "Show the slices, members, symbols and initializers of libraries",
+  summary: "Show what static libraries, dylibs and .so files hold",
   details: "With --initializers, the options that hide, load or order say which merge the list is for.",
   options: INSPECT_OPTIONS,
   display: DISPLAY_OPTIONS,

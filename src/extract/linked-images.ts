@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { ElfImage, isElfImage } from "../formats/elf/image.js";
 import type { ByteSource } from "../formats/identify.js";
 import { readMachOImages } from "../formats/macho/image.js";
-import { readRange } from "../io/file-range.js";
+import { sourceOfFile } from "../io/file-source.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LinkedImage } from "../model/linked-image.js";
 import type { SliceIdentity } from "../model/slice-identity.js";
@@ -51,18 +51,15 @@ export function chooseSlices<T extends SliceIdentity>(slices: readonly T[], choi
   const offered = slices.map(({ architecture, platforms }) => [architecture, ...platforms].join(" "));
   throw new ArweldError("missing-architecture", {
     place: input,
-    reason: `it has no slice that --arch asks for, only ${offered.join(", ")}`,
+    reason: `it has no slice that --arch asks for${offered.length > 0 ? `, only ${offered.join(", ")}` : ""}`,
     remedy: "Choose among the slices that it has.",
   });
 }
 
-/** A file that is opened anew for each read, so that nobody has to close it. `what` names its role for a message. */
+/** `what` names the file's role for a message. */
 export function fileSource(path: string, what: string): ByteSource {
   const { file, size } = withInputFile(path, path, what, ({ range }) => range);
-  return {
-    size,
-    read: (offset, length) => readRange({ file, offset, size: Math.max(0, Math.min(length, size - offset)) }),
-  };
+  return sourceOfFile(file, size);
 }
 
 function imagesIn(path: string): LinkedImage[] {

@@ -1,4 +1,5 @@
 // Turns a linked Mach-O or ELF file into a `LinkedImage`.
+import { sortedBy } from "../collections/sorted-by.js";
 import { NO_BYTES } from "../formats/bytes.js";
 import { readDynamicSymbols } from "../formats/elf/dynamic-symbols.js";
 import type { ElfImage } from "../formats/elf/image.js";
@@ -45,14 +46,19 @@ export function summarizeMachOImage(image: MachOImage, path: string): LinkedImag
       size: section.size,
       contents: () => sectionContents(image, section),
     })),
-    exports: byName(image.exports().map(({ name, weak, threadLocal }) => ({ name, weak, threadLocal }))),
-    imports: byName(
+    exports: sortedBy(
+      image.exports().map(({ name, weak, threadLocal }) => ({ name, weak, threadLocal })),
+      "name",
+    ),
+    imports: sortedBy(
       image.imports().map(({ name, weak, ordinal }) => {
         return { name, weak, library: ordinal > 0 ? libraries[ordinal - 1].name : undefined };
       }),
+      "name",
     ),
-    classes: byName(objc.classes()),
+    classes: sortedBy(objc.classes(), "name"),
     categories: objc.categories(),
+    loadingClasses: () => objc.loadingClasses(),
     initializers: () => readMachOInitializers(memory),
     symbolStrings: () => image.symbols().strings,
   };
@@ -80,17 +86,14 @@ export function summarizeElfImage(image: ElfImage, path: string): LinkedImage {
       name: section.name,
       role: elfSectionRole(section.type, section.flags, /^\.z?debug_/.test(section.name)),
       size: section.size,
-      contents: () => image.contents(section),
+      contents: () => image.plainContents(section),
     })),
-    exports: byName(exports),
-    imports: byName(imports),
+    exports: sortedBy(exports, "name"),
+    imports: sortedBy(imports, "name"),
     classes: [],
     categories: [],
+    loadingClasses: () => [],
     initializers: () => readElfInitializers(image),
     symbolStrings: () => image.symbols()?.strings.bytes ?? NO_BYTES,
   };
-}
-
-function byName<T extends { readonly name: string }>(items: T[]): T[] {
-  return items.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
 }

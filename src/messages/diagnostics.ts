@@ -21,6 +21,7 @@ export type DiagnosticCode =
   | "linker-fallback"
   | "linker-message"
   | "imports-unbound"
+  | "may-not-load"
   | "dsym-incomplete"
   | "dsym-not-written"
   | "bundle-contents"

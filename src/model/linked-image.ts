@@ -55,7 +55,7 @@ export interface LinkedSection {
   readonly name: string;
   readonly role: SectionRole;
   readonly size: number;
-  /** Reads them from the file. Empty for zero-fill. */
+  /** Reads them from the file, and decompresses them if need be. Empty for zero-fill. */
   contents(): Uint8Array;
 }
 
@@ -75,6 +75,8 @@ export interface LinkedImage extends SliceIdentity {
   readonly imports: readonly LinkedImport[];
   readonly classes: readonly NamedClass[];
   readonly categories: readonly NamedCategory[];
+  /** The classes that have a `+load` method, in the order in which the runtime calls those. */
+  loadingClasses(): string[];
   /** In the order in which they run, without Objective-C's `+load` methods. */
   initializers(): ImageInitializer[];
   /** The names in its full symbol table, each ended by a NUL. In Mach-O they include the paths of the debug map. */

@@ -21,12 +21,14 @@ export interface OrderOptions extends ReadingOptions {
   readonly ignore?: readonly string[];
 }
 
+export const DEMANGLE_OPTION = {
+  type: FLAG,
+  default: true,
+  negation: { flag: "no-demangle", describe: "Leave C++ and Rust names as the objects spell them" },
+};
+
 const READING_OPTIONS = {
-  demangle: {
-    type: FLAG,
-    default: true,
-    negation: { flag: "no-demangle", describe: "Leave C++ and Rust names as the objects spell them" },
-  },
+  demangle: DEMANGLE_OPTION,
   ...SELECTION_OPTIONS,
   ...INPUT_OPTIONS,
 } satisfies OptionTable<ReadingOptions>;

@@ -1,12 +1,22 @@
-// The task that measures objects for `inspect`: how much of each is code, data and debug info.
-import { SHF_ALLOC, SHF_EXECINSTR, SHT_NOBITS } from "../formats/elf/constants.js";
+// The task that looks into objects for `inspect`: how much of each is code, data and debug info, what it gives the
+// Objective-C runtime, which libraries it asks for, and which of the build machine's paths it holds.
+import { bufferOf } from "../formats/bytes.js";
+import { readDirectives } from "../formats/coff/directives.js";
+import { CoffObject, readCoffHeader } from "../formats/coff/read.js";
+import { plainContents } from "../formats/elf/compression.js";
+import { SHT_LLVM_DEPENDENT_LIBRARIES } from "../formats/elf/constants.js";
 import { isDwarf } from "../formats/elf/dwarf-sections.js";
 import { ElfObject } from "../formats/elf/read.js";
 import { identify } from "../formats/identify.js";
+import type { NamedCategory, NamedClass } from "../formats/macho/image-objc.js";
+import { classNameOf, type ClassReference, type ObjCCategory, ObjCMetadata } from "../formats/macho/objc-metadata.js";
 import type { PlatformVersion } from "../formats/macho/platform.js";
 import { MachOObject } from "../formats/macho/read.js";
-import { holdsCode, isZerofill } from "../formats/macho/section.js";
+import { readDataSegments } from "../formats/wasm/data-segments.js";
+import { WasmModule } from "../formats/wasm/read.js";
+import { elfSectionRole, machOSectionRole } from "../model/section-roles.js";
 import type { Task } from "../workers/task.js";
+import { type FoundPath, pathsIn, type Region, sectionRegion } from "./build-paths.js";
 
 /** In bytes. */
 export interface Sizes {
@@ -20,9 +30,19 @@ export interface Sizes {
   debugInfo: number;
 }
 
+export interface LibraryRequest {
+  readonly kind: "library" | "framework";
+  /** As the object spells it: "z" for `-lz`, "Foundation", "libcmt.lib". */
+  readonly name: string;
+}
+
 export interface Measurement {
   readonly sizes: Sizes;
   readonly platforms: readonly PlatformVersion[];
+  readonly classes: readonly Omit<NamedClass, "methods">[];
+  readonly categories: readonly NamedCategory[];
+  readonly requests: readonly LibraryRequest[];
+  readonly paths: readonly FoundPath[];
 }
 
 interface ObjectBytes {
@@ -36,36 +56,115 @@ export function emptySizes(file: number): Sizes {
 
 export const MEASURE_OBJECTS: Task<readonly ObjectBytes[], Measurement[]> = {
   name: "measureObjects",
-  run: measureObjects,
+  run: (objects) => objects.map(measure),
 };
 
-function measureObjects(objects: readonly ObjectBytes[]): Measurement[] {
-  return objects.map(({ bytes, place }) => {
-    const sizes = emptySizes(bytes.length);
-    const kind = identify(bytes);
-    if (kind === "macho") return { sizes, platforms: measureMachO(new MachOObject(bytes, place), sizes) };
-    if (kind === "elf") measureElf(new ElfObject(bytes, place), sizes);
-    return { sizes, platforms: [] };
-  });
-}
-
-function measureMachO({ sections, platforms }: MachOObject, sizes: Sizes): PlatformVersion[] {
-  for (const { segment, flags, size } of sections) {
-    if (segment === "__DWARF") sizes.debugInfo += size;
-    else if (holdsCode(flags)) sizes.code += size;
-    else if (isZerofill(flags)) sizes.zeroFill += size;
-    else if (segment !== "__LLVM") sizes.data += size;
+function measure({ bytes, place }: ObjectBytes): Measurement {
+  const sizes = emptySizes(bytes.length);
+  const blank = { sizes, platforms: [], classes: [], categories: [], requests: [], paths: [] };
+  switch (identify(bytes)) {
+    case "macho":
+      return { ...blank, ...measureMachO(new MachOObject(bytes, place), sizes) };
+    case "elf":
+      return { ...blank, ...measureElf(new ElfObject(bytes, place), sizes) };
+    case "coff":
+      return readCoffHeader(bytes, place).form === "object"
+        ? { ...blank, ...measureCoff(new CoffObject(bytes, place)) }
+        : blank;
+    case "wasm":
+      return { ...blank, paths: pathsInWasm(new WasmModule(bytes, place)) };
+    default:
+      return blank;
   }
-  return platforms;
 }
 
-function measureElf(object: ElfObject, sizes: Sizes): void {
+function measureMachO(object: MachOObject, sizes: Sizes): Omit<Measurement, "sizes"> {
+  const regions: (Region | undefined)[] = [{ bytes: object.symbols.strings, home: "symbols", texture: "strings" }];
+  for (const section of object.sections) {
+    const role = machOSectionRole(section);
+    if (role !== "other") sizes[role] += section.size;
+    regions.push(sectionRegion(role, section.name, () => section.contents));
+  }
+  const options = object.linkerOptions.map((words) => words.map((word) => Buffer.from(word, "latin1").toString()));
+  regions.push({ bytes: Buffer.from(options.flat().join("\0")), home: "load commands", texture: "literals" });
+  return {
+    platforms: object.platforms,
+    ...listObjC(object),
+    requests: options.flatMap(requestIn),
+    paths: pathsIn(regions),
+  };
+}
+
+function requestIn([flag = "", operand = ""]: readonly string[]): LibraryRequest[] {
+  if (flag.endsWith("framework")) return [{ kind: "framework", name: operand }];
+  const name = /^-(?:\w+-)?l(.+)$/.exec(flag + operand)?.[1];
+  return name === undefined ? [] : [{ kind: "library", name }];
+}
+
+function listObjC(object: MachOObject): Pick<Measurement, "classes" | "categories"> {
+  const metadata = new ObjCMetadata(object);
+  const classes = metadata.classes();
+  // A Swift class has a name for the runtime that its symbol does not spell.
+  const nameOf = ({ symbol = "" }: ClassReference): string =>
+    classes.find((each) => each.symbol === symbol)?.name ?? classNameOf(symbol);
+  const methodsOf = ({ classMethods, instanceMethods }: ObjCCategory): string[] => [
+    ...metadata.methods(classMethods).map(({ selector }) => `+${selector}`),
+    ...metadata.methods(instanceMethods).map(({ selector }) => `-${selector}`),
+  ];
+  return {
+    classes: classes.map(({ name, superclass, isSwift }) => ({
+      name,
+      superclass: superclass && nameOf(superclass),
+      isSwift,
+    })),
+    categories: metadata
+      .categories()
+      .map((each) => ({ name: each.name, extended: nameOf(each.extended), methods: methodsOf(each) })),
+  };
+}
+
+function measureElf(object: ElfObject, sizes: Sizes): Pick<Measurement, "requests" | "paths"> {
+  const regions: (Region | undefined)[] = [
+    { bytes: object.symbols.strings.bytes, home: "symbols", texture: "strings" },
+  ];
+  let libraries = "";
   for (let section = 1; section < object.sectionCount; section++) {
-    const flags = object.sectionFlags(section);
-    const size = object.size(section);
-    if (!(flags & SHF_ALLOC)) sizes.debugInfo += isDwarf(object, section) ? size : 0;
-    else if (flags & SHF_EXECINSTR) sizes.code += size;
-    else if (object.type(section) === SHT_NOBITS) sizes.zeroFill += size;
-    else sizes.data += size;
+    const type = object.type(section);
+    const role = elfSectionRole(type, object.sectionFlags(section), isDwarf(object, section));
+    if (type === SHT_LLVM_DEPENDENT_LIBRARIES) libraries += bufferOf(object.contents(section)).toString();
+    if (role !== "other") sizes[role] += object.size(section);
+    if (role === "data" || role === "debugInfo") {
+      regions.push(
+        sectionRegion(role, role === "data" ? "" : object.name(section), () => plainContents(object, section)),
+      );
+    }
   }
+  const names = libraries.split("\0").filter((name) => name !== "");
+  return { requests: names.map((name) => ({ kind: "library", name })), paths: pathsIn(regions) };
+}
+
+function measureCoff(object: CoffObject): Pick<Measurement, "requests" | "paths"> {
+  const { sections } = object;
+  const regions = sections
+    .where((section) => !sections.holdsCode(section))
+    .map((section) =>
+      sectionRegion(sections.isMetadata(section) ? "debugInfo" : "data", sections.name(section), () =>
+        sections.contents(section),
+      ),
+    );
+  const requests = readDirectives(object)
+    .filter(({ option }) => option === "defaultlib")
+    .map(({ argument }): LibraryRequest => ({ kind: "library", name: Buffer.from(argument, "latin1").toString() }));
+  return { requests, paths: pathsIn(regions) };
+}
+
+function pathsInWasm(module: WasmModule): FoundPath[] {
+  const { sections, bytes, linking } = module;
+  const data = linking === undefined ? [] : readDataSegments(module);
+  return pathsIn([
+    ...data.map((segment) => sectionRegion("data", "", () => segment)),
+    ...sections.map(({ name = "", contents, end }) =>
+      sectionRegion("debugInfo", name, () => bytes.subarray(contents, end)),
+    ),
+  ]);
 }

@@ -49,23 +49,26 @@ export function findUndefined(members: readonly LoadedMember[]): MissingSymbol[]
   return [...found].map(([id, symbol]) => (supplied.has(id) ? { ...symbol, supplied: true } : symbol));
 }
 
-/** `--no-undefined`. */
+/** `--no-undefined`. If there is an SDK, `missingFromSystem` tells which of some names it lacks. */
 export function requireDefined(
   symbols: readonly MissingSymbol[],
   allowed: readonly NamePattern[],
   target: Target,
+  missingFromSystem?: (names: readonly string[]) => ReadonlySet<string>,
 ): void {
   const { namePrefix } = rulesFor(target);
   const isAllowed = (name: string): boolean =>
     formsOfSymbol(name, namePrefix).some((form) => allowed.some((pattern) => pattern.test(form)));
-  const [first, ...others] = symbols.filter(
+  const needed = symbols.filter(
     ({ name, weak, supplied }) => !weak && !supplied && !isLinkerMade(name) && !isAllowed(name),
   );
+  const missing = missingFromSystem?.(needed.map(({ name }) => name));
+  const [first, ...others] = needed.filter(({ name }) => missing?.has(name) ?? true);
   if (first === undefined) return;
   const more = listNames(others.map(({ name, neededBy }) => `${name} for ${neededBy}`));
   throw new ArweldError("undefined-symbol", {
     place: first.neededBy,
-    reason: `it needs "${first.name}", which no input defines${more && ` (also missing: ${more})`}`,
+    reason: `it needs "${first.name}", which ${missing ? "neither an input nor the SDK" : "no input"} defines${more && ` (also missing: ${more})`}`,
     remedy: "Add the library that has it or, if the app or the system supplies it, name it with --allow-undefined.",
   });
 }

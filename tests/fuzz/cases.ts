@@ -1,7 +1,7 @@
 // Runs in a process of its own, in a folder of seeds, so that a hang or a crash can be seen from outside.
 import { readFileSync, statSync, writeFileSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { ArweldError, checkOrder, createOrder, inspect, merge, mergeOrders, validateOrder } from "arweld";
+import { ArweldError, checkOrder, createOrder, deps, inspect, merge, mergeOrders, validateOrder } from "arweld";
 import { readCommandLine } from "../../dist/cli/command-line.js";
 import { mutate, randomFrom } from "./mutate.js";
 import type { Seed } from "./seeds.js";
@@ -9,6 +9,7 @@ import type { Seed } from "./seeds.js";
 /** Every seed is under 100 KB, so these can only come from trusting a field. */
 const MAX_MEMORY = 2 ** 29;
 const MAX_OUTPUT = 2 ** 27;
+const BINARY_ROLES = ["library", "binaryPlist", "image", "sharedLibrary"];
 
 async function merging(options) {
   const { output } = await merge({ output: "out.a", linker: "builtin", ...options });
@@ -33,6 +34,15 @@ function jobsFor({ role, file, with: beside }: Seed): (() => Promise<unknown>)[]
       () => createOrder({ inputs, profile: "profile.txt" }),
     ];
   }
+  if (role === "image") {
+    const loading = () => deps({ inputs: [beside || file], env: ["DYLD_VERSIONED_LIBRARY_PATH=images"] });
+    return [() => inspect({ inputs: [file], initializers: true }), loading];
+  }
+  if (role === "sharedLibrary") {
+    const linking = () => merging({ inputs: [beside], noUndefined: true, allowUndefined: ["^_"], sdk: dirname(file) });
+    return [() => inspect({ inputs: [file], initializers: true }), linking];
+  }
+  if (role === "stub") return [() => deps({ inputs: [beside], sdk: file.split("/")[0] })];
   if (role.endsWith("Plist")) return [() => merging({ inputs: [dirname(file)], output: "out.xcframework" })];
   if (role === "profile" || role === "callGraph") return [() => createOrder({ [role]: file })];
   if (role === "responseFile") return [() => readCommandLine([`@${file}`])];
@@ -48,8 +58,8 @@ function jobsFor({ role, file, with: beside }: Seed): (() => Promise<unknown>)[]
 const tell = (event: object) => writeSync(1, `${JSON.stringify(event)}\n`);
 const seeds: Seed[] = JSON.parse(readFileSync("seeds.json", "utf8"));
 const originals = seeds.map(({ file }) => readFileSync(file));
-// Objects have far more to get wrong than text files.
-const lots = seeds.flatMap(({ file }, i) => Array(file.endsWith(".o") ? 4 : 1).fill(i));
+// Objects and images have far more to get wrong than text files.
+const lots = seeds.flatMap(({ file }, i) => Array(/\.(?:o|dylib|so)$/.test(file) ? 4 : 1).fill(i));
 const [first, end] = process.argv.slice(2).map(Number);
 
 for (let number = first; number < end; number++) {
@@ -57,7 +67,7 @@ for (let number = first; number < end; number++) {
   const i = lots[random(lots.length)];
   const { file, role } = seeds[i];
   const jobs = jobsFor(seeds[i]);
-  writeFileSync(file, mutate(originals[i], role !== "library" && role !== "binaryPlist", random));
+  writeFileSync(file, mutate(originals[i], !BINARY_ROLES.includes(role), random));
   tell({ number, file });
   const peak = process.resourceUsage().maxRSS;
   try {

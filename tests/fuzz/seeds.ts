@@ -8,6 +8,7 @@ import { appleTarget } from "../support/macho/target.js";
 import { ScratchDir } from "../support/scratch.js";
 import { cxx, objcxx } from "../support/source.js";
 import { runTool } from "../support/tools.js";
+import { buildImageSeeds } from "./image-seeds.js";
 
 /** `role` says which jobs read the file. `with` is a sound library of the same kind. */
 export interface Seed {
@@ -116,6 +117,8 @@ export async function buildSeeds(root: string): Promise<Seed[]> {
   await dir.write("Binary.xcframework/Info.plist", buildBinary(plist));
   add("xmlPlist", "Xml.xcframework/Info.plist");
   add("binaryPlist", "Binary.xcframework/Info.plist");
+
+  for (const [file, role, beside] of await buildImageSeeds(dir)) add(role, file, beside);
 
   for (const [role, text] of Object.entries(TEXTS)) {
     await dir.write(`${role}.txt`, text);

@@ -5,9 +5,11 @@ import { alignUp } from "../align.js";
 import { readTable } from "../byte-source.js";
 import { bufferOf, checkedView, dataViewOf, NO_BYTES, readWord } from "../bytes.js";
 import { type ByteSource, identify, MAGIC_SIZE } from "../identify.js";
+import { plainContents } from "./compression.js";
 import * as C from "./constants.js";
 import { EI, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
+import type { ElfObject } from "./read.js";
 import { StringTable } from "./string-table.js";
 import { SymbolTable } from "./symbol-table.js";
 
@@ -154,6 +156,20 @@ export class ElfImage {
 
   contents({ type, offset, size, name }: ElfImageSection): Uint8Array {
     return type === C.SHT_NOBITS || type === C.SHT_NULL ? NO_BYTES : this.table(offset, size, `section ${name}`);
+  }
+
+  /** A section's contents, decompressed if need be. */
+  plainContents(section: ElfImageSection): Uint8Array {
+    // A compressed section has the same form as in an object, of which this is all that its reader asks.
+    const holder: Pick<ElfObject, "target" | "place" | "sectionFlags" | "name" | "nameStartsWith" | "contents"> = {
+      target: this.target,
+      place: this.place,
+      sectionFlags: () => section.flags,
+      name: () => section.name,
+      nameStartsWith: (_, prefix) => section.name.startsWith(prefix),
+      contents: () => this.contents(section),
+    };
+    return plainContents(holder as ElfObject, 0);
   }
 
   uint32(view: DataView, offset: number): number {

@@ -39,7 +39,24 @@ export class ImageObjC {
   }
 
   classes(): NamedClass[] {
-    return this.listed("__objc_classlist").flatMap((at) => {
+    return this.classesIn("__objc_classlist");
+  }
+
+  /** The names of those that have `+load`. The runtime takes them as they are listed, but each after its superclasses. */
+  loadingClasses(): string[] {
+    const waiting = new Map(this.classes().map((each) => [each.name, each]));
+    return this.classesIn("__objc_nlclslist").flatMap(({ name }) => {
+      const lineage: NamedClass[] = [];
+      for (let next = waiting.get(name); next !== undefined; next = waiting.get(next.superclass ?? "")) {
+        waiting.delete(next.name);
+        lineage.unshift(next);
+      }
+      return lineage.filter(({ methods }) => methods.includes("+load")).map((each) => each.name);
+    });
+  }
+
+  private classesIn(list: string): NamedClass[] {
+    return this.listed(list).flatMap((at) => {
       const name = this.nameOfClass(at);
       if (name === undefined) return [];
       const metaclass = this.follow(at, FIELD.isa);
