@@ -39,6 +39,25 @@ export function importedClassesIn(mangled: string): string[] {
   });
 }
 
+/**
+ * Which of these Objective-C classes and protocols mangled text may name. An identifier can repeat words from earlier in
+ * its mangling, and nothing says where that starts, so any word of the text will do.
+ */
+export function importedNamesIn(mangled: string, candidates: ReadonlySet<string>): string[] {
+  return [...mangled.matchAll(/So(?=\d)/g)].flatMap(({ index }) => {
+    const parts = new IdentifierReader(mangled.slice(index + "So".length)).parts();
+    if (parts === undefined) return [];
+    if (!parts.includes(undefined)) return candidates.has(parts.join("")) ? parts.join("") : [];
+    const shape = new RegExp(`^${parts.map((part) => part?.replace(/\W/g, "\\$&") ?? `(${WORD.source})`).join("")}$`);
+    return [...candidates].filter((name) =>
+      shape
+        .exec(name)
+        ?.slice(1)
+        .every((word) => mangled.includes(word)),
+    );
+  });
+}
+
 class IdentifierReader {
   private at = 0;
   private readonly words: string[] = [];
@@ -57,21 +76,25 @@ class IdentifierReader {
     return match;
   }
 
-  /** After a 0, letters stand for earlier words. The last is a capital, and then comes more text or another 0. */
   identifier(): string | undefined {
-    if (this.take(/0/y) === undefined) return this.spelledOut();
-    for (let name = ""; ;) {
-      const letters = this.take(/[a-z]*[A-Z]?/y) ?? "";
-      for (const letter of letters.toLowerCase()) {
-        const word = this.words.at(letter.charCodeAt(0) - "a".charCodeAt(0));
-        if (word === undefined) return undefined;
-        name += word;
-      }
-      if (this.take(/0/y) !== undefined) return name;
+    const parts = this.parts();
+    return parts === undefined || parts.includes(undefined) ? undefined : parts.join("");
+  }
+
+  /**
+   * The pieces of an identifier, with undefined for a word that this reader has not seen. After a 0, letters stand for
+   * earlier words. The last is a capital, and then comes more text or another 0.
+   */
+  parts(): (string | undefined)[] | undefined {
+    const repeatsWords = this.take(/0/y) !== undefined;
+    for (const parts: (string | undefined)[] = []; ;) {
+      const letters = repeatsWords ? (this.take(/[a-z]*[A-Z]?/y) ?? "") : "";
+      for (const letter of letters.toLowerCase()) parts.push(this.words.at(letter.charCodeAt(0) - "a".charCodeAt(0)));
+      if (repeatsWords && this.take(/0/y) !== undefined) return parts;
       const text = this.spelledOut();
       if (text === undefined) return undefined;
-      name += text;
-      if (/[A-Z]/.test(letters)) return name;
+      parts.push(text);
+      if (!repeatsWords || /[A-Z]/.test(letters)) return parts;
     }
   }
 

@@ -33,6 +33,7 @@ export type DiagnosticCode =
   | "private-type-info"
   | "lookup-targets-left-out"
   | "objc-names-visible"
+  | "objc-old-name-in-use"
   | "linker-set-shared"
   | "export-dropped"
   | "prefix-header-incomplete"

@@ -11,7 +11,7 @@ export interface RenamedObjCName extends RenamedName {
 
 /** A hidden name that the Objective-C runtime still sees as it was. */
 export interface UnchangedObjCName {
-  readonly kind: "class" | "protocol" | "category";
+  readonly kind: "class" | "protocol" | "category" | "selector";
   readonly name: string;
   readonly reason: string;
 }

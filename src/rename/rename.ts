@@ -4,6 +4,7 @@
 //   renamed-names.ts   which names change
 //   new-names.ts       what they become
 //   changes.ts         what else happens to each symbol
+//   objc/              the names that the Objective-C runtime sees
 //   macho/ elf/ coff/ wasm/   the rewriting, which decides nothing
 //
 // No code or data moves, and no relocation changes its meaning.
@@ -22,6 +23,8 @@ import { planChanges } from "./changes.js";
 import { surveyCoff } from "./coff/survey.js";
 import { describeLostExports } from "./lost-exports.js";
 import { requireDistinct, shareNames, type Spellings, spellNames } from "./new-names.js";
+import { type ObjCOptions, planObjC } from "./objc/plan.js";
+import { spellObjCSymbols } from "./objc/symbols.js";
 import { derivePrefix, privateSetName } from "./prefix.js";
 import { chooseRenamed, type RenamedNames } from "./renamed-names.js";
 import type { SliceEdits } from "./renamer.js";
@@ -38,6 +41,7 @@ export interface RenameJob {
   /** By default one is derived. */
   readonly prefix: string | undefined;
   readonly privateSets: readonly string[];
+  readonly objC: ObjCOptions;
   readonly libraryNames: readonly string[];
   readonly stripDebug: boolean;
   readonly stripNames: boolean;
@@ -78,6 +82,8 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
   });
   const sections = new Map(job.privateSets.map((set) => [set, privateSetName(set, prefix)]));
   renameBounds(resolution, sections, spellings, renamed);
+  const objC = target.format === "macho" ? await planObjC(resolution, prefix, job.objC) : undefined;
+  if (objC !== undefined) spellObjCSymbols(resolution, objC.edits, prefix, spellings, renamed);
   requireDistinct(resolution, spellings, prefix);
 
   const slice: SliceEdits = {
@@ -86,18 +92,20 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
     sections,
     libraryNames,
     windows: target.format === "coff" ? surveyCoff(resolution) : undefined,
+    objC: objC?.objCRenamed.length ? objC.edits : undefined,
     stripDebug: isFinal && job.stripDebug,
     anonymousPrefix: anonymous,
     explain,
   };
   // A prelink has its own way with visibility and duplicates.
   const changes = isFinal ? planChanges(resolution, renamed) : undefined;
-  const isAffected = ({ member, nameIds }: ResolvedObject): boolean =>
+  const isAffected = ({ member, nameIds }: ResolvedObject, position: number): boolean =>
+    objC?.affected.has(position) === true ||
     nameIds.some((id) => spellings[id] !== undefined) ||
     (member.summary.setSections ?? []).some(({ name }) => sections.has(name));
   const requests = resolution.objects.flatMap((object, position) => {
     const { member, nameIds } = object;
-    if (importPartIn(member.summary) !== undefined || !(isFinal || isAffected(object))) return [];
+    if (importPartIn(member.summary) !== undefined || !(isFinal || isAffected(object, position))) return [];
     const { place, bytes, globals } = member;
     const { records, strings } = globals;
     const changed = changes?.[position] ?? new Uint8Array(globals.count);
@@ -112,8 +120,9 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
   requests.forEach(({ position }, i) => (objects[position] = rewritten[i]));
 
   const linkerSets = [...sections].map(([name, newName]) => ({ name, newName }));
-  const renaming = { prefix, linkerSets, objCRenamed: [], objCLeft: [] };
-  return { objects, spellings, scope: renamed.scope, renaming, diagnostics: describeLostExports(resolution, renamed) };
+  const renaming = { prefix, linkerSets, objCRenamed: objC?.objCRenamed ?? [], objCLeft: objC?.objCLeft ?? [] };
+  const diagnostics = [...describeLostExports(resolution, renamed), ...(objC?.diagnostics ?? [])];
+  return { objects, spellings, scope: renamed.scope, renaming, diagnostics };
 }
 
 function renamingNothing({ names, columns }: Resolution): RenamedNames {

@@ -3,6 +3,7 @@ import { NO_BYTES } from "../formats/bytes.js";
 import type { WindowsToolchain } from "../formats/coff/toolchain.js";
 import { type GlobalSymbolData, GlobalSymbols } from "../model/global-symbols.js";
 import type { RenamedSymbol } from "../model/stripping.js";
+import type { ObjCEdits } from "./objc/objc-edits.js";
 
 /** Bits: what happens to one of an object's global symbols, apart from its name. */
 export const Change = {
@@ -41,6 +42,8 @@ export interface SliceEdits {
   readonly libraryNames: readonly string[];
   /** Only a slice of COFF objects has these. */
   readonly windows?: WindowsFacts;
+  /** For Mach-O, if any of its runtime names change. */
+  readonly objC?: ObjCEdits;
   readonly stripDebug: boolean;
   /** With --strip-names: what the anonymous names begin with. */
   readonly anonymousPrefix: string | undefined;
@@ -80,6 +83,10 @@ export class ObjectEdits {
     this.place = request.place;
     this.bytes = request.bytes;
     this.globals = new GlobalSymbols(request.globals);
+  }
+
+  get position(): number {
+    return this.request.position;
   }
 
   get stripsNames(): boolean {

@@ -5,7 +5,7 @@ import { MachOObject } from "../formats/macho/read.js";
 import { readSwiftTypes } from "../formats/macho/swift-metadata.js";
 import { demangleSwiftType, importedClassesIn, qualifiedName } from "../formats/swift-names.js";
 import type { LoadedMember } from "../model/member.js";
-import { readLiterals } from "./literals.js";
+import { readLiterals } from "../model/literals.js";
 
 /** The symbol of a Swift type's descriptor. */
 const TYPE_DESCRIPTOR = /^_?(\$s.+)Mn$/;

@@ -7,7 +7,7 @@ import type { LoadedMember } from "../model/member.js";
 import { NO_DEFINER } from "../model/resolution.js";
 import { type Catalog, findName } from "./catalog.js";
 import { findCoffSetEnds } from "./coff-sets.js";
-import { readLiterals } from "./literals.js";
+import { readLiterals } from "../model/literals.js";
 
 /** The functions of <mach-o/getsect.h> that take a section's name. */
 const SECTION_FINDERS = [

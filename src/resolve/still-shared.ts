@@ -42,7 +42,7 @@ export function describeVisibleObjC(resolution: Resolution, isStatic: boolean): 
     isStatic && !isLoadedByObjC
       ? " With no class kept, an app's -ObjC does not load the library: the app must use a kept symbol, or -force_load."
       : "";
-  const remedy = `That is harmless if no app has the same names. Otherwise give them a prefix in their source.${loading}`;
+  const remedy = `That is harmless if no app has the same names. Otherwise add --prefix, which renames the classes, and --rename-selector for the categories' methods.${loading}`;
   return [
     note("objc-names-visible", { reason, ...(brief !== reason && { briefReason: `${brief} (-v lists all)` }), remedy }),
   ];

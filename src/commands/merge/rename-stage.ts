@@ -84,7 +84,21 @@ function renameJob(
   const renamesApi = renamedNames(job) === "all";
   const { prefix, stripDebug, stripNames, explain } = settings;
   const libraryNames = libraries.map(({ name }) => name);
-  return { target, resolution, extent, privateSets, prefix, libraryNames, stripDebug, stripNames, renamesApi, explain };
+  const { renameClasses, renameSelectors } = settings;
+  const objC = { renameClasses, renameSelectors, resources: { libraries, extra: settings.resources } };
+  return {
+    target,
+    resolution,
+    extent,
+    privateSets,
+    objC,
+    prefix,
+    libraryNames,
+    stripDebug,
+    stripNames,
+    renamesApi,
+    explain,
+  };
 }
 
 function resultOf(resolution: Resolution, { spellings, scope, renaming, diagnostics }: RenamedSlice): RenameResult {

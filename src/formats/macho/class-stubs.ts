@@ -4,6 +4,8 @@
 // have no other.
 import { startsWith } from "../bytes.js";
 
+/** An ordinary stub loads only the selector that ends its name. */
+export const MESSAGE_STUB_PREFIX = "_objc_msgSend$";
 export const CLASS_STUB_PREFIX = "_objc_msgSendClass$";
 
 export interface ClassStub {
@@ -15,6 +17,10 @@ export interface ClassStub {
 /** Whether the name at `offset` starts as a class stub's does. It makes no string, so it can be asked of every import. */
 export function hasClassStubPrefix(strings: Uint8Array, offset: number): boolean {
   return startsWith(strings, CLASS_STUB_PREFIX, offset);
+}
+
+export function classStubName({ selector, classSymbol }: ClassStub): string {
+  return `${CLASS_STUB_PREFIX}${selector}$${classSymbol}`;
 }
 
 /** Undefined for any other name. A class's name may hold a `$`, but clang uses no stub for a selector that does. */

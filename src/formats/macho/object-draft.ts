@@ -1,15 +1,15 @@
-// An object that is being edited: its sections can be changed, renamed, added and dropped, and so can its symbols.
+// An object that is being edited: its sections can be changed, renamed, moved and dropped, and so can its symbols.
 //
-// No section changes its address because another comes or goes. So no instruction, unwind record or debug entry needs to
+// No section changes its address because another moves or goes. So no instruction, unwind record or debug entry needs to
 // be understood, and an edit is the same for every processor. Until the draft is encoded, sections and symbols keep their
-// old numbers, and new ones get the next.
+// old numbers, and new symbols get the next.
 import { ArweldError, malformed } from "../../messages/errors.js";
 import { alignUp } from "../align.js";
-import { dataViewOf, NO_BYTES } from "../bytes.js";
+import { dataViewOf } from "../bytes.js";
 import * as C from "./constants.js";
 import { architectureName, CPU_TYPE_ARM, CPU_TYPE_I386 } from "./cpu.js";
 import { DraftSymbols, DROPPED } from "./draft-symbols.js";
-import type { MachOObject } from "./read.js";
+import type { MachOObject, Section } from "./read.js";
 import { relocationKinds } from "./relocation-kinds.js";
 import {
   againstSection,
@@ -41,7 +41,7 @@ export class DraftSection {
     readonly number: number,
     public description: SectionDescription,
     public contents: Uint8Array,
-    private readonly oldRelocations = new RelocationTable(dataViewOf(NO_BYTES), 0, 0),
+    private readonly oldRelocations: RelocationTable,
   ) {}
 
   get relocations(): RelocationTable {
@@ -77,16 +77,27 @@ export class ObjectDraft {
     if (kinds.length === 0 && !isLegacy) throw unrenamable(place, `${architectureName(cpu)} objects`);
     if (unknownCommands.length > 0)
       throw unrenamable(place, `an object with load command 0x${unknownCommands[0].toString(16)}`);
+    if (object.sections.length > C.MAX_SECT)
+      throw unrenamable(place, `an object with ${object.sections.length} sections`);
     this.companionType = isLegacy ? RELOC_PAIR : kinds.findIndex(({ role }) => role === "addend");
     this.sections = object.sections.map((each, i) => new DraftSection(i + 1, each, each.contents, each.relocations));
     this.symbols = new DraftSymbols(object.symbols, object.pointerSize);
     this.linkerOptions = object.linkerOptions;
   }
 
-  addSection(description: SectionDescription, contents: Uint8Array): DraftSection {
-    const section = new DraftSection(this.sections.length + 1, description, contents);
-    this.sections.push(section);
-    return section;
+  draftOf(section: Section): DraftSection {
+    return this.sections[this.object.sections.indexOf(section)];
+  }
+
+  /** Gives a section another place and size. Its symbols go along; references by address are the caller's to shift. */
+  moveSection(section: DraftSection, address: number, contents: Uint8Array): void {
+    const { symbols } = this.object;
+    const delta = address - section.description.address;
+    for (let i = 0; i < symbols.count; i++) {
+      if (symbols.sectionNumber(i) === section.number) this.symbols.setValue(i, symbols.value(i) + delta);
+    }
+    section.description = { ...section.description, address, size: contents.length };
+    section.contents = contents;
   }
 
   /** The first address after all sections. */
@@ -133,8 +144,6 @@ export class ObjectDraft {
     const sections = this.sections
       .filter(({ isDropped }) => !isDropped)
       .sort((a, b) => a.description.address - b.description.address);
-    if (this.sections.length > C.MAX_SECT)
-      throw unrenamable(object.place, `an object that needs ${this.sections.length} sections`);
     const sectionNumbers = new Int32Array(this.sections.length + 1).fill(DROPPED, 1);
     sections.forEach(({ number }, i) => (sectionNumbers[number] = i + 1));
     const { records, strings, counts, newIndexes } = this.symbols.encode(sectionNumbers);

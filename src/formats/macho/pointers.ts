@@ -25,6 +25,11 @@ export function advance({ section, offset }: Location, bytes: number): Location 
   return { section, offset: offset + bytes };
 }
 
+export function locate({ sections }: MachOObject, address: number): Location | undefined {
+  const section = sections.find((each) => address >= each.address && address < each.address + each.size);
+  return section && { section, offset: address - section.address };
+}
+
 export class PointerReader {
   /** By section and offset: the `info` of the entries that patch the field, of which a difference has two. */
   private readonly relocations = new Map<Section, Map<number, number[]>>();
@@ -61,7 +66,7 @@ export class PointerReader {
     const field = at.section.fileOffset + at.offset;
     // On arm64e the upper half of the field says how to sign the pointer.
     if (isExtern(info)) return this.fromSymbol(symbolnumOf(info), view.getInt32(field, true));
-    return { location: this.locate(readWord(view, field, pointerSize, true)) };
+    return { location: locate(this.object, readWord(view, field, pointerSize, true)) };
   }
 
   /** A 32-bit distance from the field itself. The assembler leaves no relocation if it could work that out. */
@@ -71,11 +76,13 @@ export class PointerReader {
     const entries = this.relocationsAt(at);
     if (entries.length === 0 && distance === 0) return undefined;
     const address = at.section.address + at.offset + distance;
-    if (entries.length === 0) return this.locate(address);
+    if (entries.length === 0) return locate(this.object, address);
     if (entries.length !== 2 || typeOf(entries[1]) !== RELOC_UNSIGNED) return undefined;
     // The field of a section-based entry has that term in it already.
     const [subtracted, added] = entries.map((info) => (isExtern(info) ? this.addressOf(symbolnumOf(info)) : 0));
-    return subtracted === undefined || added === undefined ? undefined : this.locate(address + added - subtracted);
+    return subtracted === undefined || added === undefined
+      ? undefined
+      : locate(this.object, address + added - subtracted);
   }
 
   /** The symbol that labels a place. A global one goes before a local one, and any before the assembler's `ltmp`. */
@@ -101,18 +108,13 @@ export class PointerReader {
   private fromSymbol(symbol: number, addend: number): Pointee | undefined {
     if (symbol >= this.object.symbols.count) return undefined;
     const address = this.addressOf(symbol);
-    return { symbol, location: address === undefined ? undefined : this.locate(address + addend) };
+    return { symbol, location: address === undefined ? undefined : locate(this.object, address + addend) };
   }
 
   private addressOf(symbol: number): number | undefined {
     const { symbols } = this.object;
     const isDefined = symbol < symbols.count && (symbols.type(symbol) & (C.N_STAB | C.N_TYPE)) === C.N_SECT;
     return isDefined ? symbols.value(symbol) : undefined;
-  }
-
-  private locate(address: number): Location | undefined {
-    const section = this.object.sections.find((each) => address >= each.address && address < each.address + each.size);
-    return section && { section, offset: address - section.address };
   }
 
   private relocationsAt({ section, offset }: Location): readonly number[] {

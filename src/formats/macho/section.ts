@@ -2,6 +2,7 @@
 import {
   S_ATTR_PURE_INSTRUCTIONS,
   S_ATTR_SOME_INSTRUCTIONS,
+  S_CSTRING_LITERALS,
   S_GB_ZEROFILL,
   S_THREAD_LOCAL_ZEROFILL,
   S_ZEROFILL,
@@ -41,6 +42,14 @@ export function isZerofill(flags: number): boolean {
 
 export function holdsCode(flags: number): boolean {
   return (flags & (S_ATTR_PURE_INSTRUCTIONS | S_ATTR_SOME_INSTRUCTIONS)) !== 0;
+}
+
+export function holdsCStrings(flags: number): boolean {
+  return (flags & SECTION_TYPE) === S_CSTRING_LITERALS;
+}
+
+export function isObjCSection(section: Named): boolean {
+  return section.name.startsWith("__objc_");
 }
 
 export function isCompactUnwind(section: Named): boolean {

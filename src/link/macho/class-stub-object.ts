@@ -1,7 +1,7 @@
 // Writes an object that holds the machine code of Objective-C class stubs.
 import { alignUp } from "../../formats/align.js";
 import { bytesOf, dataViewOf } from "../../formats/bytes.js";
-import type { ClassStub } from "../../formats/macho/class-stubs.js";
+import { type ClassStub, MESSAGE_STUB_PREFIX } from "../../formats/macho/class-stubs.js";
 import * as C from "../../formats/macho/constants.js";
 import { type Cpu, isIntel, pointerSizeOf } from "../../formats/macho/cpu.js";
 import type { PlatformVersion } from "../../formats/macho/platform.js";
@@ -68,7 +68,10 @@ export function encodeStubObject(
   const pointerSize = pointerSizeOf(cpu);
   const form = isIntel(cpu) ? X86_64 : pointerSize === 8 ? ARM64 : ARM64_32;
   const code = Buffer.from(form.code, "hex");
-  const targets = stubs.map(({ classSymbol, selector }) => ({ class: classSymbol, send: `_objc_msgSend$${selector}` }));
+  const targets = stubs.map(({ classSymbol, selector }) => ({
+    class: classSymbol,
+    send: MESSAGE_STUB_PREFIX + selector,
+  }));
   const names = [...new Set([...stubs.map(({ name }) => name), ...targets.flatMap((target) => Object.values(target))])];
   const indexes = new Map(names.map((name, i) => [name, i]));
   const strings = bytesOf(["", ...names, ""].join("\0"));

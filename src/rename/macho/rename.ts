@@ -5,6 +5,7 @@ import { withoutRequestsFor } from "../../formats/macho/linker-options.js";
 import { ObjectDraft } from "../../formats/macho/object-draft.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { fullName, holdsNamesForTools } from "../../formats/macho/section.js";
+import { editObjCNames } from "../objc/edit-object.js";
 import type { ObjectEdits } from "../renamer.js";
 import { type RenameTask, rewriteObjects } from "../rewrite-objects.js";
 import { rewriteSymbols } from "./rewrite-symbols.js";
@@ -16,6 +17,8 @@ export const RENAME_MACHO: RenameTask = {
 
 function renameObject(edits: ObjectEdits): Uint8Array[] {
   const draft = new ObjectDraft(new MachOObject(edits.bytes, edits.place));
+  const { objC } = edits.slice;
+  if (objC !== undefined) editObjCNames(draft, objC, edits.position);
   editSections(draft, edits);
   rewriteSymbols(draft, edits);
   draft.linkerOptions = withoutRequestsFor(edits.slice.libraryNames, draft.linkerOptions);

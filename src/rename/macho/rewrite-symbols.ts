@@ -1,12 +1,14 @@
 // Gives each symbol of an object its new name, and the visibility and strength that the job asks for.
-import { dataViewOf } from "../../formats/bytes.js";
+import { dataViewOf, startsWith } from "../../formats/bytes.js";
 import * as C from "../../formats/macho/constants.js";
 import { stemOf } from "../../formats/macho/name-stems.js";
+import { CLASS_SYMBOL_PREFIX } from "../../formats/macho/objc-metadata.js";
 import type { ObjectDraft } from "../../formats/macho/object-draft.js";
 import { definesNoSymbols } from "../../formats/macho/section.js";
 import type { SymbolTable } from "../../formats/macho/symbol-table.js";
 import { NO_TABLE_INDEX, SymbolFlag } from "../../model/global-symbols.js";
 import { scratchInt32s } from "../../workers/scratch-memory.js";
+import { renameLocalClass } from "../objc/edit-object.js";
 import { Change, type ObjectEdits } from "../renamer.js";
 
 const NO_RECORD = -1;
@@ -148,6 +150,10 @@ class SymbolRewriter {
   private addLocalName(i: number): number {
     const { old, edits, draft } = this;
     const start = old.nameOffset(i);
+    const { objC } = edits.slice;
+    if (!edits.stripsNames && objC !== undefined && startsWith(old.strings, CLASS_SYMBOL_PREFIX, start)) {
+      return draft.symbols.addName(renameLocalClass(old.name(i), objC));
+    }
     if (!edits.stripsNames || this.personalityNames.has(start)) return this.addOldName(i);
     const name = old.strings.subarray(start, start + old.nameLength(i));
     const section = (old.type(i) & C.N_TYPE) === C.N_SECT ? draft.object.sections[old.sectionNumber(i) - 1] : undefined;

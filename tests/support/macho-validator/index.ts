@@ -33,8 +33,8 @@ export interface LibraryOptions extends ObjectOptions {
   deadStripped?: boolean;
 }
 
-/** These matter only where a section has others' contributions before it. */
-const RULES_OF_JOINED_SECTIONS = ["contribution-label", "pointer-alignment"];
+/** Compilers break these, which matter only where a link joins their sections. */
+const RULES_OF_JOINED_SECTIONS = ["contribution-label", "pointer-alignment", "relocation-order"];
 
 /** Raw and wrapped. */
 const BITCODE_MAGICS = ["4243c0de", "dec0170b"];

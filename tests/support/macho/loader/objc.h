@@ -24,7 +24,9 @@ typedef struct {
   uint32_t flags, instance_start, instance_size, reserved;
   const void *ivar_layout;
   const char *name;
-  const List *methods, *protocols, *ivars;
+  const List *methods;
+  const struct ProtocolList *protocols;
+  const List *ivars;
 } ClassData;
 
 enum { RO_META = 1 }; // in ClassData.flags

@@ -23,6 +23,11 @@ const char *class_getName(Class cls);
 id class_createInstance(Class cls, size_t extra);
 SEL sel_registerName(const char *name);
 const char *sel_getName(SEL selector);
+#ifdef __OBJC__
+@class Protocol;
+BOOL class_conformsToProtocol(Class cls, Protocol *protocol);
+const char *protocol_getName(Protocol *protocol);
+#endif
 #ifdef __cplusplus
 }
 #endif

@@ -4,8 +4,9 @@ import * as Elf from "../formats/elf/constants.js";
 import { ElfObject } from "../formats/elf/read.js";
 import * as MachO from "../formats/macho/constants.js";
 import { MachOObject } from "../formats/macho/read.js";
+import { holdsCStrings } from "../formats/macho/section.js";
 import { importedClassesIn } from "../formats/swift-names.js";
-import type { LoadedMember } from "../model/member.js";
+import type { LoadedMember } from "./member.js";
 
 /** These strings declare names, or are formats for the log. None is looked up. */
 const NO_LITERALS = /^__(?:objc_|oslogstring)/;
@@ -20,20 +21,32 @@ export function readLiterals({ summary, bytes, place }: LoadedMember): string[] 
   return summary.format === "elf" ? elfLiterals(new ElfObject(bytes, place)) : [];
 }
 
-/** A CFString's characters are among the C strings, or in `__ustring` if they are not ASCII. */
 function machOLiterals(object: MachOObject): string[] {
-  const { sections, symbols } = object;
-  const literals = sections.flatMap(({ name, flags, contents }) => {
+  const others = object.sections.flatMap(({ name, contents }) => {
+    // A CFString's characters are here if they are not ASCII.
     if (name === "__ustring") return bufferOf(contents).toString("utf16le").split("\0");
     // Swift has the runtime find an Objective-C class by name where it needs only the type.
-    if (name === "__swift5_typeref") return importedClassesIn(bufferOf(contents).toString("latin1"));
-    const isText = (flags & MachO.SECTION_TYPE) === MachO.S_CSTRING_LITERALS && !NO_LITERALS.test(name);
-    return isText ? bufferOf(contents).toString().split("\0") : [];
+    return name === "__swift5_typeref" ? importedClassesIn(bufferOf(contents).toString("latin1")) : [];
   });
+  return [...cStringLiterals(object), ...others, ...arrayLiterals(object)];
+}
+
+/** The characters of most CFStrings are among them. */
+export function cStringLiterals({ sections }: MachOObject): string[] {
+  return sections.flatMap(({ name, flags, contents }) =>
+    holdsCStrings(flags) && !NO_LITERALS.test(name) ? bufferOf(contents).toString().split("\0") : [],
+  );
+}
+
+/** The text in variables, as in `const char name[] = "Logger"`. An optimizer may put a global one among the C strings. */
+export function arrayLiterals(object: MachOObject): string[] {
+  const { sections, symbols } = object;
+  const literals: string[] = [];
   for (let i = 0; i < symbols.count; i++) {
     if ((symbols.type(i) & (MachO.N_STAB | MachO.N_TYPE)) !== MachO.N_SECT) continue;
     const { name, contents, address } = sections[object.sectionIndexOf(i)];
-    const text = ARRAY_SECTIONS.has(name) ? textAt(contents, symbols.value(i) - address) : undefined;
+    const isArray = ARRAY_SECTIONS.has(name) || (name === "__cstring" && symbols.type(i) & MachO.N_EXT);
+    const text = isArray ? textAt(contents, symbols.value(i) - address) : undefined;
     if (text !== undefined) literals.push(text);
   }
   return literals;
