@@ -43,6 +43,26 @@ function initializerOrder() {
   describe("After", ["libsdk.a"]);
 }
 
+function objectiveC() {
+  const inputs = ["prebuilt/libtracker.a", "prebuilt/liblogger.a"];
+  const describe = (heading, libraries) => {
+    const objects = libraries.flatMap(readLibrary);
+    console.log(`\n${heading}, the runtime sees`);
+    show(
+      "classes",
+      objects.flatMap(({ classes }) => classes),
+    );
+    show(
+      "methods added to NSObject",
+      objects.flatMap(({ addedMethods }) => addedMethods),
+    );
+  };
+
+  describe("Before", inputs);
+  arweld("-k", "^sdk_", "--prefix", "ACME", "--rename-selector", "^log_", "-o", "libsdk.a", ...inputs);
+  describe("After", ["libsdk.a"]);
+}
+
 function xcframework() {
   const librariesIn = (folder) =>
     readdirSync(folder, { recursive: true })
@@ -89,4 +109,5 @@ function inSample(name, demonstrate) {
 
 inSample("bundled-dependency", bundledDependency);
 inSample("initializer-order", initializerOrder);
+inSample("objective-c", objectiveC);
 inSample("xcframework", xcframework);

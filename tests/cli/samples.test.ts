@@ -72,6 +72,8 @@ test("the demo needs nothing but Node, and shows each sample before and after", 
   expect(valuesOf("clash with the app's")).toEqual(["_checksum _checksum_version", "none"]);
   expect(valuesOf("copy can take")).toEqual(["_checksum _checksum_version", "none"]);
   expect(valuesOf("merged.o exports")).toEqual(["_sdk_checksum_version _sdk_ticket_is_valid"]);
+  expect(valuesOf("classes")).toEqual(["Logger", "ACMELogger"]);
+  expect(valuesOf("added to NSObject")).toEqual(["log_tag", "ACMElog_tag"]);
   expect(valuesOf("libUnits.a")).toEqual(Array(3).fill("_units_fahrenheit"));
   expect(valuesOf("initializer \\d")).toEqual(
     ["client", "settings", "settings", "client"].map((name) => `__GLOBAL__sub_I_${name}.cpp`),
