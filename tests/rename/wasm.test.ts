@@ -206,3 +206,14 @@ test("a private libc++ works beside the app's", async () => {
   const names = await runTool("llvm-nm", [program.path]);
   for (const name of ["std::__2::to_string(int)", "std::acme___2::to_string(int)"]) expect(names).toContain(name);
 });
+
+test("an order file orders the members, and the note's remedy makes it bind", async () => {
+  const announcing = (name: string) => `int putchar(int), sdk_${name};
+    __attribute__((constructor)) static void announce(void) { putchar('${name}'); }`;
+  const library = await dir.library("libstart.a", { "a.o": announcing("a"), "b.o": announcing("b") });
+  const [output, orderFile] = [dir.path("libordered.a"), await dir.write("init.order", "libstart.a@b.o\n")];
+  const { diagnostics } = await merge({ inputs: [library], output, keep: ["^sdk_"], orderFile });
+  expect(diagnostics).toMatchObject([{ severity: "note", code: "order-not-binding" }]);
+  const flags = ["--whole-archive", output, "--no-whole-archive"];
+  expect(await (await dir.link([], "int main(void) { return 0; }", { flags })).run()).toBe("ba");
+});
