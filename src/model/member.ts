@@ -47,6 +47,8 @@ export interface BundleContents {
   readonly headers: readonly TreeFile[];
   /** The paths of what else a framework holds. */
   readonly resources: readonly string[];
+  /** The paths of the privacy manifests and resource bundles that lie loose in an xcframework, outside any framework. */
+  readonly looseResources?: readonly string[];
   /** The path of a framework's own Info.plist. */
   readonly infoPlist?: string;
 }

@@ -64,7 +64,7 @@ function checkCombinations(
     throw usage(
       "--headers",
       "only a framework or an xcframework holds headers",
-      "Name the output *.xcframework or *.framework, or drop the option.",
+      "Name the output *.xcframework, or drop the option.",
     );
   }
   if (installName !== undefined && !isSharedLibrary(outputKind)) {

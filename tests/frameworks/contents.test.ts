@@ -3,7 +3,7 @@ import { chmod, readFile, symlink } from "node:fs/promises";
 import { merge, type MergeOptions } from "arweld";
 import { build, buildBinary } from "plist";
 import { afterAll, describe, expect, test } from "vitest";
-import { listedIn } from "../bundles/bundle-files.js";
+import { entryFor, listedIn, writeManifest } from "../bundles/bundle-files.js";
 import { appleTarget } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
 import { c } from "../support/source.js";
@@ -163,6 +163,17 @@ describe("resources", () => {
       const resources = [await dir.write(`same/${name}`, "")];
       await expect(pack([input], { resources })).rejects.toThrow(`both need the path ${name} in the framework`);
     }
+  });
+
+  test("come from around a bare library in its xcframework", async () => {
+    const input = await writeFiles(dir, "Loose.xcframework", {
+      "PrivacyInfo.xcprivacy": { NSPrivacyTracking: false },
+      "ios-arm64/Kit.bundle/logo.png": "",
+      "ios-arm64/libalone.a": await readFile(LIBRARY),
+    });
+    await writeManifest(dir, "Loose.xcframework", [entryFor("ios-arm64", LIBRARY)]);
+    await pack([input]);
+    expect(await resourcesIn()).toEqual(["Kit.bundle/logo.png", "PrivacyInfo.xcprivacy"]);
   });
 
   test("that Xcode has yet to compile get a warning", async () => {

@@ -9,8 +9,13 @@ import type { BundleContents, LibrarySource } from "../../model/member.js";
 /** What describes or signs a framework, and so means nothing without it. */
 const ABOUT_THE_FRAMEWORK = /^(?:Info\.plist|PkgInfo|_CodeSignature|Versions)$/;
 
-/** `binary` is its path, if an xcframework's Info.plist gives it. */
-export function openFramework(bundle: BundleFolder, folder: string, binary?: string): LibrarySource {
+/** `binary` is its path, if an xcframework's Info.plist gives it. `looseResources` finds those that lie around it there. */
+export function openFramework(
+  bundle: BundleFolder,
+  folder: string,
+  binary?: string,
+  looseResources?: () => string[],
+): LibrarySource {
   const name = basename(folder, ".framework");
   const path = binary ?? bundle.find(folder, name) ?? bundle.find(folder, `Versions/Current/${name}`);
   if (path === undefined) {
@@ -31,6 +36,7 @@ export function openFramework(bundle: BundleFolder, folder: string, binary?: str
     return {
       headers: withHeaders ? list(headers) : [],
       resources: others.filter((other) => !ABOUT_THE_FRAMEWORK.test(basename(other))),
+      looseResources: looseResources?.(),
       infoPlist: others.find((other) => basename(other) === INFO_PLIST),
     };
   };

@@ -44,12 +44,15 @@ function openEntry(bundle: BundleFolder, entry: ManifestEntry): LibrarySource {
   };
   const folder = listed(bundle.root, identifier);
   const path = listed(folder, libraryPath);
-  if (path.endsWith(".framework")) return openFramework(bundle, path, binaryPath && bundle.find(folder, binaryPath));
+  const looseResources = (): string[] => [bundle.root, folder].flatMap(resourcesIn);
+  if (path.endsWith(".framework"))
+    return openFramework(bundle, path, binaryPath && bundle.find(folder, binaryPath), looseResources);
 
   const contents = (withHeaders: boolean): BundleContents => ({
     headers:
       withHeaders && headersPath !== undefined ? listTree(listed(folder, headersPath), [HEADERS_FOLDER], bundle) : [],
     resources: [],
+    looseResources: looseResources(),
   });
   const swiftModules = (): TreeFile[] =>
     listFolder(folder)
@@ -57,4 +60,9 @@ function openEntry(bundle: BundleFolder, entry: ManifestEntry): LibrarySource {
       .flatMap((name) => listTree(join(folder, name), [name], bundle));
   const name = basename(bundle.root, ".xcframework").normalize("NFC");
   return { path, bundle: { path: bundle.root, name, isFramework: false, folder: bundle, contents, swiftModules } };
+}
+
+/** Xcode ignores these, but a bare library has no other place for them, so vendors put them there. */
+function resourcesIn(folder: string): string[] {
+  return listFolder(folder).flatMap((name) => (/\.(?:xcprivacy|bundle)$/.test(name) ? join(folder, name) : []));
 }

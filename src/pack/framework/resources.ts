@@ -35,8 +35,10 @@ export async function resourcesOf(
 }
 
 function listResources({ contents, folder }: Bundle): TreeFile[] {
-  const { resources } = contents(false);
-  return resources.flatMap((path) => listTree(path, [basename(path).normalize("NFC")], folder, "resources"));
+  const { resources, looseResources = [] } = contents(false);
+  return [...resources, ...looseResources].flatMap((path) =>
+    listTree(path, [basename(path).normalize("NFC")], folder, "resources"),
+  );
 }
 
 function isPrivacyManifest({ destination }: TreeFile): boolean {
