@@ -8,7 +8,7 @@ import { compileOnlyTarget, HOST_ELF } from "../support/elf/target.js";
 import { MACOS_ARM64, MACOS_X86_64 } from "../support/macho/target.js";
 import { CRC32_OF_123456789, zlibLibrary } from "../support/real/debian.js";
 import { type ScratchDir, scratchDir } from "../support/scratch.js";
-import { c, cxx } from "../support/source.js";
+import { c, cxx, objc } from "../support/source.js";
 import { definedGlobals, undefinedSymbols } from "../support/symbols.js";
 import { WASI } from "../support/wasm.js";
 
@@ -110,6 +110,17 @@ test("one header serves all slices, whatever their order and its own name", asyn
   await prefixed(dir, [await dir.library("libother.a", "int other;")]);
   const both = '#include "b.h"\n#include "b.h"\nextern int other, avx; int use(void) { return other + avx; }';
   expect(await undefinedSymbols(await dir.object("both.o", c(both, STRICT)))).toEqual(["_acme_avx", "_acme_other"]);
+});
+
+test("Objective-C classes and protocols are defined only for Objective-C", async () => {
+  const dir = await scratchDir();
+  const declarations =
+    "@protocol Sink @end __attribute__((objc_root_class)) @interface Logger <Sink> + (void)log; @end";
+  const source = objc(`${declarations} @implementation Logger + (void)log {} @end`);
+  const { text } = await prefixed(dir, [await dir.library("libin.a", source)]);
+  expect(text).toContain("#ifdef __OBJC__\n#define Logger acme_Logger\n#define Sink acme_Sink\n#endif\n");
+  const user = await dir.object("user.o", objc(`${declarations} void use(void) { [Logger log]; }`, STRICT));
+  expect(await undefinedSymbols(user)).toContain("_OBJC_CLASS_$_acme_Logger");
 });
 
 test("what a macro cannot reach is left out, with a note if it is the API", async () => {
