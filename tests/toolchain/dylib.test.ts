@@ -154,6 +154,17 @@ test("ld64.lld is not trusted with arm64e", async () => {
   );
 });
 
+test("ld64.lld is not trusted with the imports that follow a re-exported library", async () => {
+  const dir = await scratchDir();
+  await dir.write("sdk/usr/lib/libSystem.tbd", dylibStub(SYSTEM, ["_printf", "dyld_stub_binder"]));
+  await dir.write("libinner.tbd", dylibStub("@rpath/libinner.dylib", ["_inner"]));
+  await dir.library("liba.a", announcing("a", "int api;"));
+  const args = ["--linker", tool("ld64.lld"), "--ldflag=-reexport_library", "--ldflag=libinner.tbd", "liba.a"];
+  expect(await refusal(dir, "liba.dylib", ["--sdk", "sdk", ...args])).toMatch(
+    /misnumbered the libraries after the re-exported @rpath\/libinner/,
+  );
+});
+
 test("a dylib has the same bytes in any folder", async () => {
   const dir = await scratchDir(MACOS_ARM64);
   const library = await dir.library("liba.a", c(announcing("a", "int api;"), ["-g"]));

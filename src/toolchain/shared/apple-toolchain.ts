@@ -1,7 +1,7 @@
 // Finds the libraries that come with a compiler and not with an SDK: clang's runtime libraries, and the archives that
 // make Swift code run on older releases. A toolchain is known here by its `lib` folder.
 import { existsSync, realpathSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { readFatEntries } from "../../formats/fat.js";
 import { identify, MAGIC_SIZE } from "../../formats/identify.js";
 import { architectureName } from "../../formats/macho/cpu.js";
@@ -46,7 +46,7 @@ const SANITIZERS: readonly (readonly [imports: RegExp, component: string])[] = [
 
 /** The `lib` folder of a toolchain that has libraries for Apple's platforms, if `path` is one or its `usr`. */
 export function toolchainAt(path: string): string | undefined {
-  return [join(path, "usr/lib"), join(path, "lib")].find(
+  return [resolve(path, "usr/lib"), resolve(path, "lib")].find(
     (lib) => runtimeFolders(lib).length > 0 || APPLE_PLATFORMS.some(({ sdk }) => existsSync(join(lib, "swift", sdk))),
   );
 }

@@ -73,6 +73,7 @@ export async function linkSlice(
   const range = await wholeFile(path);
   const image = new MachOImage(onDemand(range), path);
   requireArchitecture(image.cpu, architecture, environment.tool);
+  requireRightOrdinals(image, environment.tool);
   const unbound = lookedUpAtRunTime(image);
   refuseStaticOnly(unbound, architecture, image.platforms.at(0), settings);
   const lines = outcome.output.split(" | ").filter((line) => !LOOKUP_IS_DEPRECATED.test(line));
@@ -161,6 +162,22 @@ function initializerFlags({ kind }: Tool, { sections, pointerSize }: MachOObject
 function importsNamedIn(message: string, { imports, weakImports }: PrelinkedFile): string[] {
   const words = new Set(message.split(/[^\w$]+/));
   return [...imports, ...weakImports].filter((name) => words.has(name) || words.has(name.slice(1)));
+}
+
+/**
+ * ld64.lld 19 writes two load commands for a re-exported library and counts them as one, so each import from a later
+ * library is sought in the one before it. That shows in the last library, which is then left with no imports.
+ */
+function requireRightOrdinals(image: MachOImage, { kind, command }: Tool): void {
+  const { libraries } = image;
+  const repeat = libraries.findIndex(({ name, reexported }, i) => reexported && libraries[i - 1]?.name === name);
+  if (kind !== "ld64.lld" || repeat < 0) return;
+  const highest = image.imports().reduce((most, { ordinal }) => Math.max(most, ordinal), 0);
+  if (highest <= repeat || highest === libraries.length) return;
+  throw new ArweldError("linker-failed", {
+    reason: `${command[0]} misnumbered the libraries after the re-exported ${libraries[repeat].name}, so the dylib would not load`,
+    remedy: "Link with Apple's ld, or link that library without re-exporting it.",
+  });
 }
 
 /** ld64.lld accepts `-arch arm64e`, and then writes a plain arm64 image whose pointers nothing signs. */
