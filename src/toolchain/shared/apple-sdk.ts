@@ -1,6 +1,7 @@
 // An Apple SDK: what it says it is for, and how a link is pointed at it.
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { CATALYST_ROOT } from "../../dyld/platform-rules.js";
 import { APPLE_PLATFORMS, applePlatform } from "../../formats/macho/platform.js";
 import { parseVersion } from "./deployment.js";
 import { languageRuntimes, likelyLibraries } from "./implied-libraries.js";
@@ -30,8 +31,6 @@ interface SdkSettings {
   readonly Version?: unknown;
   readonly VersionMap?: { readonly macOS_iOSMac?: Readonly<Record<string, unknown>> };
 }
-
-const CATALYST_ROOT = "/System/iOSSupport";
 
 /** Undefined if `path` is no SDK. */
 export function readSdk(path: string): AppleSdk | undefined {
