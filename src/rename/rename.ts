@@ -61,7 +61,7 @@ export interface RenamedSlice {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-const TASKS: Partial<Record<ObjectFormat, () => Promise<RenameTask>>> = {
+const TASKS: Readonly<Record<ObjectFormat, () => Promise<RenameTask>>> = {
   macho: async () => (await import("./macho/rename.js")).RENAME_MACHO,
   elf: async () => (await import("./elf/rename.js")).RENAME_ELF,
   wasm: async () => (await import("./wasm/rename.js")).RENAME_WASM,
@@ -112,8 +112,8 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
     return { place, bytes, position, globals: { records, strings }, nameIds, changes: changed };
   });
 
-  const task = await TASKS[target.format ?? "elf"]?.();
-  if (task === undefined) throw new Error(`no renamer for ${target.format}`);
+  if (target.format === undefined) throw new Error("a slice has objects but no format");
+  const task = await TASKS[target.format]();
   const batches = batchesOf(requests, ({ bytes }) => bytes.length).map((objects) => ({ slice, objects }));
   const rewritten = (await pool.map(task, batches)).flat();
   const objects = new Array<RewrittenObject | undefined>(resolution.objects.length).fill(undefined);

@@ -4,6 +4,7 @@ import { bytesOf } from "../formats/bytes.js";
 import { NO_GROUP } from "../model/global-symbols.js";
 import type { NameTable } from "../model/name-table.js";
 import { type Resolution, Scope } from "../model/resolution.js";
+import { servedVariable } from "../patterns/manglings/served-variable.js";
 import { LEADS } from "./dependent-names.js";
 
 /**
@@ -17,6 +18,7 @@ const KNOWN_TO_LINKERS = [
   "__morestack",
   "__morestack_non_split",
 ];
+const TLS_INITIALIZER = bytesOf("_ZTH");
 const LEAD_BYTES = LEADS.map(bytesOf);
 
 export interface RenamedNames {
@@ -54,11 +56,24 @@ export function chooseRenamed(resolution: Resolution): RenamedNames {
   const isRenamed = scope.map((each) => Number(each === Scope.Hidden));
   const principals = new Map([...dependents].filter(([, principal]) => isRenamed[principal]));
   for (const id of principals.keys()) isRenamed[id] = 1;
+  renameAbsentInitializers(names, scope, isRenamed);
   // Under its old key, the app's group would discard ours and leave the new names undefined.
   forEachGrouped(resolution, (id, key) => {
     if (isRenamed[id] && scope[key] === Scope.Absent) isRenamed[key] = 1;
   });
   return { scope, isRenamed, principals };
+}
+
+/**
+ * Code that uses another object's thread-local refers weakly to its initializer, in case it has one. If it has none,
+ * that reference would find the initializer of the app's variable of the same name.
+ */
+function renameAbsentInitializers(names: NameTable, scope: Uint8Array, isRenamed: Uint8Array): void {
+  for (let id = 0; id < names.count; id++) {
+    if (scope[id] !== Scope.Imported || !names.startsWith(id, TLS_INITIALIZER)) continue;
+    const variable = bytesOf(servedVariable(names.text(id)) ?? "");
+    if (isRenamed[names.find(variable, 0, variable.length)]) isRenamed[id] = 1;
+  }
 }
 
 function share(scope: Uint8Array, id: number): void {

@@ -4,6 +4,7 @@ import { append } from "../collections/lists-by-key.js";
 import { undecorated } from "../formats/coff/decorations.js";
 import { cName } from "../patterns/c-prefix.js";
 import { microsoftOrigin } from "../patterns/manglings/microsoft.js";
+import { servedVariable } from "../patterns/manglings/served-variable.js";
 import type { NameMatcher } from "../patterns/name-matchers.js";
 import { SubstringIndex } from "../patterns/substring-index.js";
 import type { DefinedNames } from "./defined-names.js";
@@ -84,9 +85,5 @@ function principalOf(symbol: string): string {
   const name = declaredName(symbol);
   const block = MICROSOFT_LOCAL_STATIC.exec(name)?.[1];
   if (block !== undefined) return block + (microsoftOrigin(name)?.scopes.join("@") ?? "");
-  if (!/^_Z(?:GV|TW|TH)/.test(name)) return name;
-  const mangled = name.slice("_ZGV".length);
-  // A variable in the global namespace keeps its plain name.
-  const plain = /^(\d+)(.*)$/.exec(mangled);
-  return plain !== null && plain[2].length === Number(plain[1]) ? plain[2] : `_Z${mangled}`;
+  return servedVariable(name) ?? name;
 }
