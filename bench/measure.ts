@@ -10,6 +10,8 @@ export interface Contender {
   output?: string;
   /** For a peer that is too slow to repeat. */
   once?: boolean;
+  /** The exit status that it must end with, if not 0. */
+  status?: number;
 }
 
 export interface Measurement {
@@ -27,11 +29,19 @@ export function arweld(name: string, output: string, args: readonly string[]): C
   return { name, output, command: [process.execPath, BIN, "-o", output, ...args] };
 }
 
-function runOnce({ output }: Contender, [file, ...args]: readonly string[]): { seconds: number; stderr: string } {
+/** A command that writes no library. `status` is 1 for one that is to find something. */
+export function check(args: readonly string[], status = 0): Contender {
+  return { name: `arweld ${args[0]}`, status, command: [process.execPath, BIN, ...args] };
+}
+
+function runOnce(
+  { output, status: expected = 0 }: Contender,
+  [file, ...args]: readonly string[],
+): { seconds: number; stderr: string } {
   if (output) rmSync(output, { force: true, recursive: true });
   const start = performance.now();
   const { status, stderr, error } = spawnSync(file, args, { env: ENV, encoding: "utf8", maxBuffer: 2 ** 28 });
-  if (status !== 0) throw new Error(`${file} ended with ${status}: ${error?.message ?? stderr.slice(-2000)}`);
+  if (status !== expected) throw new Error(`${file} ended with ${status}: ${error?.message ?? stderr.slice(-2000)}`);
   return { seconds: (performance.now() - start) / 1000, stderr };
 }
 

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { llvmRename } from "bench/rename.ts";
+import { checks } from "./checks.js";
 import { gigabytes, growth } from "./growth.js";
 import { pages } from "./pages.js";
 import { llvmPrelink, llvmRepack, skiaForIos, zlib } from "./peers.js";
@@ -15,6 +16,7 @@ const BENCHMARKS: Record<string, (dir: Workspace) => Promise<void>> = {
   rename: llvmRename,
   ios: skiaForIos,
   zlib,
+  checks,
   threads,
   growth,
   gigabytes,

@@ -2,10 +2,11 @@ import type { CheckReport } from "./commands/check-order.js";
 import type { ClashReport } from "./commands/clashes.js";
 import type { OrderReport } from "./commands/create-order.js";
 import type { DepsReport } from "./commands/deps.js";
+import type { DiffReport } from "./commands/diff.js";
 import type { InspectReport } from "./commands/inspect.js";
 import type { SuggestReport } from "./commands/suggest-order.js";
 import type { ValidationReport } from "./commands/validate-order.js";
-import type { ClashOptions } from "./options/audit-options.js";
+import type { ClashOptions, DiffOptions } from "./options/audit-options.js";
 import type { DepsOptions } from "./options/deps-options.js";
 import type { CreateOrderOptions, MergeOrdersOptions, ValidateOrderOptions } from "./options/order-tool-options.js";
 import type { InspectOptions, OrderOptions } from "./options/reading-options.js";
@@ -13,7 +14,9 @@ import type { InspectOptions, OrderOptions } from "./options/reading-options.js"
 export type { CheckedSlice, CheckReport } from "./commands/check-order.js";
 export type { Clash, ClashEffect, ClashingName, ClashKind, Cure, CureOptions } from "./audit/clashes/report.js";
 export type { ClashReport } from "./commands/clashes.js";
-export type { ClashOptions } from "./options/audit-options.js";
+export type { ByteDifference, Change, ChangeKind, ComparedSlice, SizeChange } from "./audit/diff/report.js";
+export type { DiffReport } from "./commands/diff.js";
+export type { ClashOptions, DiffOptions } from "./options/audit-options.js";
 export type { OrderReport } from "./commands/create-order.js";
 export type { DepsReport } from "./commands/deps.js";
 export type { TriedPath } from "./dyld/process.js";
@@ -63,6 +66,11 @@ export async function inspect(options: InspectOptions): Promise<InspectReport> {
 /** Finds what would go wrong in an app that links several vendors' libraries, and the options that cure it. */
 export async function clashes(options: ClashOptions): Promise<ClashReport> {
   return (await import("./commands/clashes.js")).clashes(options);
+}
+
+/** Compares two releases of a library, and says which changes can break a customer. */
+export async function diff(options: DiffOptions): Promise<DiffReport> {
+  return (await import("./commands/diff.js")).diff(options);
 }
 
 /** Finds the libraries and imports of dylibs, frameworks and programs as dyld would, and says which are missing. */

@@ -23,6 +23,8 @@ const COMPILER_MADE = new RegExp(
 /** Most of a C++ library's weak names start like this, and need not be parsed. */
 const IN_STD = /^_ZZ?N?K?S[tabsiod]/;
 
+const NESTED = /^_ZNK?(\d+)(?=[A-Za-z][ -~]*$)/;
+
 /** Any copy of such a weak definition serves as well as another, however its bytes differ. */
 export function isToolchainName(name: string): boolean {
   if (isStandardName(name) || COMPILER_MADE.test(name) || isRuntimeName(name)) return true;
@@ -42,5 +44,9 @@ export function isRuntimeName(name: string): boolean {
 
 /** The namespace, class, module or crate at the top of a mangled name. */
 export function outermostScope(name: string): string | undefined {
-  return originOf(name)?.scopes.at(0);
+  // Most are of the form `_ZN4llvm…`, and need not be parsed.
+  const match = NESTED.exec(name);
+  return match === null
+    ? originOf(name)?.scopes.at(0)
+    : name.slice(match[0].length, match[0].length + Number(match[1]));
 }

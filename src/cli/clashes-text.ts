@@ -3,11 +3,13 @@ import type { Clash, ClashingName, ClashKind, ClashReport, Cure, CureOptions } f
 import { MERGE_OPTIONS } from "../options/merge-options.js";
 import { flagsOf } from "./flags.js";
 import { counted, shortened, sliceName } from "./report-wording.js";
+import type { NameOf } from "./shown-names.js";
 
 /** Two screens of 24 lines, less the summary and a line that counts what is not shown. */
 const MOST_LINES = 45;
 const SHOWN_NAMES = 3;
 const NAME_WIDTH = 64;
+const PLACE_WIDTH = 40;
 const LONGEST_CURE = 200;
 
 const EFFECTS = {
@@ -26,7 +28,8 @@ interface Wording {
 
 const WORDINGS: Record<ClashKind, Wording> = {
   "duplicate-symbol": { noun: ["symbol", "symbols"], matter: "defined in" },
-  "thread-local": { noun: ["variable", "variables"], matter: "thread-local in only some of" },
+  "symbol-type": { noun: ["symbol", "symbols"], matter: "of different types in" },
+  "build-setting": { noun: ["build setting", "build settings"], matter: "with different values in" },
   personalities: {
     noun: ["personality routine", "personality routines"],
     matter: "in",
@@ -64,11 +67,11 @@ const WORDINGS: Record<ClashKind, Wording> = {
   },
 };
 
-export function clashLines(report: ClashReport, whole: boolean): string[] {
+export function clashLines(report: ClashReport, whole: boolean, nameOf: NameOf): string[] {
   const lines: string[] = [];
   let shown = 0;
   for (const finding of report.findings) {
-    const block = findingLines(finding, report, whole);
+    const block = findingLines(finding, report, whole, nameOf);
     if (!whole && shown > 0 && lines.length + block.length > MOST_LINES) break;
     for (const line of block) lines.push(line);
     shown++;
@@ -88,7 +91,7 @@ export function clashSummary({ findings, slices }: ClashReport): string {
   return `${counted(findings.length, "clash", "clashes")}${scope}: ${findings.length - silent} failing, ${silent} silent.`;
 }
 
-function findingLines(finding: Clash, report: ClashReport, whole: boolean): string[] {
+function findingLines(finding: Clash, report: ClashReport, whole: boolean, nameOf: NameOf): string[] {
   const { kind, effect, confidence, libraries, slices, copyOf, names, cures, advice } = finding;
   const { noun, matter, consequence } = WORDINGS[kind];
   const where = slices.length < report.slices.length ? `, for ${slices.map(sliceName).join(", ")}` : "";
@@ -101,7 +104,7 @@ function findingLines(finding: Clash, report: ClashReport, whole: boolean): stri
   return [
     `${EFFECTS[effect]}${DOUBTS[confidence]}: ${counted(names.length, ...noun)} ${matter} ${among}${where}`,
     ...(explanation.length > 0 ? [`  ${explanation.join(" ")}`] : []),
-    ...shown.map((name) => `    ${nameLine(name, whole)}`),
+    ...shown.map((name) => `    ${nameLine({ ...name, name: nameOf(name) }, whole)}`),
     ...(shown.length < names.length ? [`    and ${(names.length - shown.length).toLocaleString("en-US")} more`] : []),
     ...cures.map((cure) => `  Cure: ${cureText(cure, whole)}`),
     ...(advice === undefined ? [] : [`  ${advice}`]),
@@ -113,7 +116,7 @@ function nameLine({ name, difference, places }: ClashingName, whole: boolean): s
   const what = (whole ? name : shortened(name, NAME_WIDTH)) + (difference === undefined ? "" : `: ${difference}`);
   // Within a bundle, a library's path can take a line by itself.
   const brief = (place: string): string =>
-    place.includes("@") ? shortened(place.replace(/^[^@]*[\\/]/, ""), NAME_WIDTH / 2) : place;
+    place.endsWith(".modulemap") ? place : shortened(place.replace(/^.*[\\/]/, ""), PLACE_WIDTH);
   return `${what}  (${(whole ? places : places.map(brief)).join(", ")})`;
 }
 

@@ -5,6 +5,7 @@ import { CLASHES } from "./clashes-command.js";
 import { type Command, defineCommand } from "./command.js";
 import { completionScript } from "./completion-script.js";
 import { DEPS } from "./deps-command.js";
+import { DIFF } from "./diff-command.js";
 import { type Flag, flagsOf } from "./flags.js";
 import { INPUT_FLAGS } from "./input-options.js";
 import { INSPECT } from "./inspect-command.js";
@@ -31,6 +32,7 @@ export const COMMANDS: readonly Command[] = [
   MERGE,
   INSPECT,
   CLASHES,
+  DIFF,
   DEPS,
   CHECK,
   SUGGEST,

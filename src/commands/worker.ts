@@ -16,5 +16,6 @@ serveTasks({
   renameCoff: async () => (await import("../rename/coff/rename.js")).RENAME_COFF,
   traceObjects: async () => (await import("../initializers/trace-object.js")).TRACE_OBJECTS,
   readBodies: async () => (await import("../audit/clashes/read-bodies.js")).READ_BODIES,
+  studyMembers: async () => (await import("../audit/diff/study-members.js")).STUDY_MEMBERS,
   measureObjects: async () => (await import("../report/inspect-object.js")).MEASURE_OBJECTS,
 });

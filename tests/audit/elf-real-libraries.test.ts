@@ -122,7 +122,7 @@ describe.runIf(!ON_MAC)("ELF", () => {
     const main = "int get0(void), get1(void); int main(void) { return get0() - get1(); }";
     await expect(dir.for(HOST_ELF.with({ linker: "bfd" })).link(variables, main)).rejects.toThrow(/TLS definition/);
     const report = await clashes({ inputs: variables });
-    expect(report.findings).toMatchObject([{ kind: "thread-local", effect: "fails-link" }]);
+    expect(report.findings).toMatchObject([{ kind: "symbol-type", effect: "fails-link" }]);
     await (await dir.link(await cured(dir, variables, report), main)).run();
   });
 

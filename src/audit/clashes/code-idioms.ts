@@ -40,6 +40,9 @@ const X86_CONSTANT = new RegExp(
 );
 /** `movz w0, N` and `ret`. */
 const ARM64_CONSTANT = new RegExp(String.raw`^(?:${ARM64_PAD})?(..[\x80-\x9f]\x52)\xc0\x03\x5f\xd6$`, "s");
+/** No locals, `i32.const N` and `end`; or, unoptimized, the same by way of a local. `N` has one byte. */
+const WASM_CONSTANT = /^(?:\0\x41(.)\x0b|\x01\x01\x7f\x41(.)\x21\0\x20\0\x0f\x0b)$/s;
+const SLEB_BITS = 7;
 const MOVZ = { registerMask: 0x1f, immediateShift: 5, immediateMask: 0xffff } as const;
 /** The forms of `nop` with which assemblers pad x86 code, and `int3`. */
 const X86_PADDING = /(?:\x66*\x2e?(?:\x90|\xcc|\x0f\x1f(?:\0|\x40\0|\x44\0\0|\x80\0{4}|\x84\0{5})))+$/;
@@ -56,6 +59,10 @@ export function habitsOf(code: string, set: InstructionSet | undefined): Habit[]
 
 /** The number that a function returns, if that is all it does. Every compiler writes such a function much alike. */
 export function returnedConstant(code: string, set: InstructionSet | undefined): number | undefined {
+  if (set === "wasm") {
+    const operand = WASM_CONSTANT.exec(code)?.slice(1).join("").charCodeAt(0);
+    return operand === undefined ? undefined : (operand << (32 - SLEB_BITS)) >> (32 - SLEB_BITS);
+  }
   const match = set === "x86" ? X86_CONSTANT.exec(code) : set === "arm64" ? ARM64_CONSTANT.exec(code) : null;
   if (match === null) return undefined;
   const word = Buffer.from(match.at(1) ?? "\0\0\0\0", "latin1").readInt32LE();

@@ -9,6 +9,15 @@ export interface Holder {
   readonly place: string;
 }
 
+/** A vendor that both adds to a linker set and reads it. */
+export interface SetOwner {
+  readonly vendor: number;
+  /** Whether a prefix can give it a section of its own. */
+  readonly canBePrivate: boolean;
+  /** The symbol of one end of the set. Hiding that is how to ask for it. */
+  readonly bound?: string;
+}
+
 export interface Conflict {
   readonly kind: ClashKind;
   readonly confidence: Confidence;
@@ -19,6 +28,8 @@ export interface Conflict {
   /** In the order of the vendors. */
   readonly holders: readonly Holder[];
   readonly difference?: string;
+  /** Only for a linker set. */
+  readonly owners?: readonly SetOwner[];
   /** Conflicts of one kind, among the same vendors, have one cause if a chain of common ties joins them. */
   readonly ties: readonly string[];
 }

@@ -16,9 +16,13 @@ const FIRST_WORD = /^__|^_?(?:[A-Z]+(?![a-z])|[A-Za-z][a-z]*)/;
 export function findDuplicates(lineup: Lineup): Conflict[] {
   const strength = new Strength();
   const duplicates = lineup.shared.flatMap((shared) => {
-    const rivals = onePerVendor(
-      withoutLostGroups(shared.definitions.filter((each) => strength.isStrong(each, shared))),
-    );
+    const strong = shared.definitions.filter((each) => strength.isStrong(each, shared));
+    if (strong.length === 0) return [];
+    // A Windows linker folds a COMDAT only with another. Beside an ordinary definition it is a duplicate.
+    const isCounted = (each: Definition): boolean =>
+      strong.includes(each) ||
+      (lineup.identity.format === "coff" && each.member.globals.group(each.record) !== NO_GROUP);
+    const rivals = onePerVendor(withoutLostGroups(shared.definitions.filter(isCounted)));
     return rivals.length > 1 && !areSameConstant(rivals) ? { shared, rivals } : [];
   });
   const users = findUsers(lineup, duplicates);
@@ -33,14 +37,29 @@ export function findDuplicates(lineup: Lineup): Conflict[] {
   }));
 }
 
-/** ELF's linkers refuse a name that is thread-local in one object and not in another, even if it is weak. */
-export function findThreadLocalMismatches({ identity, shared }: Lineup): Conflict[] {
+/** Even if it is weak, a name cannot be thread-local in only one object, or in WebAssembly a function in only one. */
+export function findTypeMismatches({ identity, shared }: Lineup): Conflict[] {
+  const typeOf = (definition: Definition): string => {
+    if (hasFlag(definition, SymbolFlag.ThreadLocal)) return "thread-local";
+    return identity.format === "wasm" && hasFlag(definition, SymbolFlag.Code) ? "a function" : "plain";
+  };
   return shared.flatMap(({ symbol, name, definitions }) => {
-    if (!definitions.some((each) => hasFlag(each, SymbolFlag.ThreadLocal))) return [];
+    const first = typeOf(definitions[0]);
+    if (definitions.every((each) => typeOf(each) === first)) return [];
     const rivals = onePerVendor(definitions.filter(({ member }) => !member.summary.symbolsUnread));
-    if (new Set(rivals.map((each) => hasFlag(each, SymbolFlag.ThreadLocal))).size < 2) return [];
-    const holders = holdersOf(rivals);
-    return { kind: "thread-local", confidence: "high", slice: identity, symbol, subject: name, holders, ties: [""] };
+    const types = rivals.map(typeOf);
+    if (new Set(types).size < 2) return [];
+    const [holders, difference] = [holdersOf(rivals), types.join(" and ")];
+    return {
+      kind: "symbol-type",
+      confidence: "high",
+      slice: identity,
+      symbol,
+      subject: name,
+      holders,
+      difference,
+      ties: [""],
+    };
   });
 }
 

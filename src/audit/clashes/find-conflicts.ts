@@ -1,9 +1,10 @@
 // Runs the search for each kind of clash over one lineup.
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import type { WorkerPool } from "../../workers/pool.js";
+import { findMismatchedSettings } from "./build-settings.js";
 import { findCommons } from "./commons.js";
 import type { Conflict } from "./conflict.js";
-import { findDuplicates, findThreadLocalMismatches } from "./duplicates.js";
+import { findDuplicates, findTypeMismatches } from "./duplicates.js";
 import type { Lineup, Vendor } from "./lineup.js";
 import { findModuleMaps } from "./module-maps.js";
 import { findObjCConflicts } from "./objc.js";
@@ -16,12 +17,13 @@ export async function findConflicts(lineup: Lineup, vendors: readonly Vendor[], 
   const settled = new Set<string>();
   const settle = (conflicts: readonly Conflict[]): Conflict[] =>
     conflicts.filter(({ symbol }) => !settled.has(symbol) && settled.add(symbol));
-  const failing = settle([...findDuplicates(lineup), ...findThreadLocalMismatches(lineup)]);
+  const failing = settle([...findDuplicates(lineup), ...findTypeMismatches(lineup)]);
   const objC = findObjCConflicts(lineup, settled);
   const commons = settle(findCommons(lineup));
   const weak = await compareWeakCopies(lineup, settled, pool);
   const conflicts = [
     failing,
+    findMismatchedSettings(lineup),
     findTooManyPersonalities(lineup),
     findModuleMaps(lineup, vendors),
     objC,

@@ -8,7 +8,8 @@ import { type Clash, CLASH_KINDS, type ClashEffect, type ClashingName, type Clas
 
 const EFFECTS: Partial<Record<ClashKind, ClashEffect>> = {
   "duplicate-symbol": "fails-link",
-  "thread-local": "fails-link",
+  "symbol-type": "fails-link",
+  "build-setting": "fails-link",
   personalities: "fails-link",
   "module-map": "fails-build",
 };

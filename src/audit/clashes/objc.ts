@@ -1,10 +1,10 @@
 // Finds the classes and methods that the Objective-C runtime would get twice. It goes by names in the metadata, so
 // hiding a symbol changes nothing, and no linker complains.
 import { append } from "../../collections/lists-by-key.js";
-import { CLASS_SYMBOL_PREFIX, classNameOf, ObjCMetadata } from "../../formats/macho/objc-metadata.js";
-import type { Location } from "../../formats/macho/pointers.js";
+import { CLASS_SYMBOL_PREFIX, classNameOf, type ObjCLists, ObjCMetadata } from "../../formats/macho/objc-metadata.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import type { LoadedMember } from "../../model/member.js";
+import { signedMethods } from "../objc-methods.js";
 import { type Conflict, holdersOf } from "./conflict.js";
 import { type Lineup, onePerVendor } from "./lineup.js";
 
@@ -17,13 +17,8 @@ interface Source {
   readonly metadata: ObjCMetadata;
 }
 
-interface MethodLists {
-  readonly instanceMethods: Location | undefined;
-  readonly classMethods: Location | undefined;
-}
-
 interface ClassPart extends Source {
-  readonly lists: MethodLists;
+  readonly lists: ObjCLists;
 }
 
 /** `duplicated` has the symbols that already fail the link, whose classes need no second finding. */
@@ -84,15 +79,12 @@ function sourcesOf({ catalog, vendorOf }: Lineup): Source[] {
   }));
 }
 
-/** The methods of one class that several vendors implement, each as its selector after a "-" or a "+". */
+/** The methods of one class that several vendors implement. */
 function sharedMethods(parts: readonly ClassPart[]): [method: string, implementers: ClassPart[]][] {
   if (onePerVendor(parts).length < 2) return [];
   const methods = new Map<string, ClassPart[]>();
-  for (const part of parts) {
-    const { metadata, lists } = part;
-    for (const { selector } of metadata.methods(lists.instanceMethods)) append(methods, `-${selector}`, part);
-    for (const { selector } of metadata.methods(lists.classMethods)) append(methods, `+${selector}`, part);
-  }
+  for (const part of parts)
+    for (const method of signedMethods(part.metadata, part.lists)) append(methods, method, part);
   methods.delete(LOAD);
   return [...methods]
     .map(([method, implementers]): [string, ClassPart[]] => [method, onePerVendor(implementers)])

@@ -7,7 +7,8 @@ import type { MergeOptions } from "../../options/merge-options.js";
 /** In the order in which findings of the same effect and confidence are reported. */
 export const CLASH_KINDS = [
   "duplicate-symbol",
-  "thread-local",
+  "symbol-type",
+  "build-setting",
   "personalities",
   "module-map",
   "objc-class",

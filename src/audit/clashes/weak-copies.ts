@@ -2,7 +2,7 @@
 // Only the names that several vendors define are read, and only one copy of each from a vendor unless those differ.
 import { append } from "../../collections/lists-by-key.js";
 import { Binding, NO_GROUP, NO_TABLE_INDEX, SymbolFlag } from "../../model/global-symbols.js";
-import type { LoadedMember } from "../../model/member.js";
+import { compareContents, type LoadedMember } from "../../model/member.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { isStandardName, isToolchainName, outermostScope } from "../toolchain-names.js";
@@ -48,7 +48,10 @@ export async function compareWeakCopies(
   pool: WorkerPool,
 ): Promise<WeakCopies> {
   const open = lineup.shared.filter(({ symbol }) => !settled.has(symbol));
-  const own = open.filter(({ name }) => !isToolchainName(name));
+  const twins = new Twins();
+  const own = open.filter(
+    ({ name, definitions }) => !twins.areAll(onePerVendor(definitions)) && !isToolchainName(name),
+  );
   const unread = own.filter(({ definitions }) => onePerVendor(definitions.filter(isReadable)).length < 2);
   const witnesses = own.length > unread.length ? chooseWitnesses(open) : [];
   const bodies = new BodyStore(pool);
@@ -157,6 +160,21 @@ function overrides(a: Definition, b: Definition): boolean {
 /** Within a library, a strong definition is the one that counts. */
 function strongFirst(definitions: readonly Definition[]): Definition[] {
   return [...definitions.filter((each) => !isWeak(each)), ...definitions];
+}
+
+/** Two vendors may bundle the very same build of a dependency, whose definitions then need not be read. */
+class Twins {
+  /** The last member that each was found equal to. */
+  private readonly known = new Map<LoadedMember, LoadedMember>();
+
+  areAll([{ member: first }, ...others]: readonly Definition[]): boolean {
+    return others.every(({ member }) => {
+      if (this.known.get(member) === first) return true;
+      if (member.bytes.length !== first.bytes.length || compareContents(first, member) !== 0) return false;
+      this.known.set(member, first);
+      return true;
+    });
+  }
 }
 
 /** Reads bodies on the pool, each once. */

@@ -1,0 +1,64 @@
+// One release's slice, in the same terms whether it is a static library or a linked image.
+import type { NamedCategory, NamedClass } from "../../formats/macho/image-objc.js";
+import type { LinkedImage } from "../../model/linked-image.js";
+import type { Bundle, LoadedMember, Slice } from "../../model/member.js";
+import type { SliceIdentity } from "../../model/slice-identity.js";
+import type { Sizes } from "../../report/inspect-object.js";
+import type { Change } from "./report.js";
+
+export interface Export {
+  readonly weak: boolean;
+  /** It has hidden visibility, so only a static link sees it. */
+  readonly hidden: boolean;
+  /** What a customer's code relies on. It is undefined where the release does not say. */
+  readonly nature?: "function" | "variable" | "function or variable" | "thread-local";
+  /** A shared library's variable, of which a program may hold a copy. */
+  readonly size?: number;
+  /** ELF's symbol versions. A program asks for the one that it was linked to. */
+  readonly versions?: readonly string[];
+}
+
+export interface Import {
+  readonly weak: boolean;
+  /** A linker has already found it in one of the image's libraries. */
+  readonly isBound: boolean;
+  /** ELF's symbol version, such as `GLIBC_2.34`. */
+  readonly version?: string;
+}
+
+export interface ReleaseSlice {
+  readonly identity: SliceIdentity;
+  /** It has one of these two. */
+  readonly archive?: Slice<LoadedMember>;
+  readonly image?: LinkedImage;
+  /** The symbols of an image's initializers, in running order, less those that were stripped. */
+  readonly imageInitializers?: readonly string[];
+  readonly bundle?: Bundle;
+  readonly minimumOs: Readonly<Record<string, string>>;
+  readonly sizes: Sizes;
+  /** By the name of a member, or of an image's section. */
+  readonly partSizes: ReadonlyMap<string, number>;
+  readonly exports: ReadonlyMap<string, Export>;
+  readonly imports: ReadonlyMap<string, Import>;
+  /** Those that an image loads, or that objects ask the linker for, and whether each may be missing. */
+  readonly libraries: ReadonlyMap<string, { readonly weak: boolean }>;
+  readonly classes: readonly NamedClass[];
+  readonly categories: readonly NamedCategory[];
+}
+
+/** A change in one slice, and whether it can break a customer. */
+export interface SliceChange extends Omit<Change, "name" | "slices"> {
+  readonly breaks: boolean;
+}
+
+/** The keys that only `these` has. */
+export function onlyIn<Key>(these: ReadonlyMap<Key, unknown>, others: ReadonlyMap<Key, unknown>): Key[] {
+  const keys: Key[] = [];
+  for (const key of these.keys()) if (!others.has(key)) keys.push(key);
+  return keys;
+}
+
+/** Members have the same name in both releases, whatever their libraries are called. */
+export function memberKey({ name, occurrence }: LoadedMember): string {
+  return occurrence > 1 ? `${name}#${occurrence}` : name;
+}

@@ -1,0 +1,173 @@
+// What no symbol leads to, so that hiding alone does not keep it apart: classes, methods, linker sets, personality
+// routines and module maps.
+import { existsSync } from "node:fs";
+import { clashes, merge } from "arweld";
+import { describe, expect, test } from "vitest";
+import { BOTH_FORMATS } from "../support/both-formats.js";
+import { flagged } from "../support/macho/assembly.js";
+import { appleTarget } from "../support/macho/target.js";
+import { type ScratchDir, scratchDir } from "../support/scratch.js";
+import { objc } from "../support/source.js";
+import { cured, failingSymbols, reportedDuplicates } from "./cured.js";
+
+const MAIN = `int printf(const char *, ...), one_run(void), two_run(void);
+  int main(void) { printf("%d %d", one_run(), two_run()); }`;
+const IDS = ["one", "two"];
+
+/** The two vendors' libraries, each with all but its API hidden. */
+const hiddenBut = (dir: ScratchDir, inputs: string[]) =>
+  Promise.all(
+    inputs.map(async (input, i) => {
+      const options = { inputs: [input], output: dir.path(`lib${IDS[i]}sdk.a`), keep: [`^${IDS[i]}_`] };
+      return (await merge(options)).output;
+    }),
+  );
+
+describe("Objective-C", () => {
+  const withClass = (dir: ScratchDir, lookUp: string) =>
+    Promise.all(
+      IDS.map((id, i) =>
+        dir.library(
+          `lib${id}.a`,
+          objc(`#import <objc/NSObject.h>
+            @interface Logger : NSObject @end
+            @implementation Logger + (int)level { return ${i + 1}; } @end
+            int ${id}_run(void) { return [${lookUp} level]; }`),
+        ),
+      ),
+    );
+
+  test("a class that both export fails the link, and its cure renames it too", async () => {
+    const dir = await scratchDir();
+    const inputs = await withClass(dir, "objc_getClass(class_getName([Logger class]))");
+    const report = await clashes({ inputs });
+    expect(report.findings).toMatchObject([{ kind: "duplicate-symbol", cures: [{ options: { prefix: "One_" } }] }]);
+    expect(failingSymbols(report)).toEqual(await reportedDuplicates(dir.link(inputs, MAIN)));
+    expect(await (await dir.link(await cured(dir, inputs, report), MAIN)).run()).toBe("1 2");
+  });
+
+  test("a class that both hide is found under one name", async () => {
+    const dir = await scratchDir();
+    const inputs = await hiddenBut(dir, await withClass(dir, 'objc_getClass("Logger")'));
+    expect(await (await dir.link(inputs, MAIN)).run()).toMatch(/^(\d) \1$/);
+    const report = await clashes({ inputs });
+    expect(report.findings).toMatchObject([{ kind: "objc-class", effect: "silent", names: [{ name: "Logger" }] }]);
+    expect(await (await dir.link(await cured(dir, inputs, report), MAIN)).run()).toBe("1 2");
+  });
+
+  test("of two categories' methods one serves both, but each has its +load", async () => {
+    const dir = await scratchDir();
+    const inputs = await Promise.all(
+      IDS.map((id, i) =>
+        dir.library(
+          `lib${id}.a`,
+          objc(`#import <objc/NSObject.h>
+            @implementation NSObject (${id})
+            + (void)load {}
+            - (int)weight { return ${i + 1}; }
+            ${i === 0 ? "+" : "-"} (int)height { return 0; }
+            @end
+            int ${id}_run(void) { return [[NSObject new] weight]; }`),
+        ),
+      ),
+    );
+    expect(await (await dir.link(inputs, MAIN, { flags: ["-w"] })).run()).toMatch(/^(\d) \1$/);
+    const report = await clashes({ inputs });
+    expect(report.findings).toMatchObject([{ kind: "objc-method", names: [{ name: "-[NSObject weight]" }] }]);
+    expect(await (await dir.link(await cured(dir, inputs, report), MAIN)).run()).toBe("1 2");
+  });
+
+  test("a category may replace a method of another vendor's class", async () => {
+    const dir = await scratchDir();
+    const declaration = "#import <objc/NSObject.h>\n@interface Client : NSObject @end";
+    const inputs = [
+      await dir.library(
+        "libone.a",
+        objc(`${declaration} @implementation Client (Fix) - (void)open {} - (void)own {} @end int one_run;`),
+      ),
+      await dir.library("libtwo.a", objc(`${declaration} @implementation Client - (void)open {} @end`)),
+    ];
+    expect((await clashes({ inputs })).findings).toMatchObject([{ names: [{ name: "-[Client open]" }] }]);
+  });
+});
+
+describe.each(BOTH_FORMATS)("$name", ({ name, target }) => {
+  const [section, start, stop] =
+    name === "ELF"
+      ? ["codecs", "__start_codecs", "__stop_codecs"]
+      : ["__DATA,codecs", "section$start$__DATA$codecs", "section$end$__DATA$codecs"];
+  const entry = (value: number) => `__attribute__((used, section("${section}"))) static int entry = ${value};`;
+  const reader = (id: string) => `extern int first[] __asm__("${start}"), last[] __asm__("${stop}");
+    int ${id}_run(void) { int sum = 0; for (int *each = first; each != last; each++) sum += *each; return sum; }`;
+
+  test("each walks the other's entries of a linker set, unless the set is there for others to fill", async () => {
+    const dir = await scratchDir(target);
+    const inputs = await Promise.all(IDS.map((id, i) => dir.library(`lib${id}.a`, entry(i + 1) + reader(id))));
+    expect(await (await dir.link(inputs, MAIN)).run()).toBe("3 3");
+    const report = await clashes({ inputs });
+    expect(report.findings).toMatchObject([{ kind: "linker-set", confidence: "high", names: [{ name: section }] }]);
+    expect(await (await dir.link(await cured(dir, inputs, report), MAIN)).run()).toBe("1 2");
+
+    const plugIn = [await dir.library("libhost.a", reader("host")), await dir.library("libplugin.a", entry(1))];
+    expect((await clashes({ inputs: plugIn })).findings).toEqual([]);
+  });
+});
+
+test("a fourth personality routine fails the link, unless its functions are unwound by DWARF", async () => {
+  const dir = await scratchDir();
+  const vendor = (id: string, flags: string[]) => {
+    const functions = [1, 2].map(
+      (n) => `function _${id}_personality${n}
+          ret
+        function _${id}_${n === 1 ? "run" : "other"}
+          .cfi_startproc
+          .cfi_personality 155, _${id}_personality${n}
+          pushq %rbp
+          .cfi_def_cfa_offset 16
+          .cfi_offset %rbp, -16
+          movq %rsp, %rbp
+          .cfi_def_cfa_register %rbp
+          result ${IDS.indexOf(id) + 1}
+          popq %rbp
+          ret
+          .cfi_endproc`,
+    );
+    return dir.library(`lib${id}${flags.length}.a`, flagged(functions.join("\n"), flags));
+  };
+  const inputs = await Promise.all(IDS.map((id) => vendor(id, ["-femit-compact-unwind-non-canonical"])));
+  await expect(dir.link(inputs, MAIN)).rejects.toThrow(/too many personalit/i);
+  const { findings } = await clashes({ inputs });
+  expect(findings).toMatchObject([
+    {
+      kind: "personalities",
+      effect: "fails-link",
+      libraries: inputs,
+      cures: [{ library: inputs[0], options: { dynamic: true } }],
+    },
+  ]);
+  expect(findings[0].names).toHaveLength(4);
+  await merge({ inputs: [inputs[0]], output: dir.path("One.framework"), ...findings[0].cures[0].options });
+  await dir.link([dir.path("One.framework/One"), inputs[1]], MAIN);
+
+  const byDwarf = [await vendor("one", []), inputs[1]];
+  expect((await clashes({ inputs: byDwarf })).findings).toEqual([]);
+  expect(await (await dir.link(byDwarf, MAIN)).run()).toBe("1 2");
+});
+
+test("two xcframeworks with a module map at one path are cured by making one's slices frameworks", async () => {
+  const dir = await scratchDir(appleTarget("arm64-apple-ios15"));
+  const inputs = await Promise.all(
+    ["One", "Two"].map(async (id) => {
+      await dir.write(`${id}/${id}.h`, `extern int ${id}_run;\n`);
+      await dir.write(`${id}/module.modulemap`, `module ${id} { header "${id}.h" }\n`);
+      const library = await dir.library(`lib${id}.a`, `int ${id}_run;`);
+      return (await merge({ inputs: [library], output: dir.path(`${id}.xcframework`), headers: dir.path(id) })).output;
+    }),
+  );
+  const report = await clashes({ inputs });
+  expect(report.findings).toMatchObject([
+    { kind: "module-map", effect: "fails-build", names: [{ name: "Headers/module.modulemap" }] },
+  ]);
+  const [output] = await cured(dir, inputs, report);
+  expect(existsSync(`${output}/ios-arm64/One.framework/Modules/module.modulemap`)).toBe(true);
+});
