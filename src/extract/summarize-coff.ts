@@ -2,7 +2,7 @@
 import type { NameListBuilder } from "../formats/ar/name-list.js";
 import { bufferOf, NO_BYTES } from "../formats/bytes.js";
 import { readDirectives } from "../formats/coff/directives.js";
-import { importPartOf } from "../formats/coff/import-part.js";
+import { importPartOf, isImportAlias } from "../formats/coff/import-part.js";
 import { CoffObject, readCoffHeader } from "../formats/coff/read.js";
 import type { CoffSections } from "../formats/coff/sections.js";
 import { shortImportNames } from "../formats/coff/short-import.js";
@@ -43,6 +43,7 @@ export function summarizeCoff(bytes: Uint8Array, place: string, globals: GlobalS
   return {
     summary: {
       ...opened.summary,
+      ...(isImportAlias(object) && { importPart: { role: "other" } }),
       hasInitializers: initializers.length > 0,
       setSections: findCoffSets(object.sections),
       toolchain: toolchainOf(object, directives),

@@ -78,9 +78,14 @@ export function wasmSetSection(name: string): SetSection | undefined {
  * in the first section and another in the last. The set is called by the part before the "$".
  */
 export function coffSetSection(section: string, isData: boolean): SetSection | undefined {
-  const name = section.slice(0, Math.max(0, section.indexOf("$")));
+  const name = coffGroupOf(section);
   if (name === "" || COFF_STANDARD_GROUP.test(name)) return undefined;
   return { name, evidence: isData ? Evidence.Strong : Evidence.None };
+}
+
+/** Empty for a section that is in no group. */
+export function coffGroupOf(section: string): string {
+  return section.slice(0, Math.max(0, section.indexOf("$")));
 }
 
 export function machOSetSection(segment: string, name: string, isData: boolean): SetSection | undefined {

@@ -6,6 +6,7 @@ import { bufferOf } from "../formats/bytes.js";
 import { CoffObject } from "../formats/coff/read.js";
 import { forEachTarget } from "../formats/coff/sections.js";
 import { REFERENCE_FLAGS } from "../model/global-symbols.js";
+import { coffGroupOf } from "../model/linker-sets.js";
 import { type Catalog, findName } from "./catalog.js";
 
 /** A set with fewer suffixes has no entry between its ends, and is the app's to fill. */
@@ -44,9 +45,9 @@ export function findCoffSetEnds(catalog: Catalog, sets: ReadonlySet<string>): Ma
   return ends;
 }
 
-/** The set that a section would be a part of. */
-export function coffSetOf({ sections }: CoffObject, section: number): string | undefined {
-  return sections.has(section) ? /^[^$]+(?=\$)/.exec(sections.name(section))?.[0] : undefined;
+/** The set that a section would be a part of. Empty if there is none. */
+export function coffSetOf({ sections }: CoffObject, section: number): string {
+  return sections.has(section) ? coffGroupOf(sections.name(section)) : "";
 }
 
 function findParts({ candidates }: Catalog, sets: ReadonlySet<string>): Map<string, Part[]> {
@@ -56,8 +57,7 @@ function findParts({ candidates }: Catalog, sets: ReadonlySet<string>): Map<stri
     const object = new CoffObject(bytes, place);
     for (let section = 1; section <= object.sections.count; section++) {
       const set = coffSetOf(object, section);
-      if (set !== undefined && sets.has(set))
-        append(parts, set, { rank, object, section, name: object.sections.name(section) });
+      if (sets.has(set)) append(parts, set, { rank, object, section, name: object.sections.name(section) });
     }
   });
   return parts;

@@ -94,7 +94,7 @@ function usedInCoff(object: CoffObject, sets: ReadonlySet<string>): Set<string> 
   const names = new Set<string>();
   for (let i = 0; i < symbols.count; i = symbols.next(i)) {
     if (!symbols.isExternal(i) || !sections.has(symbols.section(i))) continue;
-    if (used.has(i) || sets.has(coffSetOf(object, symbols.section(i)) ?? ""))
+    if (used.has(i) || sets.has(coffSetOf(object, symbols.section(i))))
       names.add(bufferOf(symbols.nameBytes(i)).toString());
   }
   return names;

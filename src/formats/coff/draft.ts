@@ -8,7 +8,7 @@ import type { CoffObject } from "./read.js";
 import { forEachTarget } from "./sections.js";
 
 /** What an emptied section is called. Linkers leave it out of the image. */
-export const EMPTIED_SECTION = ".void";
+const EMPTIED_SECTION = ".void";
 const FOR_THE_LINKER = C.IMAGE_SCN_LNK_INFO | C.IMAGE_SCN_LNK_REMOVE | C.IMAGE_SCN_ALIGN_1BYTES;
 
 /** These list the symbols whose addresses are taken, in ULEB128 or in 32 bits. */
@@ -16,7 +16,7 @@ const ADDRESS_TABLE = ".llvm_addrsig\0";
 const WORD_TABLES = [".gfids$y", ".sxdata\0"];
 const WORD_SIZE = 4;
 
-export interface SectionEdit {
+interface SectionEdit {
   contents?: Uint8Array;
   relocations?: Uint8Array;
   flags?: number;

@@ -1,6 +1,7 @@
 // The part that a member of an import library plays. GNU's tools write three kinds of object for a DLL: a head that
 // starts its tables, an entry for each import, which refers to the head, and a tail that ends the tables.
 import type { CoffObject } from "./read.js";
+import { isByMicrosoft } from "./toolchain.js";
 
 /** `head` and `tail` are the symbols by which the parts find each other. Microsoft's members are all "other". */
 export type ImportPart =
@@ -32,4 +33,13 @@ export function importPartOf({ sections, symbols }: CoffObject): ImportPart | un
   if (head !== undefined) return { role: "head", head, tail: find("undefined", TAIL_SYMBOL) };
   const tail = find("defined", TAIL_SYMBOL);
   return tail === undefined ? { role: "other" } : { role: "tail", tail };
+}
+
+/**
+ * LLVM's import libraries give an import a second name by an object that holds nothing but a weak external. It poses as
+ * Microsoft's work, with the version 0.
+ */
+export function isImportAlias(object: CoffObject): boolean {
+  const { sections, symbols } = object;
+  return isByMicrosoft(object) && symbols.value(0) === 0 && sections.count === 1 && sections.size(1) === 0;
 }

@@ -19,6 +19,8 @@ import { Binding } from "../../model/global-symbols.js";
 import type { ObjectEdits, SliceEdits } from "../renamer.js";
 
 const DROPPED = "";
+/** Either linker would end the directive in the middle of such a name. */
+const UNQUOTABLE = /["\n]|\s-|\\$/;
 
 /** `newNames` is by old name. */
 export function rewriteDirectives(
@@ -52,7 +54,7 @@ function exclusions(object: CoffObject, edits: ObjectEdits): string {
     if (!edits.isRenamed(record) || edits.globals.binding(record) === Binding.Undefined) continue;
     const name = bufferOf(edits.newName(record)).toString("latin1");
     // They never export a `.refptr.` or an import's pointer.
-    if (name.startsWith(".") || name.startsWith(IMPORT_POINTER)) continue;
+    if (name.startsWith(".") || name.startsWith(IMPORT_POINTER) || UNQUOTABLE.test(name)) continue;
     text += ` -exclude-symbols:${quoted(gnuNameOf(name, object))}`;
   }
   return text;

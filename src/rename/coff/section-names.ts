@@ -7,6 +7,7 @@ import { undecorated } from "../../formats/coff/decorations.js";
 import { gnuNameOf } from "../../formats/coff/directives.js";
 import type { CoffDraft } from "../../formats/coff/draft.js";
 import { isByMicrosoft } from "../../formats/coff/toolchain.js";
+import { coffGroupOf } from "../../model/linker-sets.js";
 import type { ObjectEdits } from "../renamer.js";
 
 const KINDS = String.raw`text|r?data|bss|[px]data|eh_frame|gcc_except_table|debug_frame`;
@@ -16,8 +17,8 @@ const SUFFIXED = new RegExp(
   String.raw`^(\.(?:${KINDS})(?:${HEAT}[.$]?|[.$])|\.tls\$\$|\.gnu\.linkonce\.\w+\.)(.*)$`,
   "s",
 );
-/** GCC's version. */
-const ORDERING_SUFFIX = "zzz";
+/** GCC puts its version in `.rdata$zzz`, which tells nothing of the code. */
+const VERSION_SUFFIX = "zzz";
 
 interface Suffixed {
   readonly section: number;
@@ -31,9 +32,10 @@ export function renameSections(draft: CoffDraft, edits: ObjectEdits, newNames: R
   for (let section = 1; section <= object.sections.count; section++) {
     const name = sectionNames[section];
     const match = SUFFIXED.exec(name);
-    if (match === null)
-      sectionNames[section] = name.replace(/^[^$]+(?=\$)/, (set) => edits.slice.sections.get(set) ?? set);
-    else if (match[2] !== "") append(bySuffix, match[2], { section, lead: match[1] });
+    const set = coffGroupOf(name);
+    const privateSet = edits.slice.sections.get(set);
+    if (privateSet !== undefined) sectionNames[section] = privateSet + name.slice(set.length);
+    else if (match !== null && match[2] !== "") append(bySuffix, match[2], { section, lead: match[1] });
   }
   // The suffixes of Microsoft's compiler, as in `.text$mn`, only put sections in order.
   if (bySuffix.size === 0 || isByMicrosoft(object)) return;
@@ -81,7 +83,7 @@ class Suffixes {
       if (newName === undefined) return suffix;
       return (undecorated(external) === suffix ? undecorated(newName) : undefined) ?? gnuNameOf(newName, object);
     }
-    if (suffix === ORDERING_SUFFIX) return suffix;
+    if (suffix === VERSION_SUFFIX) return suffix;
     if (edits.stripsNames) return edits.anonymize();
     // A static function's unwind data can be such a COMDAT too, and the app may have a function of the same name.
     return sections.some((section) => object.sections.isComdat(section)) ? edits.slice.prefix + suffix : suffix;
