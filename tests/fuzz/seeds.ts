@@ -52,7 +52,14 @@ const OBJECTS: Record<string, [triple: string, ...flags: string[]]> = {
   wasm: ["wasm32-unknown-unknown"],
   "wasm-pic": ["wasm64-unknown-emscripten", "-O1", "-g", "-fvisibility=default", "-pthread", "-fwasm-exceptions"],
   coff: ["x86_64-pc-windows-msvc"],
-  "coff-x86": ["i686-pc-windows-msvc", "-O1", "-gcodeview", "-g", "-fvisibility=hidden"],
+  msvc: [
+    "i686-pc-win32",
+    "-fno-PIC",
+    "-O1",
+    "-g",
+    "-Xclang",
+    "--linker-option=/alternatename:_hook=_fallback /export:api_first",
+  ],
 };
 
 const TEXTS = {

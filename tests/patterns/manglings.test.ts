@@ -1,5 +1,6 @@
 // Where a mangled name is declared, against the compilers that write such names and LLVM's demanglers.
 import { describe, expect, test } from "vitest";
+import { addPrefix } from "../../src/patterns/manglings/add-prefix.js";
 import { mayLieIn, originOf } from "../../src/patterns/manglings/origin-of.js";
 import { attempt } from "../support/command.js";
 import { compileOnlyTarget } from "../support/elf/target.js";
@@ -118,6 +119,36 @@ describe.each([
     expect(compared).toBeGreaterThan(60);
   });
 });
+
+test.each(["x86_64-pc-windows-msvc", "i686-pc-windows-msvc"])(
+  "with a prefix, a name for %s demangles as before",
+  async (triple) => {
+    const dir = await scratchDir(compileOnlyTarget(triple));
+    const text = `${SOURCE.text}
+    Point operator+(Point a, Point) { return a; } void *operator new(decltype(sizeof 0), char) noexcept { return 0; }
+    template <class T> T operator-(T a, T) { return a; } Point less = Point() - Point();
+    int operator""_km(long double) { throw "text"; } template <class T> struct Late { static inline T value = start(); }; int late = Late<int>::value;`;
+    const listed = await symbols(await dir.object("all.o", cxx(text, ["-w", "-fno-PIC"])), ["--defined-only"]);
+    const names = listed.map(({ name }) => name).filter((name) => name.startsWith("?"));
+    // It echoes each name, and follows it with what it could read.
+    const demangle = async (list: string[]) =>
+      (await attempt(tool("llvm-undname"), list)).stdout.split("\n\n").map((entry) => entry.split("\n").at(1));
+    const prefixed = names.map((name) => addPrefix(name, "acme_"));
+    const [before, after] = await Promise.all([names, prefixed].map(demangle));
+    expect(before.filter(Boolean).length).toBeGreaterThan(100);
+    expect(new Set([...names, ...prefixed]).size).toBe(2 * new Set(names).size);
+    for (const [i, name] of prefixed.entries()) {
+      if (before[i])
+        expect(
+          after[i]
+            ?.replace(/struct acme_<(.*)> `/, "$1 `")
+            .replace("* `", "*`")
+            .replace(/acme_(::)?/g, ""),
+          name,
+        ).toBe(before[i].replace("* `", "*`"));
+    }
+  },
+);
 
 test.each([
   ["_ZNSs4sizeEv", "std::basic_string"],

@@ -220,11 +220,43 @@ describe("the options", () => {
       allowUndefined: ["^_(tls|Init_thread)_", "FrameHandler"],
     };
     await expect(hide(options)).rejects.toThrow(/it needs "__imp_Sleep", which no input defines\. /);
-    await dir.write("kernel32.def", "LIBRARY kernel32.dll\nEXPORTS\nSleep\n");
+    await dir.write("kernel32.def", "LIBRARY kernel32.dll\nEXPORTS\nSleep\nNap == Sleep\n");
     await runTool("llvm-dlltool", ["-m", "i386:x86-64", "-d", "kernel32.def", "-l", "kernel32.lib"], { cwd: dir.root });
     await hide({ ...options, inputs: [...inputs, dir.path("kernel32.lib")] });
     expect(await memberNames(output)).toContain("kernel32.dll");
     expect(await undefinedSymbols(output)).toContain("__imp_Sleep");
+    const imports = (await archiveIndex(dir.path("kernel32.lib"))).map(({ name }) => name);
+    expect((await archiveIndex(output)).map(({ name }) => name)).toEqual(expect.arrayContaining([...imports, "Nap"]));
+  });
+
+  test("--localize-hidden goes by what clang tells MinGW's linkers", async () => {
+    const text =
+      '__attribute__((visibility("hidden"))) int inner(void) { return 1; } int outer(void) { return inner(); }';
+    await hide({ inputs: [await dir.for(bareMingwTarget("x86_64")).object("visible.o", text)], localizeHidden: true });
+    expect(await definedGlobals(output)).toEqual(["acme_inner", "outer"]);
+    expect(await runTool("llvm-readobj", ["--coff-directives", output])).toMatch(/: +-exclude-symbols:"acme_inner"$/m);
+  });
+
+  test("on x86 a list, a .def file and a version script name functions as C does", async () => {
+    const text = "int __stdcall sdk_std(int x) { return x; } int __fastcall sdk_fast(int x) { return x; } int other;";
+    const x86 = { inputs: [await dir.for(msvcTarget("i686")).object("x86.obj", text)] };
+    for (const options of [
+      { exportedSymbolsLists: [await dir.write("x86.txt", "sdk_std\nsdk_fast\n")] },
+      { exportedSymbolsLists: [await dir.write("x86.def", "EXPORTS\nsdk_std@4\n@sdk_fast@4\n")] },
+      { versionScripts: [await dir.write("x86.map", "{ global: sdk_std; sdk_fast; local: *; };")] },
+    ]) {
+      expect(names((await hide({ ...x86, ...options })).kept)).toEqual(["@sdk_fast@4", "_sdk_std@4"]);
+    }
+  });
+
+  test("a name that stays keeps its whole COMDAT shared", async () => {
+    const text = '.section .text$first,"xr",discard,first\n.globl first, second\nfirst:\nsecond: ret';
+    const map = await hide({
+      inputs: [await dir.for(mingwTarget("clang")).object("two.o", asm(text))],
+      keep: ["second"],
+    });
+    expect(names(map.shared)).toEqual(["first"]);
+    expect(await sectionNames(output)).toContain(".text$first");
   });
 
   test("--strip-debug alone renames nothing", async () => {

@@ -130,9 +130,9 @@ export function executable({ path }: Program): string {
   return `${path}.exe`;
 }
 
-/** The output of a run that must succeed, with Unix line ends. */
+/** The output of a run that must succeed, in the program's own folder, with Unix line ends. */
 export async function runUnderWine(wine: Wine, program: Program): Promise<string> {
-  return (await wine.run(executable(program))).replaceAll("\r\n", "\n");
+  return (await wine.run(executable(program), [], { cwd: dirname(program.path) })).replaceAll("\r\n", "\n");
 }
 
 /** The sorted names that a DLL exports. */
