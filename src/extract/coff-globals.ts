@@ -97,7 +97,6 @@ class CoffGlobals {
     }
   }
 
-  /** No flag says that a symbol is thread-local: a reference to one looks like any other, so no definition is marked. */
   private flagsIn(section: number): number {
     const { sections } = this.object;
     return sections.has(section) && sections.holdsCode(section) ? SymbolFlag.Code : 0;
@@ -158,6 +157,7 @@ class CoffGlobals {
     const offset = symbols.nameOffset(i);
     this.records[i] = globals.count;
     if (offset === undefined) return this.addNamed(symbols.name(i), binding, flags, i, commonSize);
+    // This refuses a name that has no end, which `add` would scan for ever.
     symbols.strings.lengthAt(offset);
     globals.add(symbols.strings.bytes, offset, binding, flags, i, commonSize);
   }

@@ -3,6 +3,7 @@
 // documented, and this way none of them goes stale. So a section that is to go is only emptied.
 import { ArweldError } from "../../messages/errors.js";
 import { dataViewOf, NO_BYTES } from "../bytes.js";
+import { appendUleb128 } from "../cursor.js";
 import * as C from "./constants.js";
 import type { CoffObject } from "./read.js";
 import { forEachTarget } from "./sections.js";
@@ -93,7 +94,9 @@ export class CoffDraft {
       const contents = sections.contents(section);
       if (sections.nameStartsWith(section, ADDRESS_TABLE)) {
         // To list too many only keeps the linker from folding them.
-        this.setContents(section, Buffer.concat([contents, ...[...substitutes.values()].map(uleb128)]));
+        const added: number[] = [];
+        for (const symbol of substitutes.values()) appendUleb128(added, symbol);
+        this.setContents(section, Buffer.concat([contents, Uint8Array.from(added)]));
       } else if (WORD_TABLES.some((name) => sections.nameStartsWith(section, name))) {
         this.setContents(section, withSubstitutes(contents, substitutes));
       } else if (appliesTo(section)) {
@@ -130,11 +133,4 @@ function withSubstitutes(table: Uint8Array, substitutes: ReadonlyMap<number, num
   const longer = Buffer.concat([table], table.length + WORD_SIZE * added.length);
   added.forEach((symbol, i) => longer.writeUInt32LE(symbol, table.length + WORD_SIZE * i));
   return longer;
-}
-
-function uleb128(value: number): Uint8Array {
-  const bytes: number[] = [];
-  let rest = value;
-  for (; rest >= 0x80; rest >>>= 7) bytes.push((rest & 0x7f) | 0x80);
-  return Uint8Array.of(...bytes, rest);
 }
