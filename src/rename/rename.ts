@@ -41,7 +41,8 @@ export interface RenameJob {
   /** By default one is derived. */
   readonly prefix: string | undefined;
   readonly privateSets: readonly string[];
-  readonly objC: ObjCOptions;
+  /** Undefined for a job that only strips. */
+  readonly objC: ObjCOptions | undefined;
   readonly libraryNames: readonly string[];
   readonly stripDebug: boolean;
   readonly stripNames: boolean;
@@ -82,7 +83,7 @@ export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<Ren
   });
   const sections = new Map(job.privateSets.map((set) => [set, privateSetName(set, prefix)]));
   renameBounds(resolution, sections, spellings, renamed);
-  const objC = target.format === "macho" ? await planObjC(resolution, prefix, job.objC) : undefined;
+  const objC = target.format === "macho" && job.objC ? await planObjC(resolution, prefix, job.objC) : undefined;
   if (objC !== undefined) spellObjCSymbols(resolution, objC.edits, prefix, spellings, renamed);
   requireDistinct(resolution, spellings, prefix);
 

@@ -52,7 +52,7 @@ describe.each(MACOS_TARGETS)("renaming for $arch", (target) => {
 
   test("debug info resolves as it does with the originals", async () => {
     const dir = await scratchDir(target);
-    const library = await dir.library("libdebug.a", debugMembers(["-g", "-O1"], ["-gdwarf-5"]));
+    const library = await dir.library("libdebug.a", debugMembers(["-gdwarf-4", "-O1"], ["-gdwarf-5", "-O1"]));
     const { output } = await merged(dir, [library], RENAME);
     const [original, renamed] = await Promise.all([library, output].map((each) => dir.link([each], DEBUG_MAIN)));
     expect(await renamed.run()).toBe(DEBUG_OUTPUT);

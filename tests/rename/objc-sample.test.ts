@@ -26,6 +26,8 @@ test.each([
   expect(steps).toHaveLength(2);
   for (const [, args, library, printed] of steps) {
     await run(process.execPath, [ARWELD_BIN, ...args.replaceAll("'", "").split(" ")], { cwd: path(".") });
-    expect(await (await dir.link([path(library)], app)).run()).toBe(printed);
+    // ld64 warns of the two categories.
+    const flags = args.includes("--prefix") ? [] : ["-w"];
+    expect(await (await dir.link([path(library)], app, { flags })).run()).toBe(printed);
   }
 });

@@ -178,11 +178,17 @@ test("a class stub follows its class and its selector", async () => {
   expect(await (await dir.link([output], main)).run()).toBe("4295");
 });
 
-test("a library that was prelinked before, with local classes, is renamed too", async () => {
+test("the local classes of a library that was prelinked before are renamed too, but not by stripping alone", async () => {
   const dir = await scratchDir(MACOS_X86_64);
   const first = await merged(dir, [await dir.library("libsdk.a", sdk())], { ...KEEP_API, output: "libfirst.a" });
   const { output } = await merged(dir, [first.output], { ...RENAME, renameSelectors: ["^tag$"], stripNames: true });
   expect(await printed(dir, [output], APP)).toBe(EACH_ITS_OWN);
+
+  const named = await merged(dir, [first.output], { prefix: "ACME", output: "libnamed.a" });
+  expect(await readFile(named.output, "latin1")).toMatch(/\0_OBJC_CLASS_\$_ACMELogger\.\d+\0/);
+  const stripped = await merged(dir, [first.output], { stripDebug: true, prelink: false, output: "libstripped.a" });
+  expect(stripped.report.diagnostics).toEqual([]);
+  expect(await readFile(stripped.output, "latin1")).toContain("\0Logger\0");
 });
 
 test("with no hiding option, sources reach the classes and protocols through the header", async () => {

@@ -85,7 +85,8 @@ function renameJob(
   const { prefix, stripDebug, stripNames, explain } = settings;
   const libraryNames = libraries.map(({ name }) => name);
   const { renameClasses, renameSelectors } = settings;
-  const objC = { renameClasses, renameSelectors, resources: { libraries, extra: settings.resources } };
+  const resources = { libraries, extra: settings.resources };
+  const objC = renamedNames(job) && { renameClasses, renameSelectors, resources };
   return {
     target,
     resolution,

@@ -240,7 +240,7 @@ export class ObjectDraft {
   }
 }
 
-export function unrenamable(place: string, what: string): ArweldError {
+function unrenamable(place: string, what: string): ArweldError {
   return new ArweldError("unsupported-input", {
     place,
     reason: `arweld cannot rename the symbols of ${what}`,

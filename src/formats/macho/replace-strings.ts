@@ -14,6 +14,8 @@ import type { MachOObject, Section } from "./read.js";
 import type { Reference } from "./reference.js";
 import { findStringReferences } from "./string-references.js";
 
+const WIDEST_VECTOR = 64;
+
 /** The text that a field is to lead to, or undefined if it stays. */
 export type Replacement = (field: Location, text: string) => string | undefined;
 
@@ -46,7 +48,7 @@ function growSection(draft: ObjectDraft, old: Section, edits: readonly Edit[]): 
   for (const { newText } of edits) {
     if (newText === undefined || addresses.has(newText)) continue;
     // Vector code may count on a string's alignment.
-    const [start, bytes] = [alignUp(size, old.alignment), bytesOf(`${newText}\0`)];
+    const [start, bytes] = [alignUp(size, Math.min(old.alignment, WIDEST_VECTOR)), bytesOf(`${newText}\0`)];
     parts.push(new Uint8Array(start - size), bytes);
     addresses.set(newText, address + start);
     size = start + bytes.length;

@@ -54,6 +54,6 @@ function planMetadata(
  * references to classes whose symbols have equal names, local or not.
  */
 export function renameLocalClass(symbol: string, { classes }: ObjCEdits): string {
-  const name = classNameOf(symbol);
-  return CLASS_SYMBOL_PREFIX + (classes.get(name) ?? name);
+  // arweld's own prelink leaves a suffix after a dot.
+  return CLASS_SYMBOL_PREFIX + classNameOf(symbol).replace(/^[^.]+/, (name) => classes.get(name) ?? name);
 }
