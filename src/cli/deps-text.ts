@@ -10,14 +10,16 @@ type MissingImport = Extract<LoadFinding, { kind: "missing-import" }>;
 
 export function depsLines(report: DepsReport, whole: boolean): string[] {
   // The architectures of a universal file mostly have the same to say.
-  const namesByText = new Map<string, string[]>();
-  for (const slice of report.slices)
-    append(namesByText, JSON.stringify([slice.path, sliceLines(slice, whole)]), sliceName(slice));
-  const blocks = [...namesByText].flatMap(([text, names]) => {
-    const [path, lines] = JSON.parse(text) as [string, string[]];
-    return [`${path} (${names.join(", ")})`, ...lines, ""];
-  });
-  return [...blocks, depsSummary(report)];
+  const blocks = new Map<string, { path: string; names: string[]; lines: string[] }>();
+  for (const slice of report.slices) {
+    const lines = sliceLines(slice, whole);
+    const key = [slice.path, ...lines].join("\0");
+    blocks.set(key, { path: slice.path, names: [...(blocks.get(key)?.names ?? []), sliceName(slice)], lines });
+  }
+  return [
+    ...[...blocks.values()].flatMap(({ path, names, lines }) => [`${path} (${names.join(", ")})`, ...lines, ""]),
+    depsSummary(report),
+  ];
 }
 
 export function depsSummary({ slices }: DepsReport): string {
@@ -109,8 +111,6 @@ function libraryLines(finding: Exclude<LoadFinding, MissingImport>, slice: DepsS
 
 /** The imports are those of one image from one library. */
 function importLines(imports: readonly MissingImport[], slice: DepsSlice, whole: boolean): string[] {
-  const [{ neededBy, library, path }] = imports;
-  const count = counted(imports.length, "symbol");
   const names = imports.map(({ name, lazy, exportedBy }) => {
     const remarks = [
       ...(lazy ? ["crashes when called"] : []),
@@ -118,22 +118,32 @@ function importLines(imports: readonly MissingImport[], slice: DepsSlice, whole:
     ];
     return (whole ? name : shortened(name, NAME_WIDTH)) + (remarks.length > 0 ? ` (${remarks.join("; ")})` : "");
   });
-  const [title, remedy] =
-    library === undefined
-      ? [
-          `No loaded image has ${count} that ${neededBy} imports:`,
-          `Link it against the library that has them${slice.executable === undefined ? " or, if the app does, name the app with --executable" : ""}.`,
-        ]
-      : path === undefined
-        ? [
-            `${library} is weak and missing, but ${neededBy} imports ${count} from it that may not be:`,
-            "Declare them with weak_import, or ship the library.",
-          ]
-        : [
-            `${path} lacks ${count} that ${neededBy} imports from it:`,
-            "Use the version that it was linked against, or link it against this one.",
-          ];
+  const [title, remedy] = explainImports(imports[0], counted(imports.length, "symbol"), slice);
   return [title, ...nameLines(names, whole), `  ${remedy}`];
+}
+
+function explainImports(
+  { neededBy, library, path }: MissingImport,
+  count: string,
+  { executable }: DepsSlice,
+): [title: string, remedy: string] {
+  if (library === undefined) {
+    const orApp = executable === undefined ? " or, if the app does, name the app with --executable" : "";
+    return [
+      `No loaded image has ${count} that ${neededBy} imports:`,
+      `Link it against the library that has them${orApp}.`,
+    ];
+  }
+  if (path === undefined) {
+    return [
+      `${library} is weak and missing, but ${neededBy} requires ${count} from it:`,
+      "Declare them with weak_import, or ship the library.",
+    ];
+  }
+  return [
+    `${path} lacks ${count} that ${neededBy} imports from it:`,
+    "Use the version that it was linked against, or link it against this one.",
+  ];
 }
 
 function nameLines(names: readonly string[], whole: boolean): string[] {

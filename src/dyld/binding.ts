@@ -53,11 +53,8 @@ export class Binder {
     const successors = [link.name, library.stub.installName].flatMap((former) => sdk?.successorsOf(former) ?? []);
     const inSuccessors = this.search(successors.map(asLibrary), name);
     // The SDK may know a library only as the former home of another's symbols, and not what else it has.
-    return inSuccessors === "missing" &&
-      library.stub.formerNames.has(link.name) &&
-      library.stub.installName !== link.name
-      ? "unchecked"
-      : inSuccessors;
+    const standsIn = library.stub.installName !== link.name && library.stub.formerNames.has(link.name);
+    return inSuccessors === "missing" && standsIn ? "unchecked" : inSuccessors;
   }
 
   private search(libraries: readonly Library[], symbol: string): Lookup {

@@ -18,7 +18,6 @@ export interface Refusal {
   readonly reason: string;
 }
 
-export const NO_SUCH_FILE: Refusal = { reason: "no such file" };
 const ABSENT = ["ENOENT", "ENOTDIR"];
 
 /** The path by which dyld knows an image, and from which `@loader_path` starts. */
@@ -41,7 +40,7 @@ export function openDylib(path: string, target: ProcessTarget): Loader | Refusal
     const reason = image.kind === "dylib" ? repeatedCommand(image) : `a ${image.kind}, not a dylib`;
     return reason === undefined ? { path: canonicalPath(path), image } : { reason };
   } catch (thrown) {
-    if (ABSENT.includes(errorCodeOf(thrown) ?? "")) return NO_SUCH_FILE;
+    if (ABSENT.includes(errorCodeOf(thrown) ?? "")) return { reason: "no such file" };
     const error = readFailure(thrown, path, "it");
     if (!(error instanceof ArweldError)) throw error;
     return { reason: error.code === "malformed-input" ? `damaged: ${error.reason}` : error.reason };

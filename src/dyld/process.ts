@@ -147,15 +147,13 @@ export class Process {
       const file = openDylib(path, this.target);
       const id = "reason" in file ? undefined : file.image.id;
       if (id === undefined) continue;
-      const installed = this.versionAt(id.name);
+      const rival = newer.get(id.name);
       // Where nothing is installed, dyld takes the first that it meets.
-      const toBeat =
-        installed === undefined
-          ? newer.has(id.name)
-            ? Infinity
-            : -1
-          : (this.versionAt(newer.get(id.name) ?? id.name) ?? installed);
-      if (id.currentVersion > toBeat) newer.set(id.name, path);
+      const wins =
+        this.versionAt(id.name) === undefined
+          ? rival === undefined
+          : id.currentVersion > (this.versionAt(rival ?? id.name) ?? 0);
+      if (wins) newer.set(id.name, path);
     }
     return newer;
   }

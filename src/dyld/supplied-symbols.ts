@@ -1,4 +1,5 @@
 // Which symbols an Apple SDK supplies to an app that links the right libraries, for `--no-undefined`.
+import type { Refusal } from "./image-files.js";
 import type { ProcessTarget } from "./platform-rules.js";
 import { type SdkFiles, SdkStubs, type SystemLibrary } from "./sdk-stubs.js";
 
@@ -12,7 +13,7 @@ export function missingFromSdk(symbols: readonly string[], files: SdkFiles, targ
   const sdk = new SdkStubs(files, target);
   const missing = new Set(symbols);
   const seen = new Set<SystemLibrary>();
-  const take = (libraries: readonly ReturnType<SdkStubs["find"]>[]): void => {
+  const take = (libraries: readonly (SystemLibrary | Refusal)[]): void => {
     for (const library of libraries) {
       if (missing.size === 0 || "reason" in library || seen.has(library)) continue;
       seen.add(library);

@@ -70,6 +70,7 @@ describe("a .tbd file", () => {
     },
     { text: KIT_STUBS[3].replace("1.10", "new"), reason: /is "new", which is no version$/ },
     { text: KIT_STUBS[5].replace("5,", "5"), line: ":3", reason: /^it is not valid JSON: / },
+    { text: KIT_STUBS[4].replace("...", ""), reason: /^it has no line "..." to end it$/ },
     { text: "", reason: /^it describes no library$/ },
     {
       text: KIT_STUBS[5].replace("5,", "6,"),
@@ -94,7 +95,7 @@ describe("deps with an SDK", () => {
     expect((await check(client, await sdkWith("bare", {}))).findings).toMatchObject([
       { kind: "missing-library", library: KIT },
     ]);
-    const partial = await withKit("partial", KIT_STUBS[4].replace(/\n--- [^]*/, "\n"));
+    const partial = await withKit("partial", KIT_STUBS[4].replace(/\n--- [^]*/, "\n...\n"));
     expect(await check(client, partial)).toMatchObject({ findings: [], uncheckedImports: { length: 2 } });
   });
 
@@ -133,7 +134,7 @@ describe("--no-undefined with an SDK", async () => {
   const hidden = "/System/Library/PrivateFrameworks/Hidden.framework/Hidden";
   const inner = KIT_STUBS[4].slice(KIT_STUBS[4].indexOf("\n--- ") + 1);
   const sdk = await sdkWith("whole", {
-    [`${KIT}.tbd`]: KIT_STUBS[4].replace(inner, ""),
+    [`${KIT}.tbd`]: KIT_STUBS[4].replace(inner, "...\n"),
     "/System/Library/PrivateFrameworks/Inner.framework/Inner.tbd": inner,
     [`${hidden}.tbd`]: dylibStub(hidden, ["_private"]),
   });

@@ -72,7 +72,7 @@ for (let number = first; number < end; number++) {
   const peak = process.resourceUsage().maxRSS;
   try {
     await jobs[random(jobs.length)]().catch((error) => {
-      if (!(error instanceof ArweldError) || /undefined\b[^ ]|NaN|\[object/.test(error.message)) throw error;
+      if (!(error instanceof ArweldError) || /(?<!-)undefined\b[^ ]|NaN|\[object/.test(error.message)) throw error;
       tell({ refusal: error.code });
     });
     if ((process.resourceUsage().maxRSS - peak) * 1024 > MAX_MEMORY) throw new Error("it took too much memory");

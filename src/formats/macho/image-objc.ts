@@ -55,6 +55,18 @@ export class ImageObjC {
     });
   }
 
+  /** A linker merges most categories on the image's own classes into them. */
+  categories(): NamedCategory[] {
+    return this.listed("__objc_catlist", "__objc_catlist2").map((at) => ({
+      name: this.memory.string(this.follow(at, CATEGORY_FIELD.name)) ?? "",
+      extended: this.referredClass(at, CATEGORY_FIELD.cls) ?? "",
+      methods: [
+        ...this.methods(this.follow(at, CATEGORY_FIELD.classMethods), "+"),
+        ...this.methods(this.follow(at, CATEGORY_FIELD.instanceMethods), "-"),
+      ],
+    }));
+  }
+
   private classesIn(list: string): NamedClass[] {
     return this.listed(list).flatMap((at) => {
       const name = this.nameOfClass(at);
@@ -68,18 +80,6 @@ export class ImageObjC {
         methods: [...this.methods(meta, "+"), ...this.methods(own, "-")],
       };
     });
-  }
-
-  /** A linker merges most categories on the image's own classes into them. */
-  categories(): NamedCategory[] {
-    return this.listed("__objc_catlist", "__objc_catlist2").map((at) => ({
-      name: this.memory.string(this.follow(at, CATEGORY_FIELD.name)) ?? "",
-      extended: this.referredClass(at, CATEGORY_FIELD.cls) ?? "",
-      methods: [
-        ...this.methods(this.follow(at, CATEGORY_FIELD.classMethods), "+"),
-        ...this.methods(this.follow(at, CATEGORY_FIELD.instanceMethods), "-"),
-      ],
-    }));
   }
 
   private listed(...names: string[]): number[] {

@@ -10,6 +10,7 @@ import type { StubLibrary, StubSection, StubTarget } from "./stub-library.js";
 const TAG_PREFIX = "!tapi-tbd";
 /** No .tbd file has this key, so a document can carry its tag under it. */
 const TAG = "!tag";
+const END_MARKER = /^\.\.\./m;
 const LAST_YAML_VERSION = "4";
 const VERSIONS_BY_TAG = new Map([1, 2, 3].map((version) => [`${TAG_PREFIX}-v${version}`, version]));
 
@@ -38,6 +39,8 @@ const SCHEMA = FAILSAFE_SCHEMA.withTags(
 
 export function readYamlStubs(text: string, place: string): StubLibrary[] {
   const documents = parse(text, place).filter((document) => document !== "" && document !== null);
+  // Cut short at the end of a line, a file would otherwise pass for one with fewer symbols. The linkers refuse it too.
+  if (documents.length > 0 && !END_MARKER.test(text)) throw malformed(place, 'it has no line "..." to end it');
   return documents.map((document, i) => {
     const fields = new Fields(document, place, documents.length > 1 ? `document ${i + 1}` : "the file");
     const tag = fields.has(TAG) ? fields.text(TAG) : `${TAG_PREFIX}-v1`;

@@ -1,12 +1,19 @@
 // Picks a platform's SDK from those that --sdk names, for the checks that run no program and read no environment.
+import { basename } from "node:path";
 import { platformName } from "../../formats/macho/platform.js";
 import { ArweldError } from "../../messages/errors.js";
-import type { AppleSdk } from "./apple-sdk.js";
+import { type AppleSdk, platformsNamedBy } from "./apple-sdk.js";
 
 /** One that says it is for the platform goes before one that does not say. Undefined only if there are none. */
 export function givenSdkFor(sdks: readonly AppleSdk[], platform: number | undefined): AppleSdk | undefined {
-  const stated = sdks.find(({ platforms }) => platforms && (platform === undefined || platforms.includes(platform)));
-  const sdk = stated ?? sdks.find(({ platforms }) => platforms === undefined);
+  const serves = (platforms: readonly number[] | undefined): boolean =>
+    platform === undefined || (platforms?.includes(platform) ?? true);
+  const suitable = sdks.filter(({ platforms }) => serves(platforms));
+  // Where an SDK has no settings, its folder's name is the best sign that is left.
+  const sdk =
+    suitable.find(({ platforms }) => platforms !== undefined) ??
+    suitable.find(({ path }) => serves(platformsNamedBy(basename(path)))) ??
+    suitable.at(0);
   if (sdk !== undefined || platform === undefined || sdks.length === 0) return sdk;
   const served = new Set(sdks.flatMap(({ platforms = [] }) => platforms.map(platformName)));
   throw new ArweldError("missing-tool", {
