@@ -1,11 +1,13 @@
 import { compareContentsOf } from "../audit/diff/content-changes.js";
 import { compareBundles, compareContainers } from "../audit/diff/file-changes.js";
-import { initializersOf } from "../audit/diff/initializers.js";
+import { initializersOf, startAlike } from "../audit/diff/initializers.js";
+import { type MemberPairs, pairMembers } from "../audit/diff/member-pairs.js";
 import { compareObjC } from "../audit/diff/objc-changes.js";
 import { compareInitializers, compareMembers } from "../audit/diff/order-changes.js";
 import { comparePlatforms } from "../audit/diff/platform-changes.js";
 import { readRelease, type Release } from "../audit/diff/read-release.js";
 import type { ReleaseSlice, SliceChange } from "../audit/diff/release.js";
+import { describeSlices } from "../audit/diff/release-slices.js";
 import type { ByteDifference, Change, ComparedSlice } from "../audit/diff/report.js";
 import { compareExports, compareImports } from "../audit/diff/symbol-changes.js";
 import { ChangeTally } from "../audit/diff/tally.js";
@@ -79,15 +81,19 @@ async function compareSlices(old: Release, next: Release, tally: ChangeTally, jo
       continue;
     }
     added.delete(after);
-    tally.add(after.identity, await changesIn(before, after, job));
-    compared.push(await compareContentsOf(before, after, job.pool));
+    const pairs = pairMembers(before.archive?.members ?? [], after.archive?.members ?? []);
+    const [from, to] = await describeSlices([before, after], pairs, job.pool);
+    tally.add(after.identity, await changesIn(from, to, pairs, job));
+    compared.push(await compareContentsOf(from, to, pairs.differing, job.pool));
   }
   for (const { identity } of added) whole("added", identity);
   return compared;
 }
 
-async function changesIn(old: ReleaseSlice, next: ReleaseSlice, job: Job): Promise<SliceChange[]> {
-  const initializers = await Promise.all([old, next].map((release) => initializersOf(release, job.hiding, job.pool)));
+async function changesIn(old: ReleaseSlice, next: ReleaseSlice, pairs: MemberPairs, job: Job): Promise<SliceChange[]> {
+  const initializers = startAlike(old, next, pairs)
+    ? [[], []]
+    : await Promise.all([old, next].map((release) => initializersOf(release, job.hiding, job.pool)));
   return [
     comparePlatforms(old, next),
     compareExports(old, next),

@@ -1,14 +1,15 @@
 // Compares the contents of a slice in two releases: the sizes that moved, and the places where bytes differ. Only the
 // members that differ are looked into.
 import type { LinkedImage } from "../../model/linked-image.js";
-import { compareContents, type LoadedMember } from "../../model/member.js";
+import type { LoadedMember } from "../../model/member.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { firstDifference } from "./first-difference.js";
 import { readImageSymbols } from "./image-symbols.js";
-import { memberKey, type ReleaseSlice } from "./release.js";
+import type { MemberPair } from "./member-pairs.js";
+import type { ReleaseSlice } from "./release.js";
 import type { ByteDifference, ComparedSlice, SizeChange } from "./report.js";
-import { type MemberBytes, type MemberPair, STUDY_MEMBERS, SYMBOL_NAMES } from "./study-members.js";
+import { type MemberBytes, STUDY_MEMBERS, SYMBOL_NAMES } from "./study-members.js";
 
 /** A new compiler changes every function of a library, and nobody reads that list to its end. */
 const MOST_SYMBOLS = 100;
@@ -16,6 +17,7 @@ const MOST_SYMBOLS = 100;
 export async function compareContentsOf(
   old: ReleaseSlice,
   next: ReleaseSlice,
+  differing: readonly MemberPair[],
   pool: WorkerPool,
 ): Promise<ComparedSlice> {
   const names = new Set([...old.partSizes.keys(), ...next.partSizes.keys()]);
@@ -25,7 +27,7 @@ export async function compareContentsOf(
     return { ...common, ...compareImages(old.image, next.image) };
   if (old.archive === undefined || next.archive === undefined) return { ...common, parts: [], symbols: [], bytes: [] };
 
-  const pairs = differingMembers(old.archive.members, next.archive.members);
+  const pairs = differing.map((pair) => ({ old: bytesOf(pair.old), next: bytesOf(pair.next) }));
   const batches = batchesOf(pairs, (pair) => (pair.old?.bytes.length ?? 0) + (pair.next?.bytes.length ?? 0));
   const studied = (await pool.map(STUDY_MEMBERS, batches)).flat();
   const totals = new Map<string, [old: number, next: number]>();
@@ -51,23 +53,8 @@ export async function compareContentsOf(
   };
 }
 
-function differingMembers(old: readonly LoadedMember[], next: readonly LoadedMember[]): MemberPair[] {
-  const side = ({ bytes, place, summary }: LoadedMember): MemberBytes => ({
-    bytes,
-    place,
-    isObject: summary.kind === "object",
-  });
-  // A lone object is named after its file, which may be all that two builds differ in.
-  const keyOf = old.length === 1 && next.length === 1 ? (): string => "" : memberKey;
-  const unmatched = new Map(old.map((member) => [keyOf(member), member]));
-  const pairs: MemberPair[] = [];
-  for (const member of next) {
-    const counterpart = unmatched.get(keyOf(member));
-    unmatched.delete(keyOf(member));
-    if (counterpart === undefined) pairs.push({ next: side(member) });
-    else if (compareContents(counterpart, member) !== 0) pairs.push({ old: side(counterpart), next: side(member) });
-  }
-  return [...pairs, ...Array.from(unmatched.values(), (member) => ({ old: side(member) }))];
+function bytesOf(member: LoadedMember | undefined): MemberBytes | undefined {
+  return member && { bytes: member.bytes, place: member.place, isObject: member.summary.kind === "object" };
 }
 
 function compareImages(old: LinkedImage, next: LinkedImage): Pick<ComparedSlice, "symbols" | "bytes"> {

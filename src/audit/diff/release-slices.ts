@@ -1,82 +1,79 @@
 // Makes a `ReleaseSlice` of a static library's slice, and of a linked image.
-import { bufferOf } from "../../formats/bytes.js";
 import { ObjCMetadata } from "../../formats/macho/objc-metadata.js";
+import { platformName } from "../../formats/macho/platform.js";
 import { MachOObject } from "../../formats/macho/read.js";
-import { Binding, SymbolFlag } from "../../model/global-symbols.js";
 import type { LinkedImage } from "../../model/linked-image.js";
-import type { Bundle, LoadedMember, Slice } from "../../model/member.js";
-import { identifySlice } from "../../model/slice-identity.js";
+import type { LoadedMember, Slice } from "../../model/member.js";
+import { minimumOsOf } from "../../model/minimum-os.js";
 import { inspectImage } from "../../report/inspect-image.js";
-import { inspectSlice } from "../../report/inspect-slice.js";
+import { emptySizes, MEASURE_OBJECTS, type Measurement, type Sizes } from "../../report/inspect-object.js";
+import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
 import { signedMethods } from "../objc-methods.js";
-import { type Export, type Import, memberKey, type ReleaseSlice } from "./release.js";
+import { listArchiveSymbols, namesIn } from "./archive-symbols.js";
+import type { MemberPairs } from "./member-pairs.js";
+import { type Export, memberKey, type ReleaseSlice, type SliceDescription, type SliceSource } from "./release.js";
 
 /** What stands for an initializer whose symbol was stripped. An address says nothing of another release. */
 const UNNAMED = /^(?:0x|\()/;
 
-export async function ofStaticSlice(
-  slice: Slice<LoadedMember>,
-  bundle: Bundle | undefined,
+/** Describes the old slice and the new. A member that both have is looked into once. */
+export async function describeSlices(
+  sources: readonly SliceSource[],
+  { differing, twins }: MemberPairs,
   pool: WorkerPool,
-): Promise<ReleaseSlice> {
-  const { members, target } = slice;
-  const inspected = await inspectSlice(slice, pool);
-  const natures = naturesOfData(members);
-  const methods = methodsByClass(members);
-  const exports = new Map<string, Export>();
-  for (const { symbol, binding, hidden } of inspected.exports) {
-    const nature = natures.has(symbol) ? natures.get(symbol) : "function";
-    exports.set(symbol, { weak: binding === "weak", hidden, nature });
-  }
+): Promise<ReleaseSlice[]> {
+  const distinct = sources.flatMap(({ archive }) => archive?.members ?? []).filter((member) => !twins.has(member));
+  const objects = distinct.map(({ bytes, place }) => ({ bytes, place }));
+  const measured = pool.map(
+    MEASURE_OBJECTS,
+    batchesOf(objects, ({ bytes }) => bytes.length),
+  );
+  const results = (await measured).flat();
+  const positions = new Map(distinct.map((member, i) => [member, i]));
+  const measurementOf = (member: LoadedMember): Measurement => results[positions.get(twins.get(member) ?? member) ?? 0];
+  const mentioning = differing.flatMap(({ old, next }) => [old ?? [], next ?? []].flat());
+  // A category in a member that differs may extend a class in one that does not, and it matters whether that is exported.
+  for (const member of distinct) if (member.summary.definesTypes) mentioning.push(member);
+  const wanted = namesIn(mentioning);
+  return sources.map((source) => ({
+    ...source,
+    ...(source.image === undefined
+      ? describeArchive(source.archive, source.archive.members.map(measurementOf), wanted)
+      : describeImage(source.image)),
+  }));
+}
+
+function describeArchive(
+  { members, target }: Slice<LoadedMember>,
+  measurements: readonly Measurement[],
+  wanted: ReadonlySet<number>,
+): SliceDescription {
+  const sizes = emptySizes(0);
+  for (const key of Object.keys(sizes) as (keyof Sizes)[])
+    for (const each of measurements) sizes[key] += each.sizes[key];
+  const versions = measurements.flatMap(({ platforms }) => platforms);
   return {
-    identity: identifySlice(target),
-    archive: slice,
-    bundle,
-    minimumOs: inspected.minimumOs,
-    sizes: inspected.sizes,
-    // What is left of a member once it is linked: neither its symbols nor its debug info.
+    minimumOs: minimumOsOf(versions.filter(({ platform }) => target.platforms.includes(platformName(platform)))),
+    sizes,
+    // What is left of a member once it is linked, where that is known: neither its symbols nor its debug info.
     partSizes: new Map(
-      inspected.members.map(({ sizes }, i) => [memberKey(members[i]), sizes.code + sizes.data || sizes.file]),
+      measurements.map(({ sizes: { code, data, file } }, i) => [memberKey(members[i]), code + data || file]),
     ),
-    exports,
-    imports: new Map(
-      inspected.undefinedSymbols.map(({ symbol, weak }): [string, Import] => [symbol, { weak, isBound: false }]),
-    ),
-    libraries: new Map(inspected.requestedLibraries.map(({ name }) => [name, { weak: false }])),
-    classes: inspected.classes.map((each) => ({ ...each, methods: methods.get(each.name) ?? [] })),
-    categories: inspected.categories,
+    ...listArchiveSymbols(members, wanted),
+    libraries: new Map(measurements.flatMap(({ requests }) => requests.map(({ name }) => [name, { weak: false }]))),
+    classes: measurements.flatMap(({ classes }, i) => {
+      if (classes.length === 0) return [];
+      const metadata = new ObjCMetadata(new MachOObject(members[i].bytes, members[i].place));
+      const methods = new Map(metadata.classes().map((each) => [each.name, signedMethods(metadata, each)]));
+      return classes.map((each) => ({ ...each, methods: methods.get(each.name) ?? [] }));
+    }),
+    categories: measurements.flatMap(({ categories }) => categories),
   };
 }
 
-function methodsByClass(members: readonly LoadedMember[]): Map<string, string[]> {
-  return new Map(
-    members.flatMap(({ summary, bytes, place }) => {
-      if (summary.format !== "macho" || !summary.definesTypes) return [];
-      const metadata = new ObjCMetadata(new MachOObject(bytes, place));
-      return metadata.classes().map((each): [string, string[]] => [each.name, signedMethods(metadata, each)]);
-    }),
-  );
-}
-
-/** The definitions that are not known to be functions, which are the few. */
-function naturesOfData(members: readonly LoadedMember[]): Map<string, Export["nature"]> {
-  const natures = new Map<string, Export["nature"]>();
-  for (const { globals, summary } of members) {
-    const strings = bufferOf(globals.strings);
-    for (let i = 0; i < globals.count; i++) {
-      const flags = globals.flags(i);
-      if (globals.binding(i) === Binding.Undefined || flags & SymbolFlag.Code) continue;
-      const symbol = strings.toString("utf8", globals.nameStart(i), globals.nameStart(i) + globals.nameLength(i));
-      const isKnown = !summary.symbolsUnread && !(flags & SymbolFlag.Alias);
-      natures.set(symbol, !isKnown ? undefined : flags & SymbolFlag.ThreadLocal ? "thread-local" : "variable");
-    }
-  }
-  return natures;
-}
-
-export function ofLinkedImage(image: LinkedImage, bundle: Bundle | undefined): ReleaseSlice {
-  const { format, architecture, platforms, minimumOs, sections, classes, categories } = image;
+function describeImage(image: LinkedImage): SliceDescription {
+  const { format, minimumOs, sections, classes, categories } = image;
   const { sizes, initializers = [] } = inspectImage(image, true);
   const exports = new Map<string, Export>();
   for (const { name, version, superseded, weak, threadLocal, size } of image.exports) {
@@ -90,14 +87,12 @@ export function ofLinkedImage(image: LinkedImage, bundle: Bundle | undefined): R
     exports.set(name, { ...current, versions });
   }
   return {
-    identity: { format, architecture, platforms },
-    image,
     imageInitializers: initializers.map(({ symbol }) => symbol).filter((symbol) => !UNNAMED.test(symbol)),
-    bundle,
     minimumOs,
     sizes,
     partSizes: new Map(sections.map(({ name, size }) => [name, size])),
     exports,
+    hasVisibleApi: true,
     imports: new Map(
       image.imports.map(({ name, weak, library, version }) => [
         name,

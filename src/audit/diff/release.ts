@@ -20,26 +20,32 @@ export interface Export {
 
 export interface Import {
   readonly weak: boolean;
-  /** A linker has already found it in one of the image's libraries. */
+  /** A linker has already found it in one of the image's libraries, or will supply it itself. */
   readonly isBound: boolean;
   /** ELF's symbol version, such as `GLIBC_2.34`. */
   readonly version?: string;
 }
 
-export interface ReleaseSlice {
-  readonly identity: SliceIdentity;
-  /** It has one of these two. */
-  readonly archive?: Slice<LoadedMember>;
-  readonly image?: LinkedImage;
+/** A slice as it was read. */
+export type SliceSource = { readonly identity: SliceIdentity; readonly bundle?: Bundle } & (
+  | { readonly archive: Slice<LoadedMember>; readonly image?: undefined }
+  | { readonly image: LinkedImage; readonly archive?: undefined }
+);
+
+export type ReleaseSlice = SliceSource & SliceDescription;
+
+export interface SliceDescription {
   /** The symbols of an image's initializers, in running order, less those that were stripped. */
   readonly imageInitializers?: readonly string[];
-  readonly bundle?: Bundle;
   readonly minimumOs: Readonly<Record<string, string>>;
   readonly sizes: Sizes;
   /** By the name of a member, or of an image's section. */
   readonly partSizes: ReadonlyMap<string, number>;
+  /** Those of a static library may leave out what is the same in both releases. */
   readonly exports: ReadonlyMap<string, Export>;
   readonly imports: ReadonlyMap<string, Import>;
+  /** Some strong definition has default visibility, so one without it was declared to be internal. */
+  readonly hasVisibleApi: boolean;
   /** Those that an image loads, or that objects ask the linker for, and whether each may be missing. */
   readonly libraries: ReadonlyMap<string, { readonly weak: boolean }>;
   readonly classes: readonly NamedClass[];

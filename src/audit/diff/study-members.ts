@@ -17,7 +17,7 @@ export interface MemberBytes {
 }
 
 /** A member that one release lacks has only one side. */
-export interface MemberPair {
+interface PairBytes {
   readonly old?: MemberBytes;
   readonly next?: MemberBytes;
 }
@@ -36,12 +36,12 @@ const MOST_SECTIONS = 3;
 /** The assembler's names for literals and tables, whose numbers mean nothing from one build to the next. */
 const NUMBERED_LABEL = /^(?:l_?\.|lCPI|lJTI|GCC_except_table|\.L|\$)/;
 
-export const STUDY_MEMBERS: Task<readonly MemberPair[], StudiedPair[]> = {
+export const STUDY_MEMBERS: Task<readonly PairBytes[], StudiedPair[]> = {
   name: "studyMembers",
   run: (pairs) => pairs.map(studyPair),
 };
 
-function studyPair({ old, next }: MemberPair): StudiedPair {
+function studyPair({ old, next }: PairBytes): StudiedPair {
   const [before, after] = [old, next].map((side) => (side?.isObject ? new OpenMember(side) : undefined));
   const [oldSizes, newSizes] = [before, after].map((side) => side?.symbolSizes() ?? new Map<string, number>());
   const symbols: string[] = [];

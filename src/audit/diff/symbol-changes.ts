@@ -66,11 +66,9 @@ function findNeeded(old: ReleaseSlice, removed: readonly string[]): Set<string> 
   const { namePrefix } = rulesFor(old.identity);
   const needed = new Set<string>();
   const [tables, instances]: string[][] = [[], []];
-  // Where the API has default visibility, a name without it was declared to be internal.
-  const marksApi = removed.length > 0 && [...old.exports.values()].some(({ weak, hidden }) => !weak && !hidden);
   for (const symbol of removed) {
     const name = cName(symbol, namePrefix);
-    if (marksApi && old.exports.get(symbol)?.hidden) continue;
+    if (old.hasVisibleApi && old.exports.get(symbol)?.hidden) continue;
     if (old.exports.get(symbol)?.weak !== true) needed.add(symbol);
     else if (isToolchainName(name)) continue;
     else if (!MANGLED_CXX.test(name)) needed.add(symbol);
