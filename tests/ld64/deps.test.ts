@@ -54,7 +54,7 @@ test.each(["arm64e-apple-ios12", "arm64e-apple-ios14", "arm64e-apple-ios15", "ar
 
 test("a dylib for Mac OS X 10.5 has only its symbol table to go by", async () => {
   const dir = await scratchDir(appleTarget("x86_64-apple-macos10.5"));
-  const source = 'int puts(const char *); int say(void) { return puts(""); }';
+  const source = "int puts(const char *); int (*say)(const char *) = puts;";
   expect(
     (await inspect({ inputs: [await linkImage(dir, "libold.dylib", { id: "/libold.dylib", source })] })).slices,
   ).toMatchObject([
