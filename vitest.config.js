@@ -12,6 +12,7 @@ const LINUX_ONLY = [
   "tests/elf/**",
   "tests/harness/elf-*.test.ts",
   "tests/toolchain/**",
+  "tests/dyld/macholib.test.ts",
   "tests/rename/coff*.test.ts",
   "tests/build-systems/link-line.test.ts",
   "tests/cli/{output-name,remedies}.test.ts",

@@ -54,7 +54,7 @@ export function requireDefined(
   symbols: readonly MissingSymbol[],
   allowed: readonly NamePattern[],
   target: Target,
-  missingFromSystem?: (names: readonly string[]) => ReadonlySet<string>,
+  missingFromSystem?: (names: readonly string[], target: Target) => ReadonlySet<string>,
 ): void {
   const { namePrefix } = rulesFor(target);
   const isAllowed = (name: string): boolean =>
@@ -62,7 +62,10 @@ export function requireDefined(
   const needed = symbols.filter(
     ({ name, weak, supplied }) => !weak && !supplied && !isLinkerMade(name) && !isAllowed(name),
   );
-  const missing = missingFromSystem?.(needed.map(({ name }) => name));
+  const missing = missingFromSystem?.(
+    needed.map(({ name }) => name),
+    target,
+  );
   const [first, ...others] = needed.filter(({ name }) => missing?.has(name) ?? true);
   if (first === undefined) return;
   const more = listNames(others.map(({ name, neededBy }) => `${name} for ${neededBy}`));

@@ -8,7 +8,6 @@ import { type MapContext, mapRepack, mapSelection, type SliceMap } from "../../r
 import type { Resolved } from "../../resolve/resolve.js";
 import { findUndefined, type MissingSymbol, requireDefined } from "../../resolve/undefined-names.js";
 import type { SliceJob } from "./merge-job.js";
-import { missingFromSystem } from "./system-symbols.js";
 
 /** For a prelink or a renaming, which take only some of the members. */
 export function explainSelection(
@@ -42,9 +41,7 @@ function isAsked({ settings }: SliceJob): boolean {
 }
 
 function checkedContext(target: Target, missing: readonly MissingSymbol[], job: SliceJob): MapContext {
-  const { noUndefined, sdks } = job.settings;
-  const askSystem = (names: readonly string[]): Set<string> => missingFromSystem(names, sdks, target);
-  if (noUndefined) requireDefined(missing, job.allowUndefined, target, sdks.length > 0 ? askSystem : undefined);
+  if (job.settings.noUndefined) requireDefined(missing, job.allowUndefined, target, job.missingFromSystem);
   // An excluded member is never read, so only its container can say which slice it was meant for.
   const excluded = job.libraries
     .filter(({ listing }) => listing === undefined || target.platforms.includes(listing.platform))

@@ -13,6 +13,8 @@ import { type Job, withJob } from "../job.js";
 export interface MergeJob extends Job<Settings> {
   readonly layout: LayoutOrder;
   readonly allowUndefined: readonly NamePattern[];
+  /** Under `--no-undefined` with an SDK: those of some names that it does not supply. */
+  readonly missingFromSystem?: (names: readonly string[], target: Target) => ReadonlySet<string>;
 }
 
 /** The job once its inputs have been found. */
@@ -22,13 +24,17 @@ export function withMergeJob<T>(settings: Settings, work: (job: MergeJob) => Pro
   return withJob(settings, async (job) => {
     const layout = await readLayoutOrder(settings);
     const allowUndefined = await compileRustRegexes(settings.allowUndefined);
+    const { noUndefined, sdks } = settings;
+    const system = noUndefined && sdks.length > 0 ? await import("./system-symbols.js") : undefined;
+    const missingFromSystem: MergeJob["missingFromSystem"] =
+      system && ((names, target) => system.missingFromSystem(names, sdks, target));
     const diagnostics = [
       ...job.diagnostics,
       ...(await warnOfEmptyFile("--symbol-order-file", settings.symbolOrderFile, layout.symbols?.entryCount ?? 0)),
       ...(await warnOfEmptyFile("--section-order-file", settings.sectionOrderFile, layout.sections?.entryCount ?? 0)),
       ...warnOfEmptyPatterns("--allow-undefined", settings.allowUndefined),
     ];
-    return work({ ...job, layout, allowUndefined, diagnostics });
+    return work({ ...job, layout, allowUndefined, missingFromSystem, diagnostics });
   });
 }
 

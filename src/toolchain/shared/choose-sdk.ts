@@ -1,13 +1,14 @@
 // Chooses each platform's SDK: from what --sdk names, or else from SDKROOT or xcrun.
 import { realpathSync } from "node:fs";
 import { basename, join } from "node:path";
-import { applePlatform, platformName } from "../../formats/macho/platform.js";
+import { applePlatform } from "../../formats/macho/platform.js";
 import { namesIn } from "../../io/folder-names.js";
 import { ArweldError } from "../../messages/errors.js";
 import { locateProgram } from "../find-program.js";
 import type { Workspace } from "../workspace.js";
 import { type AppleSdk, platformsNamedBy, readSdk } from "./apple-sdk.js";
 import { toolchainAt } from "./apple-toolchain.js";
+import { givenSdkFor, serves } from "./given-sdk.js";
 
 /** What the values of --sdk hold. Each list has the preferred first. */
 export interface GivenSdks {
@@ -70,23 +71,7 @@ export async function chooseSdk(
   platform: number | undefined,
 ): Promise<AppleSdk | undefined> {
   if (sdks.length === 0) return fromEnvironment(platform) ?? fromXcrun(workspace, platform);
-  const suitable = sdks.filter(({ platforms }) => serves(platforms, platform));
-  // Where an SDK has no settings, its folder's name is the best sign that is left.
-  const sdk =
-    suitable.find(({ platforms }) => platforms !== undefined) ??
-    suitable.find(({ path }) => serves(platformsNamedBy(basename(path)), platform)) ??
-    suitable.at(0);
-  if (sdk !== undefined || platform === undefined) return sdk;
-  const served = new Set(sdks.flatMap(({ platforms = [] }) => platforms.map(platformName)));
-  throw new ArweldError("missing-tool", {
-    place: "--sdk",
-    reason: `there is code for ${platformName(platform)}, and the SDKs given are for ${[...served].join(", ")}`,
-    remedy: "Give that platform's SDK with one more --sdk, or choose the other platforms with --arch.",
-  });
-}
-
-function serves(platforms: readonly number[] | undefined, platform: number | undefined): boolean {
-  return platforms === undefined || platform === undefined || platforms.includes(platform);
+  return givenSdkFor(sdks, platform);
 }
 
 /**
