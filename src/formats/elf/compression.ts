@@ -7,6 +7,12 @@ import { SHF_ALLOC, SHF_COMPRESSED } from "./constants.js";
 import { layoutsFor } from "./layouts.js";
 import type { ElfObject } from "./read.js";
 
+/** All that this file asks of an object. A linked image's sections are compressed in the same way. */
+export type SectionHolder = Pick<
+  ElfObject,
+  "target" | "place" | "sectionFlags" | "name" | "nameStartsWith" | "contents"
+>;
+
 const ELFCOMPRESS_ZLIB = 1;
 const ELFCOMPRESS_ZSTD = 2;
 /** The older form: a `.zdebug_*` name, then "ZLIB" and a big-endian size. */
@@ -25,7 +31,7 @@ export interface Compressed {
 }
 
 /** Undefined if the section is not compressed. */
-export function readCompressed(object: ElfObject, section: number): Compressed | undefined {
+export function readCompressed(object: SectionHolder, section: number): Compressed | undefined {
   const flags = object.sectionFlags(section);
   if (flags & SHF_ALLOC || !(flags & SHF_COMPRESSED || object.nameStartsWith(section, ".zdebug"))) return undefined;
   const { wordSize, littleEndian } = object.target;
@@ -61,7 +67,7 @@ export function readCompressed(object: ElfObject, section: number): Compressed |
 }
 
 /** A section's contents, decompressed if need be. */
-export function plainContents(object: ElfObject, section: number): Uint8Array {
+export function plainContents(object: SectionHolder, section: number): Uint8Array {
   const compressed = readCompressed(object, section);
   if (compressed === undefined) return object.contents(section);
   const { method, data, size } = compressed;

@@ -5,11 +5,10 @@ import { alignUp } from "../align.js";
 import { readTable } from "../byte-source.js";
 import { bufferOf, checkedView, dataViewOf, NO_BYTES, readWord } from "../bytes.js";
 import { type ByteSource, identify, MAGIC_SIZE } from "../identify.js";
-import { plainContents } from "./compression.js";
+import { plainContents, type SectionHolder } from "./compression.js";
 import * as C from "./constants.js";
 import { EI, layoutsFor } from "./layouts.js";
 import type { ElfTarget } from "./machine.js";
-import type { ElfObject } from "./read.js";
 import { StringTable } from "./string-table.js";
 import { SymbolTable } from "./symbol-table.js";
 
@@ -160,8 +159,7 @@ export class ElfImage {
 
   /** A section's contents, decompressed if need be. */
   plainContents(section: ElfImageSection): Uint8Array {
-    // A compressed section has the same form as in an object, of which this is all that its reader asks.
-    const holder: Pick<ElfObject, "target" | "place" | "sectionFlags" | "name" | "nameStartsWith" | "contents"> = {
+    const holder: SectionHolder = {
       target: this.target,
       place: this.place,
       sectionFlags: () => section.flags,
@@ -169,7 +167,7 @@ export class ElfImage {
       nameStartsWith: (_, prefix) => section.name.startsWith(prefix),
       contents: () => this.contents(section),
     };
-    return plainContents(holder as ElfObject, 0);
+    return plainContents(holder, 0);
   }
 
   uint32(view: DataView, offset: number): number {
