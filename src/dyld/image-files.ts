@@ -7,8 +7,7 @@ import { type MachOImage, readMachOImages } from "../formats/macho/image.js";
 import { platformName } from "../formats/macho/platform.js";
 import { realPathOf } from "../io/bundle-folder.js";
 import { errorCodeOf, readFailure } from "../io/file-errors.js";
-import { stampOf } from "../io/file-range.js";
-import { sourceOfFile } from "../io/file-source.js";
+import { onDemand, stampOf } from "../io/file-range.js";
 import { ArweldError } from "../messages/errors.js";
 import { loadableArchitectures, loadablePlatforms, type ProcessTarget, repeatedCommand } from "./platform-rules.js";
 import type { Loader } from "./search-order.js";
@@ -30,7 +29,7 @@ export function openDylib(path: string, target: ProcessTarget): Loader | Refusal
   try {
     const stats = statSync(path);
     if (!stats.isFile()) return { reason: "not a file" };
-    const source = sourceOfFile({ path, stamp: stampOf(stats) }, stats.size);
+    const source = onDemand({ file: { path, stamp: stampOf(stats) }, offset: 0, size: stats.size });
     const images = readMachOImages(source, path);
     if (images.length === 0) {
       return { reason: identify(source.read(0, MAGIC_SIZE)) === "archive" ? "a static library" : "not a Mach-O dylib" };

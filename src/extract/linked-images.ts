@@ -4,7 +4,7 @@ import { basename } from "node:path";
 import { ElfImage, isElfImage } from "../formats/elf/image.js";
 import type { ByteSource } from "../formats/identify.js";
 import { readMachOImages } from "../formats/macho/image.js";
-import { sourceOfFile } from "../io/file-source.js";
+import { onDemand } from "../io/file-range.js";
 import { ArweldError } from "../messages/errors.js";
 import type { LinkedImage } from "../model/linked-image.js";
 import type { SliceIdentity } from "../model/slice-identity.js";
@@ -59,7 +59,7 @@ export function chooseSlices<T extends SliceIdentity>(slices: readonly T[], choi
 /** `what` names the file's role for a message. */
 export function fileSource(path: string, what: string): ByteSource {
   const { file, size } = withInputFile(path, path, what, ({ range }) => range);
-  return sourceOfFile(file, size);
+  return onDemand({ file, offset: 0, size });
 }
 
 function imagesIn(path: string): LinkedImage[] {

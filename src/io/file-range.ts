@@ -77,7 +77,8 @@ export function onDemand({ file, offset: start, size }: FileRange): {
 } {
   return {
     size,
-    read: (offset, length) => readRange({ file, offset: start + offset, size: Math.min(length, size - offset) }),
+    read: (offset, length) =>
+      readRange({ file, offset: start + offset, size: Math.max(0, Math.min(length, size - offset)) }),
   };
 }
 
