@@ -4,6 +4,7 @@ import { basename } from "node:path";
 import { clashes, diff, merge } from "arweld";
 import { panickingRustLibrary } from "../tests/support/real/rust.js";
 import { skiaLibraries } from "../tests/support/real/skia.js";
+import { runTool } from "../tests/support/tools.js";
 import { arweld, check } from "./measure.js";
 import { llvmLibraries, type Workspace } from "./workspace.js";
 
@@ -49,7 +50,9 @@ export async function checks(dir: Workspace): Promise<void> {
   assert.ok((await diff({ inputs: builds })).slices[0].symbols.length > 0);
 
   // A merge takes no dylib, so the yardstick is that of the library which the dylib was made from.
-  const input = await pack("libskia.a", skia, { architectures: ["arm64"] });
-  const dylib = await pack("libskia.dylib", [input], { allLoad: true, keep: ["^_?_ZNK?\\d+Sk"] });
+  const input = await pack("libskia.a", skia, { ...forIos, prelink: true });
+  const dylib = dir.path("libskia.dylib");
+  const target = ["-arch", "arm64", "-platform_version", "ios", "15.0", "15.0"];
+  await runTool("ld64.lld", ["-dylib", "-all_load", ...target, "-undefined", "dynamic_lookup", "-o", dylib, input]);
   dir.race("libskia.a for iOS, and a dylib of it", 9, [merging(SKIA_API, [input]), check(["deps", dylib])]);
 }

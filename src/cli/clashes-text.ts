@@ -3,7 +3,7 @@ import type { Clash, ClashingName, ClashKind, ClashReport, Cure, CureOptions } f
 import { MERGE_OPTIONS } from "../options/merge-options.js";
 import { flagsOf } from "./flags.js";
 import { counted, shortened, sliceName } from "./report-wording.js";
-import type { NameOf } from "./shown-names.js";
+import type { NameOf } from "./run-audit.js";
 
 /** Two screens of 24 lines, less the summary and a line that counts what is not shown. */
 const MOST_LINES = 45;

@@ -2,7 +2,7 @@
 import { append } from "../collections/lists-by-key.js";
 import type { ByteDifference, Change, ChangeKind, ComparedSlice, DiffReport, SymbolName } from "../index.js";
 import { counted, shortened, sliceName, table } from "./report-wording.js";
-import type { NameOf } from "./shown-names.js";
+import type { NameOf } from "./run-audit.js";
 
 const SHOWN_FINDINGS = 20;
 const SHOWN_ROWS = 5;

@@ -7,7 +7,6 @@ import { compareInitializers, compareMembers } from "../audit/diff/order-changes
 import { comparePlatforms } from "../audit/diff/platform-changes.js";
 import { readRelease, type Release } from "../audit/diff/read-release.js";
 import type { ReleaseSlice, SliceChange } from "../audit/diff/release.js";
-import { describeSlices } from "../audit/diff/release-slices.js";
 import type { ByteDifference, Change, ComparedSlice } from "../audit/diff/report.js";
 import { compareExports, compareImports } from "../audit/diff/symbol-changes.js";
 import { ChangeTally } from "../audit/diff/tally.js";
@@ -21,6 +20,7 @@ import { type DiffOptions, settleDiff } from "../options/audit-options.js";
 import { warnOfEmptyPatterns } from "../options/empty-options.js";
 import { settleInspect } from "../options/reading-options.js";
 import { compileRustRegexes } from "../patterns/rust-regex.js";
+import { describeSlices } from "./describe-releases.js";
 import { type Job, withJob } from "./job.js";
 
 export interface DiffReport {

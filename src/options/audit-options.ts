@@ -5,7 +5,7 @@ import { INPUT_OPTIONS, type InputOptions } from "./input-options.js";
 import { type OptionTable, settle, type Settled } from "./option-table.js";
 import { FLAG, REGEXES } from "./option-types.js";
 
-interface AuditOptions extends InputOptions {
+export interface AuditOptions extends InputOptions {
   /** Regexes, in Rust's syntax: names to say nothing of, as they are spelled or demangled. */
   readonly ignore?: readonly string[];
   /** `false` leaves C++ and Rust names as the objects spell them. */

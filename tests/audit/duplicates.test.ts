@@ -1,5 +1,5 @@
 // The clashes that fail a link, judged by the linker, and the command's report.
-import { clashes, merge } from "arweld";
+import { clashes, diff, merge } from "arweld";
 import { describe, expect, test } from "vitest";
 import { arweld } from "../support/arweld-command.js";
 import { BOTH_FORMATS } from "../support/both-formats.js";
@@ -124,6 +124,21 @@ test("bitcode has its duplicates found, and a note says that its weak copies are
     findings: [{ names: [{ symbol: "_helper" }] }],
     diagnostics: [{ code: "not-compared", severity: "note", reason: expect.stringMatching(/^bitcode.*: rate\(\)$/) }],
   });
+});
+
+test("armv7 code is compared as far as its symbols go", async () => {
+  const dir = await scratchDir(appleTarget("armv7-apple-ios9"));
+  const vendor = (id: string) =>
+    dir.library(
+      `lib${id}.a`,
+      cxx(`int helper; template <int> int rate() { return '${id}'; } int ${id}() { return rate<1>(); }`),
+    );
+  const inputs = [await vendor("a"), await vendor("b")];
+  expect(await clashes({ inputs })).toMatchObject({
+    findings: [{ names: [{ symbol: "_helper" }] }],
+    diagnostics: [{ code: "not-compared" }],
+  });
+  expect((await diff({ inputs })).findings).toMatchObject([{ name: "a()" }]);
 });
 
 test("the command fits many findings in two screens, and exits with 1 only if there is one", async () => {

@@ -44,7 +44,7 @@ export function describeUnjudged(inconclusive: readonly string[], unread: readon
     },
     {
       names: unread,
-      opening: "bitcode and bytecode cannot be compared, so the libraries' copies may differ for",
+      opening: "bitcode, bytecode and 32-bit Mach-O code cannot be compared, so the libraries' copies may differ for",
       remedy: "Pass builds without link-time optimization, or hide these names in one library.",
     },
   ];

@@ -5,11 +5,11 @@ import { sectionBoundsOf } from "../../model/linker-sets.js";
 import { findCoffSetEnds } from "../../resolve/coff-sets.js";
 import { findSetReaders, findSetsReadUnseen, setSectionsOf } from "../../resolve/set-readers.js";
 import { type Conflict, holdersOf, type SetOwner } from "./conflict.js";
-import { type Lineup, onePerVendor, SEVERAL } from "./lineup.js";
+import { type Definition, type Lineup, onePerVendor, SEVERAL } from "./lineup.js";
 
 export function findSharedSets(lineup: Lineup): Conflict[] {
   const { identity, catalog, vendorOf } = lineup;
-  const partiesOf = (ranks: readonly number[]) =>
+  const partiesOf = (ranks: readonly number[]): Omit<Definition, "record">[] =>
     onePerVendor(ranks.map((rank) => ({ vendor: vendorOf[rank], member: catalog.candidates[rank].member })));
   const fillers = new Map<string, number[]>();
   catalog.candidates.forEach(({ member }, rank) => {

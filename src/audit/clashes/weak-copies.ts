@@ -5,6 +5,7 @@ import { Binding, NO_GROUP, NO_TABLE_INDEX, SymbolFlag } from "../../model/globa
 import { compareContents, type LoadedMember } from "../../model/member.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
+import { hasReferences } from "../contents/open-contents.js";
 import { isStandardName, isToolchainName, outermostScope } from "../toolchain-names.js";
 import { instructionSetOf } from "./code-idioms.js";
 import {
@@ -145,7 +146,7 @@ function conflictOf({ shared, copies }: Match, { confidence, text }: Difference,
 }
 
 function isReadable({ member, record }: Definition): boolean {
-  return member.summary.kind === "object" && member.globals.tableIndex(record) !== NO_TABLE_INDEX;
+  return hasReferences(member.summary) && member.globals.tableIndex(record) !== NO_TABLE_INDEX;
 }
 
 function isWeak(definition: Definition): boolean {

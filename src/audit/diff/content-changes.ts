@@ -4,6 +4,7 @@ import type { LinkedImage } from "../../model/linked-image.js";
 import type { LoadedMember } from "../../model/member.js";
 import { batchesOf } from "../../workers/batches.js";
 import type { WorkerPool } from "../../workers/pool.js";
+import { hasContents } from "../contents/open-contents.js";
 import { firstDifference } from "./first-difference.js";
 import { readImageSymbols } from "./image-symbols.js";
 import type { MemberPair } from "./member-pairs.js";
@@ -54,7 +55,7 @@ export async function compareContentsOf(
 }
 
 function bytesOf(member: LoadedMember | undefined): MemberBytes | undefined {
-  return member && { bytes: member.bytes, place: member.place, isObject: member.summary.kind === "object" };
+  return member && { bytes: member.bytes, place: member.place, isObject: hasContents(member.summary) };
 }
 
 function compareImages(old: LinkedImage, next: LinkedImage): Pick<ComparedSlice, "symbols" | "bytes"> {

@@ -1,11 +1,11 @@
 // Tells a template's explicit instantiations, which customers link to, from the implicit ones that a library makes for
 // itself. Both are weak. But a compiler emits an implicit one only where something uses it.
+import { bytesOf } from "../../formats/bytes.js";
+import { Content } from "../../initializers/object-image.js";
 import { Binding, NO_TABLE_INDEX } from "../../model/global-symbols.js";
 import type { LoadedMember } from "../../model/member.js";
 import { hashName } from "../../model/name-table.js";
-import { bytesOf } from "../../formats/bytes.js";
-import { Content } from "../../initializers/object-image.js";
-import { openContents } from "../contents/open-contents.js";
+import { hasReferences, openContents } from "../contents/open-contents.js";
 
 /** These describe functions, and so refer to all of them. */
 const DESCRIBES_CODE = /debug|eh_frame|unwind|except_tab|^\.[px]data|^\.ARM\.ex|sframe|stack_sizes|patchable|llvm/;
@@ -20,7 +20,8 @@ export function findExplicitInstances(members: readonly LoadedMember[], symbols:
   return members.flatMap((member) => {
     const { globals, summary } = member;
     const candidates: number[] = [];
-    for (let i = 0; summary.kind === "object" && i < globals.count; i++) {
+    if (!hasReferences(summary)) return [];
+    for (let i = 0; i < globals.count; i++) {
       const isCandidate = globals.binding(i) !== Binding.Undefined && hashes.has(globals.hash(i));
       if (isCandidate && globals.tableIndex(i) !== NO_TABLE_INDEX) candidates.push(globals.tableIndex(i));
     }

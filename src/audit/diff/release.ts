@@ -3,8 +3,7 @@ import type { NamedCategory, NamedClass } from "../../formats/macho/image-objc.j
 import type { LinkedImage } from "../../model/linked-image.js";
 import type { Bundle, LoadedMember, Slice } from "../../model/member.js";
 import type { SliceIdentity } from "../../model/slice-identity.js";
-import type { Sizes } from "../../report/inspect-object.js";
-import type { Change } from "./report.js";
+import type { Change, TotalSizes } from "./report.js";
 
 export interface Export {
   readonly weak: boolean;
@@ -38,7 +37,7 @@ export interface SliceDescription {
   /** The symbols of an image's initializers, in running order, less those that were stripped. */
   readonly imageInitializers?: readonly string[];
   readonly minimumOs: Readonly<Record<string, string>>;
-  readonly sizes: Sizes;
+  readonly sizes: TotalSizes;
   /** By the name of a member, or of an image's section. */
   readonly partSizes: ReadonlyMap<string, number>;
   /** Those of a static library may leave out what is the same in both releases. */

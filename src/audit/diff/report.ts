@@ -1,7 +1,7 @@
 // The differences between two releases, as the API returns them.
+import type { SectionRole } from "../../model/section-roles.js";
 import type { SliceIdentity } from "../../model/slice-identity.js";
 import type { SymbolName } from "../../model/symbol-name.js";
-import type { Sizes } from "../../report/inspect-object.js";
 
 /** In the order in which changes are reported. */
 export const CHANGE_KINDS = [
@@ -34,6 +34,9 @@ export interface Change extends SymbolName {
   readonly slices: readonly SliceIdentity[];
 }
 
+/** In bytes, as `inspect` counts them. */
+export type TotalSizes = Readonly<Record<"file" | Exclude<SectionRole, "other">, number>>;
+
 /** In bytes. What one release lacks has the size 0 there. */
 export interface SizeChange extends SymbolName {
   readonly old: number;
@@ -57,7 +60,7 @@ export interface ByteDifference {
 
 /** A slice that both releases have. */
 export interface ComparedSlice extends SliceIdentity {
-  readonly sizes: { readonly old: Sizes; readonly new: Sizes };
+  readonly sizes: { readonly old: TotalSizes; readonly new: TotalSizes };
   /** The members, or a linked image's sections, whose sizes differ, by how much. */
   readonly parts: readonly SizeChange[];
   /** The functions and variables whose sizes moved most. */

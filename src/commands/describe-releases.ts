@@ -1,18 +1,24 @@
-// Makes a `ReleaseSlice` of a static library's slice, and of a linked image.
-import { ObjCMetadata } from "../../formats/macho/objc-metadata.js";
-import { platformName } from "../../formats/macho/platform.js";
-import { MachOObject } from "../../formats/macho/read.js";
-import type { LinkedImage } from "../../model/linked-image.js";
-import type { LoadedMember, Slice } from "../../model/member.js";
-import { minimumOsOf } from "../../model/minimum-os.js";
-import { inspectImage } from "../../report/inspect-image.js";
-import { emptySizes, MEASURE_OBJECTS, type Measurement, type Sizes } from "../../report/inspect-object.js";
-import { batchesOf } from "../../workers/batches.js";
-import type { WorkerPool } from "../../workers/pool.js";
-import { signedMethods } from "../objc-methods.js";
-import { listArchiveSymbols, namesIn } from "./archive-symbols.js";
-import type { MemberPairs } from "./member-pairs.js";
-import { type Export, memberKey, type ReleaseSlice, type SliceDescription, type SliceSource } from "./release.js";
+// Gathers what `diff` compares of a static library's slice or of a linked image, from the measurements that `inspect` uses.
+import { listArchiveSymbols, namesIn } from "../audit/diff/archive-symbols.js";
+import type { MemberPairs } from "../audit/diff/member-pairs.js";
+import {
+  type Export,
+  memberKey,
+  type ReleaseSlice,
+  type SliceDescription,
+  type SliceSource,
+} from "../audit/diff/release.js";
+import { signedMethods } from "../audit/objc-methods.js";
+import { ObjCMetadata } from "../formats/macho/objc-metadata.js";
+import { platformName } from "../formats/macho/platform.js";
+import { MachOObject } from "../formats/macho/read.js";
+import type { LinkedImage } from "../model/linked-image.js";
+import type { LoadedMember, Slice } from "../model/member.js";
+import { minimumOsOf } from "../model/minimum-os.js";
+import { inspectImage } from "../report/inspect-image.js";
+import { emptySizes, MEASURE_OBJECTS, type Measurement, type Sizes } from "../report/inspect-object.js";
+import { batchesOf } from "../workers/batches.js";
+import type { WorkerPool } from "../workers/pool.js";
 
 /** What stands for an initializer whose symbol was stripped. An address says nothing of another release. */
 const UNNAMED = /^(?:0x|\()/;
