@@ -51,8 +51,9 @@ export async function checks(dir: Workspace): Promise<void> {
 
   // A merge takes no dylib, so the yardstick is that of the library which the dylib was made from.
   const input = await pack("libskia.a", skia, { ...forIos, prelink: true });
+  // It is linked to no library, so deps looks for each of its imports in vain.
   const dylib = dir.path("libskia.dylib");
   const target = ["-arch", "arm64", "-platform_version", "ios", "15.0", "15.0"];
   await runTool("ld64.lld", ["-dylib", "-all_load", ...target, "-undefined", "dynamic_lookup", "-o", dylib, input]);
-  dir.race("libskia.a for iOS, and a dylib of it", 9, [merging(SKIA_API, [input]), check(["deps", dylib])]);
+  dir.race("libskia.a for iOS, and a dylib of it", 9, [merging(SKIA_API, [input]), check(["deps", dylib], 1)]);
 }

@@ -4,7 +4,12 @@ import { expect } from "vitest";
 import type { ScratchDir } from "../support/scratch.js";
 
 /** Merges each library with the options of all its cures, checks that no clash is left, and returns the new link line. */
-export async function cured(dir: ScratchDir, inputs: readonly string[], { findings }: ClashReport): Promise<string[]> {
+export async function cured(
+  dir: ScratchDir,
+  inputs: readonly string[],
+  { findings }: ClashReport,
+  { fatalWarnings = true } = {},
+): Promise<string[]> {
   const cures = findings.flatMap((finding) => finding.cures);
   expect(cures).not.toEqual([]);
   const outputs: string[] = [];
@@ -21,7 +26,7 @@ export async function cured(dir: ScratchDir, inputs: readonly string[], { findin
     }
     const folder = dirname(await dir.write(`cured-${i}/empty`, ""));
     const output = join(folder, extname(input) === ".o" ? "lib.a" : basename(input));
-    await merge({ inputs: [input], output, ...options, fatalWarnings: true });
+    await merge({ inputs: [input], output, ...options, fatalWarnings });
     outputs.push(output);
   }
   expect((await clashes({ inputs: outputs })).findings).toEqual([]);

@@ -6,8 +6,10 @@ import { describe, expect, test } from "vitest";
 import { BOTH_FORMATS } from "../support/both-formats.js";
 import { flagged } from "../support/macho/assembly.js";
 import { appleTarget } from "../support/macho/target.js";
+import { frameworkBinary, geolocationXcframework } from "../support/real/objc-and-swift.js";
 import { type ScratchDir, scratchDir } from "../support/scratch.js";
 import { objc } from "../support/source.js";
+import { LD64, ON_MAC, runTool } from "../support/tools.js";
 import { cured, failingSymbols, reportedDuplicates } from "./cured.js";
 
 const MAIN = `int printf(const char *, ...), one_run(void), two_run(void);
@@ -77,6 +79,37 @@ describe("Objective-C", () => {
     expect(await (await dir.link(await cured(dir, inputs, report), MAIN)).run()).toBe("1 2");
   });
 
+  test("two SDKs that bundle a framework which Xcode built have the linker's duplicates, and none after the cure", async () => {
+    const dir = await scratchDir(appleTarget("arm64-apple-ios15"));
+    const bundled = frameworkBinary(await geolocationXcframework(), "ios-arm64");
+    const inputs = await Promise.all(
+      IDS.map(async (id) => {
+        const api = await dir.library(
+          `${id}/libapi.a`,
+          objc(`@interface TSLocationManager + (id)sharedInstance; @end
+          int ${id}_run(void) { return [TSLocationManager sharedInstance] != 0; }`),
+        );
+        return (await merge({ inputs: [api, bundled], output: dir.path(`lib${id}.a`), architectures: ["arm64"] }))
+          .output;
+      }),
+    );
+    const target = ["-arch", "arm64", "-platform_version", "ios", "15.0", "15.0", "-undefined", "dynamic_lookup"];
+    const link = (libraries: string[]) =>
+      runTool("ld64.lld", [
+        "-dylib",
+        "-all_load",
+        "--error-limit=0",
+        ...target,
+        ...libraries,
+        "-o",
+        dir.path("all.dylib"),
+      ]);
+    const report = await clashes({ inputs });
+    expect(report.findings.map(({ kind }) => kind)).toEqual(["duplicate-symbol", "objc-method"]);
+    expect(failingSymbols(report)).toEqual(await reportedDuplicates(link(inputs)));
+    await link(await cured(dir, inputs, report, { fatalWarnings: false }));
+  });
+
   test("a category may replace a method of another vendor's class", async () => {
     const dir = await scratchDir();
     const declaration = "#import <objc/NSObject.h>\n@interface Client : NSObject @end";
@@ -113,7 +146,7 @@ describe.each(BOTH_FORMATS)("$name", ({ name, target }) => {
   });
 });
 
-test("a fourth personality routine fails the link, unless its functions are unwound by DWARF", async () => {
+test("a fourth personality routine fails the link, and with ld64 even if its functions are unwound by DWARF", async () => {
   const dir = await scratchDir();
   const vendor = (id: string, flags: string[]) => {
     const functions = [1, 2].map(
@@ -150,8 +183,12 @@ test("a fourth personality routine fails the link, unless its functions are unwo
   await dir.link([dir.path("One.framework/One"), inputs[1]], MAIN);
 
   const byDwarf = [await vendor("one", []), inputs[1]];
-  expect((await clashes({ inputs: byDwarf })).findings).toEqual([]);
-  expect(await (await dir.link(byDwarf, MAIN)).run()).toBe("1 2");
+  expect((await clashes({ inputs: byDwarf })).findings).toMatchObject([
+    { kind: "personalities", confidence: "medium" },
+  ]);
+  // Xcode's own linker has not been tried.
+  if (!LD64) expect(await (await dir.link(byDwarf, MAIN)).run()).toBe("1 2");
+  else if (!ON_MAC) await expect(dir.link(byDwarf, MAIN)).rejects.toThrow("too many personality routines");
 });
 
 test("two xcframeworks with a module map at one path are cured by making one's slices frameworks", async () => {

@@ -18,8 +18,7 @@ const ADVICE = {
   selectors: "That is right only if no app and no system class sends these messages.",
   setting: "Build one library again, with the settings of the other.",
   set: "No option can rename a set that is read in this way: give its section another name in the source.",
-  personalities:
-    "Compile the code of one language with -femit-dwarf-unwind=always, so that its routine takes no place.",
+  personalities: "One library has too many by itself: build the code of one of its languages without exceptions.",
 } as const;
 
 export class CurePlanner {

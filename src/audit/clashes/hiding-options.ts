@@ -32,7 +32,7 @@ export class HidingPlanner {
 
   /** False for a library that is nothing but a copy of what another has. Hiding that would leave nothing. */
   get hasOwnNames(): boolean {
-    return this.own.size > 0;
+    return Object.keys(this.keepOwn()).length > 0;
   }
 
   /** Keeps what is the vendor's own, and so hides the rest. It is the same for every finding, so that cures add up. */

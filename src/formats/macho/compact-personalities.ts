@@ -1,4 +1,4 @@
-// Finds the personality routines that take one of the three places in a linked image's compact unwind table.
+// Finds the personality routines of the functions that are unwound by their compact records alone.
 import { dataViewOf } from "../bytes.js";
 import { compactUnwindLayout } from "./compact-unwind.js";
 import { isIntel } from "./cpu.js";
@@ -10,7 +10,7 @@ const UNWIND_MODE_MASK = 0x0f000000;
 const UNWIND_X86_64_MODE_DWARF = 0x04000000;
 const UNWIND_ARM64_MODE_DWARF = 0x03000000;
 
-/** Their symbols. A function that is unwound by DWARF has its routine in its CIE, where there is no limit. */
+/** Their symbols. A function that is unwound by DWARF has its routine in its CIE. */
 export function findCompactPersonalities(object: MachOObject): Set<number> {
   const layout = compactUnwindLayout(object.pointerSize);
   const dwarfMode = isIntel(object.cpu) ? UNWIND_X86_64_MODE_DWARF : UNWIND_ARM64_MODE_DWARF;
