@@ -81,7 +81,6 @@ describe.runIf(!ON_MAC)("ELF", () => {
       }`;
     const builds = [
       { target: GCC, flags: ["-O0"] },
-      { target: GCC, flags: ["-O2", "-DNDEBUG"] },
       { target: HOST_ELF, flags: ["-O0"] },
       { target: HOST_ELF, flags: ["-Os"] },
     ];
@@ -90,13 +89,14 @@ describe.runIf(!ON_MAC)("ELF", () => {
         dir.for(target).library(`lib${i}.a`, cxx(source(`f${i}`), [...flags, "-std=c++17"])),
       ),
     );
+    // This is a fourth build: GCC's, with -O2.
     libraries.push(debianLibrary("libprotobuf-lite.a", "libprotobuf-dev"));
     for (const [i, one] of libraries.entries()) {
       for (const other of libraries.slice(i + 1))
         expect((await clashes({ inputs: [one, other] })).findings).toEqual([]);
     }
     // They do share functions whose code differs, or this would prove nothing.
-    expect((await clashes({ inputs: [libraries[0], libraries[2]] })).diagnostics).toMatchObject([
+    expect((await clashes({ inputs: [libraries[0], libraries[1]] })).diagnostics).toMatchObject([
       { code: "not-compared" },
     ]);
   });
