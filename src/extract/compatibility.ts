@@ -1,5 +1,6 @@
 // Whether members can share a slice or a file: they must agree in format, platform and ABI.
 import { isArm64e } from "../formats/macho/cpu.js";
+import { libraryIdentifier, platformNamed } from "../formats/xcframework/platforms.js";
 import { ArweldError } from "../messages/errors.js";
 import type { Member, Slice, Target } from "../model/member.js";
 import { isLinkable } from "../model/member-kind.js";
@@ -78,13 +79,24 @@ function platformsDiffer(member: Member, other: Member, othersPlatforms: readonl
     return new ArweldError("incompatible-inputs", {
       place: member.libraryPath,
       reason: `one library is for one platform, but its ${slice} slice is for ${own} and its ${othersSlice} slice for ${others}`,
-      remedy: "Choose one platform's slices with --arch, or split it with lipo -thin and pass the parts.",
+      remedy: `Name the output *.xcframework, or choose one platform, as in --arch ${firstIdentifier([member, other])}.`,
     });
   }
   return incompatible(
     member,
     `it is built for ${own}, but ${other.place} is built for ${others}`,
     "Merge the libraries for each platform separately; a device and its simulator are different platforms.",
+  );
+}
+
+/** A device's sorts before its simulator's. */
+function firstIdentifier(members: readonly Member[]): string {
+  const platforms = members.flatMap(({ summary }) => platformNamed(summary.platforms[0]) ?? []);
+  return (
+    platforms
+      .map((platform) => libraryIdentifier(platform))
+      .sort()
+      .at(0) ?? "ios"
   );
 }
 

@@ -118,7 +118,7 @@ test("a universal file of a device and a simulator slice is refused", async () =
     dir,
     ["libboth.a"],
     "libboth.a: one library is for one platform, but its x86_64 slice is for iOS Simulator and its arm64 slice for iOS. " +
-      "Choose one platform's slices with --arch, or split it with lipo -thin and pass the parts.",
+      "Name the output *.xcframework, or choose one platform, as in --arch ios.",
   );
 });
 

@@ -92,6 +92,21 @@ export function highestVersions(stated: readonly PlatformVersion[]): PlatformVer
   return [...highest.values()];
 }
 
+/** The largest major, minor and patch number that a packed version holds. */
+const VERSION_FIELDS = [0xffff, 0xff, 0xff];
+
+/**
+ * Packs numbers between dots, and gives undefined for any other text. `excess` says what becomes of a number that
+ * overflows its field, and of a fourth and fifth: a linker cuts them down when it reads a library's version.
+ */
+export function parseVersion(text: string, excess: "refuse" | "cut" = "refuse"): number | undefined {
+  if (!/^\d+(?:\.\d+){0,4}$/.test(text)) return undefined;
+  const numbers = text.split(".").map(Number);
+  const fits = numbers.every((number, i) => i < VERSION_FIELDS.length && number <= VERSION_FIELDS[i]);
+  if (!fits && excess === "refuse") return undefined;
+  return VERSION_FIELDS.reduce((packed, most, i) => packed * (most + 1) + Math.min(numbers.at(i) ?? 0, most), 0);
+}
+
 /** A packed version with all three of its numbers, such as "13.4.0". */
 export function versionText(version: number): string {
   return `${version >>> 16}.${(version >>> 8) & 0xff}.${version & 0xff}`;

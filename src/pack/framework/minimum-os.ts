@@ -1,6 +1,6 @@
 // The oldest OS that a framework's binary runs on, which its Info.plist must state.
 import { readTriple } from "../../formats/bitcode/module.js";
-import { platformName } from "../../formats/macho/platform.js";
+import { parseVersion, platformName } from "../../formats/macho/platform.js";
 import { MachOVersions } from "../../formats/macho/versions.js";
 import { onDemand, readRange } from "../../io/file-range.js";
 import type { Member } from "../../model/member.js";
@@ -28,6 +28,5 @@ function statedBy({ summary, range, place }: Member, platform: string): number {
 
 /** `arm64-apple-ios15.2.0-simulator`, packed as in `LC_BUILD_VERSION`. */
 function versionInTriple(triple: string): number {
-  const [major = 0, minor = 0, patch = 0] = (triple.split("-").at(2)?.match(/\d+/g) ?? []).map(Number);
-  return (major << 16) | (minor << 8) | patch;
+  return parseVersion(/\d[\d.]*/.exec(triple.split("-").at(2) ?? "")?.[0] ?? "", "cut") ?? 0;
 }

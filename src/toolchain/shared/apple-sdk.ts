@@ -2,8 +2,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { CATALYST_ROOT } from "../../dyld/platform-rules.js";
-import { APPLE_PLATFORMS, applePlatform } from "../../formats/macho/platform.js";
-import { parseVersion } from "./deployment.js";
+import { APPLE_PLATFORMS, applePlatform, parseVersion } from "../../formats/macho/platform.js";
 import { languageRuntimes, likelyLibraries } from "./implied-libraries.js";
 import {
   flagsFor,

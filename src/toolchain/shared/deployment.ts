@@ -1,5 +1,5 @@
 // The OS versions that one architecture of a dylib is linked for, and the releases from which an OS has a feature.
-import { applePlatform, type PlatformVersion } from "../../formats/macho/platform.js";
+import { applePlatform, parseVersion, type PlatformVersion } from "../../formats/macho/platform.js";
 
 /** The first release that has a feature, by system. A simulator and Mac Catalyst count as the system that they run. */
 export type Since = Readonly<Partial<Record<"macos" | "ios" | "tvos" | "watchos" | "xros", string>>>;
@@ -35,11 +35,4 @@ export function minimumOsFor(
     isRecentProcessor ? firstRelease(APPLE_SILICON, platform) : 0,
     installName.startsWith("@") ? firstRelease(EMBEDDED_DYLIBS, platform) : 0,
   );
-}
-
-/** One to three numbers between dots, packed. Undefined for any other text, or if a number overflows its field. */
-export function parseVersion(text: string): number | undefined {
-  if (!/^\d+(?:\.\d+){0,2}$/.test(text)) return undefined;
-  const [major, minor = 0, patch = 0] = text.split(".").map(Number);
-  return major > 0xffff || minor > 0xff || patch > 0xff ? undefined : major * 0x10000 + minor * 0x100 + patch;
 }

@@ -2,10 +2,10 @@
 // gives a new framework target.
 import { basename } from "node:path";
 import { Folder, isVersioned, VERSION } from "../../formats/framework/layout.js";
-import { applePlatform, type PlatformVersion, versionText } from "../../formats/macho/platform.js";
+import { applePlatform, parseVersion, type PlatformVersion, versionText } from "../../formats/macho/platform.js";
 import { platformNamed } from "../../formats/xcframework/platforms.js";
 import type { Settings } from "../../options/merge-settings.js";
-import { parseVersion, predates, type Since } from "./deployment.js";
+import { predates, type Since } from "./deployment.js";
 
 /**
  * Code for older releases may load a part of Swift's library by `@rpath`, since an app had to bring it: all of it at
