@@ -8,6 +8,7 @@ import { requireReplaceable } from "./destination.js";
 import type { FolderContents } from "./folder-contents.js";
 import { makeFrameworks } from "./framework/framework.js";
 import type { PlatformBuild } from "./platform-build.js";
+import { describeRenamedApi } from "./renamed-api.js";
 import { bareLibraryFolder } from "./xcframework/bare-library.js";
 import { frameworkFolder, joinPlatforms } from "./xcframework/xcframework.js";
 import { packZip } from "./zip.js";
@@ -23,6 +24,11 @@ export async function makeBundle(
   builds: readonly PlatformBuild[],
   settings: Settings,
 ): Promise<OutputBundle> {
+  const bundle = await wrap(plan, builds, settings);
+  return { ...bundle, diagnostics: [...bundle.diagnostics, ...describeRenamedApi(bundle.sources, settings)] };
+}
+
+async function wrap(plan: BundlePlan, builds: readonly PlatformBuild[], settings: Settings): Promise<OutputBundle> {
   const { wrapper } = plan;
   const { frameworkName } = settings;
   if (frameworkName === undefined) {

@@ -14,7 +14,10 @@ export interface OutputPlan {
 
 export function planOutput(inputs: InputSlices<Member>, settings: Settings): OutputPlan {
   const { output, outputKind, wrapper } = settings;
-  if (wrapper !== undefined) return { bundle: planBundle(wrapper, inputs, settings), diagnostics: [] };
+  if (wrapper !== undefined) {
+    const bundle = planBundle(wrapper, inputs, settings);
+    return { bundle, diagnostics: bundle.diagnostics };
+  }
   if (outputKind === "object") requireJoinable(inputs, output);
   return { diagnostics: outputKind === "archive" ? checkArchiveName(output) : [] };
 }

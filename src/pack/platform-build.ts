@@ -3,6 +3,7 @@ import { append } from "../collections/lists-by-key.js";
 import type { BundlePlatform } from "../formats/xcframework/platforms.js";
 import type { Piece } from "../io/pieces.js";
 import type { Bundle, InputSlices, Member } from "../model/member.js";
+import type { RenamedObjCName, Renaming } from "../model/renaming.js";
 import type { BundlePlan } from "./bundle-plan.js";
 import type { FinalLink } from "./final-link.js";
 import { type OutputSlice, packLibrary } from "./pack.js";
@@ -10,8 +11,8 @@ import { type OutputSlice, packLibrary } from "./pack.js";
 export interface BuiltSlice extends OutputSlice {
   /** The members that define a kept symbol. */
   readonly keepers: readonly Member[];
-  /** The places of the members that went in. */
-  readonly report: { readonly members: readonly string[] };
+  /** `members` are the places of those that went in. */
+  readonly report: { readonly members: readonly string[]; readonly renaming?: Renaming };
 }
 
 export interface PlatformBuild {
@@ -29,6 +30,8 @@ export interface PlatformBuild {
   readonly bundles: readonly Bundle[];
   /** Those of them that define a kept symbol. The others are hidden dependencies. */
   readonly kept: readonly Bundle[];
+  /** The Objective-C names that changed. */
+  readonly objCRenamed: readonly RenamedObjCName[];
 }
 
 /** `built` has one slice for each of the inputs' slices. */
@@ -59,6 +62,7 @@ export function buildsByPlatform(
       libraryNames: libraries.map(({ name }) => name),
       bundles: bundlesOf(own.flatMap((i) => slices[i].members)),
       kept: bundlesOf(own.flatMap((i) => built[i].keepers)),
+      objCRenamed: own.flatMap((i) => built[i].report.renaming?.objCRenamed ?? []),
     };
   });
 }

@@ -6,7 +6,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { entryFor, listedIn, writeManifest } from "../bundles/bundle-files.js";
 import { appleTarget } from "../support/macho/target.js";
 import { scratchDir } from "../support/scratch.js";
-import { c } from "../support/source.js";
+import { c, objc } from "../support/source.js";
 import { framework, layoutOf, readPlist, snapshotOf, writeFiles } from "./framework-files.js";
 
 const dir = await scratchDir(appleTarget("arm64-apple-ios15"), afterAll);
@@ -41,6 +41,27 @@ describe("the layout", () => {
     const before = await snapshotOf(output);
     await merge({ inputs: [output], output });
     expect(await snapshotOf(output)).toEqual(before);
+  });
+
+  test("leaves the binary no room if it is named like a folder", async () => {
+    await expect(pack([LIBRARY], { output: dir.path("Modules.framework") })).rejects.toThrow("Choose another name.");
+  });
+
+  test.each(["Sdk.framework", "Headers/Sdk.framework.zip"])("is not written into an input, as %s", async (name) => {
+    const input = await framework(dir, "around/Api.framework", ALONE, { "Headers/api.h": "" });
+    await expect(pack([input], { output: `${input}/${name}` })).rejects.toThrow(`lies in the input ${input}.`);
+  });
+
+  test("takes neither code nor resources for headers", async () => {
+    const files = { "api.h": "", "lib/libalone.a": await readFile(LIBRARY), "Kit.bundle/logo.png": "" };
+    const headers = await writeFiles(dir, "vendor-drop", files);
+    expect(await pack([LIBRARY], { headers })).toMatchObject([
+      { severity: "note", reason: expect.stringMatching(/left out of the headers: Kit\.bundle, lib\/libalone\.a$/) },
+    ]);
+    expect(await layoutOf(output)).toEqual(OWN_FILES);
+    // Beside a bare library, resources have no other place.
+    await pack([LIBRARY], { headers, output: dir.path("Drop.xcframework") });
+    expect(await layoutOf(dir.path("Drop.xcframework/ios-arm64/Headers"))).toEqual(["Kit.bundle/logo.png", "api.h"]);
   });
 });
 
@@ -112,6 +133,16 @@ describe("the Info.plist", () => {
     expect(await info()).toMatchObject({ ...COMMON, CFBundleShortVersionString: "2.1.0" });
   });
 
+  test("names its principal class as the runtime will", async () => {
+    const code = objc(`__attribute__((objc_root_class)) @interface Client @end @implementation Client @end ${ALONE}`);
+    const input = await framework(dir, "Main.framework", code, { "Info.plist": { NSPrincipalClass: "Client" } });
+    await pack([input], { prefix: "ACME" });
+    expect(await info()).toMatchObject({ NSPrincipalClass: "Client" });
+    await pack([input], { prefix: "ACME", renameClasses: ["Client"] });
+    expect(await info()).toMatchObject({ NSPrincipalClass: "ACMEClient" });
+    expect((await readFile(`${output}/Sdk`)).includes("\0ACMEClient\0")).toBe(true);
+  });
+
   test("of an input is named if it is damaged", async () => {
     const input = await framework(dir, "Cut.framework", ALONE, { "Info.plist": build({ a: "b" }).slice(0, -20) });
     await expect(pack([input])).rejects.toMatchObject({ code: "invalid-bundle", place: `${input}/Info.plist` });
@@ -163,6 +194,23 @@ describe("resources", () => {
       const resources = [await dir.write(`same/${name}`, "")];
       await expect(pack([input], { resources })).rejects.toThrow(`both need the path ${name} in the framework`);
     }
+  });
+
+  test("may not lie in two folders whose names differ only in case", async () => {
+    const input = await framework(dir, "cased/Api.framework", ALONE, { "Images/a.png": "" });
+    for (const name of ["images", "headers"]) {
+      const resources = [await writeFiles(dir, `cased/${name}`, { "b.png": "" })];
+      await expect(pack([input], { resources })).rejects.toThrow(`b.png: it needs the folder ${name} in the framework`);
+    }
+  });
+
+  test("that are code get a warning, except in a bundle of their own or on macOS", async () => {
+    const code = await readFile(LIBRARY);
+    const resources = [await writeFiles(dir, "Tools", { upload: code, "Kit.framework/Kit": code })];
+    expect(await pack([LIBRARY], { resources })).toMatchObject([
+      { severity: "warning", reason: expect.stringMatching(/outside macOS: [^,]*Tools\/upload$/) },
+    ]);
+    expect(await pack([await builtFor("arm64-apple-macos13")], { resources })).toEqual([]);
   });
 
   test("come from around a bare library in its xcframework", async () => {

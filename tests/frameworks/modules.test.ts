@@ -23,7 +23,9 @@ const read = (path: string) => readFile(`${output}/${path}`, "utf8");
 async function evaluate(expression: string, imports = "@import Sdk;"): Promise<number> {
   const main = `${imports}\nint printf(const char *, ...); int main(void) { printf("%d", ${expression}); }`;
   const folder = dir.path("out");
-  return Number(await (await dir.link([], importing(dir, folder, main), { flags: [`-F${folder}`] })).run());
+  return Number(
+    await (await dir.link([], importing(dir, folder, main), { flags: [`-F${folder}`, `-L${folder}`] })).run(),
+  );
 }
 
 const CORE = await framework(dir, "Core.framework", "int vendor(void); int api_core(void) { return vendor(); }", {
@@ -90,6 +92,33 @@ describe("kept frameworks", () => {
     const object = await dir.object("own/main.o", importing(dir, dir.path("out"), main));
     const commands = await runTool("llvm-objdump", ["--macho", "--private-headers", object]);
     expect(new Set(commands.match(/(?<=string #\d ).*/g))).toEqual(new Set(["-framework", "Sdk", "-lz"]));
+  });
+
+  test("link what a hidden one's module linked", async () => {
+    await dir.library("out/libsystempart.a", "int system_part(void) { return 9; }");
+    const code = "int system_part(void); int vendor(void) { return system_part(); }";
+    const hidden = await framework(dir, "linking/Vendor.framework", code, {
+      "Modules/module.modulemap": moduleMap("Vendor", '  link "systempart"\n'),
+    });
+    await pack([CORE, hidden]);
+    expect(await evaluate("api_core()")).toBe(9);
+  });
+
+  test("may take a name that is a keyword of module maps", async () => {
+    await pack([CORE, VENDOR], { output: dir.path("out/link.framework") });
+    expect(await evaluate("api_core()", "@import link;")).toBe(40);
+  });
+
+  test("get a warning if a prefix renames what their headers declare", async () => {
+    const inputs = [CORE, `${VENDOR}/Vendor`];
+    const everything = { keep: [], prefix: "acme_" };
+    const headers = await writeFiles(dir, "prefixed", { "Sdk.h": '#include "prefix.h"\nint api_core(void);\n' });
+    expect(await pack(inputs, { prefix: "acme_" })).toEqual([]);
+    expect(await pack(inputs, { ...everything, prefixHeader: `${headers}/prefix.h` })).toMatchObject([
+      { severity: "warning", place: "--prefix" },
+    ]);
+    expect(await pack(inputs, { ...everything, headers })).toEqual([]);
+    expect(await evaluate("api_core()")).toBe(40);
   });
 
   test("whose headers include a hidden one's get a warning, unless they ask first", async () => {
@@ -250,6 +279,17 @@ describe("a Swift module", () => {
       { severity: "note", remedy: "Build it with BUILD_LIBRARY_FOR_DISTRIBUTION=YES." },
     ]);
     expect(await interfaceFiles()).toEqual(["Modules/Sdk.swiftmodule/x86_64-apple-macos.swiftmodule"]);
+  });
+
+  test("stays beside a bare library without its build paths, and a note names a hidden one", async () => {
+    const bare = dir.path("Bare1.xcframework");
+    expect(await pack([await swift("Kit"), VENDOR], { output: bare })).toMatchObject([
+      { severity: "note", reason: expect.stringMatching(/no kept symbol: Vendor$/) },
+    ]);
+    expect((await layoutOf(`${bare}/macos-x86_64`)).filter((path) => path.includes(".swiftmodule/"))).toEqual([
+      ...["swiftdoc", "swiftinterface", "swiftmodule"].map((kind) => `Kit.swiftmodule/x86_64-apple-macos.${kind}`),
+      "Vendor.swiftmodule/x86_64-apple-macos.swiftinterface",
+    ]);
   });
 
   test("stays beside a bare library with --headers, if its input has a kept symbol", async () => {

@@ -1,3 +1,4 @@
+// Finds a static framework's binary, and sorts what else it holds into headers, Swift modules and resources.
 import { basename, dirname, join, relative } from "node:path";
 import { INFO_PLIST } from "../../formats/framework/info-plist.js";
 import { Folder } from "../../formats/framework/layout.js";

@@ -1,4 +1,6 @@
+// Finds the library of each platform in an xcframework, and the headers, Swift modules and resources around it.
 import { basename, join, sep } from "node:path";
+import { LOOSE_RESOURCE } from "../../formats/framework/layout.js";
 import {
   damagedBundle,
   HEADERS_FOLDER,
@@ -64,5 +66,5 @@ function openEntry(bundle: BundleFolder, entry: ManifestEntry): LibrarySource {
 
 /** Xcode ignores these, but a bare library has no other place for them, so vendors put them there. */
 function resourcesIn(folder: string): string[] {
-  return listFolder(folder).flatMap((name) => (/\.(?:xcprivacy|bundle)$/.test(name) ? join(folder, name) : []));
+  return listFolder(folder).flatMap((name) => (LOOSE_RESOURCE.test(name) ? join(folder, name) : []));
 }

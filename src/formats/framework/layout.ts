@@ -18,6 +18,9 @@ export const CURRENT_VERSION = "Current";
 /** Folders of nested code, which lie beside Resources and not in it. */
 export const CODE_FOLDERS: readonly string[] = ["Frameworks", "PlugIns", "Extensions", "XPCServices", "Helpers"];
 
+/** The resources that can be told by their names, wherever a vendor has put them. */
+export const LOOSE_RESOURCE = /\.(?:xcprivacy|bundle)$/;
+
 export function isVersioned({ system, variant }: BundlePlatform): boolean {
   return system === "macos" || variant === "maccatalyst";
 }

@@ -46,6 +46,8 @@ interface Scope {
 }
 
 const TOKEN = /\/\/.*|\/\*[^]*?(?:\*\/|$)|("(?:\\.|[^"\\\n])*"|[\w.]+|\S)/g;
+const KEYWORD =
+  /^(?:config_macros|conflict|exclude|explicit|export|export_as|extern|framework|header|link|module|private|requires|textual|umbrella|use)$/;
 
 /** Passes over what it does not know. Whether the map is valid is for clang to say. */
 export function readModuleMap(text: string): ModuleMap {
@@ -101,4 +103,9 @@ function unquoted(token: string): string {
 
 export function quoted(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&")}"`;
+}
+
+/** A module's name as a map must spell it: in quotation marks, if it is one of the language's own words. */
+export function moduleId(name: string): string {
+  return KEYWORD.test(name) ? quoted(name) : name;
 }

@@ -2,7 +2,7 @@
 // Otherwise the map is the one that Xcode generates. Either then takes in what the other inputs' modules offered.
 import { posix } from "node:path";
 import { Folder, MODULE_MAP } from "../../formats/framework/layout.js";
-import { type LinkDeclaration, quoted, type Span } from "../../formats/framework/module-map.js";
+import { type LinkDeclaration, moduleId, quoted, type Span } from "../../formats/framework/module-map.js";
 import type { EntryHeaders } from "./entry-headers.js";
 import type { FrameworkFile } from "./framework-file.js";
 import type { Header, HeaderSet, MapFile } from "./header-sets.js";
@@ -26,6 +26,7 @@ interface Edit extends Span {
 export function makeModule(
   name: string,
   sets: readonly HeaderSet[],
+  hidden: readonly HeaderSet[],
   includes: Includes,
   libraryNames: readonly string[],
 ): FrameworkFile[] {
@@ -35,7 +36,10 @@ export function makeModule(
     link.isFramework
       ? link.name === name || libraryNames.includes(link.name)
       : libraryNames.includes(`lib${link.name}.a`);
-  const links = maps.flatMap(({ map }) => (map.isPrivate ? [] : map.links.filter((link) => !isMerged(link))));
+  // A hidden input's module is gone, but its code still needs the libraries that the module linked.
+  const links = [...sets, ...hidden]
+    .flatMap((set) => set.maps)
+    .flatMap((map) => (map.isPrivate ? [] : map.links.filter((link) => !isMerged(link))));
   const draft = { name, sets, includes, links };
   return own === undefined ? generatedModule(draft) : keptModule(own.map, own.set, draft);
 }
@@ -74,7 +78,7 @@ function generatedModule({ name, sets, includes, links }: Draft): FrameworkFile[
     ...linkLines(name, links, []),
     "export *",
   ];
-  const map = `framework module ${name} {\n${indented(lines)}\n  module * { export * }\n}\n`;
+  const map = `framework module ${moduleId(name)} {\n${indented(lines)}\n  module * { export * }\n}\n`;
   const files = [mapFile(MODULE_MAP, map + swiftSubmodules(name, swift))];
   if (given !== undefined) return files;
 
@@ -111,14 +115,16 @@ function textualLines(map: MapFile, set: HeaderSet, added: readonly Header[], in
 /** Clang links a framework by itself only if its module names nothing else to link. */
 function linkLines(name: string, links: readonly LinkDeclaration[], present: readonly LinkDeclaration[]): string[] {
   if (links.length === 0) return [];
-  const all = [{ name, isFramework: true }, ...links.filter((link) => !present.includes(link))];
-  return all.map((link) => `link ${link.isFramework ? "framework " : ""}${quoted(link.name)}`);
+  const lineOf = (link: Omit<LinkDeclaration, keyof Span>): string =>
+    `link ${link.isFramework ? "framework " : ""}${quoted(link.name)}`;
+  const staying = present.filter((link) => links.includes(link)).map(lineOf);
+  return [{ name, isFramework: true }, ...links].map(lineOf).filter((line) => !staying.includes(line));
 }
 
 function swiftSubmodules(name: string, headers: readonly Header[]): string {
   const submodules = headers.map((header) => {
     const stem = header.name.replace(/-Swift\.h$/, "").replace(/^\d|\W/g, "_");
-    return `\nmodule ${name}.${stem === name ? "" : stem}Swift {\n  header ${quoted(header.name)}\n  requires objc\n}\n`;
+    return `\nmodule ${moduleId(name)}.${stem === name ? "" : stem}Swift {\n  header ${quoted(header.name)}\n  requires objc\n}\n`;
   });
   return [...new Set(submodules)].join("");
 }

@@ -22,11 +22,30 @@ export function withoutRepeats(files: readonly FrameworkFile[], remedy: string):
       reason: `it differs from ${one.origin}, and both need the path ${one.path.join("/")} in the framework`,
       remedy,
     });
+  refuseTwoSpellings(files, remedy);
   return groupNamesakes(files, ({ path }) => path, conflict).map(([first, ...others]) => {
     const rival = others.find((other) => !isSame(first, other));
     if (rival !== undefined) throw conflict(first, rival);
     return first;
   });
+}
+
+/** A Mac's disk would make one folder of `Images` and `images`, and an iPhone's then finds only one of the two names. */
+function refuseTwoSpellings(files: readonly FrameworkFile[], remedy: string): void {
+  const firstByFolder = new Map<string, { folder: string; origin: string }>();
+  for (const { path, origin } of files) {
+    for (let depth = 1; depth < path.length; depth++) {
+      const folder = path.slice(0, depth).join("/");
+      const first = firstByFolder.get(folder.toLowerCase()) ?? { folder, origin };
+      firstByFolder.set(folder.toLowerCase(), first);
+      if (first.folder === folder) continue;
+      throw new ArweldError("incompatible-inputs", {
+        place: origin,
+        reason: `it needs the folder ${folder} in the framework and ${first.origin} needs ${first.folder}, which a Mac takes for the same`,
+        remedy,
+      });
+    }
+  }
 }
 
 /** An iPhone's disk tells cases apart, so one file cannot serve for two spellings. */

@@ -8,7 +8,7 @@ import type { BundlePlan } from "../bundle-plan.js";
 import type { FolderContents } from "../folder-contents.js";
 import type { PlatformBuild } from "../platform-build.js";
 import { type FrameworkFile, withoutRepeats } from "./framework-file.js";
-import { identify } from "./identity.js";
+import { identityOf } from "./identity.js";
 import { interfaceOf } from "./interface.js";
 import { minimumOsOf } from "./minimum-os.js";
 import { resourcesOf } from "./resources.js";
@@ -33,10 +33,10 @@ export async function makeFrameworks(
   const allKept = builds.flatMap(({ kept }) => kept);
   for (const build of builds) {
     const { platform, architectures, binary, image } = build;
-    const { identity, ...identifying } = await identify(name, build.kept, allKept, settings);
+    const { identity, ...identifying } = await identityOf(name, build, allKept, settings);
     const info = infoDictionary({ name, ...identity, platform, architectures, minimumOs: minimumOsOf(build) });
     const api = interfaceOf(name, build, plan.headers);
-    const resources = await resourcesOf(build.bundles, plan.resources);
+    const resources = await resourcesOf(build, plan.resources);
 
     const home = isVersioned(platform) ? [Folder.Versions, VERSION] : [];
     const amongResources = (file: FrameworkFile): FrameworkFile =>

@@ -8,13 +8,14 @@ import { type Diagnostic, note } from "../../messages/diagnostics.js";
 import type { Bundle } from "../../model/member.js";
 import { BUNDLE_ID, BUNDLE_VERSION, type FrameworkOptions } from "../../options/framework-options.js";
 import type { FolderContents } from "../folder-contents.js";
+import type { PlatformBuild } from "../platform-build.js";
 
 type Identity = Pick<FrameworkInfo, "identifier" | "shortVersion" | "version" | "inherited">;
 
-/** `kept` are the kept inputs of this platform. If none has an Info.plist, one of `allKept` lends its own. */
-export async function identify(
+/** If none of this platform's kept inputs has an Info.plist, one of `allKept` lends its own. */
+export async function identityOf(
   name: string,
-  kept: readonly Bundle[],
+  { kept, objCRenamed }: PlatformBuild,
   allKept: readonly Bundle[],
   { bundleId, bundleVersion }: FrameworkOptions,
 ): Promise<Omit<FolderContents, "entries"> & { identity: Identity }> {
@@ -34,13 +35,14 @@ export async function identify(
     }
     return mended;
   };
+  const principal = objCRenamed.find((one) => one.kind === "class" && one.name === inherited.NSPrincipalClass);
   const identity = {
     identifier: bundleId ?? inherit("CFBundleIdentifier", "--bundle-id", (stated) => validIdentifier(stated, name)),
     shortVersion:
       bundleVersion ??
       inherit("CFBundleShortVersionString", "--bundle-version", (stated) => validVersion(stated, "1.0")),
     version: bundleVersion ?? inherit("CFBundleVersion", "--bundle-version", (stated) => validVersion(stated, "1")),
-    inherited,
+    inherited: { ...inherited, ...(principal && { NSPrincipalClass: principal.newName }) },
   };
   return { identity, sources: model === undefined ? [] : [model.file], diagnostics };
 }

@@ -5,12 +5,13 @@ import type { TreeFile } from "../../io/file-tree.js";
 import { type Diagnostic, listing, note } from "../../messages/diagnostics.js";
 import type { FolderContents } from "../folder-contents.js";
 import type { PlatformBuild } from "../platform-build.js";
+import { swiftModuleNameOf } from "../swift-files.js";
 import { apiNotesOf } from "./api-notes.js";
 import { makeModule } from "./clang-module.js";
 import { type FrameworkFile, withoutRepeats } from "./framework-file.js";
 import { type HeaderSet, placeHeaders } from "./header-sets.js";
 import { Includes } from "./includes.js";
-import { swiftModuleNameOf, swiftModuleOf } from "./swift-module.js";
+import { swiftModuleOf } from "./swift-module.js";
 
 const TWO_HEADERS = "Gather the headers that the SDK should have in one folder, and pass it with --headers.";
 const MODULE_NAME = /^[\p{ID_Start}_]\p{ID_Continue}*$/u;
@@ -37,7 +38,7 @@ export function interfaceOf(
   const swift = swiftModuleOf(name, kept, sets, mergedNames);
   const files = [
     ...includes.rewrittenHeaders(),
-    ...(hasHeaders && isImportable ? makeModule(name, sets, includes, libraryNames) : []),
+    ...(hasHeaders && isImportable ? makeModule(name, sets, hidden, includes, libraryNames) : []),
     ...notes.entries,
     ...swift.entries,
   ];

@@ -1,5 +1,6 @@
 // A framework's resources: those of every input, hidden or not, since its code needs them, and one privacy manifest.
 import { basename } from "node:path";
+import { isVersioned } from "../../formats/framework/layout.js";
 import {
   PRIVACY_MANIFEST,
   type PrivacyManifest,
@@ -11,7 +12,9 @@ import { listTree, type TreeFile } from "../../io/file-tree.js";
 import { readPropertyListFile } from "../../io/text/property-list-file.js";
 import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
 import type { Bundle } from "../../model/member.js";
+import { isCode } from "../code-files.js";
 import type { FolderContents } from "../folder-contents.js";
+import type { PlatformBuild } from "../platform-build.js";
 import { withoutSourceInfo } from "../swift-files.js";
 import { copyOf, type FrameworkFile } from "./framework-file.js";
 
@@ -22,7 +25,7 @@ const UNCOMPILED = /\.(?:xcassets|storyboard|xib|xcdatamodeld|xcdatamodel|xcstri
 
 /** The entries' paths start in the folder of resources. */
 export async function resourcesOf(
-  bundles: readonly Bundle[],
+  { bundles, platform }: PlatformBuild,
   given: readonly TreeFile[],
 ): Promise<FolderContents<FrameworkFile>> {
   const sources = withoutSourceInfo([...bundles.flatMap(listResources), ...given]);
@@ -31,7 +34,11 @@ export async function resourcesOf(
   if (manifests.length > 0) {
     entries.push({ path: [PRIVACY_MANIFEST], pieces: [await unite(manifests)], origin: "the merged privacy manifest" });
   }
-  return { entries, sources, diagnostics: describeUncompiled(given) };
+  return {
+    entries,
+    sources,
+    diagnostics: [...describeUncompiled(given), ...(isVersioned(platform) ? [] : describeLooseCode(sources))],
+  };
 }
 
 function listResources({ contents, folder }: Bundle): TreeFile[] {
@@ -41,8 +48,12 @@ function listResources({ contents, folder }: Bundle): TreeFile[] {
   );
 }
 
-function isPrivacyManifest({ destination }: TreeFile): boolean {
-  return /\.xcprivacy$/i.test(destination.join("/")) && !destination.some((name) => CODE_BUNDLE.test(name));
+function isPrivacyManifest(file: TreeFile): boolean {
+  return /\.xcprivacy$/i.test(file.destination.join("/")) && !isInCodeBundle(file);
+}
+
+function isInCodeBundle({ destination }: TreeFile): boolean {
+  return destination.some((name) => CODE_BUNDLE.test(name));
 }
 
 async function unite(files: readonly TreeFile[]): Promise<Uint8Array> {
@@ -80,6 +91,20 @@ function describeUncompiled(given: readonly TreeFile[]): Diagnostic[] {
       place: "--resources",
       ...listing("resources are copied as they are, and an app cannot load these until they are compiled", [...names]),
       remedy: "Pass what Xcode makes of them, such as Assets.car, or the built .bundle that holds it.",
+    }),
+  ];
+}
+
+/** Vendors have put their build tools into static frameworks, which Xcode did not copy into the app before version 15. */
+function describeLooseCode(files: readonly TreeFile[]): Diagnostic[] {
+  const paths = new Set(
+    files.filter((file) => !isInCodeBundle(file) && isCode(file)).map(({ range }) => range.file.path),
+  );
+  if (paths.size === 0) return [];
+  return [
+    warning("bundle-contents", {
+      ...listing("these resources are programs or libraries, which the App Store refuses outside macOS", [...paths]),
+      remedy: "Merge a copy of the input without them, or take them out of --resources.",
     }),
   ];
 }

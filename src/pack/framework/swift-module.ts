@@ -1,6 +1,5 @@
 // The framework's Swift module. Swift looks for module M only in M.framework, and M is part of every symbol that the
 // module defines, so no other name will do for either.
-import { posix } from "node:path";
 import { bufferOf } from "../../formats/bytes.js";
 import { Folder } from "../../formats/framework/layout.js";
 import { readRange } from "../../io/file-range.js";
@@ -8,7 +7,7 @@ import type { TreeFile } from "../../io/file-tree.js";
 import { type Diagnostic, listing, note, warning } from "../../messages/diagnostics.js";
 import type { Bundle } from "../../model/member.js";
 import type { FolderContents } from "../folder-contents.js";
-import { withoutSourceInfo } from "../swift-files.js";
+import { swiftModuleNameOf, withoutSourceInfo } from "../swift-files.js";
 import { copyOf, type FrameworkFile } from "./framework-file.js";
 import type { HeaderSet } from "./header-sets.js";
 
@@ -37,10 +36,6 @@ export function swiftModuleOf(
       ...describeLostImports(name, own, mergedNames),
     ],
   };
-}
-
-export function swiftModuleNameOf({ destination }: TreeFile): string {
-  return posix.basename(destination[0], ".swiftmodule");
 }
 
 function isCompiled({ destination }: TreeFile): boolean {

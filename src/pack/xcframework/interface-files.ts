@@ -1,6 +1,7 @@
 // The headers, module maps and Swift modules that go beside one platform's library.
 import { bufferOf } from "../../formats/bytes.js";
 import { MODULE_MAP } from "../../formats/framework/layout.js";
+import { readModuleMap } from "../../formats/framework/module-map.js";
 import { HEADERS_FOLDER } from "../../formats/xcframework/manifest.js";
 import { readRange } from "../../io/file-range.js";
 import type { TreeFile } from "../../io/file-tree.js";
@@ -9,9 +10,6 @@ import { type Diagnostic, note } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { Bundle } from "../../model/member.js";
 import { groupNamesakes } from "../namesakes.js";
-
-const COMMENTS = /\/\/.*|\/\*[^]*?(?:\*\/|$)/g;
-const TOP_LEVEL_MODULE = /^(?:(?:explicit|framework)[ \t]+)*module\s+([\w.]+)/gm;
 
 export interface InterfaceFile extends TreeFile {
   readonly fromFramework?: boolean;
@@ -72,12 +70,12 @@ function textOf({ range, fromFramework }: InterfaceFile, isMap: boolean): string
 /** Clang allows a module one definition, and a folder one umbrella. */
 function canShareFile(maps: readonly string[]): boolean {
   const modules = maps.flatMap((map) => [...new Set(modulesIn(map))]);
-  const umbrellas = maps.filter((map) => /\bumbrella\b/.test(map.replace(COMMENTS, "")));
+  const umbrellas = maps.filter((map) => readModuleMap(map).headers.some(({ role }) => role.startsWith("umbrella")));
   return new Set(modules).size === modules.length && umbrellas.length < 2;
 }
 
 function modulesIn(map: string): string[] {
-  return [...map.replace(COMMENTS, "").matchAll(TOP_LEVEL_MODULE)].map(([, name]) => name);
+  return readModuleMap(map).modules.map(({ name }) => name);
 }
 
 function conflict(one: TreeFile, other: TreeFile): ArweldError {
