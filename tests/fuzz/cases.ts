@@ -1,7 +1,18 @@
 // Runs in a process of its own, in a folder of seeds, so that a hang or a crash can be seen from outside.
 import { readFileSync, statSync, writeFileSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
-import { ArweldError, checkOrder, createOrder, deps, inspect, merge, mergeOrders, validateOrder } from "arweld";
+import {
+  ArweldError,
+  checkOrder,
+  clashes,
+  createOrder,
+  deps,
+  diff,
+  inspect,
+  merge,
+  mergeOrders,
+  validateOrder,
+} from "arweld";
 import { readCommandLine } from "../../dist/cli/command-line.js";
 import { mutate, randomFrom } from "./mutate.js";
 import type { Seed } from "./seeds.js";
@@ -16,8 +27,12 @@ async function merging(options) {
   if (statSync(output).size > MAX_OUTPUT) throw new Error("the output is huge");
 }
 
-function jobsFor({ role, file, with: beside }: Seed): (() => Promise<unknown>)[] {
+function jobsFor({ role, file, with: beside }: Seed, original: Buffer): (() => Promise<unknown>)[] {
   const inputs = [beside, file].filter(Boolean);
+  const besideItsSeed = (compare) => () => {
+    writeFileSync("undamaged", original);
+    return compare({ inputs: ["undamaged", file] });
+  };
   if (role === "library") {
     const prelink = () => merging({ inputs, keep: ["api_|client"], allLoad: true, map: "out.map" });
     return [
@@ -31,16 +46,18 @@ function jobsFor({ role, file, with: beside }: Seed): (() => Promise<unknown>)[]
       () => merging({ inputs, keep: ["api_|client"], allLoad: true, stripNames: true, allowMultipleDefinition: true }),
       () => inspect({ inputs, initializers: true }),
       () => checkOrder({ inputs }),
+      besideItsSeed(clashes),
+      besideItsSeed(diff),
       () => createOrder({ inputs, profile: "profile.txt" }),
     ];
   }
   if (role === "image") {
     const loading = () => deps({ inputs: [beside || file], env: ["DYLD_VERSIONED_LIBRARY_PATH=images"] });
-    return [() => inspect({ inputs: [file], initializers: true }), loading];
+    return [() => inspect({ inputs: [file], initializers: true }), loading, besideItsSeed(diff)];
   }
   if (role === "sharedLibrary") {
     const linking = () => merging({ inputs: [beside], noUndefined: true, allowUndefined: ["^_"], sdk: dirname(file) });
-    return [() => inspect({ inputs: [file], initializers: true }), linking];
+    return [() => inspect({ inputs: [file], initializers: true }), linking, besideItsSeed(diff)];
   }
   if (role === "stub") return [() => deps({ inputs: [beside], sdk: file.split("/")[0] })];
   if (role.endsWith("Plist")) return [() => merging({ inputs: [dirname(file)], output: "out.xcframework" })];
@@ -66,7 +83,7 @@ for (let number = first; number < end; number++) {
   const random = randomFrom(Math.imul(number, 0x2545f491));
   const i = lots[random(lots.length)];
   const { file, role } = seeds[i];
-  const jobs = jobsFor(seeds[i]);
+  const jobs = jobsFor(seeds[i], originals[i]);
   writeFileSync(file, mutate(originals[i], !BINARY_ROLES.includes(role), random));
   tell({ number, file });
   const peak = process.resourceUsage().maxRSS;
