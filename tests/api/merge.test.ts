@@ -24,7 +24,10 @@ test("the package exports one function for each command and one error class", ()
   expect(Object.keys(api).sort()).toEqual([
     "ArweldError",
     "checkOrder",
+    "clashes",
     "createOrder",
+    "deps",
+    "diff",
     "formatMessage",
     "inspect",
     "merge",
