@@ -12,7 +12,7 @@ import type { NamedCategory, NamedClass } from "../formats/macho/image-objc.js";
 import { classNameOf, type ClassReference, type ObjCCategory, ObjCMetadata } from "../formats/macho/objc-metadata.js";
 import type { PlatformVersion } from "../formats/macho/platform.js";
 import { MachOObject } from "../formats/macho/read.js";
-import { readDataSegments } from "../formats/wasm/data-segments.js";
+import { readSegmentContents } from "../formats/wasm/pieces.js";
 import { WasmModule } from "../formats/wasm/read.js";
 import { elfSectionRole, machOSectionRole } from "../model/section-roles.js";
 import type { Task } from "../workers/task.js";
@@ -160,9 +160,9 @@ function measureCoff(object: CoffObject): Pick<Measurement, "requests" | "paths"
 
 function pathsInWasm(module: WasmModule): FoundPath[] {
   const { sections, bytes, linking } = module;
-  const data = linking === undefined ? [] : readDataSegments(module);
+  const data = linking === undefined ? [] : readSegmentContents(module);
   return pathsIn([
-    ...data.map((segment) => sectionRegion("data", "", () => segment)),
+    ...data.map(({ start, end }) => sectionRegion("data", "", () => bytes.subarray(start, end))),
     ...sections.map(({ name = "", contents, end }) =>
       sectionRegion("debugInfo", name, () => bytes.subarray(contents, end)),
     ),

@@ -4,13 +4,7 @@ import { firstWhere } from "../../collections/binary-search.js";
 import { append } from "../../collections/lists-by-key.js";
 import { bufferOf } from "../../formats/bytes.js";
 import { ExternalKind, SectionId, SymbolKind, WasmFlag } from "../../formats/wasm/constants.js";
-import {
-  DATA_SECTION_ID,
-  type Piece,
-  readDataExtent,
-  readFunctionBodies,
-  readSegmentContents,
-} from "../../formats/wasm/pieces.js";
+import { type Piece, readDataExtent, readFunctionBodies, readSegmentContents } from "../../formats/wasm/pieces.js";
 import { WasmModule } from "../../formats/wasm/read.js";
 import { holdsRelocations, RelocationCursor } from "../../formats/wasm/relocations.js";
 import { Content, NO_SECTION, ReferenceForm, type ReferenceSink } from "../../initializers/object-image.js";
@@ -41,7 +35,7 @@ export class WasmContents implements ObjectContents {
       return { ...piece, name, content: name.startsWith(".rodata") ? Content.Other : Content.Data };
     });
     const others = module.sections
-      .filter(({ id }) => id !== SectionId.Code && id !== DATA_SECTION_ID)
+      .filter(({ id }) => id !== SectionId.Code && id !== SectionId.Data)
       .map(({ id, name = `section ${id}`, contents, end }) => ({ start: contents, end, name, content: Content.Other }));
     this.pieces = [...functions, ...segments, ...others];
     this.functionCount = functions.length;
@@ -116,7 +110,7 @@ export class WasmContents implements ObjectContents {
     for (const table of module.sections.filter(holdsRelocations)) {
       const cursor = new RelocationCursor(module, table);
       const { id, contents } = module.sections[cursor.target];
-      if (id !== SectionId.Code && id !== DATA_SECTION_ID) continue;
+      if (id !== SectionId.Code && id !== SectionId.Data) continue;
       const [first, count] = id === SectionId.Code ? [0, functionCount] : [functionCount, segmentCount];
       while (cursor.next()) {
         const at = contents + cursor.offset;

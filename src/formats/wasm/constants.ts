@@ -3,7 +3,7 @@
 export const HEADER_SIZE = 8;
 export const LINKING_VERSION = 2;
 
-export const SectionId = { Custom: 0, Import: 2, Function: 3, Export: 7, Element: 9, Code: 10 } as const;
+export const SectionId = { Custom: 0, Import: 2, Function: 3, Export: 7, Element: 9, Code: 10, Data: 11 } as const;
 /** The kinds of imports and exports. Each kind is numbered by itself, the imported ones first. */
 export const ExternalKind = { Function: 0, Table: 1, Memory: 2, Global: 3, Tag: 4 } as const;
 

@@ -3,7 +3,6 @@ import { SectionId } from "./constants.js";
 import type { WasmCursor } from "./cursor.js";
 import type { WasmModule } from "./read.js";
 
-export const DATA_SECTION_ID = 11;
 const SegmentMode = { Passive: 1, NamesMemory: 2 } as const;
 
 /** By offsets in the file. */
@@ -19,7 +18,7 @@ export function readFunctionBodies(module: WasmModule): Piece[] {
 }
 
 export function readSegmentContents(module: WasmModule): Piece[] {
-  const section = module.section(DATA_SECTION_ID);
+  const section = module.section(SectionId.Data);
   const readSegment = (cursor: WasmCursor): Piece => {
     const mode = cursor.uleb128();
     if (mode & SegmentMode.NamesMemory) cursor.uleb128();
