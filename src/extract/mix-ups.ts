@@ -51,7 +51,7 @@ export function notALibrary(file: ByteSource, place: string): ArweldError {
   const head = headOf(file);
   const [, reason, remedy] = MIX_UPS.find(([pattern]) => pattern.test(head)) ?? [
     undefined,
-    "this is neither an archive nor a Mach-O or ELF object",
+    "this is neither an archive nor an object file",
     "Pass a static library (.a) or an object file (.o).",
   ];
   return new ArweldError("not-a-library", { place, reason, remedy });

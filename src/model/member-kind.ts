@@ -41,6 +41,6 @@ export function describeKind({ kind, format }: Kinded): string {
       return "an object for MSVC's link-time code generation";
     case "object":
     case "data":
-      return format === undefined ? "not a Mach-O or ELF object" : `${formatName(format)} object`;
+      return format === undefined ? "not an object file" : `${formatName(format)} object`;
   }
 }

@@ -78,7 +78,7 @@ test("merge prints nothing and leaves the process alone, through a warning and a
 
 test("an error has its place, reason and remedy apart, and together as its message", async () => {
   const error = await failureOf({ ...job, inputs: [notes] });
-  const reason = "this is neither an archive nor a Mach-O or ELF object";
+  const reason = "this is neither an archive nor an object file";
   const remedy = "Pass a static library (.a) or an object file (.o).";
   expect(error).toMatchObject({ name: "ArweldError", code: "not-a-library", place: notes, reason, remedy });
   expect(error.message).toBe(`${notes}: ${reason}. ${remedy}`);

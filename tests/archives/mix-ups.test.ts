@@ -44,7 +44,7 @@ test.each([
   ["this is a linker script, not an archive", "INPUT(-lc++_static -lc++abi)"],
   ["this is a web page", "<!DOCTYPE html>\n<title>Not Found</title>"],
   ["this is a symbolic link that was saved as a text file", "Versions/Current/Kit"],
-  ["this is neither an archive nor a Mach-O or ELF object", "int main(void) {}\n"],
+  ["this is neither an archive nor an object file", "int main(void) {}\n"],
 ])("%s (%#)", async (reason, contents) => {
   await dir.write("bad.a", contents);
   expect(await refusalOf("bad.a")).toBe(`not-a-library: ${reason}`);

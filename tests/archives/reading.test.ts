@@ -53,7 +53,7 @@ test("a prelink leaves out a member that is no object, and says so", async () =>
   );
   expect(await succeeds(dir, "--prelink", "libstray.a")).toBe(
     "arweld: note: these members cannot be linked, and are left out since no symbol leads to them: " +
-      "libstray.a@._api.o (not a Mach-O or ELF object). " +
+      "libstray.a@._api.o (not an object file). " +
       "If one must be in, build it as a native object; --exclude silences this note.\n",
   );
 });
