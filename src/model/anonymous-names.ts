@@ -65,3 +65,8 @@ export function writeAnonymousName(prefix: Uint8Array, number: number, target: U
 export function anonymousName(prefix: Uint8Array, number: number): string {
   return String.fromCharCode(...prefix) + number.toString(RADIX);
 }
+
+/** What a section is called in place of the symbol that it holds. `position` is that of its object. */
+export function anonymousSection(position: number, section: number): string {
+  return `${position.toString(RADIX)}_${section.toString(RADIX)}`;
+}

@@ -111,11 +111,6 @@ export class ObjectEdits {
     return this.isRenamed(record) ? text.subarray(starts[id], starts[id + 1] - 1) : NO_BYTES;
   }
 
-  /** With --strip-names: what a section is called in place of the symbol that it holds. */
-  anonymousSection(section: number): string {
-    return `${this.request.position.toString(RADIX)}_${section.toString(RADIX)}`;
-  }
-
   changes(record: number): number {
     return this.request.changes[record];
   }

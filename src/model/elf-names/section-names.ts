@@ -5,6 +5,7 @@ import { append } from "../../collections/lists-by-key.js";
 import { SHN_UNDEF, STT_SECTION } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
+import { anonymousSection } from "../anonymous-names.js";
 import { isAssemblerLabel, isMappingSymbol } from "./symbol-names.js";
 
 const KIND = String.raw`\.(?:l?text|[ls]?rodata|[lst]?data|[lst]?bss|sdata2|gcc_except_table|literal)`;
@@ -34,24 +35,60 @@ export class SectionNames {
   private readonly isReferenced: Uint8Array;
   private readonly privateNames = new Set<string>();
   private readonly publicNames = new Set<string>();
+  /** A group whose signature is a section symbol is called after that section, and the app's copy is matched by the name. */
+  private readonly publicSignatures = new Set<number>();
 
   /** `referenced` is by symbol. */
-  constructor(object: ElfObject, referenced: Uint8Array, isPublic: (symbol: number) => boolean) {
+  constructor(
+    private readonly object: ElfObject,
+    referenced: Uint8Array,
+    isPublic: (symbol: number) => boolean,
+  ) {
     const { symbols } = object;
     this.isReferenced = scratchBytes(object.sectionCount);
     for (let symbol = 1; symbol < symbols.count; symbol++) {
       const section = symbols.section(symbol);
       this.isReferenced[section] |= referenced[symbol];
-      if (symbols.type(symbol) === STT_SECTION || isAssemblerLabel(object, symbol) || isMappingSymbol(object, symbol))
+      if (symbols.type(symbol) === STT_SECTION) {
+        if (isPublic(symbol)) this.publicSignatures.add(section);
         continue;
+      }
+      if (isAssemblerLabel(object, symbol) || isMappingSymbol(object, symbol)) continue;
       const name = symbols.name(symbol);
       (isPublic(symbol) ? this.publicNames : this.privateNames).add(name);
       if (section !== SHN_UNDEF) append(this.held, section, name);
     }
   }
 
+  /**
+   * The new names, by section, of those that need one. `nameOf` is undefined for a section that is not to be considered.
+   * No two sections of a library get one name, since a later `ld -r` would join them.
+   */
+  stripAll(position: number, nameOf: (section: number) => string | undefined): Map<number, string> {
+    const newNames = new Map<number, string>();
+    const unchanged = new Set<string>();
+    const armTables: [section: number, table: string, described: string][] = [];
+    for (let section = 1; section < this.object.sectionCount; section++) {
+      const name = nameOf(section);
+      if (name === undefined) continue;
+      const armTable = ARM_TABLE.exec(name);
+      if (armTable !== null) {
+        armTables.push([section, armTable[1], armTable[2]]);
+        continue;
+      }
+      const stripped = this.strip(section, name, anonymousSection(position, section));
+      if (stripped === name) unchanged.add(name);
+      else newNames.set(section, stripped);
+    }
+    for (const [section, table, described] of armTables) {
+      if (!unchanged.has(described)) newNames.set(section, `${table}.${anonymousSection(position, section)}`);
+    }
+    return newNames;
+  }
+
   /** `name` without what it gives away, and with `anonymous` in its place. */
-  strip(section: number, name: string, anonymous: string): string {
+  private strip(section: number, name: string, anonymous: string): string {
+    if (this.publicSignatures.has(section)) return name;
     const [, kind, subject, pool = ""] = PARTS.exec(name) ?? [];
     if (!subject || this.publicNames.has(subject) || !this.isCalledAfterContents(section, kind, subject)) return name;
     const hint = GOLD_HINTS.exec(subject)?.[0];
@@ -66,12 +103,6 @@ export class SectionNames {
     // object that has been stripped. Only a linker script could have a use for a section that nothing refers to.
     return this.isReferenced[section] === 1 || this.privateNames.has(subject);
   }
-}
-
-/** For one of ARM's unwind sections: the start of its name, and the name of the section that it describes. */
-export function splitArmTableName(name: string): [table: string, described: string] | undefined {
-  const parts = ARM_TABLE.exec(name);
-  return parts === null ? undefined : [parts[1], parts[2]];
 }
 
 /** `parse.cold`, `parse.part.0` and `parse@V1` can all lie in a section that is called after `parse`. */

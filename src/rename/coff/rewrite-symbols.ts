@@ -4,6 +4,7 @@ import * as C from "../../formats/coff/constants.js";
 import type { CoffDraft } from "../../formats/coff/draft.js";
 import { holdsDebugInfo, holdsUnwindInfo } from "../../formats/coff/special-sections.js";
 import type { WindowsToolchain } from "../../formats/coff/toolchain.js";
+import { anonymousSection } from "../../model/anonymous-names.js";
 import { NO_TABLE_INDEX } from "../../model/global-symbols.js";
 import { Change, type ObjectEdits } from "../renamer.js";
 
@@ -89,7 +90,8 @@ function weakenDefinitions(draft: CoffDraft, edits: ObjectEdits, toolchain: Wind
       draft.symbolEdits.set(i, { storageClass: C.IMAGE_SYM_CLASS_STATIC, section });
       substitutes.set(i, draft.addSymbol({ name, type }));
     } else {
-      draft.symbolNames[i] = `${C.WEAK_DEFAULT}${name}.default.${edits.slice.prefix}${edits.anonymousSection(section)}`;
+      const unique = edits.slice.prefix + anonymousSection(edits.position, section);
+      draft.symbolNames[i] = `${C.WEAK_DEFAULT}${name}.default.${unique}`;
       substitutes.set(i, draft.addSymbol({ name, type, weakDefault: i }));
     }
   }

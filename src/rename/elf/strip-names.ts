@@ -3,8 +3,7 @@
 import * as C from "../../formats/elf/constants.js";
 import { openWithoutCrel } from "../../formats/elf/crel.js";
 import type { ElfEditor } from "../../formats/elf/editor.js";
-import type { ElfObject } from "../../formats/elf/read.js";
-import { SectionNames, splitArmTableName } from "../../model/elf-names/section-names.js";
+import { SectionNames } from "../../model/elf-names/section-names.js";
 import { isOnlyAName, meaningfulName } from "../../model/elf-names/symbol-names.js";
 import { NO_TABLE_INDEX } from "../../model/global-symbols.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
@@ -17,7 +16,7 @@ const Known = { Local: 0, Renamed: 1, Public: 2 } as const;
 
 /** `gone` is by symbol: those that went with their sections. */
 export function stripLocalNames(editor: ElfEditor, edits: ObjectEdits, gone: Uint8Array): void {
-  const { object } = editor;
+  const { object, dropped } = editor;
   const { symbols } = object;
   const known = scratchBytes(symbols.count);
   for (let record = 0; record < edits.globals.count; record++) {
@@ -25,7 +24,10 @@ export function stripLocalNames(editor: ElfEditor, edits: ObjectEdits, gone: Uin
     if (symbol !== NO_TABLE_INDEX) known[symbol] = edits.isRenamed(record) ? Known.Renamed : Known.Public;
   }
   const referenced = findReferenced(editor);
-  stripSectionNames(editor, edits, referenced, known);
+  const sectionNames = new SectionNames(object, referenced, (symbol) => known[symbol] === Known.Public);
+  const nameOf = (section: number): string | undefined =>
+    dropped[section] || object.holdsRelocations(section) ? undefined : object.name(section);
+  setSectionNames(editor, sectionNames.stripAll(edits.position, nameOf));
 
   const isSignature = findSignatures(editor);
   const anchor = findAnchor(editor);
@@ -57,37 +59,4 @@ function findReferenced({ object: given, dropped }: ElfEditor): Uint8Array {
       referenced[format.symbol(object.view, at)] = 1;
   }
   return referenced;
-}
-
-function stripSectionNames(editor: ElfEditor, edits: ObjectEdits, referenced: Uint8Array, known: Uint8Array): void {
-  const { object, dropped } = editor;
-  const names = new SectionNames(object, referenced, (symbol) => known[symbol] === Known.Public);
-  const publicKeys = sectionsThatNameGroups(object, known);
-  const newNames = new Map<number, string>();
-  const unchanged = new Set<string>();
-  const armTables: [section: number, table: string, described: string][] = [];
-  for (let section = 1; section < object.sectionCount; section++) {
-    if (dropped[section] || object.holdsRelocations(section)) continue;
-    const name = object.name(section);
-    const table = splitArmTableName(name);
-    if (table !== undefined) {
-      armTables.push([section, ...table]);
-      continue;
-    }
-    const stripped = publicKeys.has(section) ? name : names.strip(section, name, edits.anonymousSection(section));
-    if (stripped === name) unchanged.add(name);
-    else newNames.set(section, stripped);
-  }
-  for (const [section, table, described] of armTables) {
-    if (!unchanged.has(described)) newNames.set(section, `${table}.${edits.anonymousSection(section)}`);
-  }
-  setSectionNames(editor, newNames);
-}
-
-function sectionsThatNameGroups({ symbols }: ElfObject, known: Uint8Array): Set<number> {
-  const sections = new Set<number>();
-  known.forEach((kind, symbol) => {
-    if (kind === Known.Public && symbols.type(symbol) === C.STT_SECTION) sections.add(symbols.section(symbol));
-  });
-  return sections;
 }

@@ -2,7 +2,7 @@
 import { STT_SECTION } from "../../../formats/elf/constants.js";
 import type { ElfObject } from "../../../formats/elf/read.js";
 import { addToDigest } from "../../../model/anonymous-names.js";
-import { SectionNames, splitArmTableName } from "../../../model/elf-names/section-names.js";
+import { SectionNames } from "../../../model/elf-names/section-names.js";
 import { meaningfulName } from "../../../model/elf-names/symbol-names.js";
 import { NameScanner } from "../../../model/name-table.js";
 import { type NameColumns, Scope, staysGlobal } from "../../../model/resolution.js";
@@ -20,8 +20,6 @@ import {
   type SymbolPlan,
   UNCHANGED,
 } from "../plan.js";
-
-const RADIX = 36;
 
 export interface NamePlan {
   readonly newNames: NewNames;
@@ -68,37 +66,17 @@ export class NamePlanner {
     };
   }
 
-  /** No two sections get one name, since a later `ld -r` would join them. */
   private nameSections(names: SectionNames, position: number): { sections: Int32Array; sectionNamesSize: number } {
     const { object, plan } = this;
     const sections = this.arena.zeroedInt32s(object.sectionCount).fill(UNCHANGED);
-    const anonymous = (section: number): string => `${position.toString(RADIX)}_${section.toString(RADIX)}`;
-    const signatureSections = new Set<number>();
-    this.isSignature.forEach((is, symbol) => {
-      if (is && object.symbols.type(symbol) === STT_SECTION) signatureSections.add(object.symbols.section(symbol));
-    });
-    const unchanged = new Set<string>();
-    const armTables: [section: number, table: string, described: string][] = [];
+    const nameOf = (section: number): string | undefined =>
+      isCopied(plan.fates[section])
+        ? (newName(object, section, plan.fates[section]) ?? object.name(section))
+        : undefined;
     let { sectionNamesSize } = plan;
-    const assign = (section: number, name: string): void => {
+    for (const [section, name] of names.stripAll(position, nameOf)) {
       sections[section] = this.addText(name);
       sectionNamesSize += Buffer.byteLength(name) - outputNameLength(object, section, plan.fates[section]);
-    };
-
-    for (let section = 1; section < object.sectionCount; section++) {
-      if (!isCopied(plan.fates[section])) continue;
-      const name = newName(object, section, plan.fates[section]) ?? object.name(section);
-      const table = splitArmTableName(name);
-      if (table !== undefined) {
-        armTables.push([section, ...table]);
-        continue;
-      }
-      const stripped = signatureSections.has(section) ? name : names.strip(section, name, anonymous(section));
-      if (stripped === name) unchanged.add(name);
-      else assign(section, stripped);
-    }
-    for (const [section, table, described] of armTables) {
-      if (!unchanged.has(described)) assign(section, `${table}.${anonymous(section)}`);
     }
     return { sections, sectionNamesSize };
   }
