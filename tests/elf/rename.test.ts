@@ -75,6 +75,16 @@ test("a thread-local that has no initializer does not run that of the app's name
   expect(await (await dir.link([output], main)).run()).toBe("1");
 });
 
+test("--strip-names drops the recorded command line, and the link warnings about hidden names", async () => {
+  const dir = await scratchDir(HOST_GCC);
+  const warning = (name: string) => `__asm__(".section .gnu.warning.${name}; .asciz \\"${name} is old\\"; .text");`;
+  const source = `${warning("secret")} ${warning("sdk_old")} int secret(void) { return 1; } int api(void) { return secret(); }`;
+  const input = await dir.library("libsdk.a", c(source, ["-frecord-gcc-switches", "-frandom-seed=secret"]));
+  const { output } = await merged(dir, [input], { ...RENAMING, stripNames: true });
+  expect((await readFile(output, "latin1")).match(/secret|\w+ is old/g)).toEqual(["sdk_old is old"]);
+  expect(await (await dir.link([output], PRINT_API)).run()).toBe("1");
+});
+
 test("versions follow their symbol, and a customer's shared library need not declare them", async () => {
   const dir = await scratchDir(HOST_ELF);
   const input = await dir.library("libsdk.a", {

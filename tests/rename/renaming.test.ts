@@ -117,9 +117,12 @@ describe.each(BOTH_FORMATS)("$name", ({ target, merged, prefix: _, globalsOf }) 
     const dir = await scratchDir(target);
     const source = `static int secret_local(void) { return 40; } int secret_data = 2;
       int secret_global(void) { return secret_local() + secret_data; } int sdk_api(void) { return secret_global(); }`;
-    const input = await dir.library("libsdk.a", { "a.o": c(source, ["-g", "-ffunction-sections", "-fdata-sections"]) });
+    const input = await dir.library("libsdk.a", {
+      "secret.o": c(source, ["-g", "-ffunction-sections", "-fdata-sections"]),
+    });
     const { output, report } = await merged(dir, [input], { keep, prefix: "acme_", stripNames: true, explain: true });
-    expect((await readFile(output, "latin1")).match(/secret|a\.c/g)).toBeNull();
+    expect((await readFile(output, "latin1")).match(/secret/g)).toBeNull();
+    expect(await memberNames(output)).toEqual([`${report.slices[0].map.members[0].position}.o`]);
 
     const program = await dir.link(
       [output],

@@ -2,7 +2,8 @@
 import { reloadMember } from "../../extract/reload.js";
 import type { LinkedObject } from "../../link/linker.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
-import type { Target } from "../../model/member.js";
+import type { LoadedMember, Target } from "../../model/member.js";
+import { importPartIn } from "../../model/member-kind.js";
 import type { Renaming } from "../../model/renaming.js";
 import { NO_DEFINER, type Resolution, Scope } from "../../model/resolution.js";
 import type { RenamedSymbol } from "../../model/stripping.js";
@@ -35,13 +36,22 @@ export async function renameMembers(
   const renamed = await renameSlice(renameJob(target, resolved, "members", job), job.pool);
   const importNames = renamedImports(objects.map(({ member }) => member));
   const members = objects.map(({ member }, position) => ({
-    name: importNames.get(member) ?? member.name,
+    name: importNames.get(member) ?? (job.settings.stripNames ? anonymousMember(member, position) : member.name),
     contents: renamed.objects[position]?.contents ?? [member.bytes],
     symbols: renamed.objects[position]?.symbols ?? member.globals.definedNameList(),
   }));
   const result = resultOf(resolved.resolution, renamed);
   const locals = renamed.objects.flatMap((object) => object?.renamedLocals ?? []);
   return { ...result, members, symbols: job.settings.explain ? [...result.prefixed(), ...locals] : undefined };
+}
+
+/**
+ * A member is called after its source file. The map lists it under this number, its position from 1. Linkers sort the
+ * members of an import library by name, so those keep theirs.
+ */
+function anonymousMember({ name, summary }: LoadedMember, position: number): string {
+  if (importPartIn(summary) !== undefined) return name;
+  return `${position + 1}${name.endsWith(".obj") ? ".obj" : ".o"}`;
 }
 
 export interface RenamedForLink extends RenameResult {

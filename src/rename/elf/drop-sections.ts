@@ -1,10 +1,12 @@
-// Leaves out embedded bitcode, from which the app's link-time optimizer would compile the old names again, and with
-// --strip-debug the debug info.
+// Leaves out embedded bitcode, from which the app's link-time optimizer would compile the old names again, with
+// --strip-debug the debug info, and with --strip-names the sections that only tell names.
 import { holdsBitcode } from "../../formats/elf/bitcode-sections.js";
 import * as C from "../../formats/elf/constants.js";
 import { isDwarf } from "../../formats/elf/dwarf-sections.js";
 import type { ElfEditor } from "../../formats/elf/editor.js";
 import type { ElfObject } from "../../formats/elf/read.js";
+import { onlyTellsNames } from "../../model/elf-names/name-sections.js";
+import { NO_TABLE_INDEX } from "../../model/global-symbols.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import type { ObjectEdits } from "../renamer.js";
 
@@ -22,6 +24,7 @@ export function dropSections(editor: ElfEditor, edits: ObjectEdits): Uint8Array 
     // `ld -r`, which compiles LTO members for us, leaves this table stale. lld would warn of it in the app's link.
     else if (type === C.SHT_LLVM_ADDRSIG && object.link(section) === 0) dropped[section] = 1;
     else if (edits.slice.stripDebug && holdsDebugInfo(object, section)) dropped[section] = 1;
+    else if (edits.stripsNames && tellsNames(object, section, edits)) dropped[section] = 1;
   }
   if (!dropped.includes(1)) return gone;
 
@@ -48,6 +51,24 @@ export function dropSections(editor: ElfEditor, edits: ObjectEdits): Uint8Array 
 function holdsDebugInfo(object: ElfObject, section: number): boolean {
   if (object.sectionFlags(section) & C.SHF_ALLOC) return false;
   return isDwarf(object, section) || OTHER_DEBUG_INFO.some((name) => object.nameStartsWith(section, name));
+}
+
+/** One that defines a global stays, since another object may refer to that. */
+function tellsNames(object: ElfObject, section: number, edits: ObjectEdits): boolean {
+  const { symbols } = object;
+  const anyGlobal = (test: (symbol: number, record: number) => boolean): boolean => {
+    for (let record = 0; record < edits.globals.count; record++) {
+      const symbol = edits.globals.tableIndex(record);
+      if (symbol !== NO_TABLE_INDEX && test(symbol, record)) return true;
+    }
+    return false;
+  };
+  const isHidden = (name: string): boolean =>
+    anyGlobal((symbol, record) => edits.isRenamed(record) && symbols.name(symbol) === name);
+  return (
+    onlyTellsNames(object, section, isHidden) &&
+    !anyGlobal((symbol) => symbols.section(symbol) === section && symbols.binding(symbol) !== C.STB_LOCAL)
+  );
 }
 
 /** What describes a dropped section goes too, then the relocations of both, and then the groups that are left empty. */
