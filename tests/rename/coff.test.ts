@@ -153,6 +153,22 @@ describe.each([GCC, MSVC])("$name", (target) => {
     expect(shared.slices[0].renaming?.linkerSets).toEqual([]);
   });
 
+  test("sections that are put in order by their suffixes stay so, with or without their symbols' names", async () => {
+    const dir = await scratchDir(target);
+    const part = (suffix: string) => `__attribute__((section(".rdata$table${suffix}"), used))`;
+    const input = await dir.library(
+      "libtable.a",
+      `${part("9")} __declspec(selectany) const int dep_end = 9; ${part("5")} static const int second = 2;
+      ${part("3")} static const int first = 1; ${part("0")} __declspec(selectany) const int dep_start = 0;
+      int sdk_digits(void) { int n = 0; for (const int *volatile p = &dep_start; p < &dep_end; p++) n = *p ? 10 * n + *p : n; return n; }`,
+    );
+    const main = `${PRINTF} int sdk_digits(void); int main(void) { printf("%d", sdk_digits()); }`;
+    for (const stripNames of [false, true]) {
+      await merge({ inputs: [input], output: dir.path("sdk.a"), keep: ["^sdk_"], stripNames });
+      expect(await runUnderWine(wine, await dir.link([dir.path("sdk.a")], main))).toBe("12");
+    }
+  });
+
   test("commons, weak references, weak definitions and a definition that lost resolve as before", async () => {
     const dir = await scratchDir(target);
     const flags = ["-fcommon", "-ffunction-sections"];

@@ -6,6 +6,7 @@ import { SHN_UNDEF, STT_SECTION } from "../../formats/elf/constants.js";
 import type { ElfObject } from "../../formats/elf/read.js";
 import { scratchBytes } from "../../workers/scratch-memory.js";
 import { anonymousSection } from "../anonymous-names.js";
+import { isCompilersOwn, stemOf } from "../section-subjects.js";
 import { isAssemblerLabel, isMappingSymbol } from "./symbol-names.js";
 
 const KIND = String.raw`\.(?:l?text|[ls]?rodata|[lst]?data|[lst]?bss|sdata2|gcc_except_table|literal)`;
@@ -21,8 +22,6 @@ const PARTS = new RegExp(`^(${KIND}${QUALIFIERS.join("")})(?:\\.(.*?))??(${POOL}
 
 /** These go on with the whole name of the section that they describe. */
 const ARM_TABLE = /^(\.ARM\.ex(?:idx|tab))(.+)$/s;
-/** No programmer chooses a private label, or a name that C++, Rust or Swift has mangled. */
-const COMPILERS_OWN = /^(?:\.L|_[ZR]|\$s)/;
 /**
  * gold looks for these in a name. Its `--gc-sections` keeps a personality routine and the pointer to one only for that
  * word, and its `--icf=safe` folds virtual functions only if it can tell a vtable.
@@ -96,16 +95,11 @@ export class SectionNames {
   }
 
   private isCalledAfterContents(section: number, kind: string, subject: string): boolean {
-    if (kind === ".gcc_except_table" || COMPILERS_OWN.test(subject)) return true;
+    if (kind === ".gcc_except_table" || isCompilersOwn(subject)) return true;
     const held = this.held.get(section);
     if (held !== undefined) return held.some((name) => stemOf(name) === stemOf(subject));
     // Jump tables and literals have no symbol, and are called after their function. So is a static function in an
     // object that has been stripped. Only a linker script could have a use for a section that nothing refers to.
     return this.isReferenced[section] === 1 || this.privateNames.has(subject);
   }
-}
-
-/** `parse.cold`, `parse.part.0` and `parse@V1` can all lie in a section that is called after `parse`. */
-function stemOf(name: string): string {
-  return name.replace(/(?<=.)[.@].*/s, "");
 }

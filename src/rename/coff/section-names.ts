@@ -1,13 +1,18 @@
 // The section names that must follow a symbol's. MinGW's compilers call a COMDAT after its symbol, as in `.text$open`.
 // GNU ld keeps one section of each such name, so under its old name the app's copy would displace ours. `.xdata$open` and
 // `.pdata$open` have no symbol at all: GNU ld matches them by name too, and lld ties them to `.text$open` by the suffix.
+//
+// A suffix that a programmer chose, as in `.rdata$table0` to `.rdata$table9`, says where the section lies among the others.
+// It can be added to, but not replaced.
 import { append } from "../../collections/lists-by-key.js";
 import { Comdats, NO_LEADER } from "../../formats/coff/comdats.js";
 import { undecorated } from "../../formats/coff/decorations.js";
 import { gnuNameOf } from "../../formats/coff/directives.js";
 import type { CoffDraft } from "../../formats/coff/draft.js";
+import type { CoffObject } from "../../formats/coff/read.js";
 import { isByMicrosoft } from "../../formats/coff/toolchain.js";
 import { coffGroupOf } from "../../model/linker-sets.js";
+import { isCompilersOwn, stemOf } from "../../model/section-subjects.js";
 import type { ObjectEdits } from "../renamer.js";
 
 const KINDS = String.raw`text|r?data|bss|[px]data|eh_frame|gcc_except_table|debug_frame`;
@@ -17,9 +22,6 @@ const SUFFIXED = new RegExp(
   String.raw`^(\.(?:${KINDS})(?:${HEAT}[.$]?|[.$])|\.tls\$\$|\.gnu\.linkonce\.\w+\.)(.*)$`,
   "s",
 );
-/** GCC puts its version in `.rdata$zzz`, which tells nothing of the code. */
-const VERSION_SUFFIX = "zzz";
-
 interface Suffixed {
   readonly section: number;
   readonly lead: string;
@@ -54,6 +56,7 @@ class Suffixes {
   private readonly comdats: Comdats;
   /** By the suffix that a compiler would make of it: the name of each external that the object defines. */
   private readonly externals = new Map<string, string>();
+  private stems: Set<string> | undefined;
 
   constructor(
     private readonly draft: CoffDraft,
@@ -77,23 +80,39 @@ class Suffixes {
   rename(suffix: string, sections: readonly number[]): string {
     const { draft, edits } = this;
     const { object } = draft;
-    const external = this.externals.get(suffix) ?? this.externalLeader(sections);
+    const leader = this.externalLeader(sections);
+    const external = this.externals.get(suffix) ?? (leader && this.isCalledAfterSymbol(suffix) ? leader : undefined);
     if (external !== undefined) {
       const newName = this.newNames.get(external);
       if (newName === undefined) return suffix;
       return (undecorated(external) === suffix ? undecorated(newName) : undefined) ?? gnuNameOf(newName, object);
     }
-    if (suffix === VERSION_SUFFIX) return suffix;
-    if (edits.stripsNames) return edits.anonymize();
-    // A static function's unwind data can be such a COMDAT too, and the app may have a function of the same name.
-    return sections.some((section) => object.sections.isComdat(section)) ? edits.slice.prefix + suffix : suffix;
+    if (leader !== undefined && !this.newNames.has(leader)) return suffix;
+    if (edits.stripsNames && this.isCalledAfterSymbol(suffix)) return edits.anonymize();
+    // The app may have a COMDAT of this name, such as the unwind data of its own static function. "$" sorts before
+    // every letter and digit, so the section keeps its place.
+    return sections.some((section) => object.sections.isComdat(section)) ? `${suffix}${edits.slice.prefix}` : suffix;
   }
 
-  /** Hand-written assembly may call a COMDAT anything. */
+  private isCalledAfterSymbol(suffix: string): boolean {
+    return isCompilersOwn(suffix) || (this.stems ??= stemsOfSymbols(this.draft.object)).has(stemOf(suffix));
+  }
+
   private externalLeader(sections: readonly number[]): string | undefined {
     const { symbols } = this.draft.object;
     const leaders = sections.map((section) => this.comdats.leader(section));
     const leader = leaders.find((symbol) => symbol !== NO_LEADER && symbols.isExternal(symbol));
     return leader === undefined ? undefined : symbols.name(leader);
   }
+}
+
+function stemsOfSymbols(object: CoffObject): Set<string> {
+  const { symbols } = object;
+  const stems = new Set<string>();
+  for (let i = 0; i < symbols.count; i = symbols.next(i)) {
+    if (object.isSectionSymbol(i)) continue;
+    const name = symbols.name(i);
+    stems.add(stemOf(gnuNameOf(name, object))).add(undecorated(name) ?? name);
+  }
+  return stems;
 }
