@@ -72,10 +72,11 @@ const TASKS: Readonly<Record<ObjectFormat, () => Promise<RenameTask>>> = {
 export async function renameSlice(job: RenameJob, pool: WorkerPool): Promise<RenamedSlice> {
   const { target, resolution, extent, libraryNames, explain } = job;
   const isFinal = extent === "members";
-  const prefix = job.prefix ?? derivePrefix(resolution, rulesFor(target).namePrefix);
+  const { namePrefix } = rulesFor(target);
+  const prefix = job.prefix ?? derivePrefix(resolution, namePrefix);
   const anonymous = isFinal && job.stripNames ? String.fromCharCode(...anonymousPrefix(resolution, 0)) : undefined;
 
-  const renamed = extent === "unhidable" ? renamingNothing(resolution) : chooseRenamed(resolution);
+  const renamed = extent === "unhidable" ? renamingNothing(resolution) : chooseRenamed(resolution, namePrefix);
   const spellings = spellNames(resolution, renamed, {
     target,
     prefix,

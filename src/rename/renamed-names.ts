@@ -4,6 +4,7 @@ import { bytesOf } from "../formats/bytes.js";
 import { NO_GROUP } from "../model/global-symbols.js";
 import type { NameTable } from "../model/name-table.js";
 import { type Resolution, Scope } from "../model/resolution.js";
+import { cName } from "../patterns/c-prefix.js";
 import { servedVariable } from "../patterns/manglings/served-variable.js";
 import { LEADS } from "./dependent-names.js";
 
@@ -18,7 +19,7 @@ const KNOWN_TO_LINKERS = [
   "__morestack",
   "__morestack_non_split",
 ];
-const TLS_INITIALIZER = bytesOf("_ZTH");
+const TLS_INITIALIZER = "_ZTH";
 const LEAD_BYTES = LEADS.map(bytesOf);
 
 export interface RenamedNames {
@@ -30,15 +31,17 @@ export interface RenamedNames {
   readonly principals: ReadonlyMap<number, number>;
 }
 
-export function chooseRenamed(resolution: Resolution): RenamedNames {
+export function chooseRenamed(resolution: Resolution, namePrefix: string): RenamedNames {
   const { names } = resolution;
   const scope = resolution.columns.scope.slice();
   for (const name of KNOWN_TO_LINKERS.map(bytesOf)) share(scope, names.find(name, 0, name.length));
 
+  const variables = findAbsentInitializers(names, scope, namePrefix);
+  const isPrivate = (id: number): boolean => scope[variables.get(id) ?? id] === Scope.Hidden;
   const dependents = findDependents(names, scope);
   const follow = (): void => {
     for (const [id, principal] of dependents) {
-      if (scope[principal] !== Scope.Hidden) share(scope, id);
+      if (!isPrivate(principal)) share(scope, id);
       else if (scope[id] !== Scope.Imported) scope[id] = Scope.Hidden;
     }
   };
@@ -54,9 +57,9 @@ export function chooseRenamed(resolution: Resolution): RenamedNames {
   follow();
 
   const isRenamed = scope.map((each) => Number(each === Scope.Hidden));
+  for (const id of variables.keys()) isRenamed[id] = Number(isPrivate(id));
   const principals = new Map([...dependents].filter(([, principal]) => isRenamed[principal]));
   for (const id of principals.keys()) isRenamed[id] = 1;
-  renameAbsentInitializers(names, scope, isRenamed);
   // Under its old key, the app's group would discard ours and leave the new names undefined.
   forEachGrouped(resolution, (id, key) => {
     if (isRenamed[id] && scope[key] === Scope.Absent) isRenamed[key] = 1;
@@ -66,14 +69,19 @@ export function chooseRenamed(resolution: Resolution): RenamedNames {
 
 /**
  * Code that uses another object's thread-local refers weakly to its initializer, in case it has one. If it has none,
- * that reference would find the initializer of the app's variable of the same name.
+ * that reference would find the initializer of the app's variable of the same name. So it is renamed when the variable is.
+ * Returns each such initializer with its variable.
  */
-function renameAbsentInitializers(names: NameTable, scope: Uint8Array, isRenamed: Uint8Array): void {
+function findAbsentInitializers(names: NameTable, scope: Uint8Array, namePrefix: string): Map<number, number> {
+  const lead = bytesOf(namePrefix + TLS_INITIALIZER);
+  const variables = new Map<number, number>();
   for (let id = 0; id < names.count; id++) {
-    if (scope[id] !== Scope.Imported || !names.startsWith(id, TLS_INITIALIZER)) continue;
-    const variable = bytesOf(servedVariable(names.text(id)) ?? "");
-    if (isRenamed[names.find(variable, 0, variable.length)]) isRenamed[id] = 1;
+    if (scope[id] !== Scope.Imported || !names.startsWith(id, lead)) continue;
+    const name = bytesOf(namePrefix + (servedVariable(cName(names.text(id), namePrefix)) ?? ""));
+    const variable = names.find(name, 0, name.length);
+    if (variable >= 0) variables.set(id, variable);
   }
+  return variables;
 }
 
 function share(scope: Uint8Array, id: number): void {

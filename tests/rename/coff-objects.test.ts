@@ -108,6 +108,16 @@ test("tables of symbol indexes still name the same functions when sections go", 
   expect(namesIn("GuardFidTable").sort()).toEqual(["_acme_dep_taken", "_start"]);
 });
 
+test("on x86 too, a thread-local that has no initializer does not look for that of the app's namesake", async () => {
+  const dir = await scratchDir(bareMingwTarget("i686"));
+  const input = await dir.library("libsdk.a", {
+    "api.o": cxx('extern thread_local int level; extern "C" int sdk_level() { return level; }'),
+    "level.o": cxx("thread_local int level = 1;"),
+  });
+  const { output } = await merge({ inputs: [input], output: dir.path("out.a"), keep: ["^sdk_"], prefix: "acme_" });
+  expect(new Set((await runTool("llvm-nm", [output])).match(/__ZTH\w+/g))).toEqual(new Set(["__ZTH10acme_level"]));
+});
+
 test("a big object is renamed like any other", async () => {
   const target = mingwTarget();
   const dir = await scratchDir(target);

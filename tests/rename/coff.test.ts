@@ -193,6 +193,22 @@ describe.each([GCC, MSVC])("$name", (target) => {
   });
 });
 
+test.each([GCC, mingwTarget("clang", "lld")])(
+  "$name: a thread-local with no initializer does not run that of the app's namesake",
+  async (target) => {
+    const dir = await scratchDir(target);
+    const input = await dir.library("libsdk.a", {
+      "api.o": cxx('extern thread_local int level; extern "C" int sdk_level() { return level; }'),
+      "level.o": cxx("thread_local int level = 1;"),
+    });
+    const { output } = await merge({ inputs: [input], output: dir.path("sdk.a"), keep: ["^sdk_"] });
+    const own = await dir.object("own.o", cxx("int seed() { return 2; } thread_local int level = seed();"));
+    const main = cxx(`extern "C" { int sdk_level(), printf(const char *, ...); } extern thread_local int level;
+    int main() { printf("%d", sdk_level()); printf("%d", level); }`);
+    expect(await runUnderWine(wine, await dir.link([own, output], main))).toBe("12");
+  },
+);
+
 test("Microsoft's directives follow the names that they hold", async () => {
   const dir = await scratchDir(MSVC);
   const dep = (version: number) => `
