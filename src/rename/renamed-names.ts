@@ -20,6 +20,8 @@ const KNOWN_TO_LINKERS = [
   "__morestack_non_split",
 ];
 const TLS_INITIALIZER = "_ZTH";
+/** What comes before a thread-local's name in its symbol: nothing, unless it is emulated. */
+const THREAD_LOCAL_FORMS = ["", "__emutls_v."];
 const LEAD_BYTES = LEADS.map(bytesOf);
 
 export interface RenamedNames {
@@ -77,9 +79,12 @@ function findAbsentInitializers(names: NameTable, scope: Uint8Array, namePrefix:
   const variables = new Map<number, number>();
   for (let id = 0; id < names.count; id++) {
     if (scope[id] !== Scope.Imported || !names.startsWith(id, lead)) continue;
-    const name = bytesOf(namePrefix + (servedVariable(cName(names.text(id), namePrefix)) ?? ""));
-    const variable = names.find(name, 0, name.length);
-    if (variable >= 0) variables.set(id, variable);
+    const served = servedVariable(cName(names.text(id), namePrefix)) ?? "";
+    for (const form of THREAD_LOCAL_FORMS) {
+      const name = bytesOf(namePrefix + form + served);
+      const variable = names.find(name, 0, name.length);
+      if (variable >= 0) variables.set(id, variable);
+    }
   }
   return variables;
 }

@@ -63,17 +63,23 @@ test("a weak reference to a renamed symbol is null where the app does not load t
   expect(await runWithEach(dir, [output], `int extra(void) { return 3; } ${PRINT_API}`)).toBe("1");
 });
 
-test("a thread-local that has no initializer does not run that of the app's namesake", async () => {
-  const dir = await scratchDir(HOST_ELF);
-  const input = await dir.library("libsdk.a", {
-    "api.o": cxx('extern thread_local int level; extern "C" int api() { return level; }'),
-    "level.o": cxx("thread_local int level = 1;"),
-  });
-  const { output } = await merged(dir, [input], RENAMING);
-  const main = cxx(`extern "C" { int api(), printf(const char *, ...); } thread_local int level = printf("app");
-    int main() { printf("%d", api()); }`);
-  expect(await (await dir.link([output], main)).run()).toBe("1");
-});
+test.each([[[]], [["-femulated-tls"]]])(
+  "a thread-local that has no initializer does not run that of the app's namesake: %j",
+  async (flags) => {
+    const dir = await scratchDir(HOST_ELF);
+    const input = await dir.library("libsdk.a", {
+      "api.o": cxx('extern thread_local int level; extern "C" int api() { return level; }', flags),
+      "level.o": cxx("thread_local int level = 1;", flags),
+    });
+    const { output } = await merged(dir, [input], RENAMING);
+    const main = cxx(
+      `extern "C" { int api(), printf(const char *, ...); } thread_local int level = printf("app");
+    int main() { printf("%d", api()); }`,
+      flags,
+    );
+    expect(await (await dir.link([output], main)).run()).toBe("1");
+  },
+);
 
 test("--strip-names drops the recorded command line, and the link warnings about hidden names", async () => {
   const dir = await scratchDir(HOST_GCC);

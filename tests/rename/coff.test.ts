@@ -202,10 +202,13 @@ test.each([GCC, mingwTarget("clang", "lld")])(
       "level.o": cxx("thread_local int level = 1;"),
     });
     const { output } = await merge({ inputs: [input], output: dir.path("sdk.a"), keep: ["^sdk_"] });
-    const own = await dir.object("own.o", cxx("int seed() { return 2; } thread_local int level = seed();"));
+    const own = await dir.object(
+      "own.o",
+      cxx('extern "C" int printf(const char *, ...); thread_local int level = printf("app");'),
+    );
     const main = cxx(`extern "C" { int sdk_level(), printf(const char *, ...); } extern thread_local int level;
     int main() { printf("%d", sdk_level()); printf("%d", level); }`);
-    expect(await runUnderWine(wine, await dir.link([own, output], main))).toBe("12");
+    expect(await runUnderWine(wine, await dir.link([own, output], main))).toBe("1app3");
   },
 );
 
