@@ -43,6 +43,12 @@ export function printDiagnostics(diagnostics: readonly Diagnostic[], { quiet, ve
   }
 }
 
+const DONE: Readonly<Record<MergeReport["mode"], string>> = {
+  repack: "repacked",
+  prelink: "prelinked",
+  rename: "renamed",
+};
+
 export function printReport({ output, mode, slices }: MergeReport): void {
   for (const { architecture, platforms, members, leftOut, globalCount } of slices) {
     for (const member of members) printLine(`merged ${member}`);
@@ -50,6 +56,6 @@ export function printReport({ output, mode, slices }: MergeReport): void {
     const target = [architecture, ...platforms].filter((part) => part !== undefined).join(" ");
     const total = members.length + leftOut.length;
     const counts = `${members.length} of ${counted(total, "member")}, ${counted(globalCount, "global symbol")}`;
-    printLine(`${output}: ${mode}ed ${target}${target && ": "}${counts}`);
+    printLine(`${output}: ${DONE[mode]} ${target}${target && ": "}${counts}`);
   }
 }

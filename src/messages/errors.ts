@@ -72,7 +72,7 @@ export const KEEP_APART_INSTEAD =
 
 /** The same for a member that can be neither linked nor renamed. */
 export const REPACK_INSTEAD =
-  "repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols";
+  "repack: pass --no-prelink, without --prelink, --prefix or the options that hide, strip or lay out symbols";
 
 /** The bytes may be valid, but linking them would be a guess. */
 export function unsupported(place: string, what: string): ArweldError {

@@ -129,7 +129,7 @@ const REMEDIES = [
   ["-o o.a libcaller.a --no-undefined", "name it with --allow-undefined", [add("--allow-undefined dep"), add("deps/libdep.a")]],
   ["-o o.a liblocal.a --prelink", "with --all-load", [add("--all-load")]],
   ["-o o.a liba.a liblto.a --order-file a.order --linker builtin", "pass --no-prelink", [drop("--linker builtin"), add("--exclude liblto.a@lto.o"), add("--no-prelink")]],
-  ["-o o.a liba.a liblto.a -k api -k lto --linker builtin", "without --prelink or the options that hide", [swap("-k api -k lto", "--no-prelink")]],
+  ["-o o.a liba.a liblto.a -k api -k lto --linker builtin", "without --prelink, --prefix or the options that hide", [swap("-k api -k lto", "--no-prelink")]],
   ["-o o.a liba.a libsplit.a --all-load -k api", "Leave the member out with --exclude", [add("--exclude libsplit.a@split.o"), add("--no-prelink")]],
   ["-o o.a liba.a -k api --ldflag=--no-such-flag", "use --linker builtin without --ldflag", [swap("--ldflag=--no-such-flag", "--linker builtin")]],
   ["-o o.a x86/libm1.a -k api --linker LLD", "Apple's ld, or drop --linker", [drop("--linker LLD")]],

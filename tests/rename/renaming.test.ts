@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { merge } from "arweld";
 import { describe, expect, test } from "vitest";
+import { arweld } from "../support/arweld-command.js";
 import { BOTH_FORMATS } from "../support/both-formats.js";
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
@@ -57,6 +58,12 @@ describe.each(BOTH_FORMATS)("$name", ({ target, merged, prefix: _, globalsOf }) 
 
     const modest = await dir.link([output], "int sdk_version(void); int main(void) { return sdk_version() - 3; }");
     expect((await symbols(modest.path)).filter(({ name }) => /crc32|sdk_sum/.test(name))).toEqual([]);
+  });
+
+  test("-v says that the job renamed", async () => {
+    const { dir, inputs } = await small();
+    const { stderr } = await arweld(["-v", "-k", "^sdk_", "--prefix", "acme_", "-o", dir.path("libout.a"), ...inputs]);
+    expect(stderr).toMatch(/libout\.a: renamed .*: 3 of 4 members/);
   });
 
   test("a derived prefix follows the API, and not the hidden code", async () => {

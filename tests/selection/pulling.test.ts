@@ -90,6 +90,6 @@ test("bitcode that is needed is refused by name with --linker builtin", async ()
     dir,
     ["-k", "api", "--linker", "builtin", api, lto, one],
     "liblto.a@lto.o: the member is needed, but it is LLVM bitcode, which the built-in linker cannot link. " +
-      "Drop --linker builtin, build it as a native object (without -flto), leave it out with --exclude, or repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols.",
+      "Drop --linker builtin, build it as a native object (without -flto), leave it out with --exclude, or repack: pass --no-prelink, without --prelink, --prefix or the options that hide, strip or lay out symbols.",
   );
 });

@@ -78,7 +78,7 @@ test.each([
 describe("bitcode", () => {
   const NEEDED = "liba.a@a.o: the member is needed, but it is LLVM bitcode, which the built-in linker cannot link.";
   const OTHERS =
-    "build it as a native object (without -flto), leave it out with --exclude, or repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols.";
+    "build it as a native object (without -flto), leave it out with --exclude, or repack: pass --no-prelink, without --prelink, --prefix or the options that hide, strip or lay out symbols.";
 
   test.each([
     [HOST_ELF, "ld.lld"],
@@ -118,7 +118,7 @@ test.each(["armv7k-apple-watchos8", "i386-apple-macos10.13"])("%s is refused wit
   await dir.library("liba.a", "int api = 1;");
   const refused = (remedy) =>
     `liba.a@a.o: arweld cannot prelink ${dir.target.arch} objects. ` +
-    `Choose the other slices with --arch, ${remedy}, or repack: pass --no-prelink, without --prelink or the options that hide, strip or lay out symbols.`;
+    `Choose the other slices with --arch, ${remedy}, or repack: pass --no-prelink, without --prelink, --prefix or the options that hide, strip or lay out symbols.`;
   const env = await pathWith(dir, ["ld64.lld", "ld64.lld"]);
   expect(await refusal(dir, "libout.a", ["-k", "api", "liba.a"], env)).toBe(refused("put Apple's ld on PATH"));
   expect(await refusal(dir, "libout.a", ["-k", "api", "--linker=builtin", "liba.a"])).toBe(
