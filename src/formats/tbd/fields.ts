@@ -1,9 +1,8 @@
 // Checks the values that a YAML or JSON parser has made of a .tbd file, and reads the spellings that its versions share.
 import { ArweldError, malformed } from "../../messages/errors.js";
-import { APPLE_PLATFORMS } from "../macho/platform.js";
+import { APPLE_PLATFORMS, parseVersion } from "../macho/platform.js";
 import type { StubTarget } from "./stub-library.js";
 
-const VERSION = /^(\d+)(?:\.(\d+))?(?:\.(\d+))?(?:\.\d+){0,2}$/;
 const DEFAULT_VERSION = "1";
 const TARGET = /^([^-]+)-(?:<(\d+)>|(.+))$/;
 
@@ -51,11 +50,9 @@ export class Fields {
   /** Packed as in a load command. A part that is too large for its field is cut down, as the linker does. */
   version(key: string): number {
     const text = this.has(key) ? this.text(key) : DEFAULT_VERSION;
-    const [, major, minor = "0", patch = "0"] = VERSION.exec(text) ?? [];
-    if (major === undefined) throw this.fault(key, `is "${text}", which is no version`);
-    return (
-      Math.min(Number(major), 0xffff) * 0x10000 + Math.min(Number(minor), 0xff) * 0x100 + Math.min(Number(patch), 0xff)
-    );
+    const version = parseVersion(text, "cut");
+    if (version === undefined) throw this.fault(key, `is "${text}", which is no version`);
+    return version;
   }
 
   /** From a spelling such as `arm64-ios-simulator`, or `arm64-<7>` with the platform's number. */
