@@ -136,3 +136,11 @@ describe("a repacked archive", () => {
     expectViolation(await validateMachOLibrary(library, { inputs: [notes] }), "member-not-macho: lto.o");
   });
 });
+
+test("a renamed member may have a compiler's fault, but only where an input had it", async () => {
+  const dir = await scratchDir();
+  const library = await dir.library("lib.a", asm(".data\n_packed: .byte 0\n.quad _packed"));
+  const other = await dir.library("libother.a", asm(".data\n_packed: .short 0\n.quad _packed"));
+  expect(await validateMachOLibrary(library, { renamed: true, inputs: [library] })).toEqual([]);
+  expectViolation(await validateMachOLibrary(library, { renamed: true, inputs: [other] }), "pointer-alignment");
+});

@@ -8,11 +8,14 @@ import { basename } from "node:path";
 import { memo } from "../memo.js";
 import { checkObject } from "./check-object.js";
 import { type InputFile, readInputs } from "./read/inputs.js";
-import { architectureOf, readCpu, readObject } from "./read/object.js";
+import { architectureOf, isMachO, readCpu, readObject } from "./read/object.js";
 import { mixesDeviceAndSimulator, platformsOf } from "./read/platforms.js";
 import { isUniversal } from "./read/universal.js";
 import { checkArchive } from "./rules/archive.js";
+import { checkContributionStarts } from "./rules/atoms.js";
+import { checkRelocations } from "./rules/relocations.js";
 import { checkUniversal } from "./rules/universal.js";
+import { readSubject } from "./subject.js";
 import { readOrReport, type Report, reportInto, type Violation } from "./violation.js";
 
 export type { Violation };
@@ -33,7 +36,7 @@ export interface LibraryOptions extends ObjectOptions {
   deadStripped?: boolean;
 }
 
-/** Compilers break these, which matter only where a link joins their sections. */
+/** Compilers break these, which matter only where a link joins their sections. A renamed member may inherit such a fault. */
 const RULES_OF_JOINED_SECTIONS = ["contribution-label", "pointer-alignment", "relocation-order"];
 
 /** Raw and wrapped. */
@@ -41,7 +44,7 @@ const BITCODE_MAGICS = ["4243c0de", "dec0170b"];
 
 /** Checks an archive, or a universal file of archives. */
 export async function validateMachOLibrary(path: string, options: LibraryOptions = {}): Promise<Violation[]> {
-  const { repacked = false, reordered = false, deadStripped = false } = options;
+  const { repacked = false, renamed = false, reordered = false, deadStripped = false } = options;
   const inputs = await readInputs(options.inputs ?? []);
   const violations: Violation[] = [];
   const report = reportInto(violations, basename(path));
@@ -51,17 +54,17 @@ export async function validateMachOLibrary(path: string, options: LibraryOptions
   const objects = checkContainers(file, mayCarry, report);
   if (repacked) return violations;
   const given = inputs.flatMap(({ name, bytes }) => [`${name} ${bytes.length}`, bytes]);
-  const passed = memo([`valid Mach-O ${reordered} ${deadStripped} ${file.length}`, file, ...given]);
+  const passed = memo([`valid Mach-O ${renamed} ${reordered} ${deadStripped} ${file.length}`, file, ...given]);
   if (passed.recall()) return violations;
   checkPlatformsAgree(objects, report);
+  const inherited = renamed ? faultsOfCompilers(inputs) : undefined;
   for (const object of objects) {
-    await checkObject(object, inputs, reportInto(violations, `${basename(path)}@${object.name}`), {
-      reordered,
-      deadStripped,
-    });
+    const reportHere = reportInto(violations, `${basename(path)}@${object.name}`);
+    const reportNew: Report = (rule, message) => inherited?.(rule, message) || reportHere(rule, message);
+    await checkObject(object, inputs, reportNew, { reordered, deadStripped });
   }
   if (violations.length === 0) passed.keep("passed");
-  return violations.filter(({ rule }) => !(options.renamed && RULES_OF_JOINED_SECTIONS.includes(rule)));
+  return violations;
 }
 
 export async function validateMachOObject(path: string, options: ObjectOptions = {}): Promise<Violation[]> {
@@ -69,6 +72,20 @@ export async function validateMachOObject(path: string, options: ObjectOptions =
   const object = { name: basename(path), bytes: await readFile(path) };
   await checkObject(object, await readInputs(options.inputs ?? []), reportInto(violations, object.name));
   return violations;
+}
+
+/** Tells whether an input had the same fault. A message gives the section and the offset, and renaming keeps those. */
+function faultsOfCompilers(inputs: InputFile[]): (rule: string, message: string) => boolean {
+  // The objects that bitcode was compiled to are not at hand.
+  if (inputs.some(({ bytes }) => isBitcode(bytes))) return (rule) => RULES_OF_JOINED_SECTIONS.includes(rule);
+  const faults = new Set<string>();
+  const record: Report = (rule, message) => faults.add(`${rule} ${message}`);
+  for (const input of inputs.filter(({ bytes }) => isMachO(bytes))) {
+    const subject = readSubject(input, [input], { reordered: false, deadStripped: false });
+    checkContributionStarts(subject, record);
+    checkRelocations(subject, record);
+  }
+  return (rule, message) => RULES_OF_JOINED_SECTIONS.includes(rule) && faults.has(`${rule} ${message}`);
 }
 
 function checkContainers(file: Buffer, mayCarry: (bytes: Buffer) => boolean, report: Report): InputFile[] {
