@@ -21,13 +21,16 @@ export interface PrefixedNames {
   readonly decorated: readonly string[];
   /** Objective-C classes and protocols. */
   readonly types: readonly string[];
-  /** C++ symbols, and C names that a macro would break. */
+  /** C++ symbols, Swift's classes, and names that a macro would break. */
   readonly unreachable: readonly string[];
 }
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 /** Microsoft's compiler mangles string literals, and the static variables of functions, in C too. */
 const CXX_NAME = /^(?:_Z|\?(?!\?_C@|.*@@9@))/;
+const OBJC_CLASS = /^OBJC_CLASS_\$_(.+)/;
+/** A header gives such a class its name in a string. */
+const SWIFT_CLASS = /^OBJC_CLASS_\$__Tt/;
 const COMPILERS_OWN = /^__(?:\w+__$|builtin_|has_)/;
 /** The keywords of C and C++, what the preprocessor knows or predefines, and the names of the app's own entry point. */
 const RESERVED = new Set(
@@ -49,18 +52,26 @@ export function listPrefixedNames(slices: readonly PrefixedSlice[], prefix: stri
       const [name, newName] = [symbol.name, symbol.newName].map((each) => sourceName(each, target));
       const isDecorated = symbol.name.includes("__emutls_") || (target.format === "coff" && symbol.name.includes("@"));
       const kind = isDecorated ? decorated : code.has(symbol.name) ? functions : variables;
-      if (CXX_NAME.test(name)) unreachable.add(name);
+      // Sources reach a class by its symbol, which changes even if the runtime's name for it cannot.
+      const [className, newClassName] = [name, newName].map((each) => OBJC_CLASS.exec(each)?.[1]);
+      if (CXX_NAME.test(name) || SWIFT_CLASS.test(name)) unreachable.add(name);
+      else if (className !== undefined && newClassName === prefix + className) types.add(className);
       else if (newName === prefix + name) kind.add(name);
     }
     for (const { kind, name, newName } of report.renaming?.objCRenamed ?? []) {
-      if (kind !== "selector" && newName === prefix + name) types.add(name);
+      if (kind === "protocol" && newName === prefix + name) types.add(name);
     }
   }
 
   const all = new Set([...functions, ...variables, ...decorated, ...types].filter((name) => IDENTIFIER.test(name)));
   // With a macro for `acme_open`, the preprocessor would take `open` on to `acme_acme_open`.
   const isNewNameToo = (name: string): boolean => name.startsWith(prefix) && all.has(name.slice(prefix.length));
-  for (const name of all) if (RESERVED.has(name) || isNewNameToo(name)) unreachable.add(name);
+  // A macro would give the app another protocol than the library's, and nothing would fail until it ran.
+  const left = slices.flatMap(({ report }) => report.renaming?.objCLeft ?? []);
+  const leftProtocols = new Set(left.filter(({ kind }) => kind === "protocol").map(({ name }) => name));
+  for (const name of all) {
+    if (RESERVED.has(name) || isNewNameToo(name) || (types.has(name) && leftProtocols.has(name))) unreachable.add(name);
+  }
   const usable = (names: ReadonlySet<string>): string[] =>
     [...names].filter((name) => all.has(name) && !unreachable.has(name) && !COMPILERS_OWN.test(name)).sort();
   // Slices may differ in a name's kind. It then counts as the one that gets a macro in more cases.

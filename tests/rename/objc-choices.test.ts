@@ -38,7 +38,7 @@ describe("a library with names of every kind", async () => {
       IMPORT +
         protocols("NSCoding", "NSSecureCoding <NSCoding>") +
         ["UIView", "NSManagedObject"].map((name) => declared(name)).join("") +
-        ["Plain", "Spelled", "InArray", "InNib", "InPlist", "Screen", "Late", "ForSwift", "SwiftPeer", "Sdk"]
+        ["Plain", "Spelled", "InArray", "InNib", "InPlist", "Screen", "Late", "ForSwift", "SwiftPeer", "Sdk", "Typed"]
           .map((name) => defined(name))
           .join("") +
         defined("Stored", ": NSObject <NSSecureCoding>") +
@@ -46,14 +46,16 @@ describe("a library with names of every kind", async () => {
         defined("Canvas", ": UIView") +
         defined("Entity", ": NSManagedObject") +
         "@interface Late (Coding) <NSCoding>\n@end\n@implementation Late (Coding)\n@end\n" +
-        'const char *api_name(void) { return "Spelled"; } const char api_array[] = "InArray";',
+        'const char *api_name(void) { return "Spelled"; } const char api_array[] = "InArray";' +
+        String.raw`id api_type(void) { return (id)@"@\"Typed\""; }`,
     ),
     "protocols.o": objc(
       IMPORT +
         protocols(
           "Sink",
           "DEPSource",
-          "Looked",
+          "OfLooked",
+          "Looked <OfLooked>",
           "SDKDelegate",
           "Inherited",
           "OfBase <Inherited>",
@@ -128,6 +130,7 @@ describe("a library with names of every kind", async () => {
         Stored: "it adopts NSCoding",
         StoredChild: "it inherits NSCoding from Stored",
         SwiftPeer: "Swift code in Sdk@swift.o looks it up by name",
+        Typed: "its name is a string in Sdk@classes.o",
       },
     });
     expect(await definedGlobals(output)).toEqual(
@@ -136,11 +139,32 @@ describe("a library with names of every kind", async () => {
     expect(messages(report, "objc-names-visible").map(({ severity, reason }) => `${severity}: ${reason}`)).toEqual([
       expect.stringMatching(/^note: these hidden classes .*: Canvas \(it inherits NSCoding from UIView\), /),
       expect.stringMatching(
-        /^note: these hidden protocols .*: Looked \(.*\), RCTBridgeModule \(.*\), SKProductsRequestDelegate \([^,]*$/,
+        /^note: these hidden protocols .*: Looked \(.*\), OfLooked \(.*\), RCTBridgeModule \(.*\), SKProductsRequestDelegate \([^,]*$/,
       ),
       expect.stringMatching(/^note: these categories .*: NSObject\(Extras\)$/),
     ]);
+    expect(messages(report, "objc-names-visible")[0].briefReason).toMatch(
+      /: Canvas, Entity, ForSwift, InArray, InNib and 8 more \(-v lists all\)$/,
+    );
     expect(await readFile(map, "utf8")).toMatch(/^class +ACMEPlain +Plain$[^]*^class +Stored +it adopts NSCoding$/m);
+  });
+
+  test("what lies loose in an xcframework counts too, and the depfile lists all that was searched", async () => {
+    const xcframework = dir.path("Sdk.xcframework");
+    await merge({ inputs: [library], output: xcframework });
+    const loose = await dir.write("Sdk.xcframework/Sdk.bundle/Classes.json", '["Plain"]');
+    const [output, depfile] = [dir.path("libmerged.a"), dir.path("merged.d")];
+    const report = await merge({ ...OPTIONS, inputs: [xcframework], output, depfile });
+    expect(namesOf(report, "class").left.Plain).toBe("the resource Sdk.bundle/Classes.json names it");
+    expect(await readFile(depfile, "utf8")).toContain(loose);
+
+    await merge({ ...OPTIONS, inputs: [await framework()], output, depfile });
+    expect((await readFile(depfile, "utf8")).match(/(?<=Sdk\.framework\/).*(?=:$)/gm)?.sort()).toEqual([
+      "Info.plist",
+      "Main.nib",
+      "Screen~ipad.nib",
+      "Sdk",
+    ]);
   });
 
   test("a protocol is renamed only if it is the library's alone", async () => {
@@ -163,14 +187,22 @@ describe("a library with names of every kind", async () => {
         SKProductsRequestDelegate: "its prefix may be another library's",
         Unadopted: "no class of the library adopts it, so those of the app may",
         Looked: "its name is a string in libsdk.a@protocols.o",
+        OfLooked: "Looked inherits from it, and stays",
       },
     });
   });
 
   test("--rename-class overrides all but Swift's lookups, and warns of a string that cannot grow", async () => {
-    const report = await reportWith({ renameClasses: ["."] });
+    const { output, report } = await merged(dir, [library], { ...OPTIONS, renameClasses: ["."] });
+    expect((await readFile(output, "latin1")).match(/@"\w*Typed"/g)).toEqual(['@"ACMETyped"']);
     expect(Object.keys(namesOf(report, "class").left)).toEqual(["ForSwift", "SwiftPeer"]);
-    expect(namesOf(report, "protocol").renamed).toEqual(["DEPSource", "Looked", "SKTrackerDelegate", "Sink"]);
+    expect(namesOf(report, "protocol").renamed).toEqual([
+      "DEPSource",
+      "Looked",
+      "OfLooked",
+      "SKTrackerDelegate",
+      "Sink",
+    ]);
     expect(messages(report, "objc-old-name-in-use")).toMatchObject([
       { severity: "warning", reason: expect.stringMatching(/: "InArray" \(libsdk.a@classes.o\)$/) },
     ]);

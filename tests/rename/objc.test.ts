@@ -74,6 +74,26 @@ describe.each(MACOS_TARGETS)("Objective-C names for $arch", (target) => {
     expect(await printed(dir, [output], APP, OBJC_FLAG)).toBe(EACH_ITS_OWN);
   });
 
+  test("a subclass in another member conforms through a protocol that it shares with the app", async () => {
+    const dir = await scratchDir(target);
+    const child = (name: string) => `${HEADER}
+      @protocol Root @end @protocol Looked <Root> @end
+      @interface Child : Logger <Looked> @end
+      @implementation Child - (const char *)owner { return [super owner]; } @end
+      id ${name}(void) {
+        printf("%s %d %s|", [[Child new] owner], class_conformsToProtocol([Child class], @protocol(Root)), "Looked");
+        return nil;
+      }`;
+    const library = await dir.library("libsdk.a", { "child.o": objc(child("api")), "logger.o": logger("sdk") });
+    const { output } = await merged(dir, [library], RENAME);
+    const app = objc(
+      `${child("own")} @implementation Logger - (const char *)owner { return "app"; } @end
+      int main(void) { api(); own(); }`,
+      ["-w"],
+    );
+    expect(await printed(dir, [output], app)).toBe("sdk 1 Looked|app 1 Looked|");
+  });
+
   test("--rename-class takes along C strings and CFStrings, and no other use of their bytes", async () => {
     const dir = await scratchDir(target);
     const library = await dir.library("libsdk.a", {
@@ -126,7 +146,7 @@ test("types and attributes follow, and an ivar keeps a name that it shares with 
   );
   expect(await fieldValues(path, "attributes")).toEqual([
     'T@"ACMELogger",R',
-    'T@"ACMELogger<ACMESink>",GACMEparent,SACMEsetParent:,V_parent',
+    'T@"ACMELogger<ACMESink>",GACMEparent,SsetACMEparent:,V_parent',
     "Ti,R,GACMEisOpen,V_open",
   ]);
   expect(await fieldValues(path, "name")).toEqual(expect.arrayContaining(["level", "ACMElevel", "parent"]));
@@ -191,16 +211,40 @@ test("the local classes of a library that was prelinked before are renamed too, 
   expect(await readFile(stripped.output, "latin1")).toContain("\0Logger\0");
 });
 
+const SPELLED = "@interface Spelled : NSObject @end";
+
 test("with no hiding option, sources reach the classes and protocols through the header", async () => {
   const dir = await scratchDir(MACOS_X86_64);
   const prefixHeader = dir.path("acme.h");
-  const { output } = await merged(dir, [await dir.library("libsdk.a", sdk())], { prefix: "ACME", prefixHeader });
+  // These two classes are left, and the second has a protocol of its name.
+  const left = objc(`${HEADER} ${SPELLED} @implementation Spelled @end
+    @protocol Both @end @interface Both : NSObject <Both> @end @implementation Both @end
+    const char *names[] = { "Spelled", "Both" };`);
+  const library = await dir.library("libsdk.a", { ...sdk(), "left.o": left });
+  const { output, report } = await merged(dir, [library], { prefix: "ACME", prefixHeader });
+  expect(report.diagnostics.at(-1)).toMatchObject({
+    code: "prefix-header-incomplete",
+    reason: expect.stringMatching(/: Both$/),
+  });
   expect(await definedGlobals(output)).toEqual(
     expect.arrayContaining(["_OBJC_CLASS_$_ACMELogger", "__OBJC_PROTOCOL_$_NSCopying"]),
   );
-  const main = objc(`#include "${prefixHeader}"\n${HEADER} int main(void) { ${REPORT} }`);
-  expect(await (await dir.link([output], main)).run()).toBe("ACMELogger sdk sdk ACMESink 1|");
+  const main = objc(`#include "${prefixHeader}"\n${HEADER} ${SPELLED}
+    int main(void) { ${REPORT} printf("%s", class_getName([Spelled class])); }`);
+  expect(await (await dir.link([output], main)).run()).toBe("ACMELogger sdk sdk ACMESink 1|Spelled");
 });
+
+test.each(["arm64e-apple-ios15", "arm64_32-apple-watchos8"])(
+  "for %s, no metadata keeps an old name, not even the type that @catch uses",
+  async (triple) => {
+    const dir = await scratchDir(appleTarget(triple));
+    const source = `${logger("sdk").text} id api(void) { @try { [Logger new]; } @catch (Logger *thrown) { return thrown; } return nil; }`;
+    const { output } = await merged(dir, [await dir.library("libsdk.a", objc(source, ["-fobjc-exceptions"]))], RENAME);
+    expect(await definedGlobals(output)).toContain("_OBJC_EHTYPE_$_ACMELogger");
+    const names = await runTool("llvm-objdump", ["--macho", "--section=__TEXT,__objc_classname", output]);
+    expect(names.match(/\w*(?:Logger|Sink)$/gm)?.sort()).toEqual(["ACMELogger", "ACMESink"]);
+  },
+);
 
 const LITERALS = `__attribute__((objc_root_class)) @interface Logger @end @implementation Logger @end
   char far[100000] = { 1 };

@@ -11,7 +11,7 @@ import { tellApp } from "./left-to-app.js";
 import { type MergeJob, withMergeJob, withModeFor } from "./merge-job.js";
 import { LOADED, mergeSlices, REPACK, type SliceMerger } from "./merge-slice.js";
 import { packOutput } from "./output.js";
-import { prefixHeaderOf, withSideFiles } from "./side-files.js";
+import { prefixHeaderOf, searchedResources, withSideFiles } from "./side-files.js";
 
 /** Merges static libraries into one. Prints nothing; if it throws, the old output is untouched. */
 export async function merge(options: MergeOptions): Promise<MergeReport> {
@@ -41,7 +41,8 @@ async function run<T extends Member>(merger: SliceMerger<T>, asked: MergeJob): P
       tellApp(settings),
     ]);
     if (settings.fatalWarnings) requireNoWarnings(report.diagnostics);
-    await withSideFiles(settings, report, header?.text, packed.filesRead, packed.write);
+    const filesRead = [...packed.filesRead, ...(await searchedResources(merged.slices, inputs.libraries, settings))];
+    await withSideFiles(settings, report, header?.text, filesRead, packed.write);
     return report;
   });
 }

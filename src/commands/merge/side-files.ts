@@ -4,6 +4,7 @@ import { isAmong, liesIn } from "../../io/same-file.js";
 import { isRegularFile, type Stream, streamAt, writeToStream } from "../../io/streams.js";
 import { writeAtomically } from "../../io/write-file.js";
 import { usage } from "../../messages/errors.js";
+import type { LibrarySource } from "../../model/member.js";
 import { MERGE_OPTIONS } from "../../options/merge-options.js";
 import type { Settings } from "../../options/merge-settings.js";
 import { filesNamedBy } from "../../options/option-table.js";
@@ -27,6 +28,18 @@ export function prefixHeaderOf(slices: readonly MergedSlice[], job: MergeJob): P
   const { prefix, prefixHeader, stripNames } = job.settings;
   if (prefix === undefined || prefixHeader === undefined) return undefined;
   return makePrefixHeader(slices, prefix, renamedNames(job) === "all" ? "api" : stripNames ? "anonymous" : "hidden");
+}
+
+/** A resource decides whether an Objective-C name changes, even where the output does not hold it. */
+export async function searchedResources(
+  slices: readonly MergedSlice[],
+  libraries: readonly LibrarySource[],
+  { depfile, resources }: Settings,
+): Promise<string[]> {
+  const hasObjC = slices.some(({ report: { renaming } }) => renaming?.objCRenamed.length || renaming?.objCLeft.length);
+  if (depfile === undefined || !hasObjC) return [];
+  const { listResources } = await import("../../rename/objc/resources.js");
+  return listResources({ libraries, extra: resources }).map(({ range }) => range.file.path);
 }
 
 /**

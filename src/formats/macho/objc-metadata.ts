@@ -1,12 +1,14 @@
 // Reads the classes, categories and protocols that an object gives the Objective-C runtime. The structures are those of
 // objc4's objc-runtime-new.h, and the fields have its names.
 import { alignUp } from "../align.js";
+import { startsWith } from "../bytes.js";
 import { HAS_CATEGORY_CLASS_PROPERTIES, IMAGE_INFO } from "./image-info.js";
 import { advance, type Location, PointerReader } from "./pointers.js";
 import type { MachOObject } from "./read.js";
 import { isImageInfo } from "./section.js";
 
 export const CLASS_SYMBOL_PREFIX = "_OBJC_CLASS_$_";
+const EXCEPTION_TYPE_PREFIX = "_OBJC_EHTYPE_$_";
 const CATEGORY_LISTS = ["__objc_catlist", "__objc_catlist2"];
 
 /** The symbols of a protocol, of its entry in the list, and of a reference to it. Older compilers start them with "l". */
@@ -27,6 +29,8 @@ const CATEGORY = {
 const METHOD = { name: 0, types: 1 } as const;
 const IVAR = { type: 2 } as const;
 const PROPERTY = { name: 0, attributes: 1 } as const;
+/** `objc_typeinfo`, of objc-exception.mm. */
+const TYPEINFO = { name: 1 } as const;
 /** The pointers of `class_ro_t`. Three 32-bit fields come before them, padded to a pointer's size. */
 const CLASS_RO = { name: 1, baseMethods: 2, baseProtocols: 3, ivars: 4, baseProperties: 6 } as const;
 const CLASS_RO_HEADER = 12;
@@ -149,6 +153,18 @@ export class ObjCMetadata {
   /** The selectors that the code sends or mentions, apart from those that it sends through a stub. */
   selectorReferences(): StringField[] {
     return this.reader.entriesOf(["__objc_selrefs"], this.pointerSize).flatMap((at) => this.stringField(at, 0) ?? []);
+  }
+
+  /** The class names in the type infos that `@catch` uses. Any object that catches a class may hold a copy. */
+  exceptionTypeNames(): StringField[] {
+    const { symbols } = this.object;
+    const names: StringField[] = [];
+    for (let i = 0; i < symbols.count; i++) {
+      if (!startsWith(symbols.strings, EXCEPTION_TYPE_PREFIX, symbols.nameOffset(i))) continue;
+      const name = this.stringField(this.reader.locationOf(i), TYPEINFO.name);
+      if (name !== undefined) names.push(name);
+    }
+    return names;
   }
 
   methods(list: Location | undefined): ObjCMethod[] {

@@ -29,10 +29,16 @@ export function renameInType(encoding: string, change: NameChanger): string {
   });
 }
 
-export function protocolsInType(encoding: string): string[] {
+/** Those of one kind, or else of both. */
+export function namesInType(encoding: string, wanted?: TypeNameKind): string[] {
   const names: string[] = [];
-  renameInType(encoding, (kind, name) => void (kind === "protocol" && names.push(name)));
+  renameInType(encoding, (kind, name) => void (kind === (wanted ?? kind) && names.push(name)));
   return names;
+}
+
+/** Whether the text starts as an object's type does, or as the attributes of a property of that type. */
+export function startsWithObjectType(text: string): boolean {
+  return text.startsWith('@"') || text.startsWith('T@"');
 }
 
 export function isBlockSignature(text: string): boolean {
@@ -46,13 +52,17 @@ export function keysOf(selector: string): string[] {
   return selector.includes(":") ? derived : [selector, ...derived];
 }
 
+export function setterOf(key: string): string {
+  return `set${key.charAt(0).toUpperCase()}${key.slice(1)}:`;
+}
+
 /** The attributes with the property's accessors renamed. One that had the usual name must now be spelled out. */
 export function renameAccessors(
   property: string,
   attributes: string,
   change: (selector: string) => string | undefined,
 ): string {
-  const usual = { G: property, S: `set${property.charAt(0).toUpperCase()}${property.slice(1)}:` };
+  const usual = { G: property, S: setterOf(property) };
   const isReadOnly = /,R(?:,|$)/.test(attributes);
   return (["G", "S"] as const).reduce((text, letter) => {
     const stated = new RegExp(`(?<=,${letter})[^,]+`);

@@ -91,6 +91,11 @@ export class PointerReader {
     return this.symbolsByAddress.get(section.address + offset);
   }
 
+  /** Undefined unless the symbol is defined in a section. */
+  locationOf(symbol: number): Location | undefined {
+    return this.fromSymbol(symbol, 0)?.location;
+  }
+
   private indexSymbols(): Map<number, number> {
     const { symbols } = this.object;
     const index = new Map<number, number>();

@@ -9,9 +9,9 @@ import { relocationKinds } from "./relocation-kinds.js";
 import { againstSection, againstSymbol, isExtern, symbolnumOf, widthOf } from "./relocations.js";
 import { holdsCStrings } from "./section.js";
 
-export function findStringReferences(object: MachOObject): Reference[] {
+export function findStringReferences(object: MachOObject, from: readonly Section[] = object.sections): Reference[] {
   const isModern = relocationKinds(object.cpu).length > 0;
-  return object.sections.flatMap((section) => {
+  return from.flatMap((section) => {
     if (!isModern) return legacyReferences(object, section).filter(({ target }) => holdsCStrings(target.section.flags));
     const references: Reference[] = [];
     for (const cursor = new RelocationCursor(object, section); cursor.next();) {

@@ -1,14 +1,17 @@
 // What a job says of the Objective-C names that it leaves, and of those that it cannot give.
-import { type Diagnostic, listing, listNames, note, warning } from "../../messages/diagnostics.js";
+import { type Diagnostic, listNames, note, warning } from "../../messages/diagnostics.js";
 import { ArweldError } from "../../messages/errors.js";
 import type { RenamedObjCName } from "../../model/renaming.js";
 import type { Verdict } from "./verdicts.js";
+
+/** Each name comes with a reason, so a longer list would bury the remedy. */
+const MAX_EXPLAINED = 5;
 
 const WORDINGS: Record<Verdict["kind"], { readonly opening: string; readonly remedy: string }> = {
   class: {
     opening: "these hidden classes keep their runtime names, and clash with any others of those names",
     remedy:
-      "That is harmless if no app has the same names. If no nib, archive or lookup depends on a name, pass it to --rename-class.",
+      "That is harmless if no app has the same names. If no nib, archive or lookup depends on a name, pass it to --rename-class, which reaches all but those that Swift looks up and those of 32-bit macOS.",
   },
   protocol: {
     opening:
@@ -32,7 +35,11 @@ export function describeLeft(verdicts: readonly Verdict[]): Diagnostic[] {
   return Object.entries(WORDINGS).flatMap(([kind, { opening, remedy }]) => {
     const noted = verdicts.filter((each) => each.kind === kind && each.reason !== undefined && each.isNoted);
     const entries = noted.map(({ name, reason }) => (kind === "category" ? name : `${name} (${reason})`));
-    return entries.length === 0 ? [] : note("objc-names-visible", { ...listing(opening, entries), remedy });
+    if (entries.length === 0) return [];
+    const first = noted.slice(0, MAX_EXPLAINED).map(({ name }) => name);
+    const more = entries.length - first.length;
+    const brief = more > 0 && { briefReason: `${opening}: ${first.join(", ")} and ${more} more (-v lists all)` };
+    return note("objc-names-visible", { reason: `${opening}: ${entries.join(", ")}`, ...brief, remedy });
   });
 }
 

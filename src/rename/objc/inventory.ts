@@ -2,7 +2,7 @@
 import { append } from "../../collections/lists-by-key.js";
 import { bytesOf } from "../../formats/bytes.js";
 import { CLASS_SYMBOL_PREFIX, classNameOf, type ObjCLists, ObjCMetadata } from "../../formats/macho/objc-metadata.js";
-import { protocolsInType } from "../../formats/macho/objc-types.js";
+import { namesInType } from "../../formats/macho/objc-types.js";
 import { MachOObject } from "../../formats/macho/read.js";
 import { isObjCSection } from "../../formats/macho/section.js";
 import { ObjCImage, type ObjCMember } from "../../model/objc-image.js";
@@ -113,7 +113,7 @@ export class Inventory {
       const own = declarations(metadata, protocol);
       const mentioned = [
         ...own.mentioned,
-        ...metadata.typeEncodingsOf(protocol).flatMap(({ text }) => protocolsInType(text)),
+        ...metadata.typeEncodingsOf(protocol).flatMap(({ text }) => namesInType(text, "protocol")),
       ];
       this.protocols.set(name, {
         ...own,
@@ -135,6 +135,6 @@ function declarations(metadata: ObjCMetadata, lists: ObjCLists): Declarations {
   return {
     selectors: metadata.methodsOf(lists).map(({ selector }) => selector),
     adopted: metadata.protocolsOf(lists),
-    mentioned: metadata.propertiesOf(lists).flatMap(({ attributes }) => protocolsInType(attributes.text)),
+    mentioned: metadata.propertiesOf(lists).flatMap(({ attributes }) => namesInType(attributes.text, "protocol")),
   };
 }

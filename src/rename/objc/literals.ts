@@ -3,18 +3,19 @@ import { keysOf } from "../../formats/macho/objc-types.js";
 import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
 import type { RenamedObjCName } from "../../model/renaming.js";
 import { namesOf } from "./classes.js";
-import type { ObjCEdits } from "./objc-edits.js";
+import { type ObjCEdits, retype } from "./objc-edits.js";
 import type { Literal, SpelledNames } from "./spelled-names.js";
 
 /** A class or a protocol that a literal spells is among `renamed` only if --rename-class asked for it. */
 export function followLiterals(
   renamed: readonly RenamedObjCName[],
+  newTypes: Pick<ObjCEdits, "classes" | "protocols">,
   spelled: SpelledNames,
   inResources: ReadonlyMap<string, string>,
 ): { byPosition: ObjCEdits["literals"]; diagnostics: Diagnostic[] } {
   const byPosition = new Map<number, Map<string, string>>();
   const stale = new Set<string>();
-  const follow = ({ position, place, canChange }: Literal, text: string, newText: string): void => {
+  const follow = ({ text, position, place, canChange }: Literal, newText: string): void => {
     if (!canChange) stale.add(`"${text}" (${place})`);
     else byPosition.set(position, (byPosition.get(position) ?? new Map<string, string>()).set(text, newText));
   };
@@ -23,13 +24,14 @@ export function followLiterals(
     if (kind !== "selector") {
       const newNames = namesOf(newName);
       namesOf(name).forEach((text, i) => {
-        for (const literal of spelled.literalsOf(text)) follow(literal, text, newNames[i] ?? newName);
+        for (const literal of spelled.literalsOf(text)) follow(literal, newNames[i] ?? newName);
       });
+      for (const literal of spelled.typesWith(name)) follow(literal, retype(literal.text, newTypes));
       continue;
     }
     // A plain word is more often the key of a dictionary, which must not change.
     const literals = spelled.literalsOf(name).filter((each) => name.includes(":") || each.isNearSelectorLookup);
-    for (const literal of literals) follow(literal, name, newName);
+    for (const literal of literals) follow(literal, newName);
     for (const key of keysOf(name)) {
       const unchanged = spelled.keysLike(key).filter(({ position }) => !byPosition.get(position)?.has(key));
       for (const { place } of unchanged) stale.add(`"${key}" (${place})`);

@@ -1,4 +1,5 @@
 // What the workers are told of a slice's Objective-C names.
+import { renameInType } from "../../formats/macho/objc-types.js";
 
 /** Each map has the new names by the old. */
 export interface ObjCEdits {
@@ -7,4 +8,9 @@ export interface ObjCEdits {
   readonly selectors: ReadonlyMap<string, string>;
   /** By position: the literals of that member that spell a name and follow it. */
   readonly literals: ReadonlyMap<number, ReadonlyMap<string, string>>;
+}
+
+/** The type encoding with the new names. */
+export function retype(encoding: string, { classes, protocols }: Pick<ObjCEdits, "classes" | "protocols">): string {
+  return renameInType(encoding, (kind, name) => (kind === "class" ? classes : protocols).get(name));
 }

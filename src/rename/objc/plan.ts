@@ -18,7 +18,13 @@ import { followLiterals } from "./literals.js";
 import type { ObjCEdits } from "./objc-edits.js";
 import { judgeProtocols } from "./protocols.js";
 import { findInResources, type ResourceSources } from "./resources.js";
-import { implementedSelectors, judgeCategories, judgeSelectors, warnOfApiSelectors } from "./selectors.js";
+import {
+  implementedSelectors,
+  judgeCategories,
+  judgeSelectors,
+  newSelectorNames,
+  warnOfApiSelectors,
+} from "./selectors.js";
 import { SpelledNames } from "./spelled-names.js";
 import { stubSelectors } from "./symbols.js";
 import type { Evidence, Verdict } from "./verdicts.js";
@@ -52,7 +58,8 @@ export async function planObjC(resolution: Resolution, prefix: string, options: 
     spelled,
     isNamedClass: (name) => classMatches.names.has(name),
     whereSpelled(name) {
-      const [literal, resource] = [spelled.literalsOf(name).at(0), inResources.get(name)];
+      const literal = spelled.literalsOf(name).at(0) ?? spelled.typesWith(name).at(0);
+      const resource = inResources.get(name);
       return literal ? `its name is a string in ${literal.place}` : resource && `the resource ${resource} names it`;
     },
   };
@@ -63,12 +70,17 @@ export async function planObjC(resolution: Resolution, prefix: string, options: 
     ...protocols.verdicts,
     ...judgeSelectors([...selectorMatches.names], inventory, protocols.foreign),
   ].sort(byKindAndName);
-  const objCRenamed = verdicts.flatMap(({ kind, name, reason }): RenamedObjCName | [] =>
-    reason !== undefined || kind === "category" ? [] : { kind, name, newName: newRuntimeName(name, prefix) },
-  );
-  const newNames = (wanted: Verdict["kind"]): Map<string, string> =>
-    new Map(objCRenamed.filter(({ kind }) => kind === wanted).map(({ name, newName }) => [name, newName]));
-  const selectors = newNames("selector");
+  const toRename = (wanted: Verdict["kind"]): string[] =>
+    verdicts.filter(({ kind, reason }) => kind === wanted && reason === undefined).map(({ name }) => name);
+  const newTypeNames = (kind: Verdict["kind"]): Map<string, string> =>
+    new Map(toRename(kind).map((name) => [name, newRuntimeName(name, prefix)]));
+  const newTypes = { classes: newTypeNames("class"), protocols: newTypeNames("protocol") };
+  const selectors = newSelectorNames(toRename("selector"), prefix);
+  const objCRenamed = [
+    ...listRenamed("class", newTypes.classes),
+    ...listRenamed("protocol", newTypes.protocols),
+    ...listRenamed("selector", selectors),
+  ];
   const taken = {
     class: new Set([...inventory.classes.keys(), ...inventory.importedClasses]),
     protocol: new Set(inventory.protocols.keys()),
@@ -76,12 +88,12 @@ export async function planObjC(resolution: Resolution, prefix: string, options: 
   };
   requireFree(objCRenamed, taken, prefix);
 
-  const literals = followLiterals(objCRenamed, spelled, inResources);
+  const literals = followLiterals(objCRenamed, newTypes, spelled, inResources);
   const left = [...verdicts, ...judgeLegacyClasses(resolution), ...judgeCategories(inventory, selectors)].sort(
     byKindAndName,
   );
   return {
-    edits: { classes: newNames("class"), protocols: newNames("protocol"), selectors, literals: literals.byPosition },
+    edits: { ...newTypes, selectors, literals: literals.byPosition },
     affected: new Set(objCRenamed.length === 0 ? [] : [...inventory.positions, ...literals.byPosition.keys()]),
     objCRenamed,
     objCLeft: left.flatMap(({ kind, name, reason }) => (reason === undefined ? [] : { kind, name, reason })),
@@ -103,6 +115,10 @@ async function match(
   const matches = (await compileRustRegexes(patterns)).map((regex) => candidates.filter((name) => regex.test(name)));
   const unmatched = patterns.filter((_, i) => matches[i].length === 0);
   return { names: new Set(matches.flat()), diagnostics: describeUnmatched(option, unmatched) };
+}
+
+function listRenamed(kind: RenamedObjCName["kind"], newNames: ReadonlyMap<string, string>): RenamedObjCName[] {
+  return [...newNames].map(([name, newName]) => ({ kind, name, newName }));
 }
 
 function byKindAndName(a: Verdict, b: Verdict): number {

@@ -49,11 +49,30 @@ export function judgeProtocols(inventory: Inventory, evidence: Evidence, resolut
     return evidence.isNamedClass(name) ? {} : { reason: evidence.whereSpelled(name), isNoted: true };
   };
   const hidden = [...inventory.protocols.values()].filter(({ isKept }) => !isKept);
+  const verdicts = hidden.map((protocol): Verdict => ({ kind: "protocol", name: protocol.name, ...judge(protocol) }));
   return {
-    verdicts: hidden.map((protocol) => ({ kind: "protocol", name: protocol.name, ...judge(protocol) })),
+    verdicts: leavingInherited(verdicts, inventory),
     foreign: [...inventory.protocols.keys()].filter((name) => owners.of(name) === "another"),
     api: [...api],
   };
+}
+
+/**
+ * Of a protocol that stays, a program has one copy: ours or the app's. Were the two to inherit from different protocols,
+ * one side's objects would lose a conformance.
+ */
+function leavingInherited(verdicts: readonly Verdict[], inventory: Inventory): Verdict[] {
+  const heirs = new Map<string, Verdict>();
+  for (const heir of verdicts.filter(({ reason }) => reason !== undefined)) {
+    for (const name of inventory.closure([heir.name], ({ adopted }) => adopted)) {
+      if (!heirs.has(name)) heirs.set(name, heir);
+    }
+  }
+  return verdicts.map((verdict) => {
+    const heir = verdict.reason === undefined ? heirs.get(verdict.name) : undefined;
+    if (heir === undefined) return verdict;
+    return { ...verdict, reason: `${heir.name} inherits from it, and stays`, isNoted: heir.isNoted };
+  });
 }
 
 /** Tells whose a protocol is from the names of the classes that the library defines and imports. */

@@ -38,11 +38,11 @@ export async function findInResources(
   return found;
 }
 
-function listResources({ libraries, extra }: ResourceSources): TreeFile[] {
+export function listResources({ libraries, extra }: ResourceSources): TreeFile[] {
   const bundled = libraries.flatMap(({ bundle }) => {
     if (bundle === undefined) return [];
-    const { resources, infoPlist } = bundle.contents(false);
-    const paths = infoPlist === undefined ? resources : [...resources, infoPlist];
+    const { resources, looseResources = [], infoPlist = [] } = bundle.contents(false);
+    const paths = [resources, looseResources, infoPlist].flat();
     return paths.flatMap((path) => listTree(path, [basename(path)], bundle.folder, "resources"));
   });
   return [...bundled, ...extra.flatMap((path) => listTree(path, [basename(path)], undefined, "resources"))];

@@ -1,5 +1,6 @@
 // Decides which of the selectors that --rename-selector matches get a new name, and which categories are then private.
 // A selector can change only if the library has both ends of the message: the methods, and all who send it.
+import { setterOf } from "../../formats/macho/objc-types.js";
 import { type Diagnostic, listing, warning } from "../../messages/diagnostics.js";
 import type { Inventory } from "./inventory.js";
 import type { Verdict } from "./verdicts.js";
@@ -29,6 +30,18 @@ export function judgeSelectors(
     return implemented.has(name) ? undefined : "no method of the library has it";
   };
   return matched.map((name) => ({ kind: "selector", name, reason: whyLeft(name), isNoted: true }));
+}
+
+/**
+ * Code often makes a key from a getter's selector, and key-value coding and observing find the setter from that key. So a
+ * setter is called after its getter's new name.
+ */
+export function newSelectorNames(renamed: readonly string[], prefix: string): Map<string, string> {
+  const newNames = new Map(renamed.map((name) => [name, prefix + name]));
+  for (const getter of renamed) {
+    if (newNames.has(setterOf(getter))) newNames.set(setterOf(getter), setterOf(prefix + getter));
+  }
+  return newNames;
 }
 
 export function implementedSelectors({ classes, categories }: Inventory): Set<string> {
