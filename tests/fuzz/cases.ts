@@ -34,6 +34,7 @@ function jobsFor({ role, file, with: beside }: Seed, original: Buffer): (() => P
     return compare({ inputs: ["undamaged", file] });
   };
   if (role === "library") {
+    const hiding = { inputs, keep: ["api_|client"], allLoad: true, allowMultipleDefinition: true };
     const prelink = () => merging({ inputs, keep: ["api_|client"], allLoad: true, map: "out.map" });
     return [
       prelink,
@@ -42,8 +43,10 @@ function jobsFor({ role, file, with: beside }: Seed, original: Buffer): (() => P
       () =>
         merging({ inputs, prelink: true, symbolOrderFile: "profile.txt", sectionOrderFile: "sectionOrderFile.txt" }),
       () => merging({ inputs }),
-      // Where there is no prelink this renames, and renumbers symbols and functions.
-      () => merging({ inputs, keep: ["api_|client"], allLoad: true, stripNames: true, allowMultipleDefinition: true }),
+      // On Mach-O and ELF this is a prelink, and elsewhere it renames.
+      () => merging({ ...hiding, stripNames: true }),
+      () => merging({ ...hiding, prefix: "acme_", map: "out.map" }),
+      () => merging({ ...hiding, prefix: "acme_", stripNames: true }),
       () => inspect({ inputs, initializers: true }),
       () => checkOrder({ inputs }),
       besideItsSeed(clashes),
