@@ -1,5 +1,6 @@
 // Reads what resolution needs to know of a Mach-O member: its target, its global symbols, and whether it has code that
 // runs or registers itself at start-up.
+import { startsWith } from "../formats/bytes.js";
 import { hasClassStubPrefix, parseClassStub } from "../formats/macho/class-stubs.js";
 import * as C from "../formats/macho/constants.js";
 import { architectureName } from "../formats/macho/cpu.js";
@@ -90,6 +91,7 @@ function addGlobals(object: MachOObject, globals: GlobalSymbolsBuilder): void {
     const use = personalities.has(i) ? SymbolFlag.Personality : 0;
     const flags = use | (type & C.N_PEXT ? SymbolFlag.HiddenVisibility | SymbolFlag.AutoHide : 0);
     if (kind === C.N_SECT) {
+      if (type & C.N_PEXT && isNumberedLiteral(object, i)) continue;
       const inherited = flagsBySection[object.sectionIndexOf(i)];
       const binding = desc & C.N_WEAK_DEF ? Binding.Weak : Binding.Strong;
       if (inherited !== undefined) globals.add(strings, name, binding, flags | inherited | descFlags(desc), i);
@@ -129,6 +131,14 @@ function addStubClasses({ symbols }: MachOObject, stubs: readonly number[], glob
     const start = symbols.nameOffset(symbol) + symbols.nameLength(symbol) - Buffer.byteLength(stub.classSymbol);
     globals.add(symbols.strings, start, Binding.Undefined, SymbolFlag.StrongReference, NO_TABLE_INDEX);
   }
+}
+
+/**
+ * An older `ld -r` named each object's literals l001, l002 and so on, and made those private externs. ld64 joins literals
+ * by their contents and never looks at the names, so every member may have its own l001.
+ */
+function isNumberedLiteral({ symbols }: MachOObject, i: number): boolean {
+  return startsWith(symbols.strings, "l", symbols.nameOffset(i)) && /^l\d{3,}$/.test(symbols.name(i));
 }
 
 /** What a definition inherits from its section, or undefined if the section's symbols do not count. */
