@@ -1,11 +1,10 @@
 import { describeUnjudged, findConflicts } from "../audit/clashes/find-conflicts.js";
 import { describeFindings } from "../audit/clashes/findings.js";
 import { lineUp, type Vendor } from "../audit/clashes/lineup.js";
+import { readVendor } from "../audit/clashes/read-vendor.js";
 import type { Clash } from "../audit/clashes/report.js";
 import type { WeakCopies } from "../audit/clashes/weak-copies.js";
 import { isIgnored } from "../audit/ignoring.js";
-import { loadMembers } from "../extract/extract.js";
-import { readSlices } from "../extract/read-slices.js";
 import { combineDiagnostics } from "../messages/combine-diagnostics.js";
 import type { Diagnostic } from "../messages/diagnostics.js";
 import { ProgressMeter } from "../messages/progress.js";
@@ -30,11 +29,8 @@ export function clashes(options: ClashOptions): Promise<ClashReport> {
   return withPool(settings, progress, async (pool) => {
     const ignored = await compileRustRegexes(settings.ignore);
     progress.enter("extract");
-    // Each is read on its own, since vendors need not agree on their slices as the inputs of one merge must.
     const vendors: Vendor[] = [];
-    for (const path of settings.inputs) {
-      vendors.push({ path, ...(await readSlices({ ...settings, inputs: [path] }, loadMembers, pool)) });
-    }
+    for (const path of settings.inputs) vendors.push(await readVendor(path, settings, pool));
 
     progress.enter("resolve");
     const lineups = lineUp(vendors);

@@ -94,6 +94,7 @@ function describeImage(image: LinkedImage): SliceDescription {
   }
   return {
     imageInitializers: initializers.map(({ symbol }) => symbol).filter((symbol) => !UNNAMED.test(symbol)),
+    hasUnnamedInitializers: initializers.some(({ symbol }) => UNNAMED.test(symbol)),
     minimumOs,
     sizes,
     partSizes: new Map(sections.map(({ name, size }) => [name, size])),
@@ -105,7 +106,7 @@ function describeImage(image: LinkedImage): SliceDescription {
         { weak, version, isBound: library !== undefined || version !== undefined },
       ]),
     ),
-    libraries: new Map(image.identity.libraries.map(({ name, weak }) => [name, { weak }])),
+    libraries: new Map(image.identity.libraries.map(({ name, weak, reexported }) => [name, { weak, reexported }])),
     classes,
     categories,
   };

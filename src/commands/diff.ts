@@ -81,6 +81,11 @@ async function compareSlices(old: Release, next: Release, tally: ChangeTally, jo
       continue;
     }
     added.delete(after);
+    // A zippered dylib is one slice for two platforms, and may lose either.
+    for (const platform of before.identity.platforms) {
+      const part = { ...before.identity, platforms: [platform] };
+      if (!next.slices.some(({ identity }) => fitTogether(part, identity))) whole("removed", part);
+    }
     const pairs = pairMembers(before.archive?.members ?? [], after.archive?.members ?? []);
     const [from, to] = await describeSlices([before, after], pairs, job.pool);
     tally.add(after.identity, await changesIn(from, to, pairs, job));
@@ -94,13 +99,15 @@ async function changesIn(old: ReleaseSlice, next: ReleaseSlice, pairs: MemberPai
   const initializers = startAlike(old, next, pairs)
     ? [[], []]
     : await Promise.all([old, next].map((release) => initializersOf(release, job.hiding, job.pool)));
+  const isCertain = ({ action }: SliceChange): boolean =>
+    action === "moved" || !(action === "added" ? old : next).hasUnnamedInitializers;
   return [
     comparePlatforms(old, next),
     compareExports(old, next),
     compareObjC(old, next),
     compareBundles(old, next),
     compareImports(old, next),
-    compareInitializers(initializers[0], initializers[1]),
+    compareInitializers(initializers[0], initializers[1]).filter(isCertain),
     compareMembers(old, next),
   ].flat();
 }

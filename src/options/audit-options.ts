@@ -39,7 +39,8 @@ export function settleClashes(options: ClashOptions): AuditSettings {
   // A link line may repeat a library to break a cycle. It is still one vendor's.
   const inputs = [...new Map(settings.inputs.map((input) => [absoluteIfPossible(input), input])).values()];
   if (inputs.length >= 2) return { ...settings, inputs };
-  throw usage(undefined, "a clash takes two libraries", "Name two or more, each one vendor's.");
+  const repeated = settings.inputs.length > 1 ? ", and these arguments all name one" : "";
+  throw usage(undefined, `a clash takes two libraries${repeated}`, "Name two or more, each one vendor's.");
 }
 
 export function settleDiff(options: DiffOptions): AuditSettings {

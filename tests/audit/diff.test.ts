@@ -8,7 +8,7 @@ import { HOST_ELF } from "../support/elf/target.js";
 import { appleTarget, MACOS_ARM64, MACOS_X86_64 } from "../support/macho/target.js";
 import { type ScratchDir, scratchDir } from "../support/scratch.js";
 import { c, cxx, objc } from "../support/source.js";
-import { LD64 } from "../support/tools.js";
+import { LD64, runTool } from "../support/tools.js";
 
 /** Each as one line, sorted. */
 const listed = (changes: readonly Change[], prefix = "") =>
@@ -179,6 +179,7 @@ describe("bundles", () => {
     objc(`#import <objc/NSObject.h>
       @interface Client : NSObject @end
       @implementation Client - (void)open {} ${isOld ? "- (void)close {} - (void)tidy {}" : "- (void)flush {}"} @end
+      @interface Internal : NSObject @end @implementation Internal ${isOld ? "- (void)close {}" : ""} @end
       ${isOld ? "@interface Legacy : NSObject @end @implementation Legacy @end" : ""}
       ${isOld ? "@implementation NSObject (Sdk) - (void)sdkName {} @end" : ""}`);
   const OBJC_FINDINGS = [
@@ -191,7 +192,7 @@ describe("bundles", () => {
 
   async function release(dir: ScratchDir, id: string, triples: string[], options = {}) {
     const isOld = id === "old";
-    await dir.write(`${id}/include/Sdk.h`, `// open ${isOld ? "close sdkName" : "flush"}\n`);
+    await dir.write(`${id}/include/Sdk.h`, `// Client NSObject open ${isOld ? "close sdkName" : "flush"}\n`);
     if (isOld) await dir.write(`${id}/include/Legacy.h`, "\n");
     const inputs = await Promise.all(
       triples.map((triple) => dir.for(appleTarget(triple)).library(`${id}/${triple}/libsdk.a`, source(isOld))),
@@ -220,6 +221,7 @@ describe("bundles", () => {
       "header changed Headers/Sdk.h",
       "method added -[Client flush]",
       "method removed -[Client tidy]",
+      "method removed -[Internal close]",
       "slice added Mach-O arm64 macOS",
     ]);
     expect(slices).toHaveLength(2);
@@ -287,6 +289,45 @@ test("a dylib's name, compatibility version, libraries and bytes are compared", 
   });
 });
 
+test.runIf(!LD64)("a dylib that stops re-exporting a library, or serving Mac Catalyst, breaks a customer", async () => {
+  const dir = await scratchDir(MACOS_X86_64);
+  const object = await dir.object("sdk.o", "int sdk_open;");
+  const link = async (name: string, ...flags: string[]) => {
+    await dir.target.link(dir.path(name), [object], ["-dylib", "-install_name", "@rpath/libsdk.dylib", ...flags]);
+    return dir.path(name);
+  };
+  const catalyst = ["-platform_version", "mac-catalyst", "14.0", "14.0"];
+  const zip = await link("libzip.dylib", "-install_name", "@rpath/libzip.dylib", ...catalyst);
+  const inputs = [await link("old.dylib", "-reexport_library", zip, ...catalyst), await link("new.dylib", zip)];
+  expect(listed((await diff({ inputs })).findings)).toEqual([
+    "library changed @rpath/libzip.dylib re-exported -> private",
+    "slice removed Mach-O x86_64 Mac Catalyst",
+  ]);
+});
+
+test("what a compiler adds is no change, and more of a framework that was needed already is no finding", async () => {
+  const dir = await scratchDir(MACOS_ARM64);
+  const release = (name: string, body: string) =>
+    dir.library(
+      name,
+      objc(
+        `void NSLog(), NSBeep(), NSPersistentOpen(), CGShow(), CC_SHA256(); void run(id) __asm__("_objc_msgSend$run:");
+        void sdk_open(int n) { NSLog(); ${body} }`,
+        ["-fblocks"],
+      ),
+    );
+  const inputs = await Promise.all([
+    release("old.a", ""),
+    release("new.a", "NSBeep(); NSPersistentOpen(); CGShow(); CC_SHA256(); run(^{ sdk_open(n); });"),
+  ]);
+  const { findings, changes } = await diff({ inputs });
+  expect(listed(findings)).toEqual(["import added _CGShow", "import added _NSPersistentOpen"]);
+  expect(listed(changes).filter((line) => !line.includes("Block"))).toEqual([
+    "import added _CC_SHA256",
+    "import added _NSBeep",
+  ]);
+});
+
 test.runIf(!LD64)("a .so's variables, symbol versions and C library are compared", async () => {
   const dir = await scratchDir(HOST_ELF);
   const link = async (name: string, version: string, text: string) => {
@@ -312,4 +353,12 @@ test.runIf(!LD64)("a .so's variables, symbol versions and C library are compared
     expect.stringMatching(/^minimum-os changed GLIBC 2\.(2\.5|17) -> 2\.30$/),
   ]);
   expect(slices[0].symbols).toContainEqual(expect.objectContaining({ symbol: "sdk_rows", old: 8, new: 32 }));
+
+  const named = await link(
+    "named.so",
+    "SDK_2",
+    "int sdk_rows, sdk_open; __attribute__((constructor)) static void start(void) { sdk_name(); }",
+  );
+  await runTool("llvm-strip", [named, "-o", dir.path("stripped.so")]);
+  expect((await diff({ inputs: [dir.path("stripped.so"), named] })).changes).toEqual([]);
 });

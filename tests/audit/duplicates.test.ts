@@ -79,6 +79,8 @@ test("of three vendors, all but the last get a cure, unless one is the dependenc
   const report = await clashes({ inputs });
   expect(report.findings).toMatchObject([{ libraries: inputs, cures: [{ library: one }, { library: two }] }]);
   await cured(dir, inputs, report);
+  const prelinked = (await merge({ inputs: [one], output: dir.path("libsdk.a"), prelink: true, allLoad: true })).output;
+  expect((await clashes({ inputs: [prelinked, two] })).findings).toMatchObject([{ cures: [{ library: prelinked }] }]);
   expect((await clashes({ inputs: [copy, plain] })).findings).toMatchObject([
     { cures: [], advice: expect.stringContaining(`Leave ${copy} out of the link`) },
   ]);
@@ -110,7 +112,12 @@ test("vendors are compared in the slices that they share, and a finding names it
   for (const other of [ios, elf]) {
     await expect(clashes({ inputs: [two, other] })).rejects.toMatchObject({ code: "incompatible-inputs" });
   }
-  await expect(clashes({ inputs: [one, one] })).rejects.toMatchObject({ code: "usage" });
+  await expect(clashes({ inputs: [one, one] })).rejects.toThrow("these arguments all name one");
+  for (const check of [clashes, diff]) {
+    await expect(check({ inputs: [ios, two], architectures: ["ios"] })).rejects.toThrow(`${two}: it lacks a slice`);
+  }
+  const { output } = await merge({ inputs: [two], output: dir.path("libtwo.dylib") });
+  await expect(clashes({ inputs: [one, output] })).rejects.toThrow("clashes compares static libraries");
 });
 
 test("bitcode has its duplicates found, and a note says that its weak copies are not compared", async () => {

@@ -120,7 +120,77 @@ describe("Objective-C", () => {
       ),
       await dir.library("libtwo.a", objc(`${declaration} @implementation Client - (void)open {} @end`)),
     ];
-    expect((await clashes({ inputs })).findings).toMatchObject([{ names: [{ name: "-[Client open]" }] }]);
+    // The class is the API of its library, whichever comes first.
+    for (const order of [inputs, inputs.toReversed()]) {
+      expect((await clashes({ inputs: order })).findings).toMatchObject([
+        { names: [{ name: "-[Client open]" }], cures: [{ library: inputs[0] }] },
+      ]);
+    }
+  });
+
+  test("a class that one exports is renamed in the library that hides it", async () => {
+    const dir = await scratchDir();
+    const libraries = await withClass(dir, 'objc_getClass("Logger")');
+    const inputs = [libraries[0], (await hiddenBut(dir, libraries))[1]];
+    const report = await clashes({ inputs });
+    expect(report.findings).toMatchObject([{ kind: "objc-class", cures: [{ library: inputs[1] }] }]);
+    expect(await (await dir.link(await cured(dir, inputs, report), MAIN)).run()).toBe("1 2");
+
+    // The cure of two that export it does not reach a third that hides it.
+    const third = await dir.library(
+      "libthird.a",
+      objc(`#import <objc/NSObject.h>
+      @interface Logger : NSObject @end @implementation Logger @end Class third_run(void) { return [Logger class]; }`),
+    );
+    await cured(dir, [...inputs, third], await clashes({ inputs: [...inputs, third] }));
+  });
+
+  test("a selector that cannot be renamed gets no cure, and the others do, even in a library with no symbols", async () => {
+    const dir = await scratchDir();
+    const inputs = await Promise.all(
+      IDS.map((id) =>
+        dir.library(
+          `lib${id}.a`,
+          objc(`#import <objc/NSObject.h>
+            @protocol UIShaking - (void)shake; @end
+            @interface NSObject (${id}) <UIShaking> @end
+            @implementation NSObject (${id}) - (id)description { return 0; } - (void)shake {} - (void)weigh {} @end`),
+        ),
+      ),
+    );
+    const { findings } = await clashes({ inputs });
+    expect(findings).toMatchObject([{ cures: [{ library: inputs[0], options: { renameSelectors: ["^weigh$"] } }] }]);
+    expect(findings[0].advice).toContain(
+      "No option can rename description (the system sends it), shake (the protocol UIShaking declares it)",
+    );
+    const { output } = await merge({
+      inputs: [inputs[0]],
+      output: dir.path("libcured.a"),
+      ...findings[0].cures[0].options,
+    });
+    expect((await clashes({ inputs: [output, inputs[1]] })).findings).toMatchObject([
+      { names: [{ name: "-[NSObject description]" }, { name: "-[NSObject shake]" }], cures: [] },
+    ]);
+  });
+
+  test("a class that Swift looks up is renamed in the other library, or else only hidden", async () => {
+    const dir = await scratchDir();
+    const [, plain] = await withClass(dir, "Logger");
+    const swifts = await Promise.all(
+      ["first", "second"].map((id) =>
+        dir.library(
+          `lib${id}.a`,
+          objc(`#import <objc/NSObject.h>
+            @interface Logger : NSObject @end @implementation Logger @end int ${id}_run;
+            __asm__(".section __TEXT,__swift5_typeref\\n.asciz \\"So6LoggerC\\"\\n.text");`),
+        ),
+      ),
+    );
+    const inputs = [swifts[0], plain];
+    await cured(dir, inputs, await clashes({ inputs }));
+    const [{ cures, advice }] = (await clashes({ inputs: swifts })).findings;
+    expect(cures).toEqual([{ library: swifts[0], options: { keep: ["^first_run$"] } }]);
+    expect(advice).toMatch(/^No option can rename Logger \(Swift code in libfirst.a@/);
   });
 });
 

@@ -28,6 +28,8 @@ export interface Conflict {
   /** In the order of the vendors. */
   readonly holders: readonly Holder[];
   readonly difference?: string;
+  /** Only for an Objective-C class, or a method of one. */
+  readonly className?: string;
   /** Only for a linker set. */
   readonly owners?: readonly SetOwner[];
   /** Conflicts of one kind, among the same vendors, have one cause if a chain of common ties joins them. */

@@ -1,12 +1,14 @@
 // Chooses which libraries to merge again, and with which options, so that a finding goes away.
 import { basename } from "node:path";
 import { CLASS_SYMBOL_PREFIX, classNameOf } from "../../formats/macho/objc-metadata.js";
+import { listNames } from "../../messages/diagnostics.js";
 import { Binding } from "../../model/global-symbols.js";
 import { isCalledByRuntime } from "../../resolve/runtime-names.js";
 import { type Conflict, type SetOwner, vendorsOf } from "./conflict.js";
 import { HidingPlanner } from "./hiding-options.js";
 import { type Lineup, SEVERAL, type Vendor } from "./lineup.js";
 import { exactPattern } from "./name-patterns.js";
+import { findObstacles, type RuntimeName } from "./objc-obstacles.js";
 import { MOST_PERSONALITIES } from "./personalities.js";
 import type { Clash, Cure, CureOptions } from "./report.js";
 
@@ -14,11 +16,20 @@ type Remedy = Pick<Clash, "cures" | "advice">;
 
 const ADVICE = {
   allocator: "An allocator cannot be hidden: it becomes weak, and the one that stays strong serves the whole app.",
-  classes: "An archive or a nib that names one of these classes needs its new name.",
-  selectors: "That is right only if no app and no system class sends these messages.",
   setting: "Build one library again, with the settings of the other.",
   set: "No option can rename a set that is read in this way: give its section another name in the source.",
   personalities: "One library has too many by itself: build the code of one of its languages without exceptions.",
+} as const;
+
+const RENAMING = {
+  class: {
+    option: "renameClasses",
+    caution: "An archive or a nib that names one of these classes needs its new name.",
+  },
+  selector: {
+    option: "renameSelectors",
+    caution: "That is right only if no app and no system class sends these messages.",
+  },
 } as const;
 
 export class CurePlanner {
@@ -34,8 +45,6 @@ export class CurePlanner {
 
   /** `group` has the conflicts of one cause. */
   remedyFor(group: readonly Conflict[]): Remedy {
-    const subjects = group.map(({ subject }) => subject);
-    const keeping = (vendor: number): CureOptions => this.plannerFor(vendor).keepOwn();
     switch (group[0].kind) {
       case "build-setting":
         return { cures: [], advice: ADVICE.setting };
@@ -50,46 +59,67 @@ export class CurePlanner {
       case "linker-set":
         return this.makeSetsPrivate(group);
       case "objc-class":
-        return this.changeAllButOne(group, keeping, { renameClasses: [exactPattern(subjects)] }, ADVICE.classes);
-      case "objc-method":
-        return this.changeAllButOne(group, keeping, { renameSelectors: [exactPattern(subjects)] }, ADVICE.selectors);
+      case "objc-method": {
+        const kind = group[0].kind === "objc-class" ? "class" : "selector";
+        const names = group.map((conflict) => ({ kind, name: conflict.subject, conflict }) as const);
+        return this.changeAllButOne(group, names, (vendor) => this.plannerFor(vendor).keepOwn());
+      }
       default: {
-        const hiding = (vendor: number): CureOptions => this.plannerFor(vendor).hide(subjects);
+        const subjects = group.map(({ subject }) => subject);
         // Hiding alone would get two classes of one name past the linker, and leave them to the runtime.
-        const classes = group.flatMap(({ symbol }) =>
-          symbol.startsWith(CLASS_SYMBOL_PREFIX) ? classNameOf(symbol) : [],
+        const classes = group.flatMap((conflict): RuntimeName | [] =>
+          conflict.symbol.startsWith(CLASS_SYMBOL_PREFIX)
+            ? { kind: "class", name: classNameOf(conflict.symbol), conflict }
+            : [],
         );
-        if (classes.length > 0)
-          return this.changeAllButOne(group, hiding, { renameClasses: [exactPattern(classes)] }, ADVICE.classes);
-        return this.changeAllButOne(
-          group,
-          hiding,
-          undefined,
-          subjects.some(isCalledByRuntime) ? ADVICE.allocator : undefined,
-        );
+        return this.changeAllButOne(group, classes, (vendor) => this.plannerFor(vendor).hide(subjects));
       }
     }
   }
 
-  /** One library can stay as it is. That is the last, unless another is the very dependency that the rest bundle. */
+  /**
+   * One library can stay as it is. That is the last, unless another is the very dependency that the rest bundle, or has
+   * more of the `runtimeNames` that cannot change. The rest get the options of `hiding`, and new names for those that can.
+   */
   private changeAllButOne(
     group: readonly Conflict[],
+    runtimeNames: readonly RuntimeName[],
     hiding: (vendor: number) => CureOptions,
-    renaming: CureOptions | undefined,
-    advice: string | undefined,
   ): Remedy {
     const involved = vendorsOf(group[0]);
-    const [spared] = [...involved].sort((a, b) => this.independence[a] - this.independence[b] || b - a);
-    const changed = involved.filter((vendor) => vendor !== spared);
-    const copies = changed.filter((vendor) => !this.plannerFor(vendor).hasOwnNames);
-    const cures = changed
-      .filter((vendor) => !copies.includes(vendor))
-      .map((vendor) =>
-        this.cure(vendor, { ...hiding(vendor), ...(renaming && { prefix: this.prefixFor(vendor), ...renaming }) }),
-      );
-    if (copies.length === 0) return { cures, advice };
-    const paths = copies.map((vendor) => this.vendors[vendor].path).join(" and ");
-    return { cures, advice: `Leave ${paths} out of the link, since the others define every name that is there.` };
+    const onlyRenamingHelps = group[0].className !== undefined;
+    const parties = involved.map((vendor) => ({
+      vendor,
+      obstacles: findObstacles(runtimeNames, vendor, this.lineups),
+    }));
+    const [spared] = parties.toSorted((a, b) => {
+      const byObstacles = b.obstacles.size - a.obstacles.size;
+      const byIndependence = this.independence[a.vendor] - this.independence[b.vendor];
+      return (onlyRenamingHelps ? byObstacles || byIndependence : byIndependence || byObstacles) || b.vendor - a.vendor;
+    });
+
+    const cures: Cure[] = [];
+    const advice = new Set<string>();
+    for (const { vendor, obstacles } of parties.filter((party) => party !== spared)) {
+      const [planner, { path }] = [this.plannerFor(vendor), this.vendors[vendor]];
+      // A library of categories or of hidden classes has no symbols of its own, and yet is no copy of another.
+      if (!planner.hasOwnNames && (planner.hasDuplicates || !onlyRenamingHelps)) {
+        advice.add(`Leave ${path} out of the link, since the others define every name that is there.`);
+        continue;
+      }
+      const renamed = runtimeNames.filter(({ name }) => !obstacles.has(name));
+      if (renamed.length > 0) {
+        const { option, caution } = RENAMING[renamed[0].kind];
+        const renaming = { prefix: this.prefixFor(vendor), [option]: [exactPattern(renamed.map(({ name }) => name))] };
+        cures.push(this.cure(vendor, { ...hiding(vendor), ...renaming }));
+        advice.add(caution);
+      } else if (!onlyRenamingHelps) {
+        cures.push(this.cure(vendor, hiding(vendor)));
+      }
+      if (obstacles.size > 0) advice.add(describeObstacles(obstacles, path));
+      if (!onlyRenamingHelps && group.some(({ subject }) => isCalledByRuntime(subject))) advice.add(ADVICE.allocator);
+    }
+    return { cures, advice: [...advice].join(" ") || undefined };
   }
 
   private makeSetsPrivate(group: readonly Conflict[]): Remedy {
@@ -154,15 +184,25 @@ export class CurePlanner {
   }
 }
 
-/** 0 for a library with no strong name of its own, 1 if each of its members has a name of another's, and else 2. */
+function describeObstacles(obstacles: ReadonlyMap<string, string>, path: string): string {
+  const names = listNames(Array.from(obstacles, ([name, reason]) => `${name} (${reason})`));
+  return `No option can rename ${names} in ${path}, so the runtime will still meet two: change the source.`;
+}
+
+/**
+ * 0 for a library with no strong name of its own, 1 if each of its members has a name of another's, and else 2. A lone
+ * member tells nothing, since it may be a whole SDK that has been prelinked.
+ */
 function independenceOf(vendor: number, lineups: readonly Lineup[]): number {
   let hasOwnName = false;
   for (const { catalog, vendorOf, definers } of lineups) {
+    const isLone = vendorOf.indexOf(vendor) === vendorOf.lastIndexOf(vendor);
     for (const [rank, { member, nameIds }] of catalog.candidates.entries()) {
       if (vendorOf[rank] !== vendor) continue;
       const strong = nameIds.filter((_, i) => member.globals.binding(i) === Binding.Strong);
-      if (strong.length > 0 && !strong.some((id) => definers[id] === SEVERAL)) return 2;
-      hasOwnName ||= strong.some((id) => definers[id] === vendor);
+      if (!strong.some((id) => definers[id] === vendor)) continue;
+      if (isLone || !strong.some((id) => definers[id] === SEVERAL)) return 2;
+      hasOwnName = true;
     }
   }
   return Number(hasOwnName);

@@ -35,6 +35,11 @@ export class HidingPlanner {
     return Object.keys(this.keepOwn()).length > 0;
   }
 
+  /** Whether it has a strong definition that another has too. */
+  get hasDuplicates(): boolean {
+    return this.shared.size > this.sharedWeak.size;
+  }
+
   /** Keeps what is the vendor's own, and so hides the rest. It is the same for every finding, so that cures add up. */
   keepOwn(): CureOptions {
     return (this.keeping ??= this.planKeeping());

@@ -21,20 +21,24 @@ interface ClassPart extends Source {
   readonly lists: ObjCLists;
 }
 
-/** `duplicated` has the symbols that already fail the link, whose classes need no second finding. */
+/** `duplicated` has the symbols that already fail the link, whose classes need no second finding unless a third vendor hides one. */
 export function findObjCConflicts(lineup: Lineup, duplicated: ReadonlySet<string>): Conflict[] {
   const classes = new Map<string, ClassPart[]>();
   const categories = new Map<string, ClassPart[]>();
   const namesBySymbol = new Map<string, string>();
-  const failing = new Set<string>();
+  /** By class: how many vendors export it, if that fails the link. */
+  const exporters = new Map<string, number>();
   const sources = sourcesOf(lineup);
   for (const source of sources) {
     for (const definition of source.metadata.classes()) {
       const { name, symbol = CLASS_SYMBOL_PREFIX + name } = definition;
       append(classes, name, { ...source, lists: definition });
       namesBySymbol.set(symbol, name);
-      if (duplicated.has(symbol)) failing.add(name);
     }
+  }
+  for (const { symbol, definitions } of lineup.shared) {
+    const name = namesBySymbol.get(symbol);
+    if (name !== undefined && duplicated.has(symbol)) exporters.set(name, onePerVendor(definitions).length);
   }
   for (const source of sources) {
     for (const category of source.metadata.categories()) {
@@ -44,22 +48,22 @@ export function findObjCConflicts(lineup: Lineup, duplicated: ReadonlySet<string
     }
   }
 
-  const common = { confidence: "high", slice: lineup.identity } as const;
+  const common = { confidence: "high", slice: lineup.identity, ties: [""] } as const;
   const conflicts: Conflict[] = [];
   for (const [name, definitions] of classes) {
     const holders = holdersOf(onePerVendor(definitions));
     if (holders.length < 2) continue;
     // Each vendor's categories extend its own copy.
     categories.delete(name);
-    if (!failing.has(name))
-      conflicts.push({ ...common, kind: "objc-class", symbol: name, subject: name, holders, ties: [""] });
+    if (holders.length > (exporters.get(name) ?? 0))
+      conflicts.push({ ...common, kind: "objc-class", symbol: name, subject: name, className: name, holders });
   }
   for (const [name, parts] of categories) {
     for (const [method, implementers] of sharedMethods([...(classes.get(name) ?? []), ...parts])) {
       const [sign, selector] = [method[0], method.slice(1)];
       const symbol = `${sign}[${name} ${selector}]`;
       const holders = holdersOf(implementers);
-      conflicts.push({ ...common, kind: "objc-method", symbol, subject: selector, holders, ties: [""] });
+      conflicts.push({ ...common, kind: "objc-method", symbol, subject: selector, className: name, holders });
     }
   }
   return conflicts;

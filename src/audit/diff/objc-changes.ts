@@ -39,7 +39,7 @@ export function compareObjC(old: ReleaseSlice, next: ReleaseSlice): SliceChange[
     const spelled = (method: string): string => `${method[0]}[${name} ${method.slice(1)}]`;
     for (const method of had) {
       if (!has.has(method))
-        changes.push({ kind: "method", action: "removed", symbol: spelled(method), breaks: isPublic(method) });
+        changes.push({ kind: "method", action: "removed", symbol: spelled(method), breaks: isPublic(name, method) });
     }
     for (const method of new Set(after.methods.get(name))) {
       if (!had.has(method)) changes.push({ kind: "method", action: "added", symbol: spelled(method), breaks: false });
@@ -75,10 +75,10 @@ function ancestorsOf(name: string, superclasses: ReadonlyMap<string, string>): s
   return [...ancestors];
 }
 
-/** A release that has headers says there which methods are public. Without them, any may be. */
-function publicityTest({ bundle }: ReleaseSlice): (method: string) => boolean {
+/** A release that has headers says there which classes and methods are public. Without them, any may be. */
+function publicityTest({ bundle }: ReleaseSlice): (className: string, method: string) => boolean {
   let words: Set<string> | undefined;
-  return (method) => {
+  return (className, method) => {
     if (NEVER_MISSED.test(method)) return false;
     words ??= new Set(
       (bundle?.contents(true).headers ?? []).flatMap(
@@ -90,6 +90,6 @@ function publicityTest({ bundle }: ReleaseSlice): (method: string) => boolean {
     // A header has a setter only as its property.
     const property = /^.set(\w)(\w*):$/.exec(method);
     const isSetter = property !== null && declared.has(property[1].toLowerCase() + property[2]);
-    return declared.size === 0 || isSetter || parts.every((part) => declared.has(part));
+    return declared.size === 0 || (declared.has(className) && (isSetter || parts.every((part) => declared.has(part))));
   };
 }

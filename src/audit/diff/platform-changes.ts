@@ -44,17 +44,18 @@ function minimumsOf({ minimumOs, imports }: ReleaseSlice): Map<string, string> {
 }
 
 function compareLibraries(old: ReleaseSlice, next: ReleaseSlice): SliceChange[] {
+  // A customer may be using the exports of a re-exported library as this one's.
   const changes = onlyIn(old.libraries, next.libraries).map((symbol): SliceChange => {
-    // A customer may be using its exports as this library's.
-    const breaks = old.image?.identity.libraries.some(({ name, reexported }) => name === symbol && reexported) === true;
-    return { kind: "library", action: "removed", symbol, breaks };
+    return { kind: "library", action: "removed", symbol, breaks: old.libraries.get(symbol)?.reexported === true };
   });
-  for (const [symbol, { weak }] of next.libraries) {
+  for (const [symbol, { weak, reexported }] of next.libraries) {
     const before = old.libraries.get(symbol);
     if (before === undefined) {
       // What objects ask for is only a hint to the linker. Their imports tell whether it is needed.
       const breaks = next.image !== undefined && !weak && !SYSTEM_LIBRARY.test(symbol);
       changes.push({ kind: "library", action: "added", symbol, breaks });
+    } else if (before.reexported && !reexported && next.image !== undefined) {
+      changes.push({ kind: "library", action: "changed", symbol, old: "re-exported", new: "private", breaks: true });
     } else if (before.weak !== weak) {
       const [from, to] = weak ? ["required", "weak"] : ["weak", "required"];
       changes.push({ kind: "library", action: "changed", symbol, old: from, new: to, breaks: !weak });

@@ -1,7 +1,5 @@
 // Reads one release, whatever it is: static slices, linked images, or an xcframework that has some of each.
-import { loadMembers } from "../../extract/extract.js";
 import { readLinkedImages } from "../../extract/linked-images.js";
-import { readSlices } from "../../extract/read-slices.js";
 import { SliceChoice } from "../../extract/slice-choice.js";
 import { findSources } from "../../extract/sources.js";
 import type { Diagnostic } from "../../messages/diagnostics.js";
@@ -9,6 +7,7 @@ import type { Bundle } from "../../model/member.js";
 import { identifySlice } from "../../model/slice-identity.js";
 import type { InputSettings } from "../../options/input-options.js";
 import type { WorkerPool } from "../../workers/pool.js";
+import { readAlone } from "../read-alone.js";
 import type { SliceSource } from "./release.js";
 
 export interface Release {
@@ -26,7 +25,7 @@ export async function readRelease(path: string, settings: InputSettings, pool: W
     return { identity: { format, architecture, platforms }, image, bundle: bundleOf(image.identity.path) };
   });
   if (others.length === 0) return { path, slices, diagnostics: [] };
-  const inputs = await readSlices({ ...settings, inputs: others }, loadMembers, pool);
+  const inputs = await readAlone(path, { ...settings, inputs: others }, pool);
   for (const archive of inputs.slices) {
     slices.push({ identity: identifySlice(archive.target), archive, bundle: bundleOf(archive.members[0].libraryPath) });
   }

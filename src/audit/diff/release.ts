@@ -36,6 +36,8 @@ export type ReleaseSlice = SliceSource & SliceDescription;
 export interface SliceDescription {
   /** The symbols of an image's initializers, in running order, less those that were stripped. */
   readonly imageInitializers?: readonly string[];
+  /** Some were stripped, so one that is not listed may still be there. */
+  readonly hasUnnamedInitializers?: boolean;
   readonly minimumOs: Readonly<Record<string, string>>;
   readonly sizes: TotalSizes;
   /** By the name of a member, or of an image's section. */
@@ -46,7 +48,7 @@ export interface SliceDescription {
   /** Some strong definition has default visibility, so one without it was declared to be internal. */
   readonly hasVisibleApi: boolean;
   /** Those that an image loads, or that objects ask the linker for, and whether each may be missing. */
-  readonly libraries: ReadonlyMap<string, { readonly weak: boolean }>;
+  readonly libraries: ReadonlyMap<string, { readonly weak: boolean; readonly reexported?: boolean }>;
   readonly classes: readonly NamedClass[];
   readonly categories: readonly NamedCategory[];
 }

@@ -5,22 +5,27 @@ import { originOf } from "../../patterns/manglings/origin-of.js";
 import { isToolchainName } from "../toolchain-names.js";
 import { findExplicitInstances } from "./explicit-instances.js";
 import { type Export, onlyIn, type ReleaseSlice, type SliceChange } from "./release.js";
-import { isSystemName } from "./system-names.js";
+import { appleFamilyOf, isSystemName } from "./system-names.js";
 
 const MANGLED_CXX = /^(?:_Z|\?)/;
 /** A vtable or type info. */
 const CLASS_TABLE = /^_ZT[VI]/;
+/** The linker makes one of these for each selector that the code sends. */
+const SELECTOR_STUB = "_objc_msgSend$";
 
 export function compareExports(old: ReleaseSlice, next: ReleaseSlice): SliceChange[] {
-  const removed = onlyIn(old.exports, next.exports);
+  const { namePrefix } = rulesFor(old.identity);
+  // A compiler's helpers and the standard library's templates would crowd out what the vendor changed.
+  const ownOnlyIn = ({ exports }: ReleaseSlice, other: ReleaseSlice): string[] =>
+    onlyIn(exports, other.exports).filter(
+      (symbol) => !(exports.get(symbol)?.weak && isToolchainName(cName(symbol, namePrefix))),
+    );
+  const removed = ownOnlyIn(old, next);
   const needed = findNeeded(old, removed);
   const changes: SliceChange[] = [
     ...removed.map((symbol) => ({ kind: "export", action: "removed", symbol, breaks: needed.has(symbol) }) as const),
-    ...onlyIn(next.exports, old.exports).map(
-      (symbol) => ({ kind: "export", action: "added", symbol, breaks: false }) as const,
-    ),
+    ...ownOnlyIn(next, old).map((symbol) => ({ kind: "export", action: "added", symbol, breaks: false }) as const),
   ];
-  const { namePrefix } = rulesFor(old.identity);
   for (const [symbol, before] of old.exports) {
     const after = next.exports.get(symbol);
     const change = after && compareExport(before, after, cName(symbol, namePrefix), next.archive !== undefined);
@@ -69,9 +74,7 @@ function findNeeded(old: ReleaseSlice, removed: readonly string[]): Set<string> 
   for (const symbol of removed) {
     const name = cName(symbol, namePrefix);
     if (old.hasVisibleApi && old.exports.get(symbol)?.hidden) continue;
-    if (old.exports.get(symbol)?.weak !== true) needed.add(symbol);
-    else if (isToolchainName(name)) continue;
-    else if (!MANGLED_CXX.test(name)) needed.add(symbol);
+    if (old.exports.get(symbol)?.weak !== true || !MANGLED_CXX.test(name)) needed.add(symbol);
     else if (originOf(name)?.templated) instances.push(symbol);
     else if (CLASS_TABLE.test(name)) tables.push(symbol);
   }
@@ -87,6 +90,10 @@ function findNeeded(old: ReleaseSlice, removed: readonly string[]): Set<string> 
 
 export function compareImports(old: ReleaseSlice, next: ReleaseSlice): SliceChange[] {
   const { namePrefix } = rulesFor(next.identity);
+  const isApple = next.identity.format === "macho";
+  const linkedFamilies = new Set(
+    isApple ? [...old.imports.keys()].flatMap((symbol) => appleFamilyOf(symbol) ?? []) : [],
+  );
   const changes = onlyIn(old.imports, next.imports).map((symbol): SliceChange => ({
     kind: "import",
     action: "removed",
@@ -97,7 +104,10 @@ export function compareImports(old: ReleaseSlice, next: ReleaseSlice): SliceChan
     const before = old.imports.get(symbol);
     if (before?.weak === weak) continue;
     // The customer's link must find it, in a library that it may not have.
-    const isWanting = !isBound && !isSystemName(symbol, cName(symbol, namePrefix), next.identity.format === "macho");
+    const isWanting =
+      !isBound &&
+      !isSystemName(symbol, cName(symbol, namePrefix), isApple) &&
+      !linkedFamilies.has(appleFamilyOf(symbol) ?? "");
     if (before === undefined) {
       changes.push({ kind: "import", action: "added", symbol, breaks: !weak && isWanting });
     } else {
@@ -113,5 +123,5 @@ export function compareImports(old: ReleaseSlice, next: ReleaseSlice): SliceChan
       });
     }
   }
-  return changes;
+  return changes.filter(({ symbol }) => !symbol.startsWith(SELECTOR_STUB));
 }

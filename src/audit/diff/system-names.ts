@@ -24,8 +24,20 @@ const C_LIBRARY = new RegExp(
 const APPLE_SYSTEM = new RegExp(
   `^${oneOf(String.raw`
     (?:a?(?:sin|cos|tan)h?|atan2|exp2?|expm1|log(?:2|10|1p)?|pow|sqrt|cbrt|hypot|ceil|floor|trunc|l{0,2}(?:round|rint)|fmod|fabs|fm(?:in|ax|a)|frexp|ldexp|modf)[fl]?
-    dl(?:open|close|sym|addr|error) dispatch_\w+ os_\w+ mach_\w+ dyld_stub_binder _tlv_bootstrap _?objc_\w+ _dispatch_\w+ _os_\w+ swift_\w+`)}$`,
+    dl(?:open|close|sym|addr|error) dispatch_\w+ os_\w+ mach_\w+ dyld_stub_binder _tlv_bootstrap _?objc_\w+ _dispatch_\w+ _os_\w+ swift_\w+
+    CC_\w+ CC(?:Crypt|Hmac|KeyDerivation|Random)\w*`)}$`,
 );
+
+/** The prefixes that stand for a framework of Apple's, on a function, a constant or a class. */
+const APPLE_FAMILY =
+  /^_(?:OBJC_(?:META)?CLASS_\$_|k)?((?:NS|UI|CF|CG|Sec)(?=[A-Z])|(?:AV|BG|CB|CL|MK|MTL|UN|WK)(?=[A-Z][a-z]))/;
+/** Core Data and CFNetwork borrow the prefixes of Foundation and Core Foundation. */
+const BORROWED = /NS(?:Managed|Persistent|Fetch|Entity|Batch|\w*Merge)|CF(?:HTTP|Host|Net)/;
+
+/** A customer whose link finds one name of a family finds the others. This takes the symbol with its underscore. */
+export function appleFamilyOf(symbol: string): string | undefined {
+  return BORROWED.test(symbol) ? undefined : APPLE_FAMILY.exec(symbol)?.[1];
+}
 
 export function isSystemName(symbol: string, name: string, isApple: boolean): boolean {
   if (isLinkerMade(symbol) || C_LIBRARY.test(name) || (isApple && APPLE_SYSTEM.test(name))) return true;
