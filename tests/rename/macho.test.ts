@@ -204,3 +204,16 @@ test("an object that reads its own bitcode is refused by name", async () => {
     reason: expect.stringContaining("section __DATA,__data refers to bitcode"),
   });
 });
+
+test("the numbered literals of an older ld -r become local, so that they do not clash", async () => {
+  const dir = await scratchDir(MACOS_ARM64);
+  const member = (name: string) =>
+    asm(
+      `.cstring\n.private_extern l001\nl001: .asciz "${name}"\n.data\n.p2align 3\n.globl _api_${name}\n_api_${name}: .quad l001`,
+    );
+  const library = await dir.library("libsdk.a", { "a.o": member("a"), "b.o": member("b") });
+  const { output } = await merged(dir, [library], { keep: ["^api"], prefix: "acme_" });
+  const main =
+    '#include <stdio.h>\nextern const char *api_a, *api_b; int main(void) { printf("%s %s", api_a, api_b); }';
+  expect(await (await dir.link([output], main)).run()).toBe("a b");
+});

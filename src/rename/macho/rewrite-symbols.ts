@@ -58,10 +58,17 @@ class SymbolRewriter {
       else if (kind === C.N_INDR) this.rewriteAlias(i);
       else if (this.records[i] !== NO_RECORD) this.rewriteGlobal(i, this.records[i]);
       else if (kind === C.N_SECT && draft.sections[draft.object.sectionIndexOf(i)].isDropped) draft.symbols.drop(i);
-      else draft.symbols.setNameOffset(i, this.addLocalName(i));
+      else this.rewriteLocal(i);
     }
     // Unwind records and debug info describe the loser's own bytes.
     if (this.imports.size > 0) draft.substitute(this.imports, (section) => !definesNoSymbols(section));
+  }
+
+  /** An older `ld -r` marked its numbered literals as private externs, and lld would find those defined twice. */
+  private rewriteLocal(i: number): void {
+    const { old, draft } = this;
+    draft.symbols.setNameOffset(i, this.addLocalName(i));
+    if (old.type(i) === (C.N_SECT | C.N_EXT | C.N_PEXT)) draft.symbols.setTypeAndDesc(i, C.N_SECT, old.desc(i));
   }
 
   private rewriteGlobal(i: number, record: number): void {
