@@ -66,7 +66,7 @@ function describeOmissions({ unreachable }: PrefixedNames, role: RenamedRole): D
   }
   if (role !== "api" || unreachable.length === 0) return [];
   const count = unreachable.length === 1 ? "1 renamed symbol" : `${unreachable.length} renamed symbols`;
-  const reason = `no #define can reach a mangled C++ name or a reserved one, so the prefix header lacks ${count}: ${listNames(unreachable)}`;
+  const reason = `no #define can reach a mangled name, a reserved one, or a class named like a protocol that stays, so the prefix header lacks ${count}: ${listNames(unreachable)}`;
   const remedy =
     "If they are part of the API, keep them with --keep-namespace or -k, and the rest of the API with them.";
   return [note("prefix-header-incomplete", { reason, remedy })];
