@@ -118,6 +118,16 @@ test("on x86 too, a thread-local that has no initializer does not look for that 
   expect(new Set((await runTool("llvm-nm", [output])).match(/__ZTH\w+/g))).toEqual(new Set(["__ZTH10acme_level"]));
 });
 
+test("--strip-names finds a static function's name in its section's, though the object has been stripped", async () => {
+  const dir = await scratchDir(mingwTarget());
+  const source = "static int secret(void) { return 1; } void *sdk_get(void) { return secret; }";
+  const input = await dir.object("api.o", c(source, ["-ffunction-sections"]));
+  await runTool("x86_64-w64-mingw32-strip", ["--strip-unneeded", input]);
+  const { output } = await merge({ inputs: [input], output: dir.path("out.a"), keep: ["^sdk_"], stripNames: true });
+  expect(await sectionNames(input)).toContain(".text$secret");
+  expect(await readFile(output, "latin1")).not.toContain("secret");
+});
+
 test("a big object is renamed like any other", async () => {
   const target = mingwTarget();
   const dir = await scratchDir(target);

@@ -159,7 +159,7 @@ describe.each([GCC, MSVC])("$name", (target) => {
     const input = await dir.library(
       "libtable.a",
       `${part("9")} __declspec(selectany) const int dep_end = 9; ${part("5")} static const int second = 2;
-      ${part("3")} static const int first = 1; ${part("0")} __declspec(selectany) const int dep_start = 0;
+      ${part("0a")} static const int first = 1; ${part("0")} __declspec(selectany) const int dep_start = 0;
       int sdk_digits(void) { int n = 0; for (const int *volatile p = &dep_start; p < &dep_end; p++) n = *p ? 10 * n + *p : n; return n; }`,
     );
     const main = `${PRINTF} int sdk_digits(void); int main(void) { printf("%d", sdk_digits()); }`;

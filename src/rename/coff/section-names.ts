@@ -27,6 +27,12 @@ interface Suffixed {
   readonly lead: string;
 }
 
+/** The stems of an object's symbols, as a suffix would spell them, and the sections that hold one. */
+interface Named {
+  readonly stems: ReadonlySet<string>;
+  readonly holders: ReadonlySet<number>;
+}
+
 /** `newNames` is by old name. */
 export function renameSections(draft: CoffDraft, edits: ObjectEdits, newNames: ReadonlyMap<string, string>): void {
   const { object, sectionNames } = draft;
@@ -56,7 +62,7 @@ class Suffixes {
   private readonly comdats: Comdats;
   /** By the suffix that a compiler would make of it: the name of each external that the object defines. */
   private readonly externals = new Map<string, string>();
-  private stems: Set<string> | undefined;
+  private named: Named | undefined;
 
   constructor(
     private readonly draft: CoffDraft,
@@ -81,21 +87,27 @@ class Suffixes {
     const { draft, edits } = this;
     const { object } = draft;
     const leader = this.externalLeader(sections);
-    const external = this.externals.get(suffix) ?? (leader && this.isCalledAfterSymbol(suffix) ? leader : undefined);
+    const external =
+      this.externals.get(suffix) ?? (leader && this.isCalledAfterSymbol(suffix, sections) ? leader : undefined);
     if (external !== undefined) {
       const newName = this.newNames.get(external);
       if (newName === undefined) return suffix;
       return (undecorated(external) === suffix ? undecorated(newName) : undefined) ?? gnuNameOf(newName, object);
     }
     if (leader !== undefined && !this.newNames.has(leader)) return suffix;
-    if (edits.stripsNames && this.isCalledAfterSymbol(suffix)) return edits.anonymize();
+    if (edits.stripsNames && this.isCalledAfterSymbol(suffix, sections)) return edits.anonymize();
     // The app may have a COMDAT of this name, such as the unwind data of its own static function. "$" sorts before
     // every letter and digit, so the section keeps its place.
-    return sections.some((section) => object.sections.isComdat(section)) ? `${suffix}${edits.slice.prefix}` : suffix;
+    return sections.some((section) => object.sections.isComdat(section)) ? `${suffix}$${edits.slice.prefix}` : suffix;
   }
 
-  private isCalledAfterSymbol(suffix: string): boolean {
-    return isCompilersOwn(suffix) || (this.stems ??= stemsOfSymbols(this.draft.object)).has(stemOf(suffix));
+  private isCalledAfterSymbol(suffix: string, sections: readonly number[]): boolean {
+    const { object } = this.draft;
+    const { stems, holders } = (this.named ??= findNamed(object));
+    if (isCompilersOwn(suffix) || stems.has(stemOf(suffix))) return true;
+    // Code with no symbol is a static function in an object that has been stripped. Such data may be a table's entry.
+    const isCode = sections.some((section) => object.sections.nameStartsWith(section, ".text"));
+    return isCode && !sections.some((section) => holders.has(section));
   }
 
   private externalLeader(sections: readonly number[]): string | undefined {
@@ -106,13 +118,15 @@ class Suffixes {
   }
 }
 
-function stemsOfSymbols(object: CoffObject): Set<string> {
+function findNamed(object: CoffObject): Named {
   const { symbols } = object;
   const stems = new Set<string>();
+  const holders = new Set<number>();
   for (let i = 0; i < symbols.count; i = symbols.next(i)) {
     if (object.isSectionSymbol(i)) continue;
     const name = symbols.name(i);
     stems.add(stemOf(gnuNameOf(name, object))).add(undecorated(name) ?? name);
+    holders.add(symbols.section(i));
   }
-  return stems;
+  return { stems, holders };
 }
