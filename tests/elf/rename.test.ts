@@ -91,6 +91,21 @@ test("--strip-names drops the recorded command line, and the link warnings about
   expect(await (await dir.link([output], PRINT_API)).run()).toBe("1");
 });
 
+test.each([{}, { prelink: true }])(
+  "a customer's shared library does not export a private set's bounds: %j",
+  async (options) => {
+    const dir = await scratchDir(HOST_ELF);
+    const input = await dir.library("libsdk.a", {
+      "api.o": "int count(void); int api(void) { return count(); }",
+      "set.o": `__attribute__((used, retain, section("codecs"))) static int entry; extern int __start_codecs[];
+      __attribute__((weak)) extern int __stop_codecs[]; int count(void) { return __stop_codecs - __start_codecs; }`,
+    });
+    const { output } = await merged(dir, [input], { ...RENAMING, ...options });
+    expect(await exportedSymbols(await sharedLibrary(dir, "libcustomer.so", [output]))).toEqual(["api"]);
+    expect(await runWithEach(dir, [output], PRINT_API)).toBe("1");
+  },
+);
+
 test("versions follow their symbol, and a customer's shared library need not declare them", async () => {
   const dir = await scratchDir(HOST_ELF);
   const input = await dir.library("libsdk.a", {

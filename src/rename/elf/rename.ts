@@ -6,6 +6,7 @@ import { ElfEditor } from "../../formats/elf/editor.js";
 import { ElfObject } from "../../formats/elf/read.js";
 import { referenceType } from "../../formats/elf/symbol-table.js";
 import { NO_TABLE_INDEX } from "../../model/global-symbols.js";
+import { sectionBoundsOf } from "../../model/linker-sets.js";
 import { SharedArena } from "../../workers/shared-memory.js";
 import { Change, type ObjectEdits } from "../renamer.js";
 import { type RenameTask, rewriteObjects } from "../rewrite-objects.js";
@@ -40,8 +41,7 @@ function renameGlobals(editor: ElfEditor, edits: ObjectEdits): void {
     if (symbol === NO_TABLE_INDEX) continue;
     if (edits.isRenamed(record)) editor.symbolNames[symbol] = editor.symbolStrings.add(edits.newName(record));
     if (edits.isRenamed(record) && symbols.type(symbol) === C.STT_SECTION) makeLabel(editor, symbol);
-    // A definition's visibility is enough. mold takes a weak reference that is hidden for one that is defined.
-    const changes = edits.changes(record) & (symbols.isUndefined(symbol) ? ~Change.Conceal : ~0);
+    const changes = symbols.isUndefined(symbol) ? changesOfReference(edits, record) : edits.changes(record);
     if (changes === 0 || symbols.binding(symbol) === C.STB_LOCAL) continue;
 
     const other = (symbols.other(symbol) & ~C.VISIBILITY_BITS) | visibilityAfter(changes, symbols.visibility(symbol));
@@ -53,6 +53,18 @@ function renameGlobals(editor: ElfEditor, edits: ObjectEdits): void {
       editor.symbols.setKind(symbol, binding, symbols.type(symbol), other);
     }
   }
+}
+
+/**
+ * A definition's visibility is enough, and mold takes a weak reference that is hidden for one that is defined. But the
+ * app's linker defines the bounds of a private set, and exports them unless a reference is hidden.
+ */
+function changesOfReference(edits: ObjectEdits, record: number): number {
+  const changes = edits.changes(record) & ~Change.Conceal;
+  if (edits.slice.sections.size === 0 || !edits.isRenamed(record)) return changes;
+  const name = bufferOf(edits.newName(record)).toString();
+  const isBound = [...edits.slice.sections.values()].some((set) => sectionBoundsOf(set).includes(name));
+  return isBound ? changes | Change.Conceal : changes;
 }
 
 /**
