@@ -45,6 +45,11 @@ export class PrivateSets {
     return [...this.bounds.values()].some((search) => rule.match(search).length > 0);
   }
 
+  /** The sets that the user wants shared with the app, and so need not be told of. */
+  keptOnPurpose(): string[] {
+    return [...this.bounds].flatMap(([set, search]) => (keeps(this.precedenceOf(search)) ? set : []));
+  }
+
   /** The sets that the merged members both fill and read, and that nothing kept has a part in. */
   choose(merged: readonly ResolvedObject[], { scope }: NameColumns): string[] {
     const { catalog } = this;
@@ -58,9 +63,7 @@ export class PrivateSets {
       const reading = (readers.get(set) ?? []).map((rank) => catalog.candidates[rank]).filter((it) => isMerged.has(it));
       const filling = merged.filter(({ member }) => setSectionsOf(member).some(({ name }) => name === set));
       if (reading.length === 0 || filling.length === 0 || readUnseen.has(set)) return [];
-      const precedence = this.rules
-        .filter((rule) => rule.match(search).length > 0)
-        .reduce((best: number, rule) => strongerOf(best, rule.precedence), Precedence.Unmatched);
+      const precedence = this.precedenceOf(search);
       if (hidesExplicitly(precedence)) return [set];
       const isPublic =
         keeps(precedence) ||
@@ -68,6 +71,12 @@ export class PrivateSets {
         filling.some((object) => anyLiesIn(set, object.member, keptIn(object)));
       return isPublic ? [] : [set];
     });
+  }
+
+  private precedenceOf(bounds: SymbolSearch): number {
+    return this.rules
+      .filter((rule) => rule.match(bounds).length > 0)
+      .reduce((best: number, rule) => strongerOf(best, rule.precedence), Precedence.Unmatched);
   }
 }
 

@@ -91,7 +91,7 @@ export function resolveSymbols(input: ResolveInput): Resolved {
       ...verdicts.diagnostics,
       ...describeLeftOut(leftOut),
       ...targets.describeRest(),
-      ...describeOutput(input, resolution, catalog, selected, privateSets),
+      ...describeOutput(input, resolution, catalog, selected, [...privateSets, ...(sets?.keptOnPurpose() ?? [])]),
     ],
   };
 }
@@ -102,7 +102,7 @@ function describeOutput(
   resolution: Resolution,
   catalog: Catalog,
   selected: Selection["selected"],
-  privateSets: readonly string[],
+  settledSets: readonly string[],
 ): Diagnostic[] {
   if (output === undefined) return [];
   // A shared library has sections of its own, and is loaded whole whatever it was linked from.
@@ -112,7 +112,7 @@ function describeOutput(
     ...describeSharedRuntimes(resolution, catalog, rules.namePrefix),
     // The renaming says what it leaves of these.
     ...(hides && renames === undefined ? describeVisibleObjC(resolution, isStatic) : []),
-    ...(hides && isStatic ? describeSharedSets(catalog, (rank) => selected[rank] !== undefined, privateSets) : []),
+    ...(hides && isStatic ? describeSharedSets(catalog, (rank) => selected[rank] !== undefined, settledSets) : []),
     ...(output === "static" ? describeStrengthened(resolution, rules) : []),
   ];
 }

@@ -48,16 +48,19 @@ export function describeVisibleObjC(resolution: Resolution, isStatic: boolean): 
   ];
 }
 
-/** A set that the library reads and adds nothing to is the app's to fill, so it is meant to be shared. */
+/**
+ * A set that the library reads and adds nothing to is the app's to fill, so it is meant to be shared. `settledSets` are
+ * private, or shared because the user has said so.
+ */
 export function describeSharedSets(
   catalog: Catalog,
   isMerged: (rank: number) => boolean,
-  privateSets: readonly string[],
+  settledSets: readonly string[],
 ): Diagnostic[] {
   const filled = catalog.candidates.flatMap(({ member }, rank) => (isMerged(rank) ? setSectionsOf(member) : []));
   const readers = findSetReaders(
     catalog,
-    filled.map(({ name }) => name).filter((name) => !privateSets.includes(name)),
+    filled.map(({ name }) => name).filter((name) => !settledSets.includes(name)),
   );
   const shared = [...readers].flatMap(([set, ranks]) => {
     const reader = ranks.find(isMerged);

@@ -149,7 +149,7 @@ describe.each([GCC, MSVC])("$name", (target) => {
     expect(await runUnderWine(wine, await dir.link(whole, main))).toBe("21 300");
 
     const shared = await merge({ inputs, output, keep: ["^sdk_", "^codecs_first$"], prefix: "acme_" });
-    expect(shared.diagnostics).toMatchObject([{ code: "linker-set-shared" }]);
+    expect(shared.diagnostics).toEqual([]);
     expect(shared.slices[0].renaming?.linkerSets).toEqual([]);
   });
 

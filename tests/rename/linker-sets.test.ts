@@ -54,6 +54,6 @@ describe.each(BOTH_FORMATS)("$name", ({ target, merged, prefix: _ }) => {
   test("hiding or keeping a bound overrules that", async () => {
     const pattern = _ === "" ? "^__start_codecs$" : "^section.start.*codecs$";
     expect(await outcome(IN_API, { remove: [pattern] })).toEqual(PRIVATE);
-    expect(await outcome(HIDDEN, { keep: ["^sdk_", pattern] })).toEqual(SHARED);
+    expect(await outcome(HIDDEN, { keep: ["^sdk_", pattern] })).toEqual({ ...SHARED, said: [] });
   });
 });
