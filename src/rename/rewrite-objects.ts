@@ -18,7 +18,7 @@ export interface RewrittenObject {
   readonly renamedLocals: readonly RenamedSymbol[];
 }
 
-export type RenameTask<Batch extends RenameBatch = RenameBatch> = Task<Batch, RewrittenObject[]>;
+export type RenameTask = Task<RenameBatch, RewrittenObject[]>;
 
 const names = new NameListBuilder();
 

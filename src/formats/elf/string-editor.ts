@@ -40,8 +40,10 @@ export class StringEditor {
       moved.set(start, size - (copiedUpTo - start));
     }
     const offsets = this.added.map((name) => {
-      table.set(name, size);
-      return (size += name.length + 1) - name.length - 1;
+      const offset = size;
+      table.set(name, offset);
+      size += name.length + 1;
+      return offset;
     });
     for (const names of lists) {
       for (let i = 0; i < names.length; i++) names[i] = names[i] < 0 ? offsets[~names[i]] : (moved.get(names[i]) ?? 0);

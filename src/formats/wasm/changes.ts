@@ -26,8 +26,9 @@ export class Numbering {
   readonly symbols: Int32Array;
   readonly symbolCount: number;
   /**
-   * The symbols of functions that are no longer defined here, each with its place among them. Each gets an import, and imports are numbered before all
-   * definitions. Its body gets a local symbol at the table's end, so that debug info does not describe the other object's.
+   * The symbols of functions that are no longer defined here, each with its place among them. Each gets an import, and
+   * imports are numbered before all definitions. Its body gets a local symbol at the table's end, so that debug info does
+   * not describe the other object's.
    */
   readonly newImports = new Map<number, number>();
   private readonly importedFunctions: number;
