@@ -49,6 +49,9 @@ export function carryOver(old: Resolution, spellings: Spellings, members: readon
         : newIds[old.objects[position].nameIds[i]];
       if (id < 0) throw new Error(`renaming gave ${member.place} a global symbol that it did not have`);
       nameIds[i] = id;
+      // Renaming hides the references to the bounds of a private set.
+      if (isNew && columns.scope[id] === Scope.Imported)
+        columns.flags[id] |= globals.flags(i) & SymbolFlag.HiddenVisibility;
       // Its symbols may be in another order now.
       if (isNew && columns.definer[id] === position && globals.binding(i) !== Binding.Undefined)
         columns.definition[id] = i;
