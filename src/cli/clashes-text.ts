@@ -1,4 +1,5 @@
 // The report of `clashes`, for people. Unless it is asked for whole, it fits in two screens.
+import { append } from "../collections/lists-by-key.js";
 import type { Clash, ClashingName, ClashKind, ClashReport, Cure, CureOptions } from "../index.js";
 import { MERGE_OPTIONS } from "../options/merge-options.js";
 import { flagsOf } from "./flags.js";
@@ -69,10 +70,12 @@ const WORDINGS: Record<ClashKind, Wording> = {
 
 export function clashLines(report: ClashReport, whole: boolean, nameOf: NameOf): string[] {
   const lines: string[] = [];
+  const sums = summedCures(report).map((cure) => `All cures at once: ${cureText(cure, whole)}`);
+  if (sums.length > 0) sums.push("");
   let shown = 0;
   for (const finding of report.findings) {
     const block = findingLines(finding, report, whole, nameOf);
-    if (!whole && shown > 0 && lines.length + block.length > MOST_LINES) break;
+    if (!whole && shown > 0 && lines.length + block.length + sums.length > MOST_LINES) break;
     for (const line of block) lines.push(line);
     shown++;
   }
@@ -80,8 +83,22 @@ export function clashLines(report: ClashReport, whole: boolean, nameOf: NameOf):
   return [
     ...lines,
     ...(rest > 0 ? [`And ${counted(rest, "more clash", "more clashes")} (-v lists all).`, ""] : []),
+    ...sums,
     clashSummary(report),
   ];
+}
+
+/** For each library whose cures differ. Pasted one after another, they would repeat `--prefix`, which a merge refuses. */
+function summedCures({ findings }: ClashReport): Cure[] {
+  const byLibrary = new Map<string, CureOptions[]>();
+  for (const { library, options } of findings.flatMap(({ cures }) => cures)) append(byLibrary, library, options);
+  return [...byLibrary].flatMap(([library, all]) => {
+    if (new Set(all.map((options) => JSON.stringify(options))).size === 1) return [];
+    const sum: Record<string, unknown> = {};
+    for (const [key, value] of all.flatMap((options) => Object.entries(options)))
+      sum[key] = Array.isArray(value) ? [...new Set([sum[key] ?? [], value].flat())] : value;
+    return { library, options: sum };
+  });
 }
 
 export function clashSummary({ findings, slices }: ClashReport): string {

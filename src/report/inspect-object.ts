@@ -1,6 +1,7 @@
 // The task that looks into objects for `inspect`: how much of each is code, data and debug info, what it gives the
 // Objective-C runtime, which libraries it asks for, and which of the build machine's paths it holds.
 import { bufferOf } from "../formats/bytes.js";
+import { IMAGE_SCN_CNT_UNINITIALIZED_DATA } from "../formats/coff/constants.js";
 import { readDirectives } from "../formats/coff/directives.js";
 import { CoffObject, readCoffHeader } from "../formats/coff/read.js";
 import { plainContents } from "../formats/elf/compression.js";
@@ -12,6 +13,7 @@ import type { NamedCategory, NamedClass } from "../formats/macho/image-objc.js";
 import { classNameOf, type ClassReference, type ObjCCategory, ObjCMetadata } from "../formats/macho/objc-metadata.js";
 import type { PlatformVersion } from "../formats/macho/platform.js";
 import { MachOObject } from "../formats/macho/read.js";
+import { SectionId } from "../formats/wasm/constants.js";
 import { readSegmentContents } from "../formats/wasm/pieces.js";
 import { WasmModule } from "../formats/wasm/read.js";
 import { elfSectionRole, machOSectionRole } from "../model/section-roles.js";
@@ -50,6 +52,9 @@ interface ObjectBytes {
   readonly place: string;
 }
 
+/** How the names of DWARF's and CodeView's sections start, in COFF and in WebAssembly. */
+const DEBUG_SECTION = ".debug";
+
 export function emptySizes(file: number): Sizes {
   return { file, code: 0, data: 0, zeroFill: 0, debugInfo: 0 };
 }
@@ -69,10 +74,10 @@ function measure({ bytes, place }: ObjectBytes): Measurement {
       return { ...blank, ...measureElf(new ElfObject(bytes, place), sizes) };
     case "coff":
       return readCoffHeader(bytes, place).form === "object"
-        ? { ...blank, ...measureCoff(new CoffObject(bytes, place)) }
+        ? { ...blank, ...measureCoff(new CoffObject(bytes, place), sizes) }
         : blank;
     case "wasm":
-      return { ...blank, paths: pathsInWasm(new WasmModule(bytes, place)) };
+      return { ...blank, ...measureWasm(new WasmModule(bytes, place), sizes) };
     default:
       return blank;
   }
@@ -143,28 +148,38 @@ function measureElf(object: ElfObject, sizes: Sizes): Pick<Measurement, "request
   return { requests: names.map((name) => ({ kind: "library", name })), paths: pathsIn(regions) };
 }
 
-function measureCoff(object: CoffObject): Pick<Measurement, "requests" | "paths"> {
+function measureCoff(object: CoffObject, sizes: Sizes): Pick<Measurement, "requests" | "paths"> {
   const { sections } = object;
-  const regions = sections
-    .where((section) => !sections.holdsCode(section))
-    .map((section) =>
-      sectionRegion(sections.isMetadata(section) ? "debugInfo" : "data", sections.name(section), () =>
-        sections.contents(section),
-      ),
-    );
+  const regions: (Region | undefined)[] = [];
+  for (let section = 1; section <= sections.count; section++) {
+    const [name, size] = [sections.name(section), sections.size(section)];
+    if (sections.holdsCode(section)) {
+      sizes.code += size;
+      continue;
+    }
+    const role = sections.isMetadata(section) ? "debugInfo" : "data";
+    if (sections.flags(section) & IMAGE_SCN_CNT_UNINITIALIZED_DATA) sizes.zeroFill += size;
+    else if (role === "data" || name.startsWith(DEBUG_SECTION)) sizes[role] += size;
+    regions.push(sectionRegion(role, name, () => sections.contents(section)));
+  }
   const requests = readDirectives(object)
     .filter(({ option }) => option === "defaultlib")
     .map(({ argument }): LibraryRequest => ({ kind: "library", name: Buffer.from(argument, "latin1").toString() }));
   return { requests, paths: pathsIn(regions) };
 }
 
-function pathsInWasm(module: WasmModule): FoundPath[] {
+/** An object spells out its zeros, so they count as data. */
+function measureWasm(module: WasmModule, sizes: Sizes): Pick<Measurement, "paths"> {
   const { sections, bytes, linking } = module;
-  const data = linking === undefined ? [] : readSegmentContents(module);
-  return pathsIn([
-    ...data.map(({ start, end }) => sectionRegion("data", "", () => bytes.subarray(start, end))),
-    ...sections.map(({ name = "", contents, end }) =>
-      sectionRegion("debugInfo", name, () => bytes.subarray(contents, end)),
-    ),
-  ]);
+  const regions: (Region | undefined)[] = [];
+  for (const { start, end } of linking === undefined ? [] : readSegmentContents(module)) {
+    sizes.data += end - start;
+    regions.push(sectionRegion("data", "", () => bytes.subarray(start, end)));
+  }
+  for (const { id, name = "", contents, end } of sections) {
+    if (id === SectionId.Code) sizes.code += end - contents;
+    if (name.startsWith(DEBUG_SECTION)) sizes.debugInfo += end - contents;
+    regions.push(sectionRegion("debugInfo", name, () => bytes.subarray(contents, end)));
+  }
+  return { paths: pathsIn(regions) };
 }

@@ -1,9 +1,10 @@
 // Clashes and changes of Windows libraries, for MinGW and for Microsoft's ABI.
+import { copyFile } from "node:fs/promises";
 import { clashes, diff } from "arweld";
 import { describe, expect, test } from "vitest";
 import { scratchDir } from "../support/scratch.js";
 import { c, cxx } from "../support/source.js";
-import { ON_MAC } from "../support/tools.js";
+import { ON_MAC, runTool } from "../support/tools.js";
 import { mingwTarget, msvcTarget, runUnderWine } from "../support/windows/target.js";
 import { startWine } from "../support/wine.js";
 import { cured, failingSymbols, reportedDuplicates } from "./cured.js";
@@ -81,6 +82,28 @@ describe.runIf(!ON_MAC)("COFF", () => {
         cures: [],
       },
     ]);
+  });
+
+  test("an import library clashes with the code that it stands for, and not with another import library", async () => {
+    const dir = await scratchDir(MSVC);
+    const [imports, again] = [dir.path("zip.lib"), dir.path("again.lib")];
+    const definitions = await dir.write("zip.def", "LIBRARY zip.dll\nEXPORTS\nzip_open\n");
+    await runTool("llvm-dlltool", ["-m", "i386:x86-64", "-d", definitions, "-l", imports]);
+    await copyFile(imports, again);
+    const sdk = await dir.library(
+      "sdk.lib",
+      "int zip_open(void) { return 1; } int sdk_run(void) { return zip_open(); }",
+    );
+    const link = (libraries: string[]) =>
+      dir.link(libraries, "int main(void) {}", { flags: libraries.map((path) => `/wholearchive:${path}`) });
+    const inputs = [imports, again, sdk];
+    const report = await clashes({ inputs });
+    // In the other order, lld-link lets the code replace the import in silence.
+    expect(failingSymbols(report)).toEqual(await reportedDuplicates(link([sdk, imports])));
+    expect(report.findings).toMatchObject([{ cures: [{ library: sdk }] }]);
+    await link((await cured(dir, inputs, report)).slice(1).toReversed());
+    // An import does not say whether it is a function.
+    expect((await diff({ inputs: [imports, sdk] })).findings.map(({ action }) => action)).not.toContain("changed");
   });
 
   test("diff finds a removed export, a function that grew, and the section whose bytes differ", async () => {

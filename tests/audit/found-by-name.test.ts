@@ -3,6 +3,7 @@
 import { existsSync } from "node:fs";
 import { clashes, merge } from "arweld";
 import { describe, expect, test } from "vitest";
+import { arweld } from "../support/arweld-command.js";
 import { BOTH_FORMATS } from "../support/both-formats.js";
 import { flagged } from "../support/macho/assembly.js";
 import { appleTarget } from "../support/macho/target.js";
@@ -107,7 +108,14 @@ describe("Objective-C", () => {
     const report = await clashes({ inputs });
     expect(report.findings.map(({ kind }) => kind)).toEqual(["duplicate-symbol", "objc-method"]);
     expect(failingSymbols(report)).toEqual(await reportedDuplicates(link(inputs)));
-    await link(await cured(dir, inputs, report, { fatalWarnings: false }));
+    // Both cures have a prefix, so the line that sums them is the one to paste.
+    const { stdout } = await arweld(["clashes", "-v", ...inputs]);
+    const words = /^All cures at once: merge \S+ with (.*)/m.exec(stdout)![1].split(" ");
+    const output = dir.path("libcured.a");
+    const merging = await arweld([...words.map((word) => word.replace(/^'|'$/g, "")), "-o", output, inputs[0]]);
+    expect(merging.status).toBe(0);
+    expect((await clashes({ inputs: [output, inputs[1]] })).findings).toEqual([]);
+    await link([output, inputs[1]]);
   });
 
   test("a category may replace a method of another vendor's class", async () => {

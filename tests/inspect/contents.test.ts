@@ -11,6 +11,19 @@ import { asm, c, objc } from "../support/source.js";
 const dir = await scratchDir(MACOS_ARM64, afterAll);
 const sliceOf = async (input: string, options = {}) => (await inspect({ inputs: [input], ...options })).slices[0];
 
+test.each([
+  ["x86_64-w64-windows-gnu", { data: 400, zeroFill: 800 }],
+  ["wasm32", { data: 1200, zeroFill: 0 }],
+])("%s objects have their sizes too", async (triple, expected) => {
+  const text = "char rows[400] = {1}, zeros[800]; int count(void) { return 1; }";
+  const object = await dir
+    .for(compileOnlyTarget(triple))
+    .object(`${triple}.o`, c(text, ["-g", "-fno-ident", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables"]));
+  const { sizes } = await sliceOf(object);
+  expect(sizes).toMatchObject(expected);
+  expect(Math.min(sizes.code, sizes.debugInfo)).toBeGreaterThan(0);
+});
+
 test("the command lists classes, categories, requested libraries and build paths", async () => {
   const requests = '.linker_option "-lz"\n.linker_option "-framework", "UIKit"';
   await dir.library("libkit.a", {

@@ -1,5 +1,6 @@
 // What each search for a kind of clash returns: single names, in one lineup, which are then grouped by cause.
 import type { Confidence } from "../../initializers/dependencies.js";
+import { importPartIn } from "../../model/member-kind.js";
 import type { SliceIdentity } from "../../model/slice-identity.js";
 import type { Definition } from "./lineup.js";
 import type { ClashKind } from "./report.js";
@@ -7,6 +8,8 @@ import type { ClashKind } from "./report.js";
 export interface Holder {
   readonly vendor: number;
   readonly place: string;
+  /** It only imports the name from a DLL, so it cannot hide it. */
+  readonly isImport?: boolean;
 }
 
 /** A vendor that both adds to a linker set and reads it. */
@@ -37,7 +40,11 @@ export interface Conflict {
 }
 
 export function holdersOf(definitions: readonly Pick<Definition, "vendor" | "member">[]): Holder[] {
-  return definitions.map(({ vendor, member }) => ({ vendor, place: member.place }));
+  return definitions.map(({ vendor, member }) => ({
+    vendor,
+    place: member.place,
+    isImport: importPartIn(member.summary) !== undefined,
+  }));
 }
 
 export function vendorsOf({ holders }: Conflict): number[] {

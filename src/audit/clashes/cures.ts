@@ -78,8 +78,8 @@ export class CurePlanner {
   }
 
   /**
-   * One library can stay as it is. That is the last, unless another is the very dependency that the rest bundle, or has
-   * more of the `runtimeNames` that cannot change. The rest get the options of `hiding`, and new names for those that can.
+   * One library can stay as it is. That is the last, unless another only imports the names, is the very dependency that
+   * the rest bundle, or has more `runtimeNames` that cannot change. The rest get `hiding`, and rename those that can.
    */
   private changeAllButOne(
     group: readonly Conflict[],
@@ -87,20 +87,27 @@ export class CurePlanner {
     hiding: (vendor: number) => CureOptions,
   ): Remedy {
     const involved = vendorsOf(group[0]);
+    const definers = new Set(
+      group.flatMap(({ holders }) => holders.flatMap(({ vendor, isImport }) => (isImport ? [] : vendor))),
+    );
     const onlyRenamingHelps = group[0].className !== undefined;
-    const parties = involved.map((vendor) => ({
-      vendor,
-      obstacles: findObstacles(runtimeNames, vendor, this.lineups),
-    }));
+    const parties = involved
+      .filter((vendor) => definers.has(vendor))
+      .map((vendor) => ({
+        vendor,
+        obstacles: findObstacles(runtimeNames, vendor, this.lineups),
+      }));
     const [spared] = parties.toSorted((a, b) => {
       const byObstacles = b.obstacles.size - a.obstacles.size;
       const byIndependence = this.independence[a.vendor] - this.independence[b.vendor];
       return (onlyRenamingHelps ? byObstacles || byIndependence : byIndependence || byObstacles) || b.vendor - a.vendor;
     });
 
+    const changed = parties.length < involved.length ? parties : parties.filter((party) => party !== spared);
+
     const cures: Cure[] = [];
     const advice = new Set<string>();
-    for (const { vendor, obstacles } of parties.filter((party) => party !== spared)) {
+    for (const { vendor, obstacles } of changed) {
       const [planner, { path }] = [this.plannerFor(vendor), this.vendors[vendor]];
       // A library of categories or of hidden classes has no symbols of its own, and yet is no copy of another.
       if (!planner.hasOwnNames && (planner.hasDuplicates || !onlyRenamingHelps)) {

@@ -70,9 +70,17 @@ function lineupOf(target: Target, slices: readonly (Slice<LoadedMember> | undefi
   const vendorOf = slices.flatMap((slice, vendor) => slice?.members.map(() => vendor) ?? []);
   const { namePrefix } = rulesFor(target);
   const definers = new Int32Array(catalog.names.count).fill(NOBODY);
+  const isImport = catalog.candidates.map(({ member }) => importPartIn(member.summary) !== undefined);
   forEachDefinition(catalog, (id, rank) => {
+    if (isImport[rank]) return;
     definers[id] = definers[id] === NOBODY || definers[id] === vendorOf[rank] ? vendorOf[rank] : SEVERAL;
   });
+  // What an import library defines belongs to its DLL, and a linker takes one of each. It clashes only with real code.
+  if (isImport.includes(true)) {
+    forEachDefinition(catalog, (id, rank) => {
+      if (isImport[rank] && definers[id] !== NOBODY && definers[id] !== vendorOf[rank]) definers[id] = SEVERAL;
+    });
+  }
   const byName = new Map<number, Definition[]>();
   forEachDefinition(catalog, (id, rank, record) => {
     if (definers[id] !== SEVERAL) return;
@@ -85,10 +93,8 @@ function lineupOf(target: Target, slices: readonly (Slice<LoadedMember> | undefi
   return { identity: identifySlice(target), namePrefix, catalog, vendorOf, definers, shared };
 }
 
-/** What an import library defines belongs to its DLL, and a linker takes only one of each. */
 function forEachDefinition({ candidates }: Catalog, visit: (id: number, rank: number, record: number) => void): void {
-  candidates.forEach(({ member: { globals, summary }, nameIds }, rank) => {
-    if (importPartIn(summary) !== undefined) return;
+  candidates.forEach(({ member: { globals }, nameIds }, rank) => {
     for (let i = 0; i < globals.count; i++) {
       if (globals.binding(i) !== Binding.Undefined) visit(nameIds[i], rank, i);
     }

@@ -3,6 +3,7 @@
 import { bufferOf } from "../../formats/bytes.js";
 import { Binding, REFERENCE_FLAGS, SymbolFlag } from "../../model/global-symbols.js";
 import type { LoadedMember } from "../../model/member.js";
+import { importPartIn } from "../../model/member-kind.js";
 import type { Export, Import, ReleaseSlice } from "./release.js";
 
 /** The hashes of the names that these members mention. Another name that has one is listed too, which does no harm. */
@@ -38,7 +39,8 @@ export function listArchiveSymbols(
       const weak = binding === Binding.Weak && !summary.symbolsUnread;
       const known = exports.get(symbol);
       if (known !== undefined && (weak || !known.weak)) continue;
-      exports.set(symbol, { weak, hidden, nature: summary.symbolsUnread ? undefined : natureOf(flags) });
+      const tellsNature = !summary.symbolsUnread && importPartIn(summary) === undefined;
+      exports.set(symbol, { weak, hidden, nature: tellsNature ? natureOf(flags) : undefined });
     }
   }
   for (const symbol of imports.keys()) if (exports.has(symbol)) imports.delete(symbol);

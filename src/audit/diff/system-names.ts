@@ -5,7 +5,7 @@ import { isToolchainName } from "../toolchain-names.js";
 
 const oneOf = (words: string): string => `(?:${words.trim().split(/\s+/).join("|")})`;
 
-/** ISO C, and the parts of POSIX that every system has in its C library. */
+/** ISO C, the parts of POSIX that every system has in its C library, and Microsoft's forms of those. */
 const C_LIBRARY = new RegExp(
   `^_?${oneOf(String.raw`
     w?mem(?:chr|cmp|cpy|move|set|set_pattern\d+) bcmp bzero stpn?cpy (?:str|wcs)(?:n?(?:cat|cmp|cpy|len|dup|casecmp)|r?chr|c?spn|str|pbrk|coll|xfrm|ftime)
@@ -17,7 +17,8 @@ const C_LIBRARY = new RegExp(
     (?:sig)?(?:set|long)jmp setlocale localeconv time clock difftime mktime (?:gm|local|asc|c)time(?:_r)? gettimeofday clock_gettime
     (?:nano|u)?sleep open close p?read p?write lseek [fl]?stat access unlink mkdir rmdir (?:open|read|close)dir getcwd dup2? pipe
     isatty ioctl m(?:map|unmap|protect|advise) get(?:pid|uid|pagesize) sysconf sched_yield poll select socket bind listen accept
-    connect send(?:to)? recv(?:from)? [gs]etsockopt shutdown (?:get|free)addrinfo pthread_\w+`)}(?:64)?(?:\\$\\w+)?$`,
+    connect send(?:to)? recv(?:from)? [gs]etsockopt shutdown (?:get|free)addrinfo pthread_\w+
+    w(?:f?open|stat|access|unlink|remove|rename|mkdir|getenv) (?:lseek|fseek|ftell|[fw]?stat)i64`)}(?:64)?(?:\\$\\w+)?$`,
 );
 
 /** Apple's libSystem has these too. Elsewhere they take -lm or -ldl. */

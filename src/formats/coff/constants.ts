@@ -26,6 +26,7 @@ export const SECTION = {
 } as const;
 
 export const IMAGE_SCN_CNT_CODE = 0x20;
+export const IMAGE_SCN_CNT_UNINITIALIZED_DATA = 0x80;
 export const IMAGE_SCN_LNK_INFO = 0x200;
 export const IMAGE_SCN_LNK_REMOVE = 0x800;
 export const IMAGE_SCN_LNK_COMDAT = 0x1000;
