@@ -15,7 +15,7 @@ const COMPILER_MADE = new RegExp(
     // The same in Microsoft's ABI, with its string literals, RTTI and throw tables.
     /^\?\?(?:_[CRUV]|[23]@|_[B-Z]@|__[EFJ])|^\?\$(?:TSS|S)\d|^\?__/,
     // Microsoft's C library defines these in its headers.
-    /^_?v?(?:f|s|sn|sc)?w?(?:printf|scanf)(?:_[slpc])*$/,
+    /^_?v?(?:f|s|sn|sc)?w?(?:printf|scanf)(?:_[slpc])*$|^\?_OptionsStorage@/,
   ]
     .map(({ source }) => source)
     .join("|"),

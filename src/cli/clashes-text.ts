@@ -131,9 +131,9 @@ function findingLines(finding: Clash, report: ClashReport, whole: boolean, nameO
 
 function nameLine({ name, difference, places }: ClashingName, whole: boolean): string {
   const what = (whole ? name : shortened(name, NAME_WIDTH)) + (difference === undefined ? "" : `: ${difference}`);
-  // Within a bundle, a library's path can take a line by itself.
+  // A library's path within a bundle can take a line by itself, and so can a member's on Windows.
   const brief = (place: string): string =>
-    place.endsWith(".modulemap") ? place : shortened(place.replace(/^.*[\\/]/, ""), PLACE_WIDTH);
+    place.endsWith(".modulemap") ? place : shortened(place.replace(/[^@]*[\\/]/g, ""), PLACE_WIDTH);
   return `${what}  (${(whole ? places : places.map(brief)).join(", ")})`;
 }
 

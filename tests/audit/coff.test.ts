@@ -11,6 +11,8 @@ import { cured, failingSymbols, reportedDuplicates } from "./cured.js";
 
 const IDS = ["one", "two"];
 const MSVC = msvcTarget();
+/** MSVC puts this common variable in every C object that calls `printf`. */
+const STDIO_OPTIONS = String.raw`__asm__(".comm \"?_OptionsStorage@?1??__local_stdio_printf_options@@9@9\", 8");`;
 
 describe.runIf(!ON_MAC)("COFF", () => {
   test.each([MSVC, mingwTarget()])("$name: every kind at once misbehaves, is found, and is cured", async (target) => {
@@ -56,14 +58,16 @@ describe.runIf(!ON_MAC)("COFF", () => {
     const vendor = (id: string, text: string) =>
       dir.library(
         `${id}.lib`,
-        c(`__declspec(selectany) int folded = 1; int both(void) { return 1; } int ${id}_run; ${text}`, [
-          "-ffunction-sections",
-        ]),
+        c(
+          `${STDIO_OPTIONS} __declspec(selectany) int folded = 1; int both(void) { return 1; } int ${id}_run; ${text}`,
+          ["-ffunction-sections"],
+        ),
       );
     const inputs = [await vendor("one", "__declspec(selectany) int mixed = 1;"), await vendor("two", "int mixed = 1;")];
     const link = (libraries: string[]) =>
       dir.link(libraries, "int main(void) {}", { flags: libraries.map((path) => `/wholearchive:${path}`) });
     const report = await clashes({ inputs });
+    expect(report.findings).toHaveLength(1);
     expect(failingSymbols(report)).toEqual(["both", "mixed"]);
     expect(await reportedDuplicates(link(inputs))).toEqual(["both", "mixed"]);
     await link(await cured(dir, inputs, report));
@@ -95,13 +99,12 @@ describe.runIf(!ON_MAC)("COFF", () => {
       "int zip_open(void) { return 1; } int sdk_run(void) { return zip_open(); }",
     );
     const link = (libraries: string[]) =>
-      dir.link(libraries, "int main(void) {}", { flags: libraries.map((path) => `/wholearchive:${path}`) });
+      dir.link(libraries, "int main(void) {}", { flags: ["/include:sdk_run", "/include:__imp_zip_open"] });
     const inputs = [imports, again, sdk];
     const report = await clashes({ inputs });
-    // In the other order, lld-link lets the code replace the import in silence.
     expect(failingSymbols(report)).toEqual(await reportedDuplicates(link([sdk, imports])));
     expect(report.findings).toMatchObject([{ cures: [{ library: sdk }] }]);
-    await link((await cured(dir, inputs, report)).slice(1).toReversed());
+    await link((await cured(dir, inputs, report)).toReversed());
     // An import does not say whether it is a function.
     expect((await diff({ inputs: [imports, sdk] })).findings.map(({ action }) => action)).not.toContain("changed");
   });

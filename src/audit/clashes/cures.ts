@@ -8,7 +8,7 @@ import { type Conflict, type SetOwner, vendorsOf } from "./conflict.js";
 import { HidingPlanner } from "./hiding-options.js";
 import { type Lineup, SEVERAL, type Vendor } from "./lineup.js";
 import { exactPattern } from "./name-patterns.js";
-import { findObstacles, type RuntimeName } from "./objc-obstacles.js";
+import { findObstacles, type Obstacles, type RuntimeName } from "./objc-obstacles.js";
 import { MOST_PERSONALITIES } from "./personalities.js";
 import type { Clash, Cure, CureOptions } from "./report.js";
 
@@ -79,41 +79,43 @@ export class CurePlanner {
 
   /**
    * One library can stay as it is. That is the last, unless another only imports the names, is the very dependency that
-   * the rest bundle, or has more `runtimeNames` that cannot change. The rest get `hiding`, and rename those that can.
+   * the rest bundle, or has more names that cannot change.
    */
+  private chooseChanged(group: readonly Conflict[], obstaclesOf: (vendor: number) => Obstacles): number[] {
+    const involved = vendorsOf(group[0]);
+    const definers = involved.filter((vendor) =>
+      group.some(({ holders }) => holders.some((holder) => holder.vendor === vendor && !holder.isImport)),
+    );
+    if (definers.length < involved.length) return definers;
+    const { independence } = this;
+    const ranked = involved.toSorted((a, b) => independence[a] - independence[b] || b - a);
+    // To hide the API of the dependency itself would cure nothing, whereas it may well rename a hidden class.
+    const eligible = ranked.filter((vendor) => isObjC(group) || independence[vendor] === independence[ranked[0]]);
+    const isHindered = eligible.slice(1).some((vendor) => obstaclesOf(vendor).size > 0);
+    const [spared] = isHindered ? eligible.toSorted((a, b) => obstaclesOf(b).size - obstaclesOf(a).size) : ranked;
+    return involved.filter((vendor) => vendor !== spared);
+  }
+
+  /** Those that change get the options of `hiding`, and rename as many of the `runtimeNames` as they can. */
   private changeAllButOne(
     group: readonly Conflict[],
     runtimeNames: readonly RuntimeName[],
     hiding: (vendor: number) => CureOptions,
   ): Remedy {
-    const involved = vendorsOf(group[0]);
-    const definers = new Set(
-      group.flatMap(({ holders }) => holders.flatMap(({ vendor, isImport }) => (isImport ? [] : vendor))),
-    );
-    const onlyRenamingHelps = group[0].className !== undefined;
-    const parties = involved
-      .filter((vendor) => definers.has(vendor))
-      .map((vendor) => ({
-        vendor,
-        obstacles: findObstacles(runtimeNames, vendor, this.lineups),
-      }));
-    const [spared] = parties.toSorted((a, b) => {
-      const byObstacles = b.obstacles.size - a.obstacles.size;
-      const byIndependence = this.independence[a.vendor] - this.independence[b.vendor];
-      return (onlyRenamingHelps ? byObstacles || byIndependence : byIndependence || byObstacles) || b.vendor - a.vendor;
-    });
-
-    const changed = parties.length < involved.length ? parties : parties.filter((party) => party !== spared);
-
+    const onlyRenamingHelps = isObjC(group);
+    const known: Obstacles[] = [];
+    const obstaclesOf = (vendor: number): Obstacles =>
+      (known[vendor] ??= findObstacles(runtimeNames, vendor, this.lineups));
     const cures: Cure[] = [];
     const advice = new Set<string>();
-    for (const { vendor, obstacles } of changed) {
+    for (const vendor of this.chooseChanged(group, obstaclesOf)) {
       const [planner, { path }] = [this.plannerFor(vendor), this.vendors[vendor]];
       // A library of categories or of hidden classes has no symbols of its own, and yet is no copy of another.
       if (!planner.hasOwnNames && (planner.hasDuplicates || !onlyRenamingHelps)) {
         advice.add(`Leave ${path} out of the link, since the others define every name that is there.`);
         continue;
       }
+      const obstacles = obstaclesOf(vendor);
       const renamed = runtimeNames.filter(({ name }) => !obstacles.has(name));
       if (renamed.length > 0) {
         const { option, caution } = RENAMING[renamed[0].kind];
@@ -191,7 +193,12 @@ export class CurePlanner {
   }
 }
 
-function describeObstacles(obstacles: ReadonlyMap<string, string>, path: string): string {
+/** Whether these are classes or methods, which no symbol stands for. */
+function isObjC([{ kind }]: readonly Conflict[]): boolean {
+  return kind === "objc-class" || kind === "objc-method";
+}
+
+function describeObstacles(obstacles: Obstacles, path: string): string {
   const names = listNames(Array.from(obstacles, ([name, reason]) => `${name} (${reason})`));
   return `No option can rename ${names} in ${path}, so the runtime will still meet two: change the source.`;
 }

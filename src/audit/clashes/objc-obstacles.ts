@@ -21,12 +21,11 @@ export interface RuntimeName {
   readonly conflict: Conflict;
 }
 
-/** By name: why it cannot change in this vendor's library. The names are of one kind. */
-export function findObstacles(
-  wanted: readonly RuntimeName[],
-  vendor: number,
-  lineups: readonly Lineup[],
-): Map<string, string> {
+/** By name: why it cannot change in a vendor's library. */
+export type Obstacles = ReadonlyMap<string, string>;
+
+/** The names are of one kind. */
+export function findObstacles(wanted: readonly RuntimeName[], vendor: number, lineups: readonly Lineup[]): Obstacles {
   const obstacles = new Map<string, string>();
   for (const lineup of lineups) {
     const here = wanted.filter(({ conflict }) => conflict.slice === lineup.identity);
