@@ -139,7 +139,7 @@ const REMEDIES = [
   // Slices and bundles.
   ["-o o.a x86/libm1.a arm/libm1.a x86/libm2.a", "with --arch", [add("--arch x86_64")]],
   ["-o o.a Both.xcframework", "or choose one platform", [swap("o.a", "o.xcframework"), addQuoted(/as in (.*)\./)]],
-  ["-o o.a libmixed.a", "with --arch", [add("--arch arm64")]],
+  ["-o o.a libmixed.a", "as in --arch ios", [add("--arch ios"), swap("o.a", "o.xcframework")]],
   ["-o o.a x86/libm1.a i386/libm1.a -k api", "Choose the other slices with --arch", [add("--arch x86_64"), swap("-k api", "--no-prelink")]],
   ["-o o.xcframework x86/libm1.a ios/libm1.a --arch x86_64", "add one of its architectures with --arch", [add("--arch arm64")]],
   ["-o o.xcframework x86/libm1.a Plain.framework", "use --headers", [swap("Plain.framework", "--headers Plain.framework/Headers")]],
