@@ -1,5 +1,5 @@
 // The section table of a COFF object, read where it lies.
-import { bufferOf, checkedView, dataViewOf, NO_BYTES, startsWith } from "../bytes.js";
+import { checkedView, dataViewOf, NO_BYTES, startsWith } from "../bytes.js";
 import * as C from "./constants.js";
 import { type CoffStrings, shortName } from "./string-table.js";
 
@@ -9,7 +9,7 @@ const SLASH = "/".charCodeAt(0);
 
 /** A section is known by its number, which counts from 1, as in symbols. */
 export class CoffSections {
-  readonly table: Buffer;
+  readonly table: Uint8Array;
   private readonly view: DataView;
 
   constructor(
@@ -19,7 +19,7 @@ export class CoffSections {
     private readonly strings: CoffStrings,
     private readonly place: string,
   ) {
-    this.table = bufferOf(checkedView(bytes, start, count * SECTION_HEADER_SIZE, place, "the section table"));
+    this.table = checkedView(bytes, start, count * SECTION_HEADER_SIZE, place, "the section table");
     this.view = dataViewOf(this.table);
   }
 

@@ -36,10 +36,10 @@ export class CoffStrings {
 }
 
 /** The name that lies in a record's own field. */
-export function shortName(table: Buffer, at: number): string {
-  let end = at;
-  while (end < at + SHORT_NAME_SIZE && table[end] !== 0) end++;
-  return table.toString("latin1", at, end);
+export function shortName(table: Uint8Array, at: number): string {
+  let name = "";
+  for (let i = at; i < at + SHORT_NAME_SIZE && table[i] !== 0; i++) name += String.fromCharCode(table[i]);
+  return name;
 }
 
 export class StringTableBuilder {

@@ -1,6 +1,6 @@
 // The symbol table of a COFF object, read where it lies.
 import { malformed } from "../../messages/errors.js";
-import { bufferOf, dataViewOf, startsWith } from "../bytes.js";
+import { dataViewOf, startsWith } from "../bytes.js";
 import * as C from "./constants.js";
 import { type CoffStrings, shortName } from "./string-table.js";
 
@@ -8,7 +8,7 @@ const { SYMBOL, SYMBOL_END, SECTION_AUX, WEAK_AUX } = C;
 
 /** A symbol is known by its index. The auxiliary records that follow it take up indexes too, so walk with `next`. */
 export class CoffSymbols {
-  readonly table: Buffer;
+  readonly table: Uint8Array;
   readonly count: number;
   private readonly view: DataView;
   private readonly recordSize: number;
@@ -20,7 +20,7 @@ export class CoffSymbols {
     readonly strings: CoffStrings,
     private readonly place: string,
   ) {
-    this.table = bufferOf(table);
+    this.table = table;
     this.view = dataViewOf(table);
     this.recordSize = layout.symbolSize;
     this.isBig = layout === C.BIG;

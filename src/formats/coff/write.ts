@@ -1,6 +1,6 @@
 // Writes an edited COFF object: the header and the section table, the sections' contents, then the symbols and their
 // names. Contents that did not change stay views of the old object. The string table is new, so no old name is left in it.
-import { bufferOf, NO_BYTES } from "../bytes.js";
+import { bufferOf, dataViewOf, NO_BYTES } from "../bytes.js";
 import * as C from "./constants.js";
 import type { CoffDraft } from "./draft.js";
 import { headerOf } from "./sections.js";
@@ -36,7 +36,7 @@ export function encodeCoff(draft: CoffDraft): Uint8Array[] {
   const body = layOut(parts, bytes, table, head.length);
   const lineNumberShift = (section: number): number => {
     const pointer = headerOf(section) + SECTION.PointerToLinenumbers;
-    return table.readUInt32LE(pointer) - sections.table.readUInt32LE(pointer);
+    return table.readUInt32LE(pointer) - dataViewOf(sections.table).getUint32(pointer, true);
   };
   const symbols = encodeSymbols(draft, strings, lineNumberShift);
 

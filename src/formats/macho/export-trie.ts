@@ -79,7 +79,7 @@ function readTerminal(trie: Buffer, cursor: Cursor, name: string): ImageExport {
 }
 
 /** Steps over a string and its NUL, and returns where the NUL is. */
-function skipString(bytes: Buffer, cursor: Cursor): number {
+function skipString(bytes: Uint8Array, cursor: Cursor): number {
   let end = cursor.offset;
   while (end < cursor.end && bytes[end] !== 0) end++;
   cursor.skip(end + 1 - cursor.offset);
@@ -87,6 +87,6 @@ function skipString(bytes: Buffer, cursor: Cursor): number {
 }
 
 /** A symbol's name in the stream that `cursor` reads from `bytes`. Unlike `Cursor.cString`, it decodes UTF-8. */
-export function readString(bytes: Buffer, cursor: Cursor): string {
-  return bytes.toString("utf8", cursor.offset, skipString(bytes, cursor));
+export function readString(bytes: Uint8Array, cursor: Cursor): string {
+  return bufferOf(bytes).toString("utf8", cursor.offset, skipString(bytes, cursor));
 }
