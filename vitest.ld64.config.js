@@ -3,6 +3,13 @@ import base from "./vitest.config.js";
 
 if (!process.env.TEST_LD64) throw new Error("These tests need Apple's ld64. scripts/test-ld64.sh installs it.");
 
+/** These take long for what a second linker adds: they link large libraries, or test choices that are made before any link. */
+const SLOW_TO_REPEAT = [
+  "tests/{order,hiding,selection,properties}/**",
+  "tests/bundles/real-libraries.test.ts",
+  "tests/macho/{skia,dead-code-libraries,strip-names}.test.ts",
+];
+
 // The tests that link Mach-O programs and dylibs, once more with ld64, those that only it can pass, and those that need
 // other packages from conda-forge.
 export default defineConfig({
@@ -17,8 +24,10 @@ export default defineConfig({
     exclude: [
       // It spends its time on merging, which is the same under either linker.
       "tests/order/large-lists.test.ts",
-      // A file that is named for another format links nothing with ld64.
+      // These link nothing with ld64.
       "tests/{rename,audit}/{elf,coff,wasm}{,-*}.test.ts",
+      "tests/rename/cmake.test.ts",
+      ...(process.env.TEST_QUICK ? SLOW_TO_REPEAT : []),
     ],
   },
 });
