@@ -90,6 +90,13 @@ export class NameTable {
     return this.decode(id, "latin1");
   }
 
+  /** The name's first two bytes as one number. A name of one byte counts as followed by a NUL. */
+  opening(id: number): number {
+    const source = this.sources[id];
+    const start = this.starts[id];
+    return (source[start] << 8) | (this.lengths[id] > 1 ? source[start + 1] : 0);
+  }
+
   startsWith(id: number, prefix: Uint8Array): boolean {
     if (this.lengths[id] < prefix.length) return false;
     const source = this.sources[id];

@@ -40,11 +40,18 @@ export class DefinedNames {
   /** Those that start with one of `prefixes`, or have an ELF version. */
   special(prefixes: readonly string[]): number[] {
     const { names, catalog } = this;
-    const starts = prefixes.map(bytesOf);
+    // There are dozens of prefixes, and a name is compared only with those that open as it does.
+    const byOpening = new Map<number, Uint8Array[]>();
+    const ofOneByte = prefixes.map(bytesOf).filter(({ length }) => length < 2);
+    for (const start of prefixes.map(bytesOf)) {
+      const opening = (start[0] << 8) | start[1];
+      if (start.length >= 2) byOpening.set(opening, [...(byOpening.get(opening) ?? ofOneByte), start]);
+    }
     const mayHaveVersions = catalog.candidates.map(({ member }) =>
       bufferOf(member.globals.strings).includes(VERSION_MARK),
     );
     return this.ids.filter((id) => {
+      const starts = byOpening.get(names.opening(id)) ?? ofOneByte;
       for (let i = 0; i < starts.length; i++) if (names.startsWith(id, starts[i])) return true;
       return mayHaveVersions[catalog.firstDefiner[id]] && names.bytes(id).includes(VERSION_MARK);
     });

@@ -4,14 +4,12 @@ import { malformed } from "../../messages/errors.js";
 import { alignUp } from "../align.js";
 import { copyBytes, dataViewOf, writeWord } from "../bytes.js";
 import * as C from "./constants.js";
+import { FILE_ALIGNMENT, FileRuns, type Range } from "./file-runs.js";
 import { layoutsFor } from "./layouts.js";
 import type { ElfObject } from "./read.js";
 import { StringEditor } from "./string-editor.js";
 import { SymbolWriter } from "./symbol-table.js";
 import { setSectionTable } from "./write-headers.js";
-
-/** No reader needs more of a section's place in the file. Its alignment in memory is in its header. */
-const MAX_FILE_ALIGNMENT = 16;
 
 export class ElfEditor {
   /** By section and by symbol. Each is a name of the editor beside it. */
@@ -23,6 +21,8 @@ export class ElfEditor {
   readonly symbols: SymbolWriter;
   /** By section: set to 1 to leave it out. No symbol may be left in it. */
   readonly dropped: Uint8Array;
+  /** Sections to give another type. */
+  readonly retyped = new Map<number, number>();
   private readonly replaced = new Map<number, Uint8Array>();
 
   constructor(readonly object: ElfObject) {
@@ -44,8 +44,11 @@ export class ElfEditor {
     if (section !== 0) this.replaced.set(section, contents);
   }
 
-  /** `allocate` returns zeroed memory. */
-  write(allocate: (size: number) => Uint8Array): Uint8Array {
+  /**
+   * Returns the new file in pieces: its header, views of the sections that are unchanged, and then the replaced sections
+   * and the section headers. `allocate` returns zeroed memory.
+   */
+  write(allocate: (size: number) => Uint8Array): Uint8Array[] {
     const { object, dropped } = this;
     const numbers = new Int32Array(object.sectionCount);
     let count = 1;
@@ -54,37 +57,47 @@ export class ElfEditor {
     if (count < object.sectionCount) this.renumber(numbers);
 
     const { target } = object;
-    const { ehdr, shdr } = layoutsFor(target.wordSize);
-    const { offsets, sizes, end } = this.layOut(ehdr.size);
-    const headersStart = alignUp(end, target.wordSize);
-    const bytes = allocate(headersStart + count * shdr.size);
-    const view = dataViewOf(bytes);
-    copyBytes(object.bytes, 0, ehdr.size, bytes, 0);
+    const { wordSize, littleEndian } = target;
+    const { ehdr, shdr } = layoutsFor(wordSize);
+    const runs = new FileRuns(object.bytes, ehdr.size, this.cuts());
+    const { offsets, end } = this.layOut(runs);
+    const headersOffset = alignUp(end, wordSize);
+    const tail = allocate(headersOffset - runs.end + count * shdr.size);
+    for (const [section, contents] of this.replaced)
+      if (!dropped[section]) tail.set(contents, offsets[section] - runs.end);
+
+    const headers = tail.subarray(headersOffset - runs.end);
+    const view = dataViewOf(headers);
+    const isRenumbered = count < object.sectionCount;
+    // Unless sections go, the old table is copied at once. Its first entry is written afresh.
+    if (!isRenumbered)
+      copyBytes(object.bytes, object.headersStart + shdr.size, headers.length - shdr.size, headers, shdr.size);
     for (let section = 1; section < object.sectionCount; section++) {
       if (dropped[section]) continue;
-      const at = headersStart + numbers[section] * shdr.size;
-      const contents = this.replaced.get(section);
-      if (contents !== undefined) bytes.set(contents, offsets[section]);
-      else copyBytes(object.bytes, object.offset(section), sizes[section], bytes, offsets[section]);
-
-      copyBytes(object.bytes, object.headersStart + section * shdr.size, shdr.size, bytes, at);
-      view.setUint32(at + shdr.sh_name, this.sectionNames[section], target.littleEndian);
-      writeWord(view, at + shdr.sh_offset, target.wordSize, offsets[section], target.littleEndian);
-      if (contents !== undefined)
-        writeWord(view, at + shdr.sh_size, target.wordSize, contents.length, target.littleEndian);
-      if (count === object.sectionCount) continue;
-      view.setUint32(at + shdr.sh_link, numbers[object.link(section)], target.littleEndian);
-      if (object.appliesToSection(section)) {
-        view.setUint32(at + shdr.sh_info, numbers[object.relocatedSection(section)], target.littleEndian);
+      const at = numbers[section] * shdr.size;
+      if (isRenumbered) {
+        copyBytes(object.bytes, object.headersStart + section * shdr.size, shdr.size, headers, at);
+        view.setUint32(at + shdr.sh_link, numbers[object.link(section)], littleEndian);
+        if (object.appliesToSection(section)) {
+          view.setUint32(at + shdr.sh_info, numbers[object.relocatedSection(section)], littleEndian);
+        }
       }
+      view.setUint32(at + shdr.sh_name, this.sectionNames[section], littleEndian);
+      writeWord(view, at + shdr.sh_offset, wordSize, offsets[section], littleEndian);
     }
-    const table = {
-      headersOffset: headersStart,
-      sectionCount: count,
-      sectionNamesIndex: numbers[object.sectionNamesSection],
-    };
-    setSectionTable(view, dataViewOf(bytes.subarray(headersStart)), target, table);
-    return bytes;
+    for (const [section, { length }] of this.replaced) {
+      if (!dropped[section])
+        writeWord(view, numbers[section] * shdr.size + shdr.sh_size, wordSize, length, littleEndian);
+    }
+    for (const [section, type] of this.retyped) {
+      if (!dropped[section]) view.setUint32(numbers[section] * shdr.size + shdr.sh_type, type, littleEndian);
+    }
+
+    const header = allocate(ehdr.size);
+    copyBytes(object.bytes, 0, ehdr.size, header, 0);
+    const sectionNamesIndex = numbers[object.sectionNamesSection];
+    setSectionTable(dataViewOf(header), view, target, { headersOffset, sectionCount: count, sectionNamesIndex });
+    return [header, ...runs.pieces, tail];
   }
 
   private get symbolNamesSection(): number {
@@ -100,13 +113,15 @@ export class ElfEditor {
 
   private finishNames(): void {
     const { object, sectionNames, sectionStrings, symbolNames, symbolStrings } = this;
-    this.dropped.forEach((isDropped, section) => isDropped && (sectionNames[section] = 0));
-    const isOneTable = sectionStrings === symbolStrings;
-    this.replace(
-      object.sectionNamesSection,
-      sectionStrings.finish(isOneTable ? [sectionNames, symbolNames] : [sectionNames]),
-    );
-    if (!isOneTable) this.replace(this.symbolNamesSection, symbolStrings.finish([symbolNames]));
+    const dropsSections = this.dropped.includes(1);
+    if (dropsSections) this.dropped.forEach((isDropped, section) => isDropped && (sectionNames[section] = 0));
+    if (sectionStrings === symbolStrings) {
+      this.replace(object.sectionNamesSection, sectionStrings.finish([sectionNames, symbolNames]));
+    } else {
+      if (dropsSections || sectionStrings.hasAdded)
+        this.replace(object.sectionNamesSection, sectionStrings.finish([sectionNames]));
+      this.replace(this.symbolNamesSection, symbolStrings.finish([symbolNames]));
+    }
     for (let symbol = 1; symbol < symbolNames.length; symbol++) this.symbols.setName(symbol, symbolNames[symbol]);
   }
 
@@ -136,20 +151,37 @@ export class ElfEditor {
     }
   }
 
-  private layOut(start: number): { offsets: Float64Array; sizes: Float64Array; end: number } {
-    const { object } = this;
+  /** The parts of the old file that the new one lacks. */
+  private cuts(): Range[] {
+    const { object, dropped } = this;
+    const sections = [...this.replaced.keys()];
+    for (let section = dropped.indexOf(1); section >= 0; section = dropped.indexOf(1, section + 1))
+      sections.push(section);
+    const headersEnd = object.headersStart + object.sectionCount * layoutsFor(object.target.wordSize).shdr.size;
+    return sections
+      .filter((section) => object.fileSize(section) > 0)
+      .map((section): Range => [object.offset(section), object.offset(section) + object.size(section)])
+      .concat([[object.headersStart, headersEnd]]);
+  }
+
+  /** By section: where it starts in the new file. The replaced ones follow the runs. */
+  private layOut(runs: FileRuns): { offsets: Float64Array; end: number } {
+    const { object, dropped } = this;
     const offsets = new Float64Array(object.sectionCount);
-    const sizes = new Float64Array(object.sectionCount);
-    let end = start;
-    let copied = 0;
-    for (let section = 1; section < object.sectionCount; section++) {
-      if (this.dropped[section]) continue;
-      offsets[section] = alignUp(end, Math.min(object.alignment(section), MAX_FILE_ALIGNMENT));
-      copied += object.fileSize(section);
-      sizes[section] = this.replaced.get(section)?.length ?? object.fileSize(section);
-      end = offsets[section] + sizes[section];
+    let { end } = runs;
+    for (const [section, { length }] of this.replaced) {
+      if (dropped[section]) continue;
+      offsets[section] = alignUp(end, Math.min(object.alignment(section), FILE_ALIGNMENT));
+      end = offsets[section] + length;
     }
-    if (copied > object.bytes.length) throw malformed(object.place, "its sections overlap");
-    return { offsets, sizes, end };
+    for (let section = 1; section < object.sectionCount; section++) {
+      if (dropped[section] || offsets[section] !== 0) continue;
+      const size = object.fileSize(section);
+      const offset = runs.newOffset(object.offset(section), size);
+      if (offset === undefined && size > 0) throw malformed(object.place, "its sections overlap");
+      // A section that has no bytes may be said to lie anywhere.
+      offsets[section] = offset ?? layoutsFor(object.target.wordSize).ehdr.size;
+    }
+    return { offsets, end };
   }
 }

@@ -1,5 +1,7 @@
 // Makes a new string table from the names of an old one that are still wanted, and some new ones.
-import { bytesOf, copyBytes } from "../bytes.js";
+import { firstAtLeast } from "../../collections/binary-search.js";
+import { bytesOf, dataViewOf } from "../bytes.js";
+import { copyCString } from "../c-strings.js";
 import type { StringTable } from "./string-table.js";
 
 /** A name is an offset in the old table, or below zero one that `add` returned. */
@@ -8,6 +10,10 @@ export class StringEditor {
   private addedSize = 0;
 
   constructor(readonly old: StringTable) {}
+
+  get hasAdded(): boolean {
+    return this.added.length > 0;
+  }
 
   add(name: Uint8Array | string): number {
     const bytes = typeof name === "string" ? bytesOf(name) : name;
@@ -20,24 +26,25 @@ export class StringEditor {
    * `f` share their bytes, and so they still do.
    */
   finish(lists: readonly Int32Array[]): Uint8Array {
-    const { bytes: old } = this.old;
-    const table = new Uint8Array(1 + old.length + this.addedSize);
+    const table = new Uint8Array(1 + this.old.bytes.length + this.addedSize);
+    const view = dataViewOf(table);
     const wanted = new Int32Array(lists.reduce((count, { length }) => count + length, 0));
     let count = 0;
-    for (const names of lists) for (const name of names) if (name > 0) wanted[count++] = name;
+    for (const names of lists) for (let i = 0; i < names.length; i++) if (names[i] > 0) wanted[count++] = names[i];
 
     // In the order of the old table, a name that ends another comes after it.
-    const moved = new Map<number, number>();
+    const starts = wanted.subarray(0, count).sort();
+    const moved = new Int32Array(count);
     let size = 1;
     let copiedUpTo = 0;
-    for (const start of wanted.subarray(0, count).sort()) {
+    for (let i = 0; i < count; i++) {
+      const start = starts[i];
       if (start >= copiedUpTo) {
-        const length = this.old.length(start) + 1;
-        copyBytes(old, start, length, table, size);
-        size += length;
-        copiedUpTo = start + length;
+        const end = copyCString(this.old.view, start, view, size);
+        copiedUpTo = start + end - size;
+        size = end;
       }
-      moved.set(start, size - (copiedUpTo - start));
+      moved[i] = size - (copiedUpTo - start);
     }
     const offsets = this.added.map((name) => {
       const offset = size;
@@ -46,7 +53,9 @@ export class StringEditor {
       return offset;
     });
     for (const names of lists) {
-      for (let i = 0; i < names.length; i++) names[i] = names[i] < 0 ? offsets[~names[i]] : (moved.get(names[i]) ?? 0);
+      for (let i = 0; i < names.length; i++) {
+        if (names[i] !== 0) names[i] = names[i] < 0 ? offsets[~names[i]] : moved[firstAtLeast(starts, names[i])];
+      }
     }
     return table.subarray(0, size);
   }

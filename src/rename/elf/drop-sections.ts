@@ -21,8 +21,6 @@ export function dropSections(editor: ElfEditor, edits: ObjectEdits): Uint8Array 
     const type = object.type(section);
     if (type === C.SHT_GROUP || object.holdsRelocations(section)) continue;
     if (type === C.SHT_LLVM_LTO || holdsBitcode(object, section)) dropped[section] = 1;
-    // `ld -r`, which compiles LTO members for us, leaves this table stale. lld would warn of it in the app's link.
-    else if (type === C.SHT_LLVM_ADDRSIG && object.link(section) === 0) dropped[section] = 1;
     else if (edits.slice.stripDebug && holdsDebugInfo(object, section)) dropped[section] = 1;
     else if (edits.stripsNames && tellsNames(object, section, edits)) dropped[section] = 1;
   }

@@ -18,7 +18,7 @@ export const RENAME_ELF: RenameTask = {
   name: "renameElf",
   run(batch) {
     const arena = new SharedArena();
-    return rewriteObjects(batch, (edits) => [edit(edits).write((size) => arena.bytes(size))]);
+    return rewriteObjects(batch, (edits) => edit(edits).write((size) => arena.bytes(size)));
   },
 };
 
@@ -29,7 +29,18 @@ function edit(edits: ObjectEdits): ElfEditor {
   if (edits.stripsNames) stripLocalNames(editor, edits, gone);
   renameSections(editor, edits);
   dropMergedLibraries(editor, edits.slice.libraryNames);
+  retireStaleTables(editor);
   return editor;
+}
+
+/**
+ * `strip` and `ld -r`, which compiles LTO members for us, leave a stale table of significant addresses, and lld would
+ * warn of it in the app's link. As plain data it is excluded in silence, and no section needs a new number.
+ */
+function retireStaleTables({ object, retyped }: ElfEditor): void {
+  for (let section = 1; section < object.sectionCount; section++) {
+    if (object.type(section) === C.SHT_LLVM_ADDRSIG && object.link(section) === 0) retyped.set(section, C.SHT_PROGBITS);
+  }
 }
 
 /** A record may also stand for a local symbol that names a group. */
