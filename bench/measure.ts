@@ -51,7 +51,7 @@ function runOnce(
  */
 export function race(contenders: readonly Contender[], rounds: number, scratchFile: string): Measurement[] {
   const first = contenders.map((contender) => {
-    const run = runOnce(contender, [tool("time"), "-f", "%M", "-o", scratchFile, ...contender.command]);
+    const run = runOnce(contender, [tool("time"), "--quiet", "-f", "%M", "-o", scratchFile, ...contender.command]);
     return { ...run, megabytes: (Number(readFileSync(scratchFile, "utf8")) * 1024) / 1e6 };
   });
   const times = contenders.map(({ once }, i) => (once ? [first[i].seconds] : []));

@@ -2,11 +2,11 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { llvmRename } from "bench/rename.ts";
 import { checks } from "./checks.js";
 import { gigabytes, growth } from "./growth.js";
 import { pages } from "./pages.js";
 import { llvmPrelink, llvmRepack, skiaForIos, zlib } from "./peers.js";
+import { llvmRename } from "./rename.js";
 import { threads } from "./threads.js";
 import { Workspace } from "./workspace.js";
 
