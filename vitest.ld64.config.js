@@ -3,11 +3,11 @@ import base from "./vitest.config.js";
 
 if (!process.env.TEST_LD64) throw new Error("These tests need Apple's ld64. scripts/test-ld64.sh installs it.");
 
-/** These take long for what a second linker adds: they link large libraries, or test choices that are made before any link. */
+/** These take long for what a second linker adds: large libraries, wide matrices, or choices made before any link. */
 const SLOW_TO_REPEAT = [
   "tests/{order,hiding,selection,properties}/**",
   "tests/bundles/real-libraries.test.ts",
-  "tests/macho/{skia,dead-code-libraries,strip-names}.test.ts",
+  "tests/macho/{skia,strip-names,symbol-order,dead-code*,debug-*}.test.ts",
 ];
 
 // The tests that link Mach-O programs and dylibs, once more with ld64, those that only it can pass, and those that need
